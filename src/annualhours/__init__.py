@@ -1,0 +1,47 @@
+"""Plan annualised working hours. The names in `__all__` are the whole public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from annualhours.errors import InputError, SolverError
+from annualhours.locations import snakefile
+
+if TYPE_CHECKING:
+    from annualhours.api import (
+        Result,
+        Scenario,
+        baseline,
+        build_scenario,
+        gamma_ranges,
+        load_study,
+        replan,
+        solve,
+        tradeoff,
+    )
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Result",
+    "Scenario",
+    "SolverError",
+    "baseline",
+    "build_scenario",
+    "gamma_ranges",
+    "load_study",
+    "replan",
+    "snakefile",
+    "solve",
+    "tradeoff",
+]
+
+
+def __getattr__(name: str) -> object:
+    """The interface loads on first use, so that `--help` and each job start quickly."""
+    if name in __all__:
+        return getattr(import_module("annualhours.api"), name)
+    raise AttributeError(f"module 'annualhours' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,48 @@
+"""The errors a user can meet, and a collector that reports faults of input all at once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from annualhours.phrases import abridged
+
+MOST_SHOWN = 60
+
+
+class InputError(ValueError):
+    """A study or table cannot be used. `problems` has a message for each fault."""
+
+    def __init__(self, *problems: str) -> None:
+        self.problems = list(dict.fromkeys(problems))
+        super().__init__(*self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(abridged(self.problems, MOST_SHOWN))
+
+
+class SolverError(RuntimeError):
+    """The solver cannot be used, or gave no answer that can be trusted."""
+
+
+@dataclass
+class Findings:
+    """Errors stop the run; notes say what was assumed or left out."""
+
+    errors: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Record an InputError from the block, and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.errors += error.problems
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InputError(*self.errors)

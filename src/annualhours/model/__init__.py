@@ -1,0 +1,1 @@
+"""The paper's formulation. It knows no files, no pandas and no solver."""

@@ -1,0 +1,131 @@
+"""Equations (1)-(21): the crisp model, and the four groups of limits that the fuzzy models soften.
+
+Shortages are relative (S_jt / D_jt), and sums over people are divided by the mean count, so the
+coefficients stay near 1 at any staff size.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from annualhours.model.limits import annual_limits, rolling_spare, trailing
+from annualhours.problem import Floats, Problem, RollingLimit, Tolerances
+from annualhours.program import Linear, Program
+
+GROUPS = ("objective", "year_max", "year_min", "demand")
+
+
+class Shortage(NamedTuple):
+    relative: Linear  # S_jt / D_jt
+    z: Linear  # Z
+
+
+@dataclass(frozen=True)
+class Model:
+    problem: Problem
+    lp: Program
+    task_hours: Linear  # A_ijt
+    hours: Linear  # Y_it
+    shortage: Shortage
+    satisfaction: Linear  # μ of each of GROUPS; constant 1 in the crisp model
+    least_satisfaction: Linear  # λ
+
+    @property
+    def weights(self) -> Floats:
+        return self.problem.counts / self.problem.counts.mean()
+
+    @property
+    def cost_scale(self) -> float:
+        """Lifts an hour's effect on Z, about β / D, well clear of the solvers' tolerances."""
+        return max(float(self.problem.forecast.sum() / self.problem.counts.mean()), 1e5)
+
+
+def build(problem: Problem, tolerances: Tolerances | None = None) -> Model:
+    """The crisp model or, with tolerances, the constraints that all fuzzy operators share."""
+    lp = Program()
+    task_hours, hours = add_hours(lp, problem)
+    for limit in problem.rolling_limits:
+        add_rolling_limit(lp, hours, problem, limit)
+
+    fuzzy = tolerances is not None
+    given = tolerances or Tolerances()
+    used = lp.variable(0, 1, where=np.full(len(GROUPS), fuzzy))  # 1 - μ
+    most_used = lp.variable(0, 1, where=fuzzy)
+    lp.add("least_satisfaction", used <= most_used, where=fuzzy)
+
+    add_annual_limits(lp, hours, problem, given, above=used[1], below=used[2])
+    waived = used[3] * given.demand_hours(problem.forecast)
+    shortage = add_shortage(lp, task_hours, problem, waived, problem.equal_shortage)
+    if fuzzy and np.isfinite(given.objective):
+        add_aspiration(lp, shortage.z, problem, given, used[0])
+    return Model(problem, lp, task_hours, hours, shortage, 1 - used, 1 - most_used)
+
+
+def add_hours(lp: Program, problem: Problem) -> tuple[Linear, Linear]:
+    """Equations (4), (7) and (8): weekly hours within their bounds, split over a worker's tasks."""
+    week_min, week_max = problem.week_min[:, problem.ahead], problem.week_max[:, problem.ahead]
+    present = week_max > 0
+    hours = lp.variable(week_min, week_max, where=present, parted=True)
+    able = (problem.efficiency > 0)[:, :, None] & present[:, None, :]
+    task_hours = lp.variable(where=able, parted=True)
+    lp.add("weekly_hours", task_hours.sum(axis=1).equals(hours), where=present)
+    return task_hours, hours
+
+
+def rolling_room(problem: Problem, limit: RollingLimit) -> Floats:
+    """What the weeks ahead may hold in each run; infinite where the weekly bounds already see to it.
+
+    A run that history has overfilled keeps its weeks ahead at their minimums.
+    """
+
+    def ahead_in_run(weekly: Floats) -> Floats:
+        padded = np.pad(weekly[:, problem.ahead], ((0, 0), (limit.weeks - 1, 0)))
+        return trailing(padded, limit.weeks)[:, limit.weeks - 1 :]
+
+    room = ahead_in_run(problem.week_min) + np.maximum(rolling_spare(problem, limit), 0)
+    return np.where(room < ahead_in_run(problem.week_max), room, np.inf)
+
+
+def add_rolling_limit(lp: Program, hours: Linear, problem: Problem, limit: RollingLimit) -> None:
+    """Equation (6): cap the average over any run of weeks."""
+    room = rolling_room(problem, limit)
+    lp.add("rolling_limit", hours.trailing_sums(limit.weeks) <= room, where=np.isfinite(room))
+
+
+def add_annual_limits(
+    lp: Program, hours: Linear, problem: Problem, given: Tolerances, above: Linear, below: Linear
+) -> None:
+    """Equation (3), softened by (19) and (20). A bound out of reach gives way to the nearest total."""
+    annual = annual_limits(problem, given)
+    total = hours.sum(axis=1) + problem.worked_this_year
+    ceiling = np.where(annual.over, annual.fewest, problem.year_max)
+    floor = np.where(annual.under, annual.most, problem.year_min)
+    lp.add("year_max", total <= ceiling + above * (given.year_max * ~annual.over))
+    lp.add("year_min", total >= floor - below * (given.year_min * ~annual.under))
+
+
+def add_shortage(
+    lp: Program, task_hours: Linear, problem: Problem, waived: Linear | float, equal: bool
+) -> Shortage:
+    """Equations (1), (2) and (5), softened by (21): cover, shortage and waived hours meet demand."""
+    demand = problem.forecast
+    needed = demand > 0
+    worst = lp.variable()  # S
+    if equal:
+        relative = worst * needed
+    else:
+        relative = lp.variable(where=needed)
+        lp.add("worst_shortage", relative <= worst, where=needed)
+    cover = (task_hours * (problem.counts[:, None] * problem.efficiency)[:, :, None]).sum(axis=0)
+    met = (cover + relative * demand + waived - demand) * (1 / problem.counts.mean())
+    lp.add("demand", met >= 0, where=needed)
+    return Shortage(relative, problem.alpha * worst + problem.beta * relative.sum())
+
+
+def add_aspiration(
+    lp: Program, z: Linear, problem: Problem, given: Tolerances, used: Linear
+) -> None:
+    """Equations (9) and (18), scaled so that β is not lost beside α."""
+    excess = z - given.aspiration - used * given.objective
+    lp.add("aspiration", excess * problem.forecast.size <= 0)

@@ -1,0 +1,75 @@
+"""What each worker's contract leaves for the weeks ahead, once history is counted."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from annualhours.problem import Flags, Floats, Problem, RollingLimit, Tolerances
+
+SLACK = 1e-7  # hours; sums of pro rata bounds carry rounding noise
+
+
+def trailing(weekly: Floats, length: int) -> Floats:
+    """Each worker's sum over the run of weeks that ends in each week; NaN if it starts too early."""
+    padded = np.pad(weekly, ((0, 0), (length - 1, 0)), constant_values=np.nan)
+    return sliding_window_view(padded, length, axis=1).sum(axis=-1)
+
+
+def rolling_cap(problem: Problem, limit: RollingLimit) -> Floats:
+    """The most hours in the run that ends in each week of the timeline. Leave lowers the cap."""
+    return limit.average * trailing(problem.availability, limit.weeks)
+
+
+def lightest_year(problem: Problem) -> Floats:
+    """History, then every week at its minimum."""
+    return np.hstack([problem.worked, problem.week_min[:, problem.ahead]])
+
+
+def rolling_spare(problem: Problem, limit: RollingLimit) -> Floats:
+    """Hours that each run ending in a week ahead can take above the weekly minimums."""
+    spare = rolling_cap(problem, limit) - trailing(lightest_year(problem), limit.weeks)
+    return np.nan_to_num(spare[:, problem.ahead], nan=np.inf)
+
+
+def reach(problem: Problem) -> tuple[Floats, Floats]:
+    """The fewest and the most annual hours that the weekly and rolling limits allow.
+
+    Filling each week in turn as far as it goes gives the most: an hour moved to an earlier week
+    with room never breaks a limit on a run of weeks.
+    """
+    room = (problem.week_max - problem.week_min)[:, problem.ahead]
+    spares = [np.maximum(rolling_spare(problem, limit), 0) for limit in problem.rolling_limits]
+    for week in range(room.shape[1]):
+        runs = [
+            spare[:, week : week + limit.weeks]
+            for spare, limit in zip(spares, problem.rolling_limits, strict=True)
+        ]
+        for run in runs:
+            room[:, week] = np.minimum(room[:, week], run.min(axis=1))
+        for run in runs:
+            run -= room[:, week, None]
+    fewest = lightest_year(problem)[:, problem.lead :].sum(axis=1)
+    return fewest, fewest + room.sum(axis=1)
+
+
+@dataclass(frozen=True)
+class AnnualLimits:
+    """Who can keep their annual bounds, stretched by the tolerances, and what the others can reach."""
+
+    fewest: Floats
+    most: Floats
+    over: Flags  # year_max is out of reach
+    under: Flags  # year_min is out of reach
+    excused: Flags  # history is the cause, so the plan comes as near as it can
+
+
+def annual_limits(problem: Problem, tolerances: Tolerances) -> AnnualLimits:
+    fewest, most = reach(problem)
+    over = fewest > problem.year_max + tolerances.year_max + SLACK
+    under = most < problem.year_min - tolerances.year_min - SLACK
+    excused = np.full(len(fewest), problem.weeks[0] > 1)
+    if problem.lead and problem.weeks[0] == 1:
+        forgotten = replace(problem, worked=np.full_like(problem.worked, np.nan))
+        excused = ~over & (reach(forgotten)[1] >= problem.year_min - tolerances.year_min - SLACK)
+    return AnnualLimits(fewest, most, over, under, excused)

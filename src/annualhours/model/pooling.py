@@ -1,0 +1,30 @@
+"""Identical workers as one class, or every person alone.
+
+The model is convex and symmetric in identical workers, so averaging any plan over a class keeps
+it feasible and no worse by any objective or tie-break. One average worker per class is exact.
+"""
+
+import numpy as np
+
+from annualhours.problem import WORKER_FIELDS, Floats, Ints, Problem
+
+
+def pool(problem: Problem) -> tuple[Problem, Ints]:
+    """The problem with one worker per class, and the class of each of its workers."""
+    arrays = [array for name in WORKER_FIELDS if (array := getattr(problem, name)) is not None]
+    traits = np.hstack([array.reshape(len(array), -1) for array in arrays])
+    seen: dict[bytes, int] = {}
+    classes = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in traits])
+    first = np.unique(classes, return_index=True)[1]
+    return problem.take(first, np.bincount(classes, problem.counts).astype(np.int64)), classes
+
+
+def one_by_one(problem: Problem) -> Problem:
+    rows = np.repeat(np.arange(len(problem.workers)), problem.counts)
+    return problem.take(rows, np.ones_like(rows))
+
+
+def average_per_worker(problem: Problem, hours: Floats) -> Floats:
+    """Fold a plan for `one_by_one(problem)` back onto the problem's workers."""
+    starts = problem.counts.cumsum() - problem.counts
+    return np.add.reduceat(hours, starts) / problem.counts[:, None, None]

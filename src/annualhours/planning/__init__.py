@@ -1,0 +1,1 @@
+"""The questions asked of the model, each answered with a solver."""

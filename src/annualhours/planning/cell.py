@@ -1,0 +1,145 @@
+"""One operator at one γ: solve, break ties, audit and measure."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from annualhours import measures
+from annualhours.audit import audit, audit_history, audit_tasks
+from annualhours.errors import SolverError
+from annualhours.phrases import abridged
+from annualhours.model.formulation import GROUPS, build
+from annualhours.model.operators import CRISP, FUZZY
+from annualhours.model.tie_breaks import habit, tie_breaks, unsteadiness
+from annualhours.planning import obstacles
+from annualhours.planning.session import as_modelled, run
+from annualhours.problem import Floats, Problem, SolverOptions, Tolerances
+from annualhours.solvers.engine import Infeasible, OutOfTime
+from annualhours.solvers.optimiser import Optimiser, Settings
+from annualhours.solvers.teams import WHOLE_UP_TO, minimise_by_teams
+
+OPTIMAL, INFEASIBLE, TIME_LIMIT = "optimal", "infeasible", "time-limit"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: str
+    solver: str
+    message: str | None = None
+    hours: Floats | None = None  # per person, by worker, task and week ahead
+    figures: dict[str, float] = field(default_factory=dict)
+
+
+def solve_cell(
+    problem: Problem,
+    operator: str,
+    gamma: float | None,
+    tolerances: Tolerances | Outcome | None,
+    options: SolverOptions,
+) -> Outcome:
+    """`tolerances` is None for the crisp model, or what `automatic_tolerance` returned."""
+    if isinstance(tolerances, Outcome):
+        return tolerances
+    modelled, unfold = as_modelled(problem, options.pool)
+
+    def work(settings: Settings) -> Outcome:
+        solver = settings.engine.name
+        if impossible := obstacles.impossible_contracts(problem, tolerances or Tolerances()):
+            lines = [f'worker "{worker}": {text}' for worker, text in impossible]
+            return Outcome(INFEASIBLE, solver, "\n".join(abridged(lines, 20)))
+        try:
+            try:
+                hours, figures = optimise(modelled, operator, gamma, tolerances, settings)
+            except Infeasible:
+                if tolerances is None:
+                    raise SolverError("The solver found no plan, though one exists.") from None
+                why = obstacles.unreachable_aspiration(modelled, tolerances, settings)
+                return Outcome(INFEASIBLE, solver, why)
+        except OutOfTime:
+            why = f"Stopped at the time limit of {options.time_limit:g} s. Raise solver.time_limit."
+            return Outcome(TIME_LIMIT, solver, why)
+        hours = unfold(hours)
+        figures |= measure(problem, hours, tolerances, figures)
+        verify(problem, hours, tolerances, figures)
+        history = abridged([str(breach) for breach in audit_history(problem)], 20)
+        rounded = {
+            name: round(value, 12 if abs(value) < 100 else 7) for name, value in figures.items()
+        }
+        return Outcome(OPTIMAL, solver, "\n".join(history) or None, hours.round(9) + 0.0, rounded)
+
+    return run(options, work)
+
+
+def optimise(
+    problem: Problem,
+    operator: str,
+    gamma: float | None,
+    tolerances: Tolerances | None,
+    settings: Settings,
+) -> tuple[Floats, dict[str, float]]:
+    """The hours, and the figures that the solver claims for them."""
+    model = build(problem, tolerances)
+    scale = model.cost_scale
+    with Optimiser(model.lp, settings) as optimiser:
+        if operator == CRISP:
+            best = optimiser.minimise(model.shortage.z * scale) / scale
+        else:
+            goals = FUZZY[operator].objectives(model, gamma or 0)
+            best = -optimiser.minimise(*(goal * -scale for goal in goals)) / scale
+        for goal in tie_breaks(model, fuzzy=operator != CRISP):
+            optimiser.minimise(goal)
+        if len(problem.workers) > WHOLE_UP_TO:
+            values = minimise_by_teams(optimiser, unsteadiness(model))
+        else:
+            optimiser.minimise(unsteadiness(model))
+            optimiser.minimise(habit(model))
+            values = optimiser.values
+    figures = {"objective": best + 0.0}
+    if operator != CRISP:
+        satisfaction = model.satisfaction.value(values)
+        figures["fp"] = best + 0.0 if FUZZY[operator].fp_is_objective else float(satisfaction.min())
+        figures |= {f"mu_{name}": float(mu) for name, mu in zip(GROUPS, satisfaction, strict=True)}
+    return model.task_hours.value(values), figures
+
+
+def measure(
+    problem: Problem, hours: Floats, tolerances: Tolerances | None, claimed: dict[str, float]
+) -> dict[str, float]:
+    short = measures.hours_short(problem, hours)
+    true = measures.shortage_figures(problem, short)
+    counted = short
+    if tolerances:
+        counted = short - (1 - claimed["mu_demand"]) * tolerances.demand_hours(problem.forecast)
+    return measures.shortage_figures(problem, counted, problem.equal_shortage)._asdict() | {
+        "true_mrcs": true.mrcs,
+        "true_srcs": true.srcs,
+        "hours_short": float(short.sum()),
+        "hours_planned": float(problem.counts @ hours.sum(axis=(1, 2))),
+        "overtime_hours": measures.hours_above(problem, hours, problem.year_min),
+    }
+
+
+def verify(
+    problem: Problem, hours: Floats, tolerances: Tolerances | None, figures: dict[str, float]
+) -> None:
+    """No plan leaves here unless it keeps the rules and earns the figures claimed for it."""
+    above, below, z_claimed = 0.0, 0.0, figures["objective"]
+    if tolerances:
+        above = (1 - figures["mu_year_max"]) * tolerances.year_max
+        below = (1 - figures["mu_year_min"]) * tolerances.year_min
+        z_claimed = tolerances.aspiration + (1 - figures["mu_objective"]) * tolerances.objective
+    breaches = audit(problem, hours.sum(axis=1), above, below) + audit_tasks(problem, hours)
+    faults = [str(breach) for breach in breaches]
+    if not figures["z"] <= z_claimed + 1e-6:
+        faults.append(f"Z is {figures['z']:.7f}, not the {z_claimed:.7f} claimed.")
+    if faults or not np.isfinite(hours).all():
+        raise SolverError("\n".join(["The solver's plan failed its audit:", *abridged(faults, 10)]))
+
+
+def automatic_tolerance(tolerances: Tolerances, crisp: Outcome) -> Tolerances | Outcome:
+    """P0 as the crisp Z less the aspiration or, if there is no crisp Z, the outcome that follows."""
+    if crisp.status != OPTIMAL:
+        why = "fuzzy.objective is auto, which needs the crisp plan, and there is none:"
+        return Outcome(crisp.status, crisp.solver, f"{why}\n{crisp.message}")
+    gap = crisp.figures["objective"] - tolerances.aspiration
+    return tolerances._replace(objective=gap if gap > 1e-11 else 0.0)

@@ -1,0 +1,60 @@
+"""The exact intervals of γ over which an operator keeps the same plan."""
+
+from annualhours.model.formulation import build
+from annualhours.model.operators import FUZZY
+from annualhours.planning import frontier
+from annualhours.planning.cell import OPTIMAL, TIME_LIMIT, Outcome, solve_cell
+from annualhours.planning.obstacles import impossible_contracts
+from annualhours.planning.session import as_modelled, run
+from annualhours.problem import Problem, SolverOptions, Tolerances
+from annualhours.solvers.engine import Infeasible, OutOfTime
+from annualhours.solvers.optimiser import Optimiser, Settings
+
+
+def find_gamma_ranges(
+    problem: Problem, operator: str, tolerances: Tolerances | Outcome, options: SolverOptions
+) -> list[dict[str, float]]:
+    """A row per interval, with its plan's measures; none if there is no plan."""
+    if isinstance(tolerances, Outcome) and tolerances.status == TIME_LIMIT:
+        raise OutOfTime
+    if isinstance(tolerances, Outcome) or impossible_contracts(problem, tolerances):
+        return []
+    modelled, objectives = as_modelled(problem, options.pool)[0], FUZZY[operator].objectives
+
+    def work(settings: Settings) -> list[frontier.Corner]:
+        model = build(modelled, tolerances)
+        with Optimiser(model.lp, settings) as optimiser:
+
+            def line(gamma: float) -> frontier.Point:
+                """Minus the objective at γ = 1 and at γ = 0, for an optimum at `gamma`."""
+                optimiser.restart()
+                optimiser.minimise(*(goal * -model.cost_scale for goal in objectives(model, gamma)))
+                at_one, at_zero = (
+                    max(float(goal.value(optimiser.values)) for goal in objectives(model, end))
+                    for end in (1, 0)
+                )
+                return -at_one, -at_zero
+
+            return frontier.corners(line, lambda *_: 1e-9)
+
+    try:
+        corners = run(options, work)
+    except Infeasible:
+        return []
+    rows = []
+    for point, start, end in corners:
+        outcome = solve_cell(problem, operator, (start + end) / 2, tolerances, options)
+        if outcome.status != OPTIMAL:
+            raise OutOfTime
+        varying = {"objective", "fp"} if FUZZY[operator].fp_is_objective else {"objective"}
+        ends = {
+            "gamma_from": start,
+            "gamma_to": end,
+            "objective_from": -frontier.cost(point, start),
+            "objective_to": -frontier.cost(point, end),
+        }
+        rows.append(
+            {name: round(value, 9) + 0.0 for name, value in ends.items()}
+            | {name: value for name, value in outcome.figures.items() if name not in varying}
+        )
+    return rows

@@ -1,0 +1,88 @@
+"""Why no plan exists, in the planner's terms."""
+
+import math
+
+import numpy as np
+
+from annualhours.phrases import counted
+from annualhours.phrases import hours as h
+from annualhours.model import limits
+from annualhours.model.formulation import build
+from annualhours.problem import Problem, Tolerances
+from annualhours.solvers.optimiser import Optimiser, Settings
+
+
+def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple[str, str]]:
+    """Each worker whose own limits contradict one another, and how.
+
+    Shortage absorbs any demand, so a plan exists exactly when this finds no one.
+    """
+    found: list[tuple[int, str]] = []
+    for limit in problem.rolling_limits:
+        spare = limits.rolling_spare(problem, limit)
+        spare[:, : limit.weeks - 1] = 0  # runs with history in them are never an obstacle
+        caps = limits.rolling_cap(problem, limit)[:, problem.ahead]
+        for i in np.flatnonzero((spare < -limits.SLACK).any(axis=1)):
+            t = spare[i].argmin()
+            last = problem.weeks[t]
+            text = (
+                f"cannot keep the rolling limit of {h(limit.average)} over {limit.weeks} weeks. "
+                f"With week_min {_full_week(problem, problem.week_min, i)}, weeks "
+                f"{last - limit.weeks + 1} to {last} hold at least {h(caps[i, t] - spare[i, t])}, "
+                f"and the limit allows {h(caps[i, t])}. Lower week_min."
+            )
+            found.append((i, text))
+
+    annual = limits.annual_limits(problem, tolerances)
+    for i in np.flatnonzero(annual.over & ~annual.excused):
+        text = (
+            f"cannot stay within year_max {h(problem.year_max[i])}{_even(tolerances.year_max)}. "
+            f"With {_absence(problem, i)} and week_min {_full_week(problem, problem.week_min, i)}, "
+            f"the year holds at least {h(annual.fewest[i])}. Raise year_max or lower week_min."
+        )
+        found.append((i, text))
+    for i in np.flatnonzero(annual.under & ~annual.excused):
+        bounds, advice = (
+            f"week_max {_full_week(problem, problem.week_max, i)}",
+            " or raise week_max",
+        )
+        if annual.most[i] < problem.week_max[i, problem.lead :].sum() - limits.SLACK:
+            rolling = (f"{h(average)} over {k} weeks" for k, average in problem.rolling_limits)
+            bounds, advice = f"{bounds}, under the rolling limit of {' and '.join(rolling)}", ""
+        text = (
+            f"cannot reach year_min {h(problem.year_min[i])}{_even(tolerances.year_min)}. "
+            f"With {_absence(problem, i)} and {bounds}, at most {h(annual.most[i])} fit. "
+            f"Lower year_min{advice}."
+        )
+        found.append((i, text))
+    return [(problem.workers[i], text) for i, text in sorted(found)]
+
+
+def unreachable_aspiration(problem: Problem, tolerances: Tolerances, settings: Settings) -> str:
+    model = build(problem, tolerances._replace(objective=np.inf))
+    with Optimiser(model.lp, settings) as optimiser:
+        lowest = optimiser.minimise(model.shortage.z * model.cost_scale) / model.cost_scale
+    enough = math.ceil((lowest - tolerances.aspiration) * 1e6) / 1e6
+    return (
+        f"The aspiration {tolerances.aspiration:g} is out of reach with an objective tolerance of "
+        f"{tolerances.objective:g}: with every other tolerance used in full, Z is still "
+        f"{lowest:.6f}. A tolerance of {enough:.6f} would reach it. Raise fuzzy.objective (or the "
+        "demand's objective_tolerance), or set it to auto."
+    )
+
+
+def _full_week(problem: Problem, bound: np.ndarray, i: int) -> str:
+    share = problem.availability[i, problem.ahead]
+    full = bound[i, problem.ahead][share > 0] / share[share > 0]
+    if not len(full):
+        return h(0)
+    return h(full[0]) if np.ptp(full) < 1e-6 else f"from {h(full.min())} to {h(full.max())}"
+
+
+def _absence(problem: Problem, i: int) -> str:
+    weeks = round(float((1 - problem.availability[i, problem.lead :]).sum()), 2)
+    return f"{counted(weeks, 'week')} of absence" if weeks else "no absence"
+
+
+def _even(tolerance: float) -> str:
+    return f", even with its tolerance of {h(tolerance)}" if tolerance else ""

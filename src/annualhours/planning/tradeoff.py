@@ -1,0 +1,78 @@
+"""The price of cover: the least hours short for any overtime, and for hours spread evenly."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from annualhours.model.formulation import Model, build
+from annualhours.planning import frontier
+from annualhours.planning.obstacles import impossible_contracts
+from annualhours.planning.session import as_modelled, run
+from annualhours.problem import Floats, Problem, SolverOptions, Tolerances
+from annualhours.program import Linear
+from annualhours.solvers.optimiser import Optimiser, Settings
+from annualhours.solvers.teams import WHOLE_UP_TO
+
+
+def shortage_model(problem: Problem, options: SolverOptions) -> tuple[Model, Linear]:
+    """The crisp model, and its hours short."""
+    model = build(as_modelled(replace(problem, equal_shortage=False), options.pool)[0])
+    return model, (model.shortage.relative * problem.forecast).sum()
+
+
+def trace_tradeoff(problem: Problem, options: SolverOptions) -> list[dict[str, float]]:
+    """The curve's corners, by rising overtime; none if there is no plan."""
+    if impossible_contracts(problem, Tolerances()):
+        return []
+
+    def work(settings: Settings) -> list[frontier.Corner]:
+        model, short = shortage_model(problem, options)
+        staff = model.problem
+        above = model.lp.variable(np.zeros(len(staff.workers)))
+        total = model.hours.sum(axis=1) + staff.worked_this_year
+        model.lp.add("overtime", above >= total - staff.year_min)
+        overtime = (above * staff.counts).sum()
+        # A large staff has hundreds of corners, each a long solve, that no chart could tell apart.
+        precision = 1e-6 if len(staff.workers) <= WHOLE_UP_TO else 1e-3
+        with Optimiser(model.lp, settings) as optimiser:
+
+            def best(weight: float) -> frontier.Point:
+                optimiser.restart()
+                goal = weight * short + (1 - weight) * overtime
+                optimiser.minimise(goal * (100 / staff.counts.mean()))
+                if weight in (0, 1):
+                    optimiser.minimise((short + overtime) * (100 / staff.counts.mean()))
+                return float(short.value(optimiser.values)), float(overtime.value(optimiser.values))
+
+            return frontier.corners(best, lambda a, b: 1e-6 + precision * abs(a[0] - b[0]))
+
+    points = [corner.point for corner in run(options, work)]
+    return [{"overtime_hours": round(o, 6), "hours_short": round(s, 6)} for s, o in points]
+
+
+def short_if_even(problem: Problem, totals: Floats | None, options: SolverOptions) -> float:
+    """The least hours short when each worker's `totals` fill their available weeks ahead evenly.
+
+    Without `totals`, what is left of year_min: a year with no annualising and no overtime.
+    """
+    if totals is None:
+        totals = np.maximum(problem.year_min - problem.worked_this_year, 0)
+    weeks = problem.availability[:, problem.ahead].sum(axis=1)
+    pace = np.divide(totals, weeks, where=weeks > 0, out=np.zeros_like(weeks))
+    even = problem.availability * pace[:, None]
+    fixed = replace(
+        problem,
+        week_min=even,
+        week_max=even,
+        year_min=np.zeros_like(totals),
+        year_max=problem.worked_this_year + totals + 1,
+        rolling_limits=(),
+    )
+
+    def work(settings: Settings) -> float:
+        model, short = shortage_model(fixed, options)
+        with Optimiser(model.lp, settings) as optimiser:
+            optimiser.minimise(short * (100 / model.problem.counts.mean()))
+            return round(float(short.value(optimiser.values)), 6)
+
+    return run(options, work)

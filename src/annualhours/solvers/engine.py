@@ -1,0 +1,63 @@
+"""What a solver must provide."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, Literal, NamedTuple
+
+from annualhours.errors import SolverError
+from annualhours.program import Array, Rows
+
+Method = Literal["dual", "primal", "barrier"]
+
+
+class NoLicence(Exception):
+    """Gurobi is missing, or its licence is absent, expired or too small."""
+
+
+class Infeasible(Exception):
+    """No point meets the constraints."""
+
+
+class OutOfTime(SolverError):
+    def __str__(self) -> str:
+        return "Stopped at the time limit. Raise solver.time_limit."
+
+
+class OutOfPivots(Exception):
+    """The simplex method used the pivots it was given."""
+
+
+class Vertex(NamedTuple):
+    values: Array
+    reduced_costs: Array
+    duals: Array
+
+
+class Engine(ABC):
+    """One growing linear program in one solver, which keeps its basis between solves.
+
+    Every objective is bounded, so "infeasible or unbounded" means infeasible.
+    """
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def __init__(self, threads: int) -> None: ...
+
+    @abstractmethod
+    def add_columns(self, lower: Array, upper: Array) -> None: ...
+
+    @abstractmethod
+    def add_rows(self, rows: Rows) -> None: ...
+
+    @abstractmethod
+    def bound_columns(self, columns: Array, lower: Array, upper: Array) -> None: ...
+
+    @abstractmethod
+    def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None: ...
+
+    @abstractmethod
+    def minimise(self, costs: Array, method: Method, seconds: float, pivots: int | None) -> Vertex:
+        """An optimal vertex, or Infeasible, OutOfTime, OutOfPivots or SolverError."""
+
+    @abstractmethod
+    def close(self) -> None: ...

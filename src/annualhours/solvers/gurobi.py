@@ -1,0 +1,104 @@
+"""Gurobi, through gurobipy's matrix interface. Each engine has its own environment, for thread safety."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import gurobipy as gp
+import numpy as np
+from gurobipy import GRB
+
+from annualhours.errors import SolverError
+from annualhours.program import Array, Rows
+from annualhours.solvers.engine import (
+    Engine,
+    Infeasible,
+    Method,
+    NoLicence,
+    OutOfPivots,
+    OutOfTime,
+    Vertex,
+)
+
+METHODS = {"primal": 0, "dual": 1, "barrier": 2}
+STOPS = {
+    GRB.INFEASIBLE: Infeasible,
+    GRB.INF_OR_UNBD: Infeasible,
+    GRB.TIME_LIMIT: OutOfTime,
+    GRB.ITERATION_LIMIT: OutOfPivots,
+}
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except gp.GurobiError as error:
+        if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+            raise NoLicence("The model is too large for this Gurobi licence") from None
+        if error.errno == GRB.Error.NO_LICENSE:
+            raise NoLicence(f"Gurobi has no valid licence ({error})") from None
+        raise SolverError(f"Gurobi failed: {error}") from error
+
+
+class Gurobi(Engine):
+    name = "gurobi"
+
+    @plain_errors()
+    def __init__(self, threads: int) -> None:
+        with ExitStack() as stack:
+            env = stack.enter_context(gp.Env(empty=True))
+            env.setParam("OutputFlag", 0)
+            env.start()
+            self.model = stack.enter_context(gp.Model(env=env))
+            self.model.Params.Threads = threads
+            self.model.Params.FeasibilityTol = self.model.Params.OptimalityTol = 1e-7  # as HiGHS
+            self.resources = stack.pop_all()
+        self.columns: list[gp.Var] = []
+        self.rows: list[gp.Constr] = []
+
+    @plain_errors()
+    def add_columns(self, lower: Array, upper: Array) -> None:
+        self.columns += self.model.addMVar(len(lower), lb=lower, ub=upper).tolist()
+        self.model.update()
+
+    @plain_errors()
+    def add_rows(self, rows: Rows) -> None:
+        self.rows += self.model.addMConstr(
+            rows.matrix, None, sense(rows.equal), rows.bound
+        ).tolist()
+        self.model.update()
+
+    def bound_columns(self, columns: Array, lower: Array, upper: Array) -> None:
+        chosen = [self.columns[column] for column in columns]
+        self.model.setAttr("LB", chosen, lower.tolist())
+        self.model.setAttr("UB", chosen, upper.tolist())
+
+    def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None:
+        self.model.setAttr("Sense", [self.rows[row] for row in rows], sense(equal).tolist())
+
+    @plain_errors()
+    def minimise(self, costs: Array, method: Method, seconds: float, pivots: int | None) -> Vertex:
+        model = self.model
+        model.setAttr("Obj", self.columns, costs.tolist())
+        model.Params.Method = METHODS[method]
+        model.Params.TimeLimit = seconds
+        model.Params.IterationLimit = pivots or GRB.INFINITY
+        model.optimize()
+        if model.Status in STOPS:
+            raise STOPS[model.Status]
+        if model.Status == GRB.INTERRUPTED:
+            raise KeyboardInterrupt
+        if model.Status != GRB.OPTIMAL:
+            raise SolverError(f"Gurobi stopped with status {model.Status}.")
+        return Vertex(
+            np.array(model.getAttr("X", self.columns)),
+            np.array(model.getAttr("RC", self.columns)),
+            np.array(model.getAttr("Pi", self.rows)),
+        )
+
+    def close(self) -> None:
+        self.resources.close()
+
+
+def sense(equal: Array) -> Array:
+    return np.where(equal, GRB.EQUAL, GRB.LESS_EQUAL)

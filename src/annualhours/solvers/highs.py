@@ -1,0 +1,77 @@
+"""HiGHS."""
+
+import threading
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus as Status
+
+from annualhours.errors import SolverError
+from annualhours.program import Array, Rows
+from annualhours.solvers.engine import Engine, Infeasible, Method, OutOfPivots, OutOfTime, Vertex
+
+STOPS = {
+    Status.kInfeasible: Infeasible,
+    Status.kUnboundedOrInfeasible: Infeasible,
+    Status.kTimeLimit: OutOfTime,
+    Status.kIterationLimit: OutOfPivots,
+}
+_this_thread = threading.local()
+
+
+class Highs(Engine):
+    name = "highs"
+
+    def __init__(self, threads: int) -> None:
+        # HiGHS keeps a pool per calling thread, and refuses to run if its size differs.
+        if getattr(_this_thread, "pool_size", None) != threads:
+            highspy.Highs.resetGlobalScheduler(True)
+            _this_thread.pool_size = threads
+        self.highs = highspy.Highs()
+        self.set(output_flag=False, threads=threads)
+
+    def set(self, **options: bool | int | float | str) -> None:
+        for name, value in options.items():
+            check(self.highs.setOptionValue(name, value))
+
+    def add_columns(self, lower: Array, upper: Array) -> None:
+        check(self.highs.addVars(len(lower), lower, upper))
+
+    def add_rows(self, rows: Rows) -> None:
+        matrix, lower = rows.matrix, np.where(rows.equal, rows.bound, -np.inf)
+        entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        check(self.highs.addRows(len(lower), lower, rows.bound, *entries))
+
+    def bound_columns(self, columns: Array, lower: Array, upper: Array) -> None:
+        check(self.highs.changeColsBounds(len(columns), columns, lower, upper))
+
+    def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None:
+        check(self.highs.changeRowsBounds(len(rows), rows, np.where(equal, bound, -np.inf), bound))
+
+    def minimise(self, costs: Array, method: Method, seconds: float, pivots: int | None) -> Vertex:
+        highs = self.highs
+        check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        if method == "barrier":
+            highs.clearSolver()
+        self.set(
+            solver="ipx" if method == "barrier" else "simplex",
+            simplex_strategy=4 if method == "primal" else 1,
+            simplex_iteration_limit=pivots or highspy.kHighsIInf,
+            time_limit=highs.getRunTime() + seconds,  # its clock runs on between solves
+        )
+        highs.run()
+        status = highs.getModelStatus()
+        if status in STOPS:
+            raise STOPS[status]
+        if status != Status.kOptimal:
+            raise SolverError(f"HiGHS stopped with status: {highs.modelStatusToString(status)}.")
+        found = highs.getSolution()
+        return Vertex(np.array(found.col_value), np.array(found.col_dual), np.array(found.row_dual))
+
+    def close(self) -> None:
+        self.highs.clear()
+
+
+def check(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model or one of its settings.")
