@@ -1,0 +1,140 @@
+"""The Python interface: scenarios in, DataFrames out. docs/api.md shows it in use."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from annualhours.errors import InputError
+from annualhours.inputs.study import Scenario, Study
+from annualhours.inputs.study_file import validate
+from annualhours.model.operators import CRISP, FUZZY, OPERATORS, has_gamma
+from annualhours.planning.cell import Outcome, automatic_tolerance, solve_cell
+from annualhours.planning.gamma_ranges import find_gamma_ranges
+from annualhours.planning.tradeoff import short_if_even, trace_tradeoff
+from annualhours.problem import Tolerances
+from annualhours.results import records, schemas
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One cell. The frames have the columns of the result files, and no rows if there is no plan."""
+
+    summary: pd.Series
+    plan: pd.DataFrame
+    coverage: pd.DataFrame
+    changes: pd.DataFrame
+    history: pd.DataFrame
+
+
+def load_study(path: str | Path) -> Study:
+    """Read and check a study. Use its `scenario(demand, staff, size)`, `scenarios` and `notes`."""
+    return Study.from_file(Path(path))
+
+
+def build_scenario(
+    demand: pd.DataFrame,
+    staff: pd.DataFrame,
+    *,
+    absences: pd.DataFrame | None = None,
+    week_bounds: pd.DataFrame | None = None,
+    demand_options: dict[str, Any] | None = None,
+    **settings: Any,
+) -> Scenario:
+    """A scenario from DataFrames shaped like the study's tables.
+
+    `settings` are the study's keys, such as `contract`, `rolling_limits`, `fuzzy` and `solver`.
+    `demand_options` are the keys of a demand entry, such as `hours_per_unit`.
+    """
+    extras = {"absences": absences, "week_bounds": week_bounds}
+    frames = {name: frame for name, frame in extras.items() if frame is not None}
+    entries = {
+        "demand": [{"name": "demand", **(demand_options or {}), "file": "demand"}],
+        "staff": [{"name": "staff", "file": "staff", **{name: name for name in frames}}],
+    }
+    frames |= {"demand": demand, "staff": staff}
+    return Study(validate(settings | entries, "build_scenario"), Path(), frames=frames).scenario()
+
+
+def solve(scenario: Scenario, operator: str = CRISP, gamma: float | None = None) -> Result:
+    """The audited plan for one operator. A missing plan is a `status`, not an exception."""
+    problem, cell = scenario.problem, scenario.key | {"operator": operator, "gamma": gamma}
+    outcome = _outcome(scenario, operator, gamma)
+    row = cell | records.details(problem, outcome)
+    return Result(
+        summary=pa.Table.from_pylist([row], schemas.SUMMARY).to_pandas().iloc[0].drop("path"),
+        plan=records.plan(problem, outcome.hours).to_pandas(),
+        coverage=records.coverage(problem, outcome.hours).to_pandas(),
+        changes=records.changes(problem, outcome.hours, cell).to_pandas(),
+        history=records.history(problem, scenario.key).to_pandas(),
+    )
+
+
+def replan(
+    scenario: Scenario,
+    worked: pd.DataFrame | str | Path | None = None,
+    previous_plan: pd.DataFrame | str | Path | None = None,
+    operator: str = CRISP,
+    gamma: float | None = None,
+) -> Result:
+    """Plan the weeks after `worked`, as close to `previous_plan` as an equally good plan can be."""
+    study = scenario.study
+    frames, sources = dict(study.frames), {}
+    for name, given in (("worked", worked), ("previous_plan", previous_plan)):
+        if isinstance(given, pd.DataFrame):
+            frames[name], sources[name] = given, {"file": name}
+        elif given is not None:
+            sources[name] = {"file": str(Path(given).absolute())}
+    keys = study.settings.model_dump()
+    keys["staff"] = [entry | sources for entry in keys["staff"] if entry["name"] == scenario.staff]
+    updated = Study(validate(keys, "replan"), study.folder, study.path, frames)
+    return solve(updated.scenario(**scenario.key), operator, gamma)
+
+
+def gamma_ranges(scenario: Scenario, operator: str) -> pd.DataFrame:
+    """The exact intervals of γ that share a plan, with its measures. Empty if there is no plan."""
+    if not has_gamma(operator):
+        choices = " or ".join(filter(has_gamma, FUZZY))
+        raise InputError(f"{operator} has no γ. Use {choices}.")
+    rows = find_gamma_ranges(scenario.problem, operator, _tolerances(scenario), scenario.solver)
+    key = scenario.key | {"operator": operator}
+    return pa.Table.from_pylist([key | row for row in rows], schemas.GAMMA_RANGES).to_pandas()
+
+
+def tradeoff(scenario: Scenario) -> pd.DataFrame:
+    """The corners of the least hours short against overtime. Empty if there is no plan."""
+    rows = trace_tradeoff(scenario.problem, scenario.solver)
+    return pa.Table.from_pylist([scenario.key | row for row in rows], schemas.TRADEOFF).to_pandas()
+
+
+def baseline(scenario: Scenario, result: Result | None = None) -> float:
+    """Hours short if the annual hours of `result`, or else year_min, are spread evenly."""
+    totals = None
+    if result is not None:
+        if result.plan.empty:
+            raise InputError("The result has no plan whose hours could be spread.")
+        totals = (
+            result.plan.groupby("worker").hours.sum()[list(scenario.problem.workers)].to_numpy()
+        )
+    return short_if_even(scenario.problem, totals, scenario.solver)
+
+
+def _outcome(scenario: Scenario, operator: str, gamma: float | None) -> Outcome:
+    if operator not in OPERATORS:
+        raise InputError(f"{operator} is not one of {', '.join(OPERATORS)}.")
+    if has_gamma(operator) and (gamma is None or not 0 <= gamma <= 1):
+        raise InputError(f"{operator} needs a gamma between 0 and 1, not {gamma}.")
+    if not has_gamma(operator) and gamma is not None:
+        raise InputError(f"{operator} takes no gamma.")
+    tolerances = None if operator == CRISP else _tolerances(scenario)
+    return solve_cell(scenario.problem, operator, gamma, tolerances, scenario.solver)
+
+
+def _tolerances(scenario: Scenario) -> Tolerances | Outcome:
+    if scenario.study.settings.fuzzy is None:
+        raise InputError("A fuzzy operator needs the key fuzzy, with its tolerances.")
+    if not scenario.automatic:
+        return scenario.tolerances
+    return automatic_tolerance(scenario.tolerances, _outcome(scenario, CRISP, None))

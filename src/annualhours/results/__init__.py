@@ -1,0 +1,1 @@
+"""The result files: their schemas, and how they are written and read."""

@@ -1,0 +1,85 @@
+"""Plans and what is known of them, as tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from annualhours import measures
+from annualhours.audit import audit_history
+from annualhours.planning.cell import Outcome
+from annualhours.problem import Floats, Problem
+from annualhours.results import schemas
+
+NOTICEABLE = 1e-4  # hours
+
+
+def details(problem: Problem, outcome: Outcome) -> dict[str, Any]:
+    row = {"status": outcome.status, "solver": outcome.solver, "message": outcome.message}
+    if (hours := outcome.hours) is None:
+        return row
+    below = np.maximum(problem.year_min - measures.annual_hours(problem, hours), 0)
+    in_the_way = measures.limits_in_the_way(problem, hours)
+    return (
+        row
+        | outcome.figures
+        | {
+            "hours_above_year_max": round(
+                measures.hours_above(problem, hours, problem.year_max), 4
+            ),
+            "hours_below_year_min": round(float(problem.counts @ below), 4),
+            "held_back_by": [
+                {"limit": limit, "share": share} for limit, share in in_the_way.items()
+            ],
+        }
+    )
+
+
+def labels(names: tuple[str, ...], places: np.ndarray) -> pa.Array:
+    return pa.array(names, pa.string()).take(places)
+
+
+def plan(problem: Problem, hours: Floats | None) -> pa.Table:
+    """A row for each worker, week and task that the worker can do."""
+    if hours is None:
+        return schemas.PLAN.empty_table()
+    able = np.broadcast_to((problem.efficiency > 0)[:, :, None], hours.shape)
+    i, t, j = np.nonzero(able.transpose(0, 2, 1))
+    columns = labels(problem.workers, i), problem.counts[i], problem.weeks[t]
+    return pa.table([*columns, labels(problem.tasks, j), hours[i, j, t]], schema=schemas.PLAN)
+
+
+def hours_of(problem: Problem, table: pa.Table) -> Floats:
+    """The way back from `plan`."""
+    hours = np.zeros((len(problem.workers), len(problem.weeks), len(problem.tasks)))
+    hours[np.broadcast_to((problem.efficiency > 0)[:, None, :], hours.shape)] = table["hours"]
+    return hours.transpose(0, 2, 1)
+
+
+def coverage(problem: Problem, hours: Floats | None) -> pa.Table:
+    if hours is None:
+        return schemas.COVERAGE.empty_table()
+    demand, short = problem.forecast, measures.hours_short(problem, hours).round(6)
+    spare = np.maximum(measures.capacity(problem, hours) - demand, 0).round(6)
+    j, t = np.indices(demand.shape).reshape(2, -1)
+    amounts = (array.ravel() for array in (demand, np.maximum(demand - short, 0), short, spare))
+    return pa.table([labels(problem.tasks, j), problem.weeks[t], *amounts], schema=schemas.COVERAGE)
+
+
+def changes(problem: Problem, hours: Floats | None, cell: Mapping[str, Any]) -> pa.Table:
+    """Each worker and week whose hours differ from the previous plan's."""
+    if hours is None or problem.previous is None:
+        return schemas.CHANGES.empty_table()
+    weekly = hours.sum(axis=1)
+    i, t = np.nonzero(np.abs(weekly - problem.previous) > NOTICEABLE)
+    keys = [pa.repeat(pa.scalar(cell[key.name], key.type), len(i)) for key in schemas.CELL]
+    before, after = problem.previous[i, t], weekly[i, t]
+    amounts = (array.round(6) for array in (before, after, after - before))
+    where = labels(problem.workers, i), problem.counts[i], problem.weeks[t]
+    return pa.table([*keys, *where, *amounts], schema=schemas.CHANGES)
+
+
+def history(problem: Problem, scenario: Mapping[str, Any]) -> pa.Table:
+    rows = [{**scenario, **breach._asdict()} for breach in audit_history(problem)]
+    return pa.Table.from_pylist(rows, schemas.HISTORY)

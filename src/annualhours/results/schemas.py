@@ -1,0 +1,82 @@
+"""The columns of every Parquet file. docs/results.md describes them."""
+
+import pyarrow as pa
+
+from annualhours.model.formulation import GROUPS
+
+FORMAT_VERSION = 1
+VERSION_KEY = b"annualhours.format_version"
+
+
+def columns(kind: pa.DataType, *names: str) -> list[pa.Field]:
+    return [pa.field(name, kind) for name in names]
+
+
+def text(*names: str) -> list[pa.Field]:
+    return columns(pa.string(), *names)
+
+
+def whole(*names: str) -> list[pa.Field]:
+    return columns(pa.int64(), *names)
+
+
+def real(*names: str) -> list[pa.Field]:
+    return columns(pa.float64(), *names)
+
+
+def schema(*parts: list[pa.Field]) -> pa.Schema:
+    fields = [field for part in parts for field in part]
+    return pa.schema(fields, {VERSION_KEY: str(FORMAT_VERSION)})
+
+
+SCENARIO = text("demand", "staff") + whole("size")
+CELL = SCENARIO + text("operator") + real("gamma")
+MEASURES = real("fp", "mrcs", "srcs", "z", *(f"mu_{group}" for group in GROUPS))
+MEASURES += real("true_mrcs", "true_srcs", "hours_short", "hours_planned")
+
+SUMMARY = schema(
+    CELL, text("status", "solver", "message"), real("objective"), MEASURES, text("path")
+)
+DETAILS = schema(
+    list(SUMMARY),
+    real("objective_tolerance", "overtime_hours", "hours_above_year_max", "hours_below_year_min"),
+    columns(pa.list_(pa.struct(text("limit") + real("share"))), "held_back_by"),
+)
+TIMINGS = schema(CELL, text("solver"), real("seconds"))
+PLAN = schema(text("worker"), whole("count", "week"), text("task"), real("hours"))
+COVERAGE = schema(text("task"), whole("week"), real("demand", "covered", "short", "spare"))
+
+GAMMA_RANGES = schema(
+    SCENARIO,
+    text("operator"),
+    real("gamma_from", "gamma_to", "objective_from", "objective_to"),
+    MEASURES,
+    real("overtime_hours"),
+)
+TRADEOFF = schema(SCENARIO, real("overtime_hours", "hours_short"))
+BASELINE = schema(CELL, real("overtime_hours", "hours_short", "even_hours_short"))
+CHANGES = schema(CELL, text("worker"), whole("count", "week"), real("previous", "hours", "change"))
+HISTORY = schema(SCENARIO, text("worker"), whole("week"), text("limit", "message"))
+ANOTHER_OPTIMUM = schema(SCENARIO, real("objective", "mrcs", "srcs", "z", "mu_objective"))
+MODEL_SIZES = schema(
+    SCENARIO,
+    text("operator"),
+    whole("constraints", "variables", "pooled_constraints", "pooled_variables"),
+)
+
+SCENARIOS = schema(
+    SCENARIO,
+    columns(pa.date32(), "start"),
+    whole("first_week", "weeks"),
+    real("aspiration", "year_max_tolerance", "year_min_tolerance", "demand_tolerance"),
+    columns(pa.bool_(), "demand_tolerance_is_share"),
+)
+DEMAND = schema(SCENARIO, text("task"), whole("week"), real("hours"))
+WORKERS = schema(
+    text("staff"),
+    whole("size"),
+    text("worker"),
+    whole("count"),
+    real("year_min", "year_max"),
+    columns(pa.list_(pa.float64()), "availability", "worked"),
+)

@@ -1,0 +1,47 @@
+"""Files that appear whole or not at all, and Parquet that carries its format version."""
+
+import os
+import uuid
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from annualhours.errors import InputError
+from annualhours.results.schemas import FORMAT_VERSION, VERSION_KEY
+
+UNFINISHED = ".unfinished"
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{uuid.uuid4().hex}{UNFINISHED}")
+    try:
+        temporary.write_bytes(data)
+        os.replace(temporary, path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_table(path: Path, table: pa.Table) -> None:
+    buffer = pa.BufferOutputStream()
+    pq.write_table(table.combine_chunks(), buffer)
+    write_bytes(path, buffer.getvalue().to_pybytes())
+
+
+def write_rows(path: Path, rows: Iterable[Mapping[str, Any]], schema: pa.Schema) -> None:
+    write_table(path, pa.Table.from_pylist(list(rows), schema))
+
+
+def read_table(path: Path) -> pa.Table:
+    try:
+        table = pq.ParquetFile(pa.BufferReader(path.read_bytes())).read(use_threads=False)
+    except (OSError, pa.ArrowException):
+        raise InputError(f"{path}: is missing or damaged. Run the study again.") from None
+    if int((table.schema.metadata or {}).get(VERSION_KEY, 0)) > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: was written by a later release of annualhours. Upgrade to read it."
+        )
+    return table
