@@ -1,0 +1,15 @@
+# conda env create -f envs/environment.yaml && conda activate annualhours && pip install -c envs/constraints.txt .
+name: annualhours
+channels:
+  - conda-forge
+  - bioconda
+dependencies:
+  - python >=3.11
+  - pip
+  - matplotlib-base >=3.9
+  - numpy >=2
+  - pandas >=2.2
+  - pyarrow >=17
+  - pydantic >=2.9
+  - scipy >=1.13
+  - snakemake-minimal >=9.27,<10

@@ -1,0 +1,93 @@
+"""Hours rounded to a step, with every hard limit kept.
+
+Each limit is a sum over consecutive weeks, so the matrix is totally unimodular: with the limits
+themselves moved inward to the step, a linear program lands on whole steps.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from annualhours.model.formulation import rolling_room
+from annualhours.problem import Floats, Problem, Tolerances
+from annualhours.program import Program
+from annualhours.solvers.engine import Infeasible
+from annualhours.solvers.highs import Highs
+from annualhours.solvers.optimiser import Optimiser, Settings
+
+NOISE = 1e-6
+
+
+def round_plan(problem: Problem, by_task: Floats, step: float, tolerances: Tolerances) -> Floats:
+    """Where no multiple of `step` is lawful, a few weeks stay off it."""
+    exact = by_task.sum(axis=1)
+    rounded = np.zeros_like(by_task)
+    owed = np.zeros(exact.shape[1])  # so that one week is not rounded down for everyone
+    for i, count in enumerate(problem.counts):
+        alone = problem.take(np.array([i]), np.array([1]))
+        weekly = exact[i]
+        for snap_weeks, snap_sums in ((True, True), (True, False), (False, False)):
+            with suppress(Infeasible):
+                weekly = round_worker(
+                    alone, exact[i], owed / count, step, tolerances, snap_weeks, snap_sums
+                )
+                break
+        owed += count * (exact[i] - weekly)
+        rounded[i] = split(weekly, by_task[i], problem.efficiency[i], step)
+    return rounded.round(9) + 0.0
+
+
+def round_worker(
+    worker: Problem,
+    exact: Floats,
+    owed: Floats,
+    step: float,
+    tolerances: Tolerances,
+    snap_weeks: bool,
+    snap_sums: bool,
+) -> Floats:
+    def down(hours: Floats, snap: bool) -> Floats:
+        return np.floor(hours / step + NOISE) if snap else hours / step
+
+    week_min, week_max = worker.week_min[0, worker.ahead], worker.week_max[0, worker.ahead]
+    lowest, highest = -down(-week_min, snap_weeks), down(week_max, snap_weeks)
+    off_step = lowest > highest
+    if snap_sums and off_step.any():
+        raise Infeasible
+
+    lp = Program()
+    steps = lp.variable(*(np.where(off_step, exact / step, bound) for bound in (lowest, highest)))
+    for limit in worker.rolling_limits:
+        room = down(rolling_room(worker, limit)[0], snap_sums)
+        lp.add("rolling_limit", steps.trailing_sums(limit.weeks) <= room, where=np.isfinite(room))
+
+    # An annual tolerance is open to rounding only where the plan already uses it.
+    total = exact.sum()
+    ceiling, floor = (year - worker.worked_this_year for year in (worker.year_max, worker.year_min))
+    if total > ceiling[0] + NOISE:
+        ceiling = np.maximum(ceiling + tolerances.year_max, total)
+    if total < floor[0] - NOISE:
+        floor = np.minimum(floor - tolerances.year_min, total)
+    lp.add("year_max", steps.sum() <= down(ceiling, snap_sums))
+    lp.add("year_min", steps.sum() >= -down(-floor, snap_sums))
+
+    base = down(exact, True)
+    up, above, below = (lp.variable(np.zeros_like(base), upper) for upper in (1, np.inf, np.inf))
+    lp.add("distance", steps.equals(base + up + above - below))
+    more, fewer = lp.variable(), lp.variable()
+    lp.add("same_total", steps.sum().equals(round(total / step) + more - fewer))
+    fraction = exact / step - base
+    leaning = np.where(fraction > NOISE, np.clip(fraction + owed / step, 0.01, 0.99), 0)
+    distance = ((1 - 2 * leaning) * up + 1.01 * (above + below)).sum() + more + fewer
+    with Optimiser(lp, Settings(Highs, 1, np.inf)) as optimiser:
+        optimiser.minimise(distance)
+        return steps.value(optimiser.values) * step
+
+
+def split(weekly: Floats, by_task: Floats, efficiency: Floats, step: float) -> Floats:
+    """Each week's hours over the tasks in the plan's proportions, in whole steps as far as they go."""
+    shares = by_task.copy()
+    shares[efficiency.argmax(), shares.sum(axis=0) == 0] = 1
+    running = shares.cumsum(axis=0) / shares.sum(axis=0)
+    marks = np.minimum(np.round(running * weekly / step) * step, weekly)
+    return np.diff(np.where(running > 1 - 1e-12, weekly, marks), axis=0, prepend=0)

@@ -1,0 +1,45 @@
+"""Every figure, by its name in the catalogue."""
+
+import io
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from annualhours.reporting.figures import analyses, inputs, operators
+from annualhours.reporting.figures.style import STYLE
+from annualhours.reporting.results import Results
+from annualhours.results.store import write_bytes
+
+DRAW: dict[str, Callable[[Results], Figure]] = {
+    "figure-01-objective-membership": inputs.objective_membership,
+    "figure-02-year-max-membership": partial(inputs.annual_membership, bound="year_max"),
+    "figure-03-year-min-membership": partial(inputs.annual_membership, bound="year_min"),
+    "figure-04-demand-membership": inputs.demand_membership,
+    "figure-05-demand": inputs.demand,
+    "figure-06-mrcs": partial(operators.by_gamma, measure="mrcs"),
+    "figure-07-srcs": partial(operators.by_gamma, measure="srcs"),
+    "figure-08-objective-satisfaction": partial(operators.by_gamma, measure="mu_objective"),
+    "figure-09-fp": partial(operators.by_gamma, measure="fp"),
+    "figure-10-time": operators.solve_time,
+    "shortage-against-forecast": operators.against_forecast,
+    "gamma-ranges": analyses.gamma_ranges,
+    "tradeoff": analyses.tradeoff,
+    "headcount": analyses.headcount,
+    "replan": analyses.replan,
+}
+UNDATED = {".png": {}, ".pdf": {"CreationDate": None}}
+
+
+def write_figures(files: list[Path]) -> None:
+    """Each file is `<output>/figures/<name>.png` or `.pdf`."""
+    results = Results(files[0].parents[1])
+    with matplotlib.rc_context(STYLE):
+        for name in dict.fromkeys(file.stem for file in files):
+            figure = DRAW[name](results)
+            for file in (file for file in files if file.stem == name):
+                picture = io.BytesIO()
+                figure.savefig(picture, format=file.suffix[1:], metadata=UNDATED[file.suffix])
+                write_bytes(file, picture.getvalue())

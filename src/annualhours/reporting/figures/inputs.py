@@ -1,0 +1,96 @@
+"""Figures 1 to 5: the membership functions, and demand."""
+
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from annualhours.phrases import hours
+from annualhours.reporting.figures.style import MOST_SERIES, Panels, from_zero, say_empty, series
+from annualhours.reporting.results import Results
+
+MOST_RAMPS = 4
+
+
+def membership(ramps: dict[str, tuple[float, float]], rising: bool, x: str, symbol: str) -> Figure:
+    """Each ramp is a limit and its tolerance; `rising` if the limit is a lower one."""
+    shown = list(ramps.items())[:MOST_RAMPS]
+    title = f"The first {MOST_RAMPS} of {len(ramps):,}" if len(ramps) > MOST_RAMPS else ""
+    panels = Panels([title], x, f"Satisfaction {symbol}", legend_rows=len(shown) or 1)
+    (axes,), entries = panels.axes, dict[str, Artist]()
+    way = -1 if rising else 1
+    ends = [end for _, (limit, tolerance) in shown for end in (limit, limit + way * tolerance)]
+    if not ends:
+        say_empty(axes)
+        return panels.finish()
+    margin = 0.3 * (max(ends) - min(ends)) or 0.05 * abs(ends[0]) or 0.05
+    low, high = max(min(ends) - margin, min(*ends, 0)) - 0.02 * margin, max(ends) + margin
+    for number, (label, (limit, tolerance)) in enumerate(shown):
+        corners = [high if rising else low, limit, limit + way * tolerance, low if rising else high]
+        (entries[label],) = axes.plot(corners, [1, 1, 0, 0], **series(number))
+    axes.set(xlim=(low, high), yticks=[0, 0.5, 1])
+    return panels.finish(entries)
+
+
+def first_settings(results: Results) -> Any:
+    return results.frame("inputs/scenarios").iloc[0]
+
+
+def objective_membership(results: Results) -> Figure:
+    aspiration = first_settings(results).aspiration
+    cells = results.frame("details").dropna(subset="objective_tolerance")
+    ramps = {
+        f"{demand}: P0 = {tolerance:.4g}": (aspiration, tolerance)
+        for demand, tolerance in zip(cells.demand, cells.objective_tolerance, strict=True)
+    }
+    return membership(ramps, False, f"Z, with the aspiration Z1 = {aspiration:g}", "μ(Z)")
+
+
+def annual_membership(results: Results, bound: str) -> Figure:
+    tolerance = first_settings(results)[f"{bound}_tolerance"]
+    limit, name = ("L", "P2") if bound == "year_min" else ("U", "P1")
+    common = (
+        results.frame("inputs/workers")
+        .groupby(bound)["count"]
+        .sum()
+        .sort_values(ascending=False, kind="stable")
+    )
+    ramps = {
+        f"{limit} = {hours(value)}, {name} = {hours(tolerance)}": (value, tolerance)
+        for value in common.index
+    }
+    return membership(ramps, bound == "year_min", "A worker's annual hours", f"μ({limit})")
+
+
+def demand_membership(results: Results) -> Figure:
+    settings = first_settings(results)
+    share = settings.demand_tolerance_is_share
+    tolerance = settings.demand_tolerance * (100 if share else 1)
+    ramps = {
+        f"P3 = {tolerance:g}% of demand" if share else f"P3 = {hours(tolerance)}": (0.0, tolerance)
+    }
+    unit = "% of demand" if share else "hours"
+    return membership(ramps, True, f"Cover plus shortage, less demand D ({unit})", "μ(D)")
+
+
+def demand(results: Results) -> Figure:
+    keys = [key for key in results.scenarios if key[1:] == results.scenarios[0][1:]]
+    tasks = list(dict.fromkeys(results.frame("inputs/demand").task))
+    titles = [results.title(key) for key in keys]
+    label = "Demand (hours)" + f", first {MOST_SERIES} tasks" * (len(tasks) > MOST_SERIES)
+    rows = -(-min(len(tasks), MOST_SERIES) // (3 if max(map(len, tasks)) < 18 else 1))
+    panels, entries = Panels(titles, "Week", label, legend_rows=rows), dict[str, Artist]()
+    for key, axes in zip(keys, panels.axes, strict=False):
+        weekly = results.part("inputs/demand", key).groupby("task", sort=False)
+        for task, weeks in list(weekly)[:MOST_SERIES]:
+            style = series(tasks.index(task)) | {"marker": "o" if len(weeks) == 1 else None}
+            (line,) = axes.plot(weeks.week, weeks.hours, **style)
+            if len(entries) < MOST_SERIES:
+                entries[task] = line
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        from_zero(axes)
+    top = max(axes.get_ylim()[1] for axes in panels.axes)
+    for axes in panels.axes:
+        axes.set_ylim(0, top)
+    return panels.finish(entries)

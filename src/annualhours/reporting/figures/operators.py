@@ -1,0 +1,128 @@
+"""Figures 6 to 10, which compare the operators, and the paper's shortage beside the true one."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from annualhours.reporting.figures import style
+from annualhours.reporting.figures.style import (
+    OPERATORS,
+    Panels,
+    from_zero,
+    say_empty,
+    scenario_panels,
+)
+from annualhours.reporting.results import Results
+
+LABELS = {
+    "mrcs": "Maximum relative shortage (MRCS)",
+    "srcs": "Sum of relative shortages (SRCS)",
+    "mu_objective": "Satisfaction of the objective, μ(Z)",
+    "fp": "FP: λ, or the objective of fuzzy-com",
+}
+COUNTED, TRUE = "as the paper counts it", "against the forecast"
+SOLVERS = {"gurobi": "Gurobi", "highs": "HiGHS"}
+
+
+def by_gamma(results: Results, measure: str) -> Figure:
+    if results.frame("details").gamma.isna().all():
+        return bars(results, measure)
+    panels, scenarios = scenario_panels(
+        results,
+        "Compensation grade γ",
+        LABELS[measure],
+        legend_rows=1 + (len(results.scenarios) == 1),
+    )
+    true = f"true_{measure}" if f"true_{measure}" in results.frame("details") else None
+    entries: dict[str, Any] = {}
+    for key, axes in scenarios:
+        plans = results.plans(key).dropna(subset=measure)
+        for operator, cells in plans.groupby("operator", sort=False):
+            entries[operator] = trace(axes, cells, measure, linestyle="-")
+            if true:
+                trace(axes, cells, true, linestyle=":", marker=None, linewidth=1.1)
+        axes.set(xlim=(-0.04, 1.04), xticks=[0, 0.5, 1])
+        if plans.empty:
+            say_empty(axes)
+        elif true:
+            from_zero(axes)
+        else:
+            axes.set_ylim(min(results.frame("details")[measure].min(), 0.95) - 0.04, 1.02)
+    if true:
+        entries[f"dotted: {TRUE}"] = Line2D([], [], color=style.GREY, linestyle=":")
+    return panels.finish(entries)
+
+
+def trace(axes: Axes, cells: pd.DataFrame, measure: str, **look: Any) -> Line2D:
+    look = OPERATORS[cells.operator.iloc[0]] | look
+    if cells.gamma.isna().all():
+        return axes.plot([0, 1], [cells[measure].iloc[0]] * 2, **look | {"marker": None})[0]
+    cells = cells.sort_values("gamma")
+    hollow = {"markerfacecolor": "none", "markersize": 5.5} if look["marker"] == "s" else {}
+    if len(cells) == 1 and not look["marker"]:
+        look["marker"] = "x"
+    return axes.plot(
+        cells.gamma, cells[measure], markevery=max(len(cells) // 12, 1), **look | hollow
+    )[0]
+
+
+def one_per_operator(plans: pd.DataFrame) -> pd.DataFrame:
+    """Each operator at its best Z, as the paper chooses."""
+    return plans.loc[plans.z.round(8).groupby(plans.operator, sort=False).idxmin()]
+
+
+def bars(results: Results, measure: str) -> Figure:
+    choice = ", at the γ with the lowest Z" if results.frame("details").gamma.notna().any() else ""
+    panels, scenarios = scenario_panels(results, f"Operator{choice}", LABELS[measure])
+    for key, axes in scenarios:
+        cells = one_per_operator(results.plans(key).dropna(subset=measure))
+        columns = {COUNTED: (measure, style.SKY)}
+        if f"true_{measure}" in cells:
+            columns[TRUE] = f"true_{measure}", style.VERMILION
+        for n, (label, (column, colour)) in enumerate(columns.items()):
+            places = np.arange(len(cells)) + 0.4 * (n - (len(columns) - 1) / 2)
+            drawn = axes.bar(
+                places, cells[column], 0.38, color=colour, label=label if len(columns) > 1 else None
+            )
+            digits = [f"{value:.2f}" if value < 10 else f"{value:.0f}" for value in cells[column]]
+            axes.bar_label(drawn, digits, fontsize=5.5 if len(scenarios) > 1 else 8, padding=1)
+        names = [name.replace("-", "-\n") for name in cells.operator]
+        axes.set_xticks(range(len(cells)), names, fontsize=7, linespacing=0.9)
+        axes.set_xlim(-0.6, len(cells) - 0.4)
+        from_zero(axes)
+        axes.set_ylim(bottom=0)
+        if cells.empty:
+            say_empty(axes)
+    return panels.finish()
+
+
+def against_forecast(results: Results) -> Figure:
+    return bars(results, "mrcs")
+
+
+def solve_time(results: Results) -> Figure:
+    timings = results.frame("timings")
+    solvers = " and ".join(SOLVERS[name] for name in timings.solver.unique())
+    staffs = list(timings.groupby(["staff", "size"], sort=False))
+    titles = [f"{staff}, {size:,} workers" for (staff, size), _ in staffs]
+    panels = Panels(titles, "Operator", f"Median seconds per cell ({solvers})", legend_rows=0)
+    medians = [cells.groupby("operator", sort=False).seconds.median() for _, cells in staffs]
+    for median, axes in zip(medians, panels.axes, strict=False):
+        axes.bar(
+            range(len(median)),
+            median,
+            0.6,
+            color=[OPERATORS[name]["color"] for name in median.index],
+        )
+        axes.set_xticks(
+            range(len(median)),
+            [name.replace("-", "-\n") for name in median.index],
+            fontsize=7,
+            linespacing=0.9,
+        )
+        axes.set_ylim(0, 1.1 * max(other.max() for other in medians))
+    return panels.finish()

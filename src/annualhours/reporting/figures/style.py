@@ -1,0 +1,153 @@
+"""One look for every figure. Margins are fixed in inches, since automatic layout triples the time."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from annualhours.reporting.results import Key, Results
+
+# Okabe and Ito's colours, which stay distinct under every common kind of colour blindness.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
+BLACK, GREY = "#000000", "#8C8C8C"
+PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK)
+DASHES = ("-", "--", "-.", ":")
+OPERATORS: dict[str, dict[str, Any]] = {
+    "crisp": {"color": BLACK, "marker": "D"},
+    "fuzzy-min": {"color": GREEN, "marker": "^"},
+    "fuzzy-and": {"color": BLUE, "marker": "o"},
+    "fuzzy-com": {"color": VERMILION, "marker": "s"},
+}
+STYLE: Any = {
+    "text.parse_math": False,  # a name such as $x_1$ stays text
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E4E4E4",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 3.5,
+    "legend.frameon": False,
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+}
+MOST_PANELS = 24
+MOST_SERIES = 12
+THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
+
+
+def series(number: int) -> dict[str, Any]:
+    return {"color": PALETTE[number % len(PALETTE)], "linestyle": DASHES[number % len(DASHES)]}
+
+
+def short(name: str, most: int = 36) -> str:
+    name = " ".join(name.split())
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[-(most // 2 - 1) :]}"
+
+
+class Panels:
+    """A grid of axes under one legend."""
+
+    def __init__(
+        self,
+        titles: Sequence[str],
+        x: str,
+        y: str,
+        across: int = 3,
+        legend_rows: int = 1,
+        left: float = 0.75,
+    ) -> None:
+        shown = min(len(titles), MOST_PANELS)
+        across = min(across, shown)
+        down = math.ceil(shown / across)
+        width, top = 7.2 if across > 1 else 5.2, 0.35 + 0.18 * legend_rows
+        cut = len(titles) > shown
+        bottom = 0.5 + 0.2 * cut
+        height = top + bottom + (2.3 if across == 1 else 1.6) * down + 0.55 * (down - 1)
+        self.figure = Figure((width, height))
+        grid = self.figure.add_gridspec(
+            down, across, left=left / width, right=1 - 0.2 / width, top=1 - top / height,
+            bottom=bottom / height, wspace=0.33, hspace=0.36,
+        )  # fmt: skip
+        self.axes = [self.figure.add_subplot(grid[divmod(n, across)]) for n in range(shown)]
+        for axes, title in zip(self.axes, titles, strict=False):
+            axes.set_title(short(title, 110 // across if across > 1 else 70))
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_major_locator(
+                    MaxNLocator(5 if across < 3 else 4, steps=[1, 2, 2.5, 5, 10])
+                )
+                axis.set_major_formatter(THOUSANDS)
+                axis.set_label_coords(0, 0)
+        middle = (left + width - 0.2) / 2 / width
+        self.figure.supxlabel(x, x=middle, y=(bottom - 0.42) / height, fontsize=8.5)
+        self.figure.supylabel(
+            y, x=0.08 / width, y=(bottom + height - top) / 2 / height, fontsize=8.5
+        )
+        if cut:
+            note = f"The first {shown} of {len(titles):,} panels. The result files hold them all."
+            self.figure.text(middle, 0.06 / height, note, ha="center", color=GREY)
+
+    def finish(self, entries: dict[str, Artist] | None = None) -> Figure:
+        if entries is None:
+            entries = {
+                str(a.get_label()): a for axes in self.axes for a in (*axes.lines, *axes.containers)
+            }
+            entries = {
+                label: artist for label, artist in entries.items() if not label.startswith("_")
+            }
+        if entries:
+            labels = [short(label, 44) for label in entries]
+            fitting = int(self.figure.get_figwidth() / (0.55 + 0.06 * max(map(len, labels))))
+            across = (
+                len(labels)
+                if sum(map(len, labels)) * 0.06 + 0.55 * len(labels) < self.figure.get_figwidth()
+                else fitting
+            )
+            self.figure.legend(
+                entries.values(),
+                labels,
+                loc="upper center",
+                ncols=max(across, 1),
+                columnspacing=1.2,
+            )
+        return self.figure
+
+
+def scenario_panels(
+    results: Results, x: str, y: str, keys: list[Key] | None = None, **layout: Any
+) -> tuple[Panels, list[tuple[Key, Axes]]]:
+    """A panel for each scenario, with demand patterns across and sizes down."""
+    keys = keys or results.scenarios
+    staffs = {staff: n for n, staff in enumerate(dict.fromkeys(key[1:] for key in keys))}
+    keys = sorted(keys, key=lambda key: staffs[key[1:]])
+    patterns = len({key.demand for key in keys})
+    panels = Panels([results.title(key) for key in keys], x, y, 2 if patterns == 2 else 3, **layout)
+    return panels, list(zip(keys, panels.axes, strict=False))
+
+
+def say_empty(axes: Axes, text: str = "no plan") -> None:
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=GREY)
+    axes.set(xticks=[], yticks=[])
+
+
+def from_zero(axes: Axes) -> None:
+    top = axes.dataLim.y1 if axes.dataLim.y1 > 1e-9 else 1
+    axes.set_ylim(-0.03 * top, 1.1 * top)

@@ -1,0 +1,73 @@
+// Text only ever enters the page as text nodes, so no name can become markup.
+const COLOURS = { blue: "#0072b2", sky: "#56b4e9", pale: "#d5ebf8", short: "#d55e00", grey: "#b9c0c7", purple: "#cc79a7", ink: "#1b1f23" };
+const byId = (id) => document.getElementById(id);
+const range = (length) => Array.from({ length }, (_, n) => n);
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+const number = (value, digits = 0) => (Number(value.toFixed(digits)) + 0).toLocaleString("en", { maximumFractionDigits: digits });
+const hours = (value) => `${number(value, Math.abs(value) < 10 ? 2 : 0)} h`;
+const signed = (value) => (value >= 0.005 ? "+" : "") + hours(value);
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") node.addEventListener(name, value);
+    else if (value !== null) node.setAttribute(name, value);
+  }
+  node.append(...children);
+  return node;
+}
+const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+const svg = (tag, attributes = {}, ...children) => fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const link = (text, click) => html("button", { class: "link", click }, text);
+const list = (id, lines) => byId(id).replaceChildren(...lines.map((line) => html("li", {}, line)));
+const keys = (entries) => entries.map(([colour, label]) => html("span", {}, html("i", colour ? { style: `background:${colour}` } : { class: "leave" }), label));
+
+async function inflate(text) {
+  const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  return new Float32Array(await new Response(stream).arrayBuffer());
+}
+
+// Only one page of rows is ever in the document, however many there are.
+function pagedTable(id, headings, items, row, { size = 30, around = 0, shown = () => {} } = {}) {
+  const show = (page) => {
+    const visible = items.slice(page * size, (page + 1) * size);
+    const head = html("thead", {}, html("tr", {}, ...headings.map((text) => html("th", { scope: "col" }, text))));
+    const parts = [html("div", { class: "scroll" }, html("table", {}, head, html("tbody", {}, ...visible.map(row))))];
+    if (items.length > size) {
+      const button = (text, to) => html("button", { click: () => show(to), disabled: to < 0 || to * size >= items.length ? "" : null }, text);
+      const place = `${number(page * size + 1)} to ${number(page * size + visible.length)} of ${number(items.length)}`;
+      parts.push(html("p", { class: "pager" }, button("Previous", page - 1), button("Next", page + 1), place));
+    }
+    byId(id).replaceChildren(...parts);
+    shown(visible);
+  };
+  show(Math.floor(Math.max(around, 0) / size));
+}
+const tableRow = (cells, chosen = false) => html("tr", { class: chosen ? "chosen" : null }, ...cells.map((cell) => html("td", {}, ...[cell].flat())));
+
+function ticks(low, high, most, least = 0) {
+  const power = 10 ** Math.floor(Math.log10((high - low) / most));
+  const step = Math.max([1, 2, 5, 10].find((n) => (high - low) / (n * power) <= most) * power, least);
+  const first = Math.ceil(low / step);
+  return range(Math.floor(high / step) - first + 1).map((n) => (first + n) * step);
+}
+
+// `draw` gets the two scales and returns the marks.
+function chart(id, { x: [left, right], y: [low, high], xLabel, yLabel, key }, draw) {
+  const [width, height, margin] = [1080, 300, { left: 84, right: 24, top: 12, bottom: 44 }];
+  high += 0.05 * (high - low) || 1;
+  const x = (value) => margin.left + ((value - left) / (right - left)) * (width - margin.left - margin.right);
+  const y = (value) => height - margin.bottom - ((value - low) / (high - low)) * (height - margin.top - margin.bottom);
+  const label = (text, attributes) => svg("text", { "text-anchor": "middle", ...attributes }, text);
+  const picture = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `${yLabel} by ${xLabel}` },
+    ...ticks(low, high, 6).flatMap((value) => [
+      svg("line", { x1: x(left), x2: x(right), y1: y(value), y2: y(value), stroke: value ? "#e6e9ec" : "#57606a" }),
+      label(number(value, 2), { x: x(left) - 8, y: y(value) + 4, "text-anchor": "end" }),
+    ]),
+    ...ticks(left, right, 12, 1).map((value) => label(number(value), { x: x(value), y: height - 26 })),
+    label(xLabel, { x: x((left + right) / 2), y: height - 5 }),
+    label(yLabel, { transform: `translate(14 ${y((low + high) / 2)}) rotate(-90)` }),
+    ...draw(x, y));
+  byId(id).replaceChildren(html("p", { class: "key" }, ...keys(key)), html("div", { class: "scroll" }, picture));
+}
+const line = (points, stroke, width, tip) => svg("polyline", { points: points.join(" "), fill: "none", stroke, "stroke-width": width }, svg("title", {}, tip));

@@ -1,0 +1,197 @@
+"""report.html: one page that works offline. The words are made here; page/ draws the charts."""
+
+import base64
+import json
+import shlex
+import zlib
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+
+from annualhours.phrases import abridged
+from annualhours.reporting import words
+from annualhours.reporting.results import Key, Results, cell_names, distinct_plans, of_cell
+from annualhours.results.store import read_table, write_bytes
+
+PAGE = Path(__file__).parent / "page"
+# Beyond these, options keep their words and figures but lose their detail, so the page stays light.
+MOST_PACKED_BYTES = 12_000_000
+MOST_CHANGES = 50_000
+
+
+class Report:
+    def __init__(self, output: Path) -> None:
+        self.results = Results(output)
+        self.record = json.loads((output / "study.json").read_bytes())
+        self.blobs: dict[str, int] = {}
+        self.packed_bytes = self.changes_listed = 0
+        self.staffs: dict[Any, dict[str, Any]] = {}
+        self.waiting: list[tuple[int, dict[str, Any], Key, Any]] = []
+
+    def data(self) -> dict[str, Any]:
+        scenarios = [self.scenario(key) for key in self.results.scenarios]
+        for _, option, key, cell in sorted(self.waiting, key=lambda entry: entry[0]):
+            if self.packed_bytes < MOST_PACKED_BYTES:
+                option["hours"] = self.pack(self.weekly_hours(key, cell))
+        start = self.results.frame("inputs/scenarios").start.iloc[0]
+        return {
+            "start": start and str(start),
+            "scenarios": scenarios,
+            "staffs": list(self.staffs.values()),
+            "blobs": list(self.blobs),
+        }
+
+    def pack(self, values: Any) -> int:
+        """The place among the blobs of these numbers, as deflated 32-bit floats."""
+        raw = np.asarray(values, dtype=float).round(2).astype("<f4").tobytes()
+        text = base64.b64encode(zlib.compress(raw)).decode()
+        self.packed_bytes += 0 if text in self.blobs else len(text)
+        return self.blobs.setdefault(text, len(self.blobs))
+
+    def staff(self, key: Key) -> int:
+        if key[1:] not in self.staffs:
+            workers = self.results.part("inputs/workers", key)
+            self.staffs[key[1:]] = {
+                "place": len(self.staffs),
+                **{
+                    name: workers[name].tolist()
+                    for name in ("worker", "count", "year_min", "year_max")
+                },
+                **{name: self.pack(np.stack(workers[name])) for name in ("availability", "worked")},
+            }
+        return int(self.staffs[key[1:]]["place"])
+
+    def weekly_hours(self, key: Key, cell: Any) -> np.ndarray:
+        plan = read_table(self.results.output / cell.path / "plan.parquet")
+        workers = pd.Index(self.results.part("inputs/workers", key).worker)
+        weeks = plan["week"].to_numpy() - plan["week"][0].as_py()
+        hours = np.zeros((len(workers), weeks[-1] + 1))
+        np.add.at(
+            hours,
+            (workers.get_indexer(plan["worker"].to_pandas()), weeks),
+            plan["hours"].to_numpy(),
+        )
+        return hours
+
+    def scenario(self, key: Key) -> dict[str, Any]:
+        results = self.results
+        settings, cells = (
+            results.part("inputs/scenarios", key).iloc[0],
+            results.part("details", key),
+        )
+        groups = distinct_plans(results.plans(key))
+        tasks = list(dict.fromkeys(results.part("inputs/demand", key).task))
+        named = [(f"Option {n}", group.iloc[0]) for n, group in enumerate(groups, 1)]
+        options = [
+            self.option(key, settings, tasks, name, group)
+            for (name, _), group in zip(named, groups, strict=True)
+        ]
+        for n, (option, (name, cell)) in enumerate(zip(options, named, strict=True)):
+            option["extra"] = cell.hours_planned - named[0][1].hours_planned
+            option["against"] = words.against(name, cell, *named[0]) if n else None
+            self.waiting.append((n, option, key, cell))
+        failed = cells[cells.status != "optimal"].groupby(["status", "message"], sort=False)
+        scenario = {
+            "title": results.title(key),
+            "staff": self.staff(key),
+            "tasks": tasks,
+            "first_week": int(settings.first_week),
+            "weeks": int(settings.weeks),
+            "options": options,
+            "failures": [
+                {"cells": cell_names(rows), "status": status, "message": message}
+                for (status, message), rows in failed
+            ],
+        }
+        if results.has("gamma_ranges"):
+            scenario["gamma_ranges"] = words.gamma_ranges(results.part("gamma_ranges", key))
+        if results.has("tradeoff"):
+            scenario["tradeoff"] = self.tradeoff(key, named)
+        if results.has("history"):
+            broken = results.part("history", key).itertuples()
+            scenario["history"] = abridged(
+                [f"{b.worker}, week {b.week}: {b.message}" for b in broken], 200
+            )
+        return scenario
+
+    def option(
+        self, key: Key, settings: Any, tasks: list[str], name: str, cells: pd.DataFrame
+    ) -> dict[str, Any]:
+        cell = cells.iloc[0]
+        coverage = read_table(self.results.output / cell.path / "coverage.parquet")
+        demand, short, spare = (
+            coverage[c].to_numpy().reshape(len(tasks), -1) for c in ("demand", "short", "spare")
+        )
+        picks = {**key._asdict(), "operator": cell.operator, "gamma": cell.gamma}
+        flags = [
+            f"--{flag}={shlex.quote(str(value))}"
+            for flag, value in picks.items()
+            if pd.notna(value)
+        ]
+        span = (
+            f"In weeks {settings.first_week} to {settings.weeks}: "
+            if settings.first_week > 1
+            else ""
+        )
+        option = {
+            "name": name,
+            "cells": cell_names(cells),
+            "answer": span + words.answer(demand.sum(), cell.hours_short),
+            "where": words.where_short(
+                tasks, int(settings.first_week), settings.start, demand, short
+            ),
+            "held_back": words.held_back(cell),
+            "cost": words.cost(cell),
+            "covered": words.percent(
+                1 - cell.hours_short / demand.sum() if cell.hours_short >= words.NOTICED else 1
+            ),
+            "short": cell.hours_short,
+            "worst": cell.true_mrcs,
+            "planned": cell.hours_planned,
+            "overtime": cell.overtime_hours,
+            "beyond": cell.hours_above_year_max,
+            "under": cell.hours_below_year_min,
+            "export": " ".join(["annualhours export STUDY", *flags]),
+        }
+        if self.packed_bytes < MOST_PACKED_BYTES:
+            option["cover"] = self.pack([demand, short, spare])
+        if any(
+            staff["name"] == key.staff and staff["previous_plan"]
+            for staff in self.record["study"]["staff"]
+        ):
+            changes = of_cell(self.results.part("changes", key), cell)
+            listed = changes.head(max(MOST_CHANGES - self.changes_listed, 0))
+            self.changes_listed += len(listed)
+            option["moves"] = words.moves(changes) + " changes.parquet lists them all." * (
+                len(listed) < len(changes)
+            )
+            option["changes"] = (
+                listed[["worker", "week", "previous", "hours"]].round(2).to_numpy().tolist()
+            )
+        return option
+
+    def tradeoff(self, key: Key, named: list[tuple[str, Any]]) -> dict[str, Any]:
+        curve, spread = self.results.part("tradeoff", key), self.results.part("baseline", key)
+        contracted = next(iter(spread[spread.operator.isna()].even_hours_short), None)
+        lines = words.tradeoff(curve, contracted)
+        even = [] if contracted is None else [[0, contracted]]
+        for name, cell in named:
+            own = next(iter(of_cell(spread, cell).even_hours_short), None)
+            lines.append(words.on_the_curve(name, cell, curve, own))
+            even += [] if own is None else [[cell.overtime_hours, own]]
+        points = curve[["overtime_hours", "hours_short"]].round(2).to_numpy().tolist()
+        return {"lines": lines, "curve": points, "even": even}
+
+
+def write_report(output: Path, path: Path) -> None:
+    report = Report(output)
+    page = jinja2.Environment(loader=jinja2.FileSystemLoader(PAGE), autoescape=True)
+    page.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    solvers = sorted(set(report.results.frame("details").solver))
+    html = page.get_template("report.html").render(
+        data=report.data(), notes=report.record["notes"], solvers=solvers
+    )
+    write_bytes(path, html.encode())

@@ -1,0 +1,91 @@
+"""A results folder as DataFrames."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from annualhours.results.store import read_table
+
+SCENARIO = ["demand", "staff", "size"]
+SAME_PLAN = ["true_mrcs", "true_srcs", "hours_short", "hours_planned", "overtime_hours"]
+
+
+class Key(NamedTuple):
+    demand: str
+    staff: str
+    size: int
+
+
+class Results:
+    def __init__(self, output: Path) -> None:
+        self.output = output
+        self.frames: dict[str, pd.DataFrame] = {}
+        self.parts: dict[str, dict[Any, pd.DataFrame]] = {}
+
+    def has(self, name: str) -> bool:
+        return (self.output / f"{name}.parquet").exists()
+
+    def frame(self, name: str) -> pd.DataFrame:
+        if name not in self.frames:
+            self.frames[name] = read_table(self.output / f"{name}.parquet").to_pandas()
+        return self.frames[name]
+
+    def part(self, name: str, key: Key) -> pd.DataFrame:
+        """One scenario's rows."""
+        frame = self.frame(name)
+        by = [column for column in SCENARIO if column in frame]
+        if name not in self.parts:
+            self.parts[name] = dict(iter(frame.groupby(by, sort=False)))
+        return self.parts[name].get(tuple(getattr(key, column) for column in by), frame.iloc[:0])
+
+    def plans(self, key: Key) -> pd.DataFrame:
+        """The scenario's cells that have a plan."""
+        cells = self.part("details", key)
+        return cells[cells.status == "optimal"]
+
+    @cached_property
+    def scenarios(self) -> list[Key]:
+        return [Key(*row) for row in self.frame("inputs/scenarios")[SCENARIO].to_numpy().tolist()]
+
+    @cached_property
+    def several_staffs(self) -> bool:
+        return len({key.staff for key in self.scenarios}) > 1
+
+    def title(self, key: Key) -> str:
+        staff = f"{key.staff}, " if self.several_staffs else ""
+        return f"{key.demand}, {staff}{key.size:,} worker{'s' * (key.size != 1)}"
+
+
+def distinct_plans(cells: pd.DataFrame) -> list[pd.DataFrame]:
+    """Cells grouped by plan, the crisp one first. Plans that every measure finds equal count as one."""
+    cells = cells.sort_values("operator", key=lambda operator: operator != "crisp", kind="stable")
+    figures = cells[SAME_PLAN].to_numpy()
+    group = np.full(len(cells), -1)
+    for first in range(len(cells)):
+        if group[first] < 0:
+            group[np.isclose(figures, figures[first], 1e-6, 1e-6).all(axis=1) & (group < 0)] = first
+    return [rows for _, rows in cells.groupby(group)]
+
+
+def cell_names(cells: pd.DataFrame) -> str:
+    """Such as `fuzzy-min; fuzzy-and at γ = 0.8, 0.9`."""
+    return "; ".join(
+        f"{operator}{gammas(rows.gamma.dropna())}"
+        for operator, rows in cells.groupby("operator", sort=False)
+    )
+
+
+def gammas(values: Iterable[float]) -> str:
+    shown = [f"{gamma:g}" for gamma in sorted(values)]
+    if len(shown) > 5:
+        return f" at {len(shown)} values of γ from {shown[0]} to {shown[-1]}"
+    return f" at γ = {', '.join(shown)}" if shown else ""
+
+
+def of_cell(rows: pd.DataFrame, cell: Any) -> pd.DataFrame:
+    """Among one scenario's rows, those of a cell."""
+    return rows[(rows.operator == cell.operator) & (rows.gamma.isna() | (rows.gamma == cell.gamma))]

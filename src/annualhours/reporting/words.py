@@ -1,0 +1,172 @@
+"""Results in plain words, for the report and the terminal."""
+
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from annualhours.phrases import counted, spans
+
+NOTICED = 0.005  # hours; less than this is no shortage
+
+
+def hours(value: float) -> str:
+    """Whole hours, unless that would hide a small amount."""
+    return f"{value:,.0f} h" if abs(value) >= 10 else f"{round(value, 2) + 0.0:g} h"
+
+
+def percent(share: float) -> str:
+    """Never 100% unless it is."""
+    return "100%" if share >= 1 else f"{min(share, 0.999):.1%}"
+
+
+def answer(demand: float, short: float) -> str:
+    if short < NOTICED:
+        return f"All {hours(demand)} of demand are covered."
+    return (
+        f"{percent(1 - short / demand)} of demand is covered: {hours(demand - short)} of "
+        f"{hours(demand)}. {hours(short)} stay uncovered."
+    )
+
+
+def where_short(
+    tasks: list[str], first_week: int, start: date | None, demand: np.ndarray, short: np.ndarray
+) -> list[str]:
+    """`demand` and `short` are by task and week."""
+    order = [j for j in np.argsort(-short.sum(axis=1), kind="stable") if short[j].max() >= NOTICED]
+    if not order:
+        return []
+    lines = []
+    for j in order[:5]:
+        weeks = (np.flatnonzero(short[j] >= NOTICED) + first_week).tolist()
+        lines.append(
+            f"{tasks[j]} falls {hours(short[j].sum())} short, in week{'s' * (len(weeks) > 1)} {spans(weeks)}."
+        )
+    if len(order) > 5:
+        lines.append(
+            f"{counted(len(order) - 5, 'more task')}: {hours(short[order[5:]].sum())} short in all."
+        )
+    t = int(short.sum(axis=0).argmax())
+    day = f" (from {start + timedelta(weeks=first_week + t - 1):%d %b %Y})" if start else ""
+    lines.append(
+        f"The worst week is {first_week + t}{day}: {hours(short[:, t].sum())} short, "
+        f"{short[:, t].sum() / demand[:, t].sum():.0%} of its demand."
+    )
+    return lines
+
+
+def held_back(cell: Any) -> str:
+    if cell.hours_short < NOTICED:
+        return "No limit holds the plan back."
+    if not len(cell.held_back_by):
+        return "No limit holds the plan back: with alpha 1, only the worst shortage counts."
+    first, *others = cell.held_back_by
+    also = [
+        f"{other['limit']} stops {other['share']:.0%}" for other in others if other["share"] >= 0.1
+    ]
+    return (
+        f"What holds the plan back most is {first['limit']}: where demand falls short, it stops "
+        f"{first['share']:.0%} of the people who could help"
+        + (f"; {' and '.join(also)}." if also else ".")
+    )
+
+
+def cost(cell: Any) -> str:
+    beyond = [
+        f"{hours(amount)} {where}"
+        for amount, where in (
+            (cell.hours_above_year_max, "above their annual maximums"),
+            (cell.hours_below_year_min, "below their contracted hours"),
+        )
+        if amount >= NOTICED
+    ]
+    bounds = (
+        f"Staff end the year {' and '.join(beyond)}, in all."
+        if beyond
+        else "Everyone stays within their annual limits."
+    )
+    return f"The plan takes {hours(cell.hours_planned)}, with {hours(cell.overtime_hours)} of overtime above contracted hours. {bounds}"
+
+
+def difference(amount: float, fewer: str, more: str) -> str:
+    return f"{hours(abs(amount))} {more if amount > 0 else fewer}"
+
+
+def against(name: str, cell: Any, first_name: str, first: Any) -> str:
+    work, cover = cell.hours_planned - first.hours_planned, first.hours_short - cell.hours_short
+    takes = (
+        "the same hours as" if abs(work) < NOTICED else f"{difference(work, 'less', 'more')} than"
+    )
+    covers = (
+        "the same demand" if abs(cover) < NOTICED else f"{difference(cover, 'less', 'more')} demand"
+    )
+    return f"{name} takes {takes} {first_name}, and covers {covers}."
+
+
+def gamma_ranges(ranges: pd.DataFrame) -> list[str]:
+    lines = []
+    for operator, own in ranges.groupby("operator", sort=False):
+        for row in own.itertuples():
+            span = (
+                "at every γ"
+                if len(own) == 1
+                else f"for γ from {row.gamma_from:.4f} to {row.gamma_to:.4f}"
+            )
+            lines.append(
+                f"{operator}, {span}: {hours(row.hours_short)} short, "
+                f"with {hours(row.overtime_hours)} of overtime."
+            )
+    return lines
+
+
+def tradeoff(curve: pd.DataFrame, contracted_even: float | None) -> list[str]:
+    lines = []
+    if contracted_even is not None:
+        lines.append(
+            f"Without annualised hours, with contracted hours spread evenly, {hours(contracted_even)} would be short."
+        )
+    if curve.empty:
+        return [*lines, "There is no curve: no plan keeps every contract, or time ran out."]
+    first, last = curve.iloc[0], curve.iloc[-1]
+    least = (
+        "no overtime"
+        if first.overtime_hours < NOTICED
+        else f"the least overtime, {hours(first.overtime_hours)}"
+    )
+    lines.append(f"With {least}, the best plan leaves {hours(first.hours_short)} short.")
+    if len(curve) == 1:
+        return [*lines, "More overtime buys no more cover."]
+    rate = (first.hours_short - last.hours_short) / (last.overtime_hours - first.overtime_hours)
+    return [
+        *lines,
+        f"{hours(last.overtime_hours)} of overtime brings that down to {hours(last.hours_short)}: "
+        f"each hour buys {rate:.2f} h of cover on average. Within the contracts, more buys nothing.",
+    ]
+
+
+def on_the_curve(name: str, cell: Any, curve: pd.DataFrame, even: float | None) -> str:
+    text = f"{name} leaves {hours(cell.hours_short)} short."
+    if len(curve):
+        gap = cell.hours_short - np.interp(
+            cell.overtime_hours, curve.overtime_hours, curve.hours_short
+        )
+        if abs(gap) < 0.05 + 1e-5 * cell.hours_short:
+            text += " That is the least possible for its overtime."
+        elif gap > 0:
+            text += f" That is {hours(gap)} more than the least for its overtime, because it puts the worst week first."
+        elif cell.hours_above_year_max >= NOTICED:
+            text += f" Going past annual maximums bought {hours(-gap)} that no plan within the contracts covers for this overtime."
+    return (
+        text
+        if even is None
+        else f"{text} The same hours in even weeks would leave {hours(even)} short."
+    )
+
+
+def moves(changes: pd.DataFrame) -> str:
+    if changes.empty:
+        return "No one's weekly hours move from the previous plan."
+    people = changes.drop_duplicates("worker")["count"].sum()
+    moved = (changes["count"] * changes.change.abs()).sum()
+    return f"From the previous plan, {hours(moved)} move, for {counted(people, 'worker')} in {counted(changes.week.nunique(), 'week')}."

@@ -1,0 +1,18 @@
+executor: slurm
+jobs: 100
+# CPUs per submission. Its cells run that many at a time.
+cores: 2
+# The cells of one demand pattern, staff and size go in one submission, up to this many.
+group-components:
+  "solve-{scenario}": 32
+# The most Gurobi licence sessions open at once, over all submissions.
+resources:
+  gurobi_sessions: 8
+# A retry gets more memory and time, and keeps the cells that the failed submission finished.
+retries: 2
+keep-incomplete: true
+keep-going: true
+latency-wait: 30
+slurm-logdir: logs/slurm
+slurm-keep-successful-logs: true
+slurm-init-seconds-before-status-checks: 5
