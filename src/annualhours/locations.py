@@ -1,15 +1,14 @@
-"""Where the workflow is: inside an installed package, or beside the source in a checkout."""
+"""Where the workflow and its data are: inside an installed package, or beside the source."""
 
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
 
 
+def bundled(path: str) -> Path:
+    return (PACKAGE if (PACKAGE / "workflow").is_dir() else PACKAGE.parents[1]) / path
+
+
 def snakefile() -> Path:
     """The workflow's Snakefile, for Snakemake's `module` statement."""
-    installed = PACKAGE / "workflow" / "Snakefile"
-    return installed if installed.exists() else PACKAGE.parents[1] / "workflow" / "Snakefile"
-
-
-def profile(name: str) -> Path:
-    return snakefile().parent / "profiles" / name
+    return bundled("workflow/Snakefile")

@@ -54,7 +54,14 @@ def limits_in_the_way(problem: Problem, by_task: Floats) -> dict[str, float]:
     if not weight.any():
         return {}
     share, week_max = problem.availability[:, problem.ahead], problem.week_max[:, problem.ahead]
-    at_year_max = annual_hours(problem, by_task) >= problem.year_max - SLACK
+    # Someone with spare hours to move from another week is not stopped by their annual maximum.
+    spare = capacity(problem, by_task) - problem.forecast > SLACK
+    movable = ((by_task > SLACK) & spare).any(axis=1) & (
+        weekly > problem.week_min[:, problem.ahead] + SLACK
+    )
+    at_year_max = (annual_hours(problem, by_task) >= problem.year_max - SLACK) & ~movable.any(
+        axis=1
+    )
     stopped = {
         "the annual maximum (year_max)": at_year_max[:, None] * share,
         "the weekly maximum (week_max)": (weekly >= week_max - SLACK) * share,

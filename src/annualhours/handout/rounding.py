@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from annualhours.measures import capacity
 from annualhours.model.formulation import rolling_room
 from annualhours.problem import Floats, Problem, Tolerances
 from annualhours.program import Program
@@ -22,18 +23,21 @@ def round_plan(problem: Problem, by_task: Floats, step: float, tolerances: Toler
     """Where no multiple of `step` is lawful, a few weeks stay off it."""
     exact = by_task.sum(axis=1)
     rounded = np.zeros_like(by_task)
-    owed = np.zeros(exact.shape[1])  # so that one week is not rounded down for everyone
+    # Cover that rounding has taken from each task and week, for later workers to give back. It starts
+    # above 0 where there is none to spare, so that rounding leans toward covering demand.
+    owed = step / 2 - np.clip(capacity(problem, by_task) - problem.forecast, 0, step)
     for i, count in enumerate(problem.counts):
         alone = problem.take(np.array([i]), np.array([1]))
         weekly = exact[i]
+        owed_each = (owed * by_task[i]).sum(axis=0) / np.maximum(weekly, NOISE) / count
         for snap_weeks, snap_sums in ((True, True), (True, False), (False, False)):
             with suppress(Infeasible):
                 weekly = round_worker(
-                    alone, exact[i], owed / count, step, tolerances, snap_weeks, snap_sums
+                    alone, exact[i], owed_each, step, tolerances, snap_weeks, snap_sums
                 )
                 break
-        owed += count * (exact[i] - weekly)
         rounded[i] = split(weekly, by_task[i], problem.efficiency[i], step)
+        owed += count * problem.efficiency[i, :, None] * (by_task[i] - rounded[i])
     return rounded.round(9) + 0.0
 
 

@@ -140,10 +140,10 @@ class Study:
                     )
         return fitting[0]
 
-    def grids(self, source: Source) -> list[Grid]:
+    def grids(self, source: Source, path: Path | None = None) -> list[Grid]:
         if source.file in self.frames:
             return [frame_grid(self.frames[source.file], source.file)]
-        return read_grids(self.folder / source.file, source, self.findings)
+        return read_grids(path or self.folder / source.file, source, self.findings)
 
     def table(
         self, source: Source, keys: Sequence[str] = ("worker",), or_dated: bool = False

@@ -77,6 +77,7 @@ def scenario_row(study: Study, scenario: Scenario) -> dict[str, Any]:
     tolerances, weeks = scenario.tolerances, scenario.problem.weeks
     return scenario.key | {
         "start": study.settings.calendar.start,
+        "reconstructed": study.settings.published is not None,
         "first_week": int(weeks[0]),
         "weeks": int(weeks[-1]),
         "aspiration": tolerances.aspiration,

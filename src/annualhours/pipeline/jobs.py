@@ -10,7 +10,7 @@ import numpy as np
 
 from annualhours.inputs.study import Scenario, Study
 from annualhours.model.operators import CRISP, has_gamma
-from annualhours.pipeline import fingerprints, gathering, solving
+from annualhours.pipeline import fingerprints, gathering, solving, stamps
 from annualhours.pipeline.job import Job
 from annualhours.pipeline.layout import Cell, cells_of, folder_of
 from annualhours.reporting import catalogue
@@ -48,6 +48,10 @@ class Jobs(dict[tuple[str, ...], Job]):
 
     def of_cell(self, cell: Cell) -> Job:
         return self["cell", folder_of(cell.scenario), cell.option]
+
+    def done(self, job: Job) -> bool:
+        limit = self.study.settings.solver.time_limit
+        return stamps.holds(job.stamp, job.settings, job.paths, limit)
 
     def add_solving(self, scenario: Scenario) -> None:
         settings, output, folder = self.study.settings, self.output, folder_of(scenario)

@@ -13,7 +13,7 @@ from snakemake.exceptions import WorkflowError
 from annualhours.errors import InputError, SolverError
 from annualhours.inputs.study import Study
 from annualhours.inputs.study_file import validate
-from annualhours.locations import snakefile
+from annualhours.locations import bundled
 from annualhours.pipeline import stamps
 from annualhours.pipeline.job import STATE, Job
 from annualhours.pipeline.jobs import Jobs
@@ -38,7 +38,7 @@ def find_study(config: Mapping[str, Any], configfiles: list[Any]) -> Study:
             return Study.from_file(shortest(Path(file)), changed)
     if "demand" in config:
         return Study(validate(config, "config"), Path())
-    return Study.from_file(shortest(snakefile().parents[1] / "config" / "config.yaml"), config)
+    return Study.from_file(shortest(bundled("config/config.yaml")), config)
 
 
 def shortest(path: Path) -> Path:
@@ -54,7 +54,6 @@ class Pipeline:
 
     def __init__(self, config: Mapping[str, Any], workflow: Any) -> None:
         self.workflow = workflow
-        self.started = False
         try:
             self.study = find_study(config, workflow.configfiles)
             self.jobs = Jobs(self.study)
@@ -117,11 +116,6 @@ class Pipeline:
                 lost.parent.mkdir(parents=True, exist_ok=True)
                 lost.touch()
 
-    def done(self, job: Job) -> bool:
-        return stamps.holds(
-            job.stamp, job.settings, job.paths, self.study.settings.solver.time_limit
-        )
-
     def targets(self) -> list[str]:
         last = (
             job for name, job in self.jobs.items() if name[0] in ("tables", "figures", "report")
@@ -164,9 +158,8 @@ class Pipeline:
 
     def run(self, rule: str, wildcards: Any, log: Any) -> None:
         job = self.job(rule, wildcards)
-        self.started = True
         try:
-            if job.crisp and not self.done(job.crisp):
+            if job.crisp and not self.jobs.done(job.crisp):
                 raise SolverError(f"{job.crisp.paths[-1]} is out of date. Run the whole study.")
             job.run(Path(log[0]))
             if rule == "summary":

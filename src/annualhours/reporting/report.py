@@ -145,9 +145,7 @@ class Report:
             ),
             "held_back": words.held_back(cell),
             "cost": words.cost(cell),
-            "covered": words.percent(
-                1 - cell.hours_short / demand.sum() if cell.hours_short >= words.NOTICED else 1
-            ),
+            "covered": words.covered(demand.sum(), cell.hours_short),
             "short": cell.hours_short,
             "worst": cell.true_mrcs,
             "planned": cell.hours_planned,

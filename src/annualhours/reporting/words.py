@@ -16,16 +16,16 @@ def hours(value: float) -> str:
     return f"{value:,.0f} h" if abs(value) >= 10 else f"{round(value, 2) + 0.0:g} h"
 
 
-def percent(share: float) -> str:
+def covered(demand: float, short: float) -> str:
     """Never 100% unless it is."""
-    return "100%" if share >= 1 else f"{min(share, 0.999):.1%}"
+    return "100%" if short < NOTICED else f"{min(1 - short / demand, 0.999):.1%}"
 
 
 def answer(demand: float, short: float) -> str:
     if short < NOTICED:
         return f"All {hours(demand)} of demand are covered."
     return (
-        f"{percent(1 - short / demand)} of demand is covered: {hours(demand - short)} of "
+        f"{covered(demand, short)} of demand is covered: {hours(demand - short)} of "
         f"{hours(demand)}. {hours(short)} stay uncovered."
     )
 

@@ -73,7 +73,7 @@ def changes(problem: Problem, hours: Floats | None, cell: Mapping[str, Any]) -> 
         return schemas.CHANGES.empty_table()
     weekly = hours.sum(axis=1)
     i, t = np.nonzero(np.abs(weekly - problem.previous) > NOTICEABLE)
-    keys = [pa.repeat(pa.scalar(cell[key.name], key.type), len(i)) for key in schemas.CELL]
+    keys = [pa.repeat(pa.scalar(cell.get(key.name), key.type), len(i)) for key in schemas.CELL]
     before, after = problem.previous[i, t], weekly[i, t]
     amounts = (array.round(6) for array in (before, after, after - before))
     where = labels(problem.workers, i), problem.counts[i], problem.weeks[t]

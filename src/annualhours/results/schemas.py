@@ -69,7 +69,7 @@ SCENARIOS = schema(
     columns(pa.date32(), "start"),
     whole("first_week", "weeks"),
     real("aspiration", "year_max_tolerance", "year_min_tolerance", "demand_tolerance"),
-    columns(pa.bool_(), "demand_tolerance_is_share"),
+    columns(pa.bool_(), "demand_tolerance_is_share", "reconstructed"),
 )
 DEMAND = schema(SCENARIO, text("task"), whole("week"), real("hours"))
 WORKERS = schema(

@@ -31,7 +31,7 @@ def gamma_ranges(results: Results) -> Figure:
                 axes.annotate(
                     f"{x[n]:.4f}",
                     (x[n], y[n]),
-                    (-3, -10),
+                    (-3, -10) if x[n] > 0.3 else (-3, -18),
                     textcoords="offset points",
                     ha="right" if x[n] > 0.3 else "left",
                     fontsize=7,
@@ -78,7 +78,9 @@ def tradeoff(results: Results) -> Figure:
                 "markersize": 6,
             }
             axes.plot(cells.overtime_hours, cells.hours_short, label=operator, **look)
-        from_zero(axes)
+        axes.margins(0.08)
+        if axes.dataLim.height < 1:
+            from_zero(axes)
         if axes.dataLim.x1 < 1:
             axes.set_xlim(-1, 10)
     return panels.finish()
@@ -92,14 +94,18 @@ def headcount(results: Results) -> Figure:
     panels = Panels(
         [", ".join(pair) for pair in pairs],
         "Headcount (each operator at the γ with the lowest Z)",
-        SHORT,
-        left=0.85,
+        "Hours short (% of the forecast)",
     )
     for keys, axes in zip(pairs.values(), panels.axes, strict=False):
         points: dict[str, list[tuple[int, float]]] = {}
         for key in keys:
+            weeks = results.part("inputs/demand", key)
+            ahead = weeks.week >= results.part("inputs/scenarios", key).first_week.iloc[0]
+            forecast = weeks.hours[ahead].sum() or 1
             for cell in one_per_operator(results.plans(key)).itertuples():
-                points.setdefault(cell.operator, []).append((key.size, cell.hours_short))
+                points.setdefault(cell.operator, []).append(
+                    (key.size, 100 * cell.hours_short / forecast)
+                )
         for operator, line in points.items():
             look = OPERATORS[operator] | {"markerfacecolor": "none", "markersize": 5}
             axes.plot(*zip(*line, strict=True), label=operator, **look)

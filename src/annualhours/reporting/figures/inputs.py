@@ -17,7 +17,7 @@ def membership(ramps: dict[str, tuple[float, float]], rising: bool, x: str, symb
     """Each ramp is a limit and its tolerance; `rising` if the limit is a lower one."""
     shown = list(ramps.items())[:MOST_RAMPS]
     title = f"The first {MOST_RAMPS} of {len(ramps):,}" if len(ramps) > MOST_RAMPS else ""
-    panels = Panels([title], x, f"Satisfaction {symbol}", legend_rows=len(shown) or 1)
+    panels = Panels([title], x, f"Satisfaction {symbol}", legend_rows=1 + (len(shown) > 1))
     (axes,), entries = panels.axes, dict[str, Artist]()
     way = -1 if rising else 1
     ends = [end for _, (limit, tolerance) in shown for end in (limit, limit + way * tolerance)]
@@ -25,7 +25,7 @@ def membership(ramps: dict[str, tuple[float, float]], rising: bool, x: str, symb
         say_empty(axes)
         return panels.finish()
     margin = 0.3 * (max(ends) - min(ends)) or 0.05 * abs(ends[0]) or 0.05
-    low, high = max(min(ends) - margin, min(*ends, 0)) - 0.02 * margin, max(ends) + margin
+    low, high = min(ends) - margin, max(ends) + margin
     for number, (label, (limit, tolerance)) in enumerate(shown):
         corners = [high if rising else low, limit, limit + way * tolerance, low if rising else high]
         (entries[label],) = axes.plot(corners, [1, 1, 0, 0], **series(number))
@@ -78,7 +78,8 @@ def demand(results: Results) -> Figure:
     keys = [key for key in results.scenarios if key[1:] == results.scenarios[0][1:]]
     tasks = list(dict.fromkeys(results.frame("inputs/demand").task))
     titles = [results.title(key) for key in keys]
-    label = "Demand (hours)" + f", first {MOST_SERIES} tasks" * (len(tasks) > MOST_SERIES)
+    label = "Reconstructed demand" if first_settings(results).reconstructed else "Demand"
+    label += " (hours)" + f", first {MOST_SERIES} tasks" * (len(tasks) > MOST_SERIES)
     rows = -(-min(len(tasks), MOST_SERIES) // (3 if max(map(len, tasks)) < 18 else 1))
     panels, entries = Panels(titles, "Week", label, legend_rows=rows), dict[str, Artist]()
     for key, axes in zip(keys, panels.axes, strict=False):

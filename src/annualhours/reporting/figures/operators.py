@@ -51,7 +51,8 @@ def by_gamma(results: Results, measure: str) -> Figure:
         elif true:
             from_zero(axes)
         else:
-            axes.set_ylim(min(results.frame("details")[measure].min(), 0.95) - 0.04, 1.02)
+            span = max(1 - plans[measure].min(), 0.05)
+            axes.set_ylim(1 - 1.1 * span, 1 + 0.08 * span)
     if true:
         entries[f"dotted: {TRUE}"] = Line2D([], [], color=style.GREY, linestyle=":")
     return panels.finish(entries)
@@ -88,8 +89,11 @@ def bars(results: Results, measure: str) -> Figure:
             drawn = axes.bar(
                 places, cells[column], 0.38, color=colour, label=label if len(columns) > 1 else None
             )
-            digits = [f"{value:.2f}" if value < 10 else f"{value:.0f}" for value in cells[column]]
-            axes.bar_label(drawn, digits, fontsize=5.5 if len(scenarios) > 1 else 8, padding=1)
+            digits = [
+                f"{v:.2f}".lstrip("0") if v < 1 else f"{v:.2g}" if v < 10 else f"{v:.0f}"
+                for v in cells[column]
+            ]
+            axes.bar_label(drawn, digits, fontsize=6 if len(scenarios) > 1 else 8, padding=1)
         names = [name.replace("-", "-\n") for name in cells.operator]
         axes.set_xticks(range(len(cells)), names, fontsize=7, linespacing=0.9)
         axes.set_xlim(-0.6, len(cells) - 0.4)

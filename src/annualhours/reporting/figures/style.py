@@ -80,12 +80,12 @@ class Panels:
         down = math.ceil(shown / across)
         width, top = 7.2 if across > 1 else 5.2, 0.35 + 0.18 * legend_rows
         cut = len(titles) > shown
-        bottom = 0.5 + 0.2 * cut
-        height = top + bottom + (2.3 if across == 1 else 1.6) * down + 0.55 * (down - 1)
+        bottom = 0.58 + 0.2 * cut
+        height = top + bottom + (2.3 if across == 1 else 1.6) * down + 0.65 * (down - 1)
         self.figure = Figure((width, height))
         grid = self.figure.add_gridspec(
             down, across, left=left / width, right=1 - 0.2 / width, top=1 - top / height,
-            bottom=bottom / height, wspace=0.33, hspace=0.36,
+            bottom=bottom / height, wspace=0.38, hspace=0.42,
         )  # fmt: skip
         self.axes = [self.figure.add_subplot(grid[divmod(n, across)]) for n in range(shown)]
         for axes, title in zip(self.axes, titles, strict=False):
@@ -95,9 +95,9 @@ class Panels:
                     MaxNLocator(5 if across < 3 else 4, steps=[1, 2, 2.5, 5, 10])
                 )
                 axis.set_major_formatter(THOUSANDS)
-                axis.set_label_coords(0, 0)
+                axis.set_label_coords(0, 0)  # no axis has a label, so skip placing one
         middle = (left + width - 0.2) / 2 / width
-        self.figure.supxlabel(x, x=middle, y=(bottom - 0.42) / height, fontsize=8.5)
+        self.figure.supxlabel(x, x=middle, y=(bottom - 0.5) / height, fontsize=8.5)
         self.figure.supylabel(
             y, x=0.08 / width, y=(bottom + height - top) / 2 / height, fontsize=8.5
         )

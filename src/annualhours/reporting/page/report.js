@@ -135,7 +135,7 @@ function showPeople(scenario, staff, planned, availability, worked) {
   const found = range(staff.worker.length).filter((i) => staff.worker[i].toLowerCase().includes(wanted));
   const steps = [0.4, 0.6, 0.8, 1].map((share) => [shade(share * most), hours(share * most)]);
   byId("heat-key").replaceChildren(...keys([...steps, [null, "leave"]]), past ? "Weeks already worked are in italics. " : "", "Hours are per person.");
-  pagedTable("heat", ["Week", ...range(weeks).map((t) => String(t + 1)), "Year", "Balance"], found, row, { around: found.indexOf(state.worker), shown });
+  pagedTable("heat", ["Worker, week", ...range(weeks).map((t) => String(t + 1)), "Year", "Balance"], found, row, { around: found.indexOf(state.worker), shown });
 }
 
 function showReplanning(scenario, option) {

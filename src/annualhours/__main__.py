@@ -1,0 +1,5 @@
+import sys
+
+from annualhours.commands.main import main
+
+sys.exit(main())

@@ -1,0 +1,129 @@
+"""The arguments of `annualhours`, and its exit codes."""
+
+import argparse
+import io
+import logging
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from annualhours import __version__
+from annualhours.errors import InputError, SolverError
+
+DONE, NO_PLAN_OR_BREACH, BAD_INPUT, UNFINISHED, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="annualhours",
+        description="Spread each person's annual hours over the weeks, to follow demand within the rules. "
+        "Start with: annualhours init my-plan",
+        epilog="Exit codes: 0 done; 1 a cell has no optimal plan, or an audit found a breach; "
+        "2 bad input; 3 the work could not finish, as on a full disk.",
+    )
+    top.add_argument("--version", action="version", version=f"annualhours {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, more: str, study: bool = True) -> argparse.ArgumentParser:
+        description = f"{summary[0].upper()}{summary[1:]}. {more}"
+        own = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        if study:
+            own.add_argument(
+                "study", type=Path, metavar="STUDY", help="the study file, such as study.yaml"
+            )
+        return own
+
+    def cell_options(own: argparse.ArgumentParser, default: str) -> None:
+        group = own.add_argument_group("which cell", f"What you leave out is {default}.")
+        group.add_argument("--demand", metavar="NAME", help="the demand pattern")
+        group.add_argument("--staff", metavar="NAME", help="the staff")
+        group.add_argument("--size", type=int, metavar="N", help="the headcount")
+        group.add_argument(
+            "--operator", metavar="NAME", help="crisp, fuzzy-min, fuzzy-and or fuzzy-com"
+        )
+        group.add_argument(
+            "--gamma", type=float, metavar="G", help="γ, for fuzzy-and and fuzzy-com"
+        )
+
+    init = command(
+        "init", "write an example study to edit", "It never overwrites a file.", study=False
+    )
+    init.add_argument("folder", type=Path, metavar="DIR", help="where to write it")
+
+    command("check", "say what was read and what is wrong", "It solves nothing and writes nothing.")
+
+    run = command("run", "make the plans and the report", "Only what changed is done again.")
+    run.usage = "%(prog)s STUDY [--verbose] [--profile slurm] [Snakemake options]"
+    run.epilog = "Other options go to Snakemake, such as --cores 4, --dry-run or --forceall."
+    run.add_argument(
+        "--verbose", action="store_true", help="show Snakemake's log, not a progress bar"
+    )
+    run.add_argument(
+        "--profile", action="append", default=[], help="slurm, or a Snakemake profile of your own"
+    )
+    run.add_argument("-d", "--directory", type=Path, metavar="DIR", help="the working directory")
+
+    export = command(
+        "export",
+        "write a workbook to hand out",
+        "Its hours are rounded, and keep every hard limit.",
+    )
+    export.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="default: plan.xlsx among the results"
+    )
+    export.add_argument(
+        "--step", metavar="HOURS", help="round to this; default: the study's export.step, or 0.25"
+    )
+    cell_options(export, "the study's first with a plan, and crisp before the others")
+
+    audit = command(
+        "audit", "check a plan against the rules", "It lists each breach, also after edits by hand."
+    )
+    audit.add_argument(
+        "plan",
+        type=Path,
+        metavar="PLAN",
+        help="a workbook from export, or a table of worker, week, hours",
+    )
+    audit.add_argument("--sheet", help="the sheet, if it is not an exported workbook")
+    audit.add_argument("--decimal", choices=["point", "comma"], help="settles 1,234")
+    audit.add_argument(
+        "--date-order", choices=["day-first", "month-first"], help="settles 01/02/2027"
+    )
+    audit.add_argument("--encoding", help="for text that is not Unicode or Windows-1252")
+    cell_options(
+        audit,
+        "what the plan records, or else the study's first. Only a fuzzy operator may use the annual tolerances",
+    )
+    return top
+
+
+def main(argv: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a name must not crash a narrow terminal
+    top = parser()
+    arguments, rest = top.parse_known_args(argv)
+    arguments.rest = rest
+    if rest and arguments.command != "run":
+        top.error(f"unrecognized arguments: {' '.join(rest)}")
+    logging.getLogger("annualhours").addHandler(logging.StreamHandler(sys.stderr))
+    try:
+        return int(import_module(f"annualhours.commands.{arguments.command}").main(arguments))
+    except (InputError, SolverError) as error:
+        print(error, file=sys.stderr)
+        return BAD_INPUT
+    except BrokenPipeError:
+        return UNFINISHED
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(
+            f"{place}{error.strerror}. Put that right and give the same command; finished work is kept.",
+            file=sys.stderr,
+        )
+        return UNFINISHED
+    except KeyboardInterrupt:
+        print(
+            "Interrupted. Finished work is kept; the same command does the rest.", file=sys.stderr
+        )
+        return INTERRUPTED

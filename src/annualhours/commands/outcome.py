@@ -1,0 +1,76 @@
+"""The short table that ends a run."""
+
+import shlex
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
+from annualhours.phrases import abridged, counted
+from annualhours.pipeline import stamps
+from annualhours.pipeline.jobs import Jobs
+from annualhours.reporting import words
+from annualhours.reporting.results import Results, cell_names, distinct_plans
+
+MOST_ROWS = 16
+
+
+def show_outcome(jobs: Jobs) -> int:
+    results = Results(jobs.output)
+    cells = results.frame("details")
+    failed = cells[cells.status != "optimal"]
+    if len(failed) < len(cells):
+        Console(markup=False, emoji=False, highlight=False).print(plans_table(jobs, results))
+
+    say("Notes", jobs.study.notes)
+    if results.has("history"):
+        broken = results.frame("history").itertuples()
+        say(
+            "History has broken, or put out of reach",
+            [f'worker "{b.worker}", week {b.week}: {b.message}' for b in broken],
+        )
+    causes = list(failed.groupby(["status", "message"], sort=False))
+    for (status, message), rows in causes[:5]:
+        where = ", ".join(abridged(list(dict.fromkeys(rows.demand)), 3))
+        say(
+            f"{counted(len(rows), 'cell')} {status} ({where}: {', '.join(rows.operator.unique())})",
+            message.splitlines(),
+        )
+    if len(causes) > 5:
+        print(f"The report has {counted(len(causes) - 5, 'more cause')}.")
+    others = (job for name, job in jobs.items() if name[0] != "cell" and job.variables)
+    stopped = [" ".join(job.name) for job in others if "stopped_at" in stamps.read(job.stamp)]
+    say("Also stopped by the time limit, and left empty", stopped)
+
+    solvers = " and ".join(cells.solver.unique())
+    print(f"{len(cells) - len(failed):,} of {counted(len(cells), 'cell')} optimal ({solvers}).")
+    print(f"Report: {jobs.output / 'report.html'}")
+    if len(failed) < len(cells):
+        print(f"Workbook: annualhours export {shlex.quote(str(jobs.study.path))}")
+    return NO_PLAN_OR_BREACH if len(failed) or stopped else DONE
+
+
+def say(title: str, lines: list[str]) -> None:
+    if lines:
+        print(f"{title}:", *abridged(list(dict.fromkeys(lines)), 10), sep="\n  ", end="\n\n")
+
+
+def plans_table(jobs: Jobs, results: Results) -> Table:
+    """Each distinct plan or, if those are many, the first of each scenario."""
+    scenarios = list(zip(jobs.study.scenarios, results.scenarios, strict=True))[:MOST_ROWS]
+    groups = [distinct_plans(results.plans(key)) for _, key in scenarios]
+    whole = sum(map(len, groups)) <= MOST_ROWS and len(scenarios) == len(results.scenarios)
+    table = Table(box=box.SIMPLE_HEAD, caption=None if whole else "The report has the other plans.")
+    for heading in ("Scenario", "Plan", "Covered", "Short", "Overtime"):
+        text = heading in ("Scenario", "Plan")
+        table.add_column(
+            heading, justify="left" if text else "right", no_wrap=not text, overflow="fold"
+        )
+    for (scenario, key), plans in zip(scenarios, groups, strict=True):
+        for n, cells in enumerate(plans if whole else plans[:1]):
+            cell = cells.iloc[0]
+            covered = words.covered(scenario.problem.forecast.sum(), cell.hours_short)
+            figures = covered, words.hours(cell.hours_short), words.hours(cell.overtime_hours)
+            table.add_row("" if n else results.title(key), cell_names(cells), *figures)
+    return table

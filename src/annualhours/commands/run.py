@@ -1,0 +1,144 @@
+"""`annualhours run`: Snakemake in this process, so that killing one kills both."""
+
+import errno
+import io
+import os
+import re
+import signal
+import sys
+import threading
+from argparse import Namespace
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, redirect_stderr
+from importlib.util import find_spec
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from annualhours.commands.main import DONE, INTERRUPTED, UNFINISHED
+from annualhours.errors import InputError
+from annualhours.inputs.study_file import read_settings
+from annualhours.locations import bundled, snakefile
+
+STEPS = re.compile(r"^(\d+) of (\d+) steps", re.MULTILINE)
+
+
+def main(arguments: Namespace) -> int:
+    # Snakemake would be the first to parse the file, and would not say where a mistake is.
+    settings = read_settings(arguments.study)
+    output = Path(settings.output or f"results/{arguments.study.stem}")
+    options = snakemake_options(arguments, output)
+    if arguments.directory:
+        arguments.directory.mkdir(parents=True, exist_ok=True)
+        os.chdir(arguments.directory)
+
+    from snakemake import cli
+    from snakemake.exceptions import print_exception
+
+    from annualhours.commands.outcome import show_outcome
+    from annualhours.pipeline.workflow import Pipeline
+
+    log = Log()
+    with nullcontext() if arguments.verbose else log.behind_a_bar():
+        succeeded, parsed = False, None
+        try:
+            parser, parsed = cli.parse_args(options)
+            if parsed.cores is None and parsed.jobs is None:
+                parsed.cores = os.cpu_count()
+            with prompt_interrupt(seconds=3 if parsed.executor in (None, "local") else 30):
+                succeeded = cli.args_to_api(parsed, parser)
+        except SystemExit:
+            pass
+        except Exception as error:
+            print_exception(error)
+    if parsed is None:
+        raise InputError(log.lines[-1] if log.lines else "Snakemake refused its options.")
+    if not succeeded:
+        return explain_failure(Pipeline.failures, log)
+    jobs = Pipeline.latest and Pipeline.latest.jobs
+    if not jobs or parsed.dryrun or not jobs.done(jobs["report",]):
+        print(*log.lines, sep="\n", end="\n" * bool(log.lines), file=sys.stderr)
+        return DONE  # Snakemake was asked for something other than the whole study
+    return show_outcome(jobs)
+
+
+def snakemake_options(arguments: Namespace, output: Path) -> list[str]:
+    options = ["--configfile", str(arguments.study.absolute()), "--snakefile", str(snakefile())]
+    options += ["--workflow-profile", str(bundled("workflow/profiles/default"))]
+    for profile in arguments.profile:
+        if profile == "slurm":
+            if not find_spec("snakemake_executor_plugin_slurm"):
+                raise InputError("--profile slurm needs the slurm extra: pip install '.[slurm]'")
+            profile = str(bundled("workflow/profiles/slurm"))
+            options += ["--slurm-logdir", str(output / "logs" / "slurm")]
+        options += ["--profile", profile]
+    return [*options, "--nocolor", *arguments.rest]
+
+
+def explain_failure(failures: list[Exception], log: "Log") -> int:
+    if failures:
+        raise failures[0]
+    if any(os.strerror(errno.ENOSPC) in line for line in log.lines):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    print(*log.lines, sep="\n", file=sys.stderr)
+    print(
+        "The run did not finish. Finished work is kept; the same command does the rest.",
+        file=sys.stderr,
+    )
+    return UNFINISHED
+
+
+class Log(io.StringIO):
+    """Stands in for standard error. Keeps the last lines, and moves a bar as steps are done."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: deque[str] = deque(maxlen=60)
+        columns = *Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn()
+        self.bar = Progress(
+            *columns, console=Console(file=sys.stderr), redirect_stdout=False, redirect_stderr=False
+        )
+        self.task = self.bar.add_task("Planning", total=None)
+
+    def write(self, text: str) -> int:
+        self.lines.extend(line for line in text.splitlines() if line.strip())
+        if steps := STEPS.search(text):
+            self.bar.update(self.task, completed=int(steps[1]), total=int(steps[2]))
+        return len(text)
+
+    @contextmanager
+    def behind_a_bar(self) -> Iterator[None]:
+        with self.bar, redirect_stderr(self):
+            try:
+                yield
+            finally:
+                self.bar.update(self.task, visible=self.bar.tasks[0].total is not None)
+
+
+@contextmanager
+def prompt_interrupt(seconds: float) -> Iterator[None]:
+    """After Ctrl-C, Snakemake waits for running solves. Nothing is lost by leaving without them."""
+    pressed = threading.Event()
+
+    def leave() -> None:
+        os.write(
+            2, b"\x1b[?25h" * os.isatty(2) + b"\nInterrupted. The same command does the rest.\n"
+        )
+        os._exit(INTERRUPTED)
+
+    def on_interrupt(*_: object) -> None:
+        pressed.set()
+        timer = threading.Timer(seconds, leave)
+        timer.daemon = True
+        timer.start()
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+        if pressed.is_set():
+            raise KeyboardInterrupt

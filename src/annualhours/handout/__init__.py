@@ -1,0 +1,1 @@
+"""A plan as staff receive it: rounded, in a workbook."""

@@ -1,0 +1,141 @@
+"""The workbook. Text is always written as text, and the totals are formulas, so they follow edits."""
+
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+from xlsxwriter.utility import xl_range
+
+from annualhours.inputs.dates import first_day
+from annualhours.inputs.plan_file import ABOUT_SHEET, TASK_SHEET, WEEKLY_SHEET
+from annualhours.problem import Floats, Problem
+from annualhours.results import records
+
+HOURS = "#,##0.00"
+FORMATS: dict[str, dict[str, Any]] = {
+    "heading": {"bold": True, "bottom": 1, "bg_color": "#E8F3FA"},
+    "date": {"num_format": "d mmm yy", "font_color": "#57606A"},
+    "hint": {"font_color": "#57606A"},
+    "hours": {"num_format": HOURS},
+    "total": {"num_format": HOURS, "bold": True},
+    "leave": {"num_format": HOURS, "bg_color": "#E4E4E4"},
+    "worked": {"num_format": HOURS, "italic": True, "font_color": "#57606A"},
+}
+
+
+class Workbook:
+    def __init__(self, problem: Problem, hours: Floats, start: date | None) -> None:
+        self.problem, self.hours, self.start = problem, hours, start
+        self.buffer = io.BytesIO()
+        as_text = {"strings_to_formulas": False, "strings_to_urls": False}
+        self.book = xlsxwriter.Workbook(self.buffer, {"in_memory": True, **as_text})
+        self.book.set_properties({"created": datetime(2000, 1, 1)})  # the same plan, the same bytes
+        self.formats = {name: self.book.add_format(look) for name, look in FORMATS.items()}
+
+    def sheet(self, name: str) -> Any:
+        sheet = self.book.add_worksheet(name)
+        # XlsxWriter takes {=...} for a formula even with strings_to_formulas off.
+        sheet.add_write_handler(str, lambda own, *place: own.write_string(*place))
+        sheet.set_landscape()
+        return sheet
+
+    def weeks_across(
+        self, name: str, headings: Sequence[str], weeks: Iterable[int], names: int
+    ) -> Any:
+        """A sheet with the dates in row 1, and the headings and week numbers in row 2."""
+        sheet, weeks = self.sheet(name), list(weeks)
+        sheet.write(0, 0, "Week starting" if self.start else "Hours by week", self.formats["hint"])
+        if self.start:
+            days = [first_day(week, self.start) for week in weeks]
+            sheet.write_row(0, len(headings), days, self.formats["date"])
+        sheet.write_row(1, 0, [*headings, *weeks], self.formats["heading"])
+        sheet.set_column(0, names - 1, 20)
+        sheet.set_column(names, len(headings) + len(weeks), 10.5)
+        sheet.freeze_panes(2, headings.index("total") + 1)
+        sheet.repeat_rows(0, 1)
+        sheet.repeat_columns(0, names - 1)
+        return sheet
+
+    def total(self, sheet: Any, row: int, column: int, first: int, values: Floats) -> None:
+        formula = f"=SUM({xl_range(row, first, row, first + len(values) - 1)})"
+        sheet.write_formula(row, column, formula, self.formats["total"], round(values.sum(), 6))
+
+    def weekly_hours(self) -> None:
+        problem = self.problem
+        year = np.hstack([problem.worked[:, problem.lead :], self.hours.sum(axis=1).round(9)])
+        headings = ["worker", "count", "year_min", "year_max", "total"]
+        sheet = self.weeks_across(WEEKLY_SHEET, headings, range(1, year.shape[1] + 1), names=1)
+        for i, worker in enumerate(problem.workers):
+            sheet.write_row(i + 2, 0, [worker, int(problem.counts[i])])
+            sheet.write_row(
+                i + 2, 2, [problem.year_min[i], problem.year_max[i]], self.formats["hours"]
+            )
+            self.total(sheet, i + 2, 4, len(headings), year[i])
+            for t, share in enumerate(problem.availability[i, problem.lead :]):
+                look = "worked" if t + 1 < problem.weeks[0] else "leave" if share < 1 else "hours"
+                sheet.write_number(i + 2, len(headings) + t, year[i, t], self.formats[look])
+
+    def hours_by_task(self) -> None:
+        problem = self.problem
+        sheet = self.weeks_across(
+            TASK_SHEET, ["worker", "task", "total"], problem.weeks.tolist(), names=2
+        )
+        for row, (i, j) in enumerate(np.argwhere(problem.efficiency > 0), 2):
+            self.labelled(sheet, row, [problem.workers[i], problem.tasks[j]], self.hours[i, j])
+
+    def cover(self) -> None:
+        problem = self.problem
+        sheet = self.weeks_across(
+            "Cover", ["task", "hours", "total"], problem.weeks.tolist(), names=2
+        )
+        coverage, kinds = (
+            records.coverage(problem, self.hours),
+            ("demand", "covered", "short", "spare"),
+        )
+        for k, kind in enumerate(kinds):
+            by_task = coverage[kind].to_numpy().reshape(len(problem.tasks), -1)
+            for j, task in enumerate(problem.tasks):
+                self.labelled(sheet, 2 + j * len(kinds) + k, [task, kind], by_task[j])
+
+    def labelled(self, sheet: Any, row: int, labels: list[str], values: Floats) -> None:
+        sheet.write_row(row, 0, labels)
+        self.total(sheet, row, 2, 3, values)
+        sheet.write_row(row, 3, values.tolist(), self.formats["hours"])
+
+    def changes(self) -> None:
+        changes = records.changes(self.problem, self.hours, {})
+        sheet, names = self.sheet("Changes"), ["worker", "week", "previous", "hours", "change"]
+        sheet.write_row(0, 0, names, self.formats["heading"])
+        sheet.set_column(0, 0, 20)
+        for column, name in enumerate(names):
+            sheet.write_column(1, column, changes[name].to_pylist())
+
+    def about(self, facts: Mapping[str, Any], notes: Iterable[str]) -> None:
+        sheet = self.sheet(ABOUT_SHEET)
+        sheet.set_column(0, 1, 24)
+        rows = [[key, str(value)] for key, value in facts.items() if value is not None]
+        for row, cells in enumerate([*rows, [], *([note] for note in notes)]):
+            sheet.write_row(row, 0, cells)
+
+
+def workbook(
+    problem: Problem, hours: Floats, start: date | None, facts: Mapping[str, Any], notes: list[str]
+) -> bytes:
+    book = Workbook(problem, hours, start)
+    book.weekly_hours()
+    book.hours_by_task()
+    book.cover()
+    if problem.previous is not None:
+        book.changes()
+    how_to_read = [
+        "Hours are per person; count is how many people a row stands for.",
+        "Grey weeks hold leave. Weeks in italics are already worked.",
+        f'Edit hours on "{WEEKLY_SHEET}", then check them with: annualhours audit STUDY WORKBOOK',
+        "Only the totals follow an edit; the other sheets show the plan as exported.",
+    ]
+    book.about({**facts, "calendar start": start}, [*notes, *how_to_read])
+    book.book.close()
+    return book.buffer.getvalue()
