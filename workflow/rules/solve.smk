@@ -13,7 +13,7 @@ rule cell:
     params:
         settings=pipeline.settings("cell"),
     group:
-        "solve-{scenario}"
+        pipeline.group("cell")
     threads: pipeline.threads
     resources:
         mem_mb=pipeline.mem_mb("cell"),
@@ -35,7 +35,7 @@ rule gamma_ranges:
     params:
         settings=pipeline.settings("gamma_ranges"),
     group:
-        "solve-{scenario}"
+        pipeline.group("gamma_ranges")
     threads: pipeline.threads
     resources:
         mem_mb=pipeline.mem_mb("gamma_ranges"),
@@ -55,7 +55,7 @@ rule tradeoff:
     params:
         settings=pipeline.settings("tradeoff"),
     group:
-        "solve-{scenario}"
+        pipeline.group("tradeoff")
     threads: pipeline.threads
     resources:
         mem_mb=pipeline.mem_mb("tradeoff"),
@@ -77,7 +77,7 @@ rule baseline:
     params:
         settings=pipeline.settings("baseline"),
     group:
-        "solve-{scenario}"
+        pipeline.group("baseline")
     threads: pipeline.threads
     resources:
         mem_mb=pipeline.mem_mb("baseline"),
@@ -99,7 +99,7 @@ rule another_optimum:
     params:
         settings=pipeline.settings("another_optimum"),
     group:
-        "solve-{scenario}"
+        pipeline.group("another_optimum")
     threads: pipeline.threads
     resources:
         mem_mb=pipeline.mem_mb("another_optimum"),

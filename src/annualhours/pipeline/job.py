@@ -27,6 +27,7 @@ class Job:
     after: list["Job"] = field(default_factory=list)
     crisp: "Job | None" = None  # the cell that sets P0, where that is automatic
     variables: int = 0  # about how many its model has
+    batch: int = 0  # the submission it joins on a cluster
 
     @cached_property
     def paths(self) -> list[Path]:
@@ -48,7 +49,7 @@ class Job:
 
     def mem_mb(self, attempt: int) -> int:
         """About twice the peak in benchmarks/, and twice as much on each retry."""
-        return (600 + self.variables // 100) * int(2 ** (attempt - 1))
+        return (600 + self.variables // 400) * int(2 ** (attempt - 1))
 
     def minutes(self, attempt: int) -> int:
         return int(1 + (self.variables / 20_000) ** 1.5) * int(3 ** (attempt - 1))

@@ -11,6 +11,7 @@ import numpy as np
 from annualhours.inputs.study import Scenario, Study
 from annualhours.model.operators import CRISP, has_gamma
 from annualhours.pipeline import fingerprints, gathering, solving, stamps
+from annualhours.pipeline.cluster import assign_batches
 from annualhours.pipeline.job import Job
 from annualhours.pipeline.layout import Cell, cells_of, folder_of
 from annualhours.reporting import catalogue
@@ -31,6 +32,7 @@ class Jobs(dict[tuple[str, ...], Job]):
         self.problems = {s: fingerprints.problem_checksum(s.problem) for s in study.scenarios}
         for scenario in study.scenarios:
             self.add_solving(scenario)
+        assign_batches(self.values())
         self.add_reporting(self.add_gathering())
 
     def add(

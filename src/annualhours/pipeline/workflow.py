@@ -14,7 +14,7 @@ from annualhours.errors import InputError, SolverError
 from annualhours.inputs.study import Study
 from annualhours.inputs.study_file import validate
 from annualhours.locations import bundled
-from annualhours.pipeline import stamps
+from annualhours.pipeline import cluster, stamps
 from annualhours.pipeline.job import STATE, Job
 from annualhours.pipeline.jobs import Jobs
 from annualhours.results.store import UNFINISHED
@@ -136,7 +136,6 @@ class Pipeline:
 
     def crisp(self, rule: str) -> Callable[[Any], list[str]]:
         def files(wildcards: Any) -> list[str]:
-            self.share_process()
             crisp = self.job(rule, wildcards).crisp
             return [str(crisp.paths[-1])] if crisp else []
 
@@ -151,10 +150,8 @@ class Pipeline:
     def minutes(self, rule: str) -> Callable[[Any, int], int]:
         return lambda wildcards, attempt: self.job(rule, wildcards).minutes(attempt)
 
-    def share_process(self) -> None:
-        """Snakemake drops --force-use-threads for a group on a cluster, and so starts anew for each cell."""
-        if self.workflow.remote_exec and self.workflow.execution_settings:
-            self.workflow.execution_settings.use_threads = True
+    def group(self, rule: str) -> Callable[[Any], str]:
+        return lambda wildcards: cluster.join_group(self.workflow, self.job(rule, wildcards))
 
     def run(self, rule: str, wildcards: Any, log: Any) -> None:
         job = self.job(rule, wildcards)

@@ -86,6 +86,8 @@ class Optimiser:
         if len(lp.blocks) > self.blocks_loaded:
             rows = lp.rows(self.blocks_loaded)
             self.engine.add_rows(rows)
+            if len(lp.lower) >= BARRIER_FROM and 3 * len(rows.bound) > len(self.bound):
+                self.warm = False  # the old basis says too little of so many new rows
             self.bound, equal = np.append(self.bound, rows.bound), np.append(equal, rows.equal)
             self.blocks_loaded = len(lp.blocks)
         self.whole = Face(lp.lower, lp.upper, equal, np.zeros_like(lp.lower))

@@ -2,9 +2,9 @@ executor: slurm
 jobs: 100
 # CPUs per submission. Its cells run that many at a time.
 cores: 2
-# The cells of one demand pattern, staff and size go in one submission, up to this many.
+# Small cells share a submission, up to this many; large ones go alone.
 group-components:
-  "solve-{scenario}": 32
+  solve: 32
 # The most Gurobi licence sessions open at once, over all submissions.
 resources:
   gurobi_sessions: 8

@@ -1,0 +1,36 @@
+"""A seeded staff in which every worker differs: 5 tasks, 5 weeks of leave each, one rolling limit."""
+
+import numpy as np
+import pandas as pd
+
+import annualhours
+
+TASKS = ["a", "b", "c", "d", "e"]
+WEEKS = np.arange(1, 53)
+
+
+def distinct_workers(size: int, seed: int = 1) -> annualhours.Scenario:
+    random = np.random.RandomState(seed)
+    efficiency = random.uniform(0.6, 1, (size, 5)).round(2) * (random.rand(size, 5) < 0.5)
+    efficiency[np.arange(size), np.arange(size) % 5] = 1
+    staff = pd.DataFrame(efficiency, columns=TASKS).assign(worker=[f"W{n}" for n in range(size)])
+    staff["year_min"] = random.randint(1600, 1700, size)
+    staff["year_max"] = staff.year_min + 150
+    leave = [(w, week) for w in staff.worker for week in random.choice(WEEKS, 5, replace=False)]
+    peaks = [1 + 0.3 * np.exp(-(((WEEKS - week) / 6) ** 2) / 2) for week in (10, 20, 26, 35, 45)]
+    hours = np.array(peaks).T * random.uniform(0.96, 1.04, (52, 5)) * size * 36 / 5
+    return annualhours.build_scenario(
+        pd.DataFrame(hours, columns=TASKS).assign(week=WEEKS),
+        staff,
+        absences=pd.DataFrame(leave, columns=["worker", "week"]),
+        contract={"week_min": 25, "week_max": 48},
+        rolling_limits=[{"weeks": 12, "average": 44}],
+        fuzzy={
+            "aspiration": 0.05,
+            "objective": 0.1,
+            "year_max": 60,
+            "year_min": 50,
+            "demand": "3%",
+        },
+        solver={"name": "highs"},
+    )
