@@ -10,3 +10,16 @@ for name in [name for name in os.environ if name.startswith(("SLURM_", "SNAKEMAK
 @pytest.fixture(params=["highs", "gurobi"])
 def solver(request):
     return request.param
+
+
+@pytest.fixture
+def free_licence():
+    import gurobipy
+
+    with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.Model(env=env) as model:
+        model.addVars(2001)
+        try:
+            model.optimize()
+        except gurobipy.GurobiError:
+            return
+    pytest.skip("this Gurobi licence has no size limit")

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -33,7 +34,7 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 MinJobAge=3600
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=4 RealMemory=16000
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=8 RealMemory=16000
 PartitionName=main Nodes=localhost Default=YES State=UP
 """
 
@@ -76,8 +77,14 @@ def slurm_node():
     programs = {name: shutil.which(name, path=search) for name in ("munged", "slurmctld", "slurmd")}
     assert all(programs.values()), "Install Debian's slurm-wlm and munge."
     assert os.geteuid() == 0, "Slurm's daemons need root."
+    ours = CONFIGURATION.exists() and CONFIGURATION.read_text().startswith(TEMPLATE.splitlines()[0])
+    if ours and "is UP" not in ask("scontrol", "ping"):
+        CONFIGURATION.unlink()  # left by a test that was killed
     assert not CONFIGURATION.exists(), f"{CONFIGURATION} exists, and is never overwritten."
     with ExitStack() as cleanup:
+        # Being terminated must also stop the daemons and remove the configuration.
+        before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        cleanup.callback(signal.signal, signal.SIGTERM, before)
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="slurm-")))
         log = cleanup.enter_context((folder / "daemons.log").open("w+"))
 

@@ -47,6 +47,8 @@ def test_unrelated_cells_share_a_submission_and_a_process(tmp_path):
     (log,) = tmp_path.glob("out/logs/slurm/**/*.log")
     assert len(solved_at(tmp_path / "out")) == 22
     assert log.read_text().count("Building DAG") == 2  # the submission, and its one step
+    cells = list(tmp_path.glob("out/logs/cell/*/*.log"))
+    assert len({re.search(r"process: (\d+)", cell.read_text())[1] for cell in cells}) == 1
 
 
 def test_plain_snakemake_sends_the_paper_in_few_submissions(tmp_path):
@@ -58,12 +60,10 @@ def test_plain_snakemake_sends_the_paper_in_few_submissions(tmp_path):
 
 
 def test_one_licence_session_means_one_submission_at_a_time(tmp_path):
-    write_study(
-        tmp_path, fuzzy=FIXED_P0, gammas=[n / 19 for n in range(20)], solver={"name": "auto"}
-    )
+    write_study(tmp_path, fuzzy=FIXED_P0, gammas=[n / 19 for n in range(20)], solver={"threads": 2})
     run(tmp_path, "--profile", "slurm", *NO_ACCOUNTING, "--resources", "gurobi_sessions=1")
     jobs = sorted(submissions(tmp_path, "StartTime:25,EndTime:25,NumCPUs"))
-    assert [cpus for _, _, cpus in jobs] == ["1", "1"]
+    assert [cpus for _, _, cpus in jobs] == ["2", "2"]
     assert all(earlier[1] <= later[0] for earlier, later in pairwise(jobs))
 
 

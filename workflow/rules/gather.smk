@@ -5,9 +5,9 @@ rule record:
         stamp=f"{OUT}/.state/record.json",
     log:
         f"{OUT}/logs/record.log",
+    localrule: True
     params:
         settings=pipeline.settings("record"),
-    localrule: True
     run:
         pipeline.run("record", wildcards, log)
 
@@ -19,10 +19,10 @@ rule inputs:
         stamp=f"{OUT}/.state/inputs.json",
     log:
         f"{OUT}/logs/inputs.log",
+    priority: 1
+    localrule: True
     params:
         settings=pipeline.settings("inputs"),
-    localrule: True
-    priority: 1
     run:
         pipeline.run("inputs", wildcards, log)
 
@@ -36,9 +36,9 @@ rule summary:
         stamp=f"{OUT}/.state/summary.json",
     log:
         f"{OUT}/logs/summary.log",
+    localrule: True
     params:
         settings=pipeline.settings("summary"),
-    localrule: True
     run:
         pipeline.run("summary", wildcards, log)
 
@@ -52,9 +52,9 @@ rule gather:
         stamp=f"{OUT}/.state/gather/{{table}}.json",
     log:
         f"{OUT}/logs/gather/{{table}}.log",
+    localrule: True
     params:
         settings=pipeline.settings("gather"),
-    localrule: True
     run:
         pipeline.run("gather", wildcards, log)
 
@@ -68,8 +68,8 @@ rule replan:
         stamp=f"{OUT}/.state/replan.json",
     log:
         f"{OUT}/logs/replan.log",
+    localrule: True
     params:
         settings=pipeline.settings("replan"),
-    localrule: True
     run:
         pipeline.run("replan", wildcards, log)

@@ -7,9 +7,9 @@ rule tables:
         stamp=f"{OUT}/.state/tables.json",
     log:
         f"{OUT}/logs/tables.log",
+    localrule: True
     params:
         settings=pipeline.settings("tables"),
-    localrule: True
     run:
         pipeline.run("tables", wildcards, log)
 
@@ -23,9 +23,9 @@ rule report:
         stamp=f"{OUT}/.state/report.json",
     log:
         f"{OUT}/logs/report.log",
+    localrule: True
     params:
         settings=pipeline.settings("report"),
-    localrule: True
     run:
         pipeline.run("report", wildcards, log)
 
@@ -42,11 +42,11 @@ for batch in ("inputs", "first", "second"):
             stamp=f"{OUT}/.state/figures/{batch}.json",
         log:
             f"{OUT}/logs/figures/{batch}.log",
-        params:
-            settings=pipeline.jobs["figures", batch].settings,
-        localrule: True
         priority: 1
+        localrule: True
         conda:
             "../../envs/environment.yaml"
+        params:
+            settings=pipeline.jobs["figures", batch].settings,
         script:
             "../scripts/figures.py"

@@ -6,19 +6,25 @@ rule cell:
     input:
         ancient(pipeline.crisp("cell")),
     output:
-        multiext(f"{OUT}/cells/{{scenario}}/{{option}}/", "plan.parquet", "coverage.parquet", "result.parquet"),
+        multiext(
+            f"{OUT}/cells/{{scenario}}/{{option}}/",
+            "plan.parquet",
+            "coverage.parquet",
+            "result.parquet",
+        ),
         stamp=f"{OUT}/.state/cell/{{scenario}}/{{option}}.json",
     log:
         f"{OUT}/logs/cell/{{scenario}}/{{option}}.log",
-    params:
-        settings=pipeline.settings("cell"),
     group:
         pipeline.group("cell")
     threads: pipeline.threads
     resources:
         mem_mb=pipeline.mem_mb("cell"),
         runtime=pipeline.minutes("cell"),
+        solves=1,
         gurobi_sessions=pipeline.gurobi_sessions,
+    params:
+        settings=pipeline.settings("cell"),
     run:
         pipeline.run("cell", wildcards, log)
 
@@ -32,35 +38,39 @@ rule gamma_ranges:
         stamp=f"{OUT}/.state/gamma_ranges/{{scenario}}/{{operator}}.json",
     log:
         f"{OUT}/logs/gamma_ranges/{{scenario}}/{{operator}}.log",
-    params:
-        settings=pipeline.settings("gamma_ranges"),
     group:
         pipeline.group("gamma_ranges")
     threads: pipeline.threads
     resources:
         mem_mb=pipeline.mem_mb("gamma_ranges"),
         runtime=pipeline.minutes("gamma_ranges"),
+        solves=1,
         gurobi_sessions=pipeline.gurobi_sessions,
+    params:
+        settings=pipeline.settings("gamma_ranges"),
     run:
         pipeline.run("gamma_ranges", wildcards, log)
 
 
 rule tradeoff:
     """The least hours short for any overtime."""
+    input:
+        pipeline.inputs("tradeoff"),
     output:
         f"{OUT}/parts/{{scenario}}/tradeoff.parquet",
         stamp=f"{OUT}/.state/tradeoff/{{scenario}}.json",
     log:
         f"{OUT}/logs/tradeoff/{{scenario}}.log",
-    params:
-        settings=pipeline.settings("tradeoff"),
     group:
         pipeline.group("tradeoff")
     threads: pipeline.threads
     resources:
         mem_mb=pipeline.mem_mb("tradeoff"),
         runtime=pipeline.minutes("tradeoff"),
+        solves=1,
         gurobi_sessions=pipeline.gurobi_sessions,
+    params:
+        settings=pipeline.settings("tradeoff"),
     run:
         pipeline.run("tradeoff", wildcards, log)
 
@@ -74,15 +84,16 @@ rule baseline:
         stamp=f"{OUT}/.state/baseline/{{scenario}}.json",
     log:
         f"{OUT}/logs/baseline/{{scenario}}.log",
-    params:
-        settings=pipeline.settings("baseline"),
     group:
         pipeline.group("baseline")
     threads: pipeline.threads
     resources:
         mem_mb=pipeline.mem_mb("baseline"),
         runtime=pipeline.minutes("baseline"),
+        solves=1,
         gurobi_sessions=pipeline.gurobi_sessions,
+    params:
+        settings=pipeline.settings("baseline"),
     run:
         pipeline.run("baseline", wildcards, log)
 
@@ -96,14 +107,15 @@ rule another_optimum:
         stamp=f"{OUT}/.state/another_optimum/{{scenario}}.json",
     log:
         f"{OUT}/logs/another_optimum/{{scenario}}.log",
-    params:
-        settings=pipeline.settings("another_optimum"),
     group:
         pipeline.group("another_optimum")
     threads: pipeline.threads
     resources:
         mem_mb=pipeline.mem_mb("another_optimum"),
         runtime=pipeline.minutes("another_optimum"),
+        solves=1,
         gurobi_sessions=pipeline.gurobi_sessions,
+    params:
+        settings=pipeline.settings("another_optimum"),
     run:
         pipeline.run("another_optimum", wildcards, log)

@@ -29,7 +29,7 @@ def main(arguments: Namespace) -> int:
 
     allowed = Tolerances() if operator == CRISP else scenario.tolerances
     breaches = audit(problem, weekly, allowed.year_max, allowed.year_min)
-    found = set(breach[:3] for breach in breaches)
+    found = {breach[:3] for breach in breaches}
     notes = [f"Within the tolerance: {b}" for b in audit(problem, weekly) if b[:3] not in found]
     notes += [f"History: {breach}" for breach in audit_history(problem)]
     notes += edited_history(scenario, plan)
@@ -79,20 +79,16 @@ def read_plan(scenario: Scenario, source: Source, grids: list[Grid]) -> HoursTab
             worker
         ):
             faults.append(
-                f'worker "{worker}" has count {count:g}, but {counts.get(worker, 0)} in the study at size {scenario.size}.'
+                f'worker "{worker}" has count {count:g}, but {counts.get(worker, 0)} '
+                f"in the study at size {scenario.size}."
             )
     given = {week for _, week in plan.weekly}
     if late := sorted(
         week for week in given if not problem.timeline[0] <= week <= problem.weeks[-1]
     ):
         faults.append(f"week {spans(late)} is outside the study's calendar.")
-    if absent := [
-        w
-        for w, open_ in zip(
-            problem.weeks.tolist(), problem.week_max[:, problem.ahead].any(axis=0), strict=True
-        )
-        if open_ and w not in given
-    ]:
+    open_weeks = problem.weeks[problem.week_max[:, problem.ahead].any(axis=0)]
+    if absent := sorted(set(open_weeks.tolist()) - given):
         faults.append(f"has no hours for week {spans(absent)}.")
     tasks = set(map(name_key, problem.tasks))
     faults += [

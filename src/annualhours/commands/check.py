@@ -61,7 +61,7 @@ def what_was_read(study: Study, staffs: list[Scenario]) -> Iterator[str]:
         leave = round(counts @ (1 - problem.availability[:, problem.lead :]).sum(axis=1), 1)
         yield (
             f'Staff "{scenario.staff}": {counted(scenario.size, "worker")}, contracted for '
-            f"{hours(counts @ problem.year_min)} and at most {hours(counts @ problem.year_max)}, "
+            f"{hours(float(counts @ problem.year_min))} and at most {hours(float(counts @ problem.year_max))}, "
             f"with {counted(leave, 'week')} of absence"
         )
         if problem.worked.size:

@@ -60,7 +60,8 @@ def round_worker(
         raise Infeasible
 
     lp = Program()
-    steps = lp.variable(*(np.where(off_step, exact / step, bound) for bound in (lowest, highest)))
+    lowest[off_step] = highest[off_step] = exact[off_step] / step
+    steps = lp.variable(lowest, highest)
     for limit in worker.rolling_limits:
         room = down(rolling_room(worker, limit)[0], snap_sums)
         lp.add("rolling_limit", steps.trailing_sums(limit.weeks) <= room, where=np.isfinite(room))

@@ -6,11 +6,11 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from annualhours.errors import InputError
-from annualhours.phrases import counted
 from annualhours.inputs.dates import IsoWeek, When, week_of
 from annualhours.inputs.settings import DAYS, Calendar
 from annualhours.inputs.staff import StaffTable
 from annualhours.inputs.table import Table
+from annualhours.phrases import counted
 from annualhours.problem import Floats
 
 

@@ -1,15 +1,15 @@
 """Whether a task's demand rows fill the calendar, once each."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from statistics import median_low
 from typing import NamedTuple
 
-from annualhours.phrases import counted, spans
 from annualhours.inputs.dates import IsoWeek, When, first_day, week_of
 from annualhours.inputs.settings import Demand
 from annualhours.inputs.table import Table
+from annualhours.phrases import counted, spans
 
 IF_MISSING = "Add the rows, or set missing: zero for this file if there is no demand then."
 IF_REPEATED = "Remove one, or set repeated: sum for this file if both count."
@@ -62,10 +62,10 @@ def check_series(
 
 
 def check_repeats(
-    table: Table, column: int, series: Series, slots: dict[int, Hashable], hourly: bool
+    table: Table, column: int, series: Series, slots: Mapping[int, Hashable], hourly: bool
 ) -> None:
     first: dict[Hashable, int] = {}
-    years_set_back = {}
+    years_set_back: dict[int, tuple[date, int]] = {}
     times = Counter(slots.values())
     for row, slot in slots.items():
         if (earlier := first.setdefault(slot, row)) == row:

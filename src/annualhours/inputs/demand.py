@@ -9,11 +9,11 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from annualhours.errors import InputError
-from annualhours.phrases import counted
 from annualhours.inputs import dates, numerals
 from annualhours.inputs.completeness import Series, check_series
 from annualhours.inputs.settings import MOST_WEEKS, Calendar, Demand, name_key
 from annualhours.inputs.table import Table, as_text, did_you_mean
+from annualhours.phrases import counted
 from annualhours.problem import Floats
 
 MOST_TASKS = 200

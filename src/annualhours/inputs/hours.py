@@ -7,12 +7,11 @@ from datetime import date
 import numpy as np
 
 from annualhours.errors import InputError
-from annualhours.phrases import counted
 from annualhours.inputs import dates
-from annualhours.phrases import spans
 from annualhours.inputs.settings import MOST_WEEKS, name_key
 from annualhours.inputs.staff import StaffTable
 from annualhours.inputs.table import Table
+from annualhours.phrases import counted, spans
 from annualhours.problem import Floats
 
 

@@ -39,7 +39,7 @@ class StaffTable:
         known = {name_key(worker): [i] for i, worker in enumerate(self.workers)}
         if everyone:
             known[EVERYONE] = list(range(len(self.workers)))
-        names, reported = table.names(column), set()
+        names, reported = table.names(column), set[str]()
         for row, name in enumerate(names):
             if name and name_key(name) not in known and name not in reported:
                 hint = did_you_mean(name, self.workers) if len(reported) < 50 else ""

@@ -1,7 +1,7 @@
 """A study: its settings and tables, read and checked against each other, as scenarios to solve."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,20 +9,19 @@ import numpy as np
 
 from annualhours.errors import Findings, InputError
 from annualhours.inputs import plan_file
+from annualhours.inputs.assembly import Workforce, assemble, match_tasks
 from annualhours.inputs.availability import apply_week_bounds, read_absences
 from annualhours.inputs.demand import TIME_COLUMNS, DemandTable, read_demand
 from annualhours.inputs.files import Grid, frame_grid, read_grids
 from annualhours.inputs.hours import HoursTable, history, history_span, read_hours
 from annualhours.inputs.settings import Demand, Settings, Source, Staff, name_key
-from annualhours.inputs.staff import StaffTable, apportion, read_staff
+from annualhours.inputs.staff import StaffTable, read_staff
 from annualhours.inputs.study_file import read_settings
-from annualhours.inputs.table import Table, did_you_mean, find_table
-from annualhours.problem import Floats, Problem, RollingLimit, SolverOptions, Tolerances
+from annualhours.inputs.table import Table, find_table
+from annualhours.problem import Problem, SolverOptions, Tolerances
 
 if TYPE_CHECKING:
     import pandas as pd
-
-MOST_HOURS_VARIABLES = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,18 +43,6 @@ class Scenario:
     @property
     def solver(self) -> SolverOptions:
         return SolverOptions(**self.study.settings.solver.model_dump())
-
-
-@dataclass(frozen=True)
-class Workforce:
-    """A staff entry's tables, over the timeline."""
-
-    table: StaffTable
-    lead: int
-    availability: Floats
-    week_bounds: dict[str, Floats]
-    worked: Floats
-    previous: HoursTable | None
 
 
 class Study:
@@ -99,7 +86,7 @@ class Study:
                 workforce = workforces[staff.name]
                 for size in staff.sizes or [int(workforce.table.counts.sum())]:
                     with findings.collecting():
-                        problem = self.problem(demands[demand.name], staff, workforce, size)
+                        problem = assemble(settings, demands[demand.name], staff, workforce, size)
                         self.scenarios.append(self.scenario_of(demand, staff, problem))
         findings.raise_errors()
 
@@ -174,7 +161,8 @@ class Study:
         for limit in self.settings.rolling_limits:
             if limit.weeks > weeks:
                 self.findings.note(
-                    f"The rolling limit over {limit.weeks} weeks is longer than the year, so it binds only with weeks of the year before."
+                    f"The rolling limit over {limit.weeks} weeks is longer than the year, "
+                    "so it binds only with weeks of the year before."
                 )
         return weeks
 
@@ -218,48 +206,6 @@ class Study:
                     )
         return Workforce(staff, 1 - span.start, availability, bounds, hours, previous)
 
-    def problem(
-        self, demand: DemandTable, entry: Staff, workforce: Workforce, size: int
-    ) -> Problem:
-        """Tasks take the staff table's order and spelling, so the demand's layout changes nothing."""
-        staff, settings = workforce.table, self.settings
-        rows = {name_key(task): j for j, task in enumerate(demand.tasks)}
-        tasks = [task for task in staff.efficiency if name_key(task) in rows]
-        counts = apportion(staff.counts, size)
-        variables = (len(counts) if settings.solver.pool else size) * demand.hours.size
-        if variables > MOST_HOURS_VARIABLES:
-            raise InputError(
-                f"{staff.label}: workers × tasks × weeks comes to {variables:,} at size {size:,}; "
-                f"the limit is {MOST_HOURS_VARIABLES:,}."
-            )
-        for task in tasks:
-            if not counts @ staff.efficiency[task]:
-                raise InputError(
-                    f'{staff.label}: at size {size}, no one is left who can do "{task}".'
-                )
-        problem = Problem(
-            workers=tuple(staff.workers),
-            tasks=tuple(tasks),
-            counts=counts,
-            efficiency=np.column_stack([staff.efficiency[task] for task in tasks]),
-            demand=demand.hours[[rows[name_key(task)] for task in tasks]]
-            * (size / staff.counts.sum() if entry.scale_demand else 1),
-            availability=workforce.availability,
-            week_min=workforce.week_bounds["week_min"] * workforce.availability,
-            week_max=workforce.week_bounds["week_max"] * workforce.availability,
-            year_min=staff.bounds["year_min"],
-            year_max=staff.bounds["year_max"],
-            worked=workforce.worked,
-            lead=workforce.lead,
-            rolling_limits=tuple(RollingLimit(r.weeks, r.average) for r in settings.rolling_limits),
-            alpha=settings.objective.alpha,
-            equal_shortage=settings.objective.equal_shortage,
-        )
-        if workforce.previous:
-            problem = with_previous(problem, workforce.previous)
-        present = np.flatnonzero(counts)
-        return problem if counts.all() else problem.take(present, counts[present])
-
     def scenario_of(self, demand: Demand, staff: Staff, problem: Problem) -> Scenario:
         fuzzy, tolerances, p0 = self.settings.fuzzy, Tolerances(), demand.objective_tolerance
         if fuzzy:
@@ -270,43 +216,3 @@ class Study:
         return Scenario(
             demand.name, staff.name, problem.size, problem, self, tolerances, p0 is None
         )
-
-
-def with_previous(problem: Problem, plan: HoursTable) -> Problem:
-    shape = len(problem.workers), range(problem.weeks[0], problem.weeks[-1] + 1)
-    weekly, by_task = plan.array(*shape), None
-    if plan.by_task:
-        given = np.stack([plan.array(*shape, task) for task in problem.tasks], axis=1)
-        by_task = np.nan_to_num(given) + 0 * weekly[:, None, :]
-    return replace(problem, previous=weekly, previous_by_task=by_task)
-
-
-def match_tasks(demand: DemandTable, staff: StaffTable, findings: Findings) -> None:
-    """Every task needs someone who can do it, and every worker a task."""
-    efficiency = {name_key(task): values for task, values in staff.efficiency.items()}
-    able = np.zeros(len(staff.workers), dtype=bool)
-    faults = len(findings.errors)
-    for task, place in zip(demand.tasks, demand.places, strict=True):
-        if (values := efficiency.get(name_key(task))) is None:
-            hint = (
-                did_you_mean(task, staff.headings)
-                or " If it is not a task, list the real ones under the key tasks."
-            )
-            findings.errors.append(
-                f'{place}: no one can do "{task}": {staff.label} has no such column.{hint}'
-            )
-        elif staff.readable and not staff.counts @ values:
-            findings.errors.append(
-                f'{place}: no one can do "{task}": its column in {staff.label} has no efficiency above 0.'
-            )
-        else:
-            able |= values > 0
-    for key in sorted(demand.text_columns.keys() & staff.numeric_columns):
-        findings.errors.append(
-            f"{demand.text_columns[key]}: is a task in {staff.label}, but holds few or no numbers."
-        )
-    if len(findings.errors) == faults:
-        for i in np.flatnonzero(~able & (staff.counts > 0) & staff.readable).tolist():
-            findings.errors.append(
-                f"{staff.place(i)}: can do none of the tasks. Give an efficiency above 0, or remove the row."
-            )

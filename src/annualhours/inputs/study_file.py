@@ -95,7 +95,7 @@ def describe(fault: Any, label: str, lines: Mapping[Place, int]) -> str:
         cause = f"{fault['msg'].removeprefix('Input ')}, not {shown(fault['input'])}."
     line = next((lines[place[:n]] for n in range(len(place), 0, -1) if place[:n] in lines), None)
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
-    return ", ".join(filter(None, [label, line and f"line {line}", key])) + f": {cause}"
+    return ", ".join(filter(None, [label, f"line {line}" if line else "", key])) + f": {cause}"
 
 
 def shown(value: object) -> str:

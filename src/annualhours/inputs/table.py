@@ -215,7 +215,7 @@ class Table:
         """Week numbers, ISO weeks or dates. The columns share an order of day and month."""
         order = self.source.date_order
         texts = [cell for column in columns for cell in self.cells(column) if isinstance(cell, str)]
-        orders = {order} if order else dates.orders_in_use(texts)
+        orders: set[str] = {order} if order else dates.orders_in_use(texts)
 
         def read(column: int) -> list[dates.When | None]:
             serials = start is not None and column_key(self.header[column]) != "week"

@@ -25,12 +25,19 @@ def assign_batches(jobs: Iterable[Job]) -> None:
 
 
 def join_group(workflow: Any, job: Job) -> str:
-    """The name of the job's group. Snakemake asks for it while it builds the DAG."""
     name = f"{GROUP}-{job.batch}"
     workflow.parent_groupids[name] = GROUP  # so that --group-components has one name to set
-    if workflow.remote_exec and workflow.execution_settings:
-        # Snakemake passes neither setting into a group's submission. Without them it starts itself
-        # twice for each cell, which takes a hundred times as long as the solve.
-        workflow.group_settings.group_components = {GROUP: MOST_JOBS}
-        workflow.execution_settings.use_threads = True
     return name
+
+
+def restore_profile(workflow: Any) -> None:
+    """Inside a submission, set what the profiles say and Snakemake does not pass on.
+
+    Without this it starts itself twice for each cell, which takes far longer than the solve, and
+    asks Slurm for more CPUs than it was given. It must be called while the DAG is built: the
+    settings do not exist before, and are read just after.
+    """
+    if workflow.remote_exec and workflow.execution_settings and workflow.scheduler is None:
+        workflow.execution_settings.use_threads = True
+        workflow.group_settings.group_components = {GROUP: MOST_JOBS}
+        workflow.register_resource("solves", 1)

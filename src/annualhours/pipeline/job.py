@@ -1,6 +1,8 @@
 """One job of the workflow."""
 
 import json
+import os
+import platform
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -58,5 +60,6 @@ class Job:
         assert self.work, "this job belongs to a script"
         start = time.perf_counter()
         facts = {**(self.work(*self.paths) or {}), "seconds": time.perf_counter() - start}
-        write_bytes(log, "".join(f"{name}: {fact}\n" for name, fact in facts.items()).encode())
+        lines = facts | {"host": platform.node(), "process": os.getpid()}
+        write_bytes(log, "".join(f"{name}: {fact}\n" for name, fact in lines.items()).encode())
         stamps.write(self.stamp, self.settings, self.paths, **facts)

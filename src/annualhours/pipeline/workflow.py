@@ -122,7 +122,8 @@ class Pipeline:
         )
         return [str(job.stamp) for job in last]
 
-    def job(self, rule: str, wildcards: Any = ()) -> Job:
+    def job(self, rule: str, wildcards: Any) -> Job:
+        cluster.restore_profile(self.workflow)
         try:
             return self.jobs[rule, *wildcards]
         except KeyError:

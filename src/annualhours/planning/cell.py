@@ -7,10 +7,10 @@ import numpy as np
 from annualhours import measures
 from annualhours.audit import audit, audit_history, audit_tasks
 from annualhours.errors import SolverError
-from annualhours.phrases import abridged
 from annualhours.model.formulation import GROUPS, build
 from annualhours.model.operators import CRISP, FUZZY
 from annualhours.model.tie_breaks import habit, tie_breaks, unsteadiness
+from annualhours.phrases import abridged
 from annualhours.planning import obstacles
 from annualhours.planning.session import as_modelled, run
 from annualhours.problem import Floats, Problem, SolverOptions, Tolerances

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from annualhours.phrases import counted
-from annualhours.phrases import hours as h
 from annualhours.model import limits
 from annualhours.model.formulation import build
+from annualhours.phrases import counted
+from annualhours.phrases import hours as h
 from annualhours.problem import Problem, Tolerances
 from annualhours.solvers.optimiser import Optimiser, Settings
 
@@ -22,7 +22,7 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
         spare = limits.rolling_spare(problem, limit)
         spare[:, : limit.weeks - 1] = 0  # runs with history in them are never an obstacle
         caps = limits.rolling_cap(problem, limit)[:, problem.ahead]
-        for i in np.flatnonzero((spare < -limits.SLACK).any(axis=1)):
+        for i in np.flatnonzero((spare < -limits.SLACK).any(axis=1)).tolist():
             t = spare[i].argmin()
             last = problem.weeks[t]
             text = (
@@ -34,14 +34,14 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
             found.append((i, text))
 
     annual = limits.annual_limits(problem, tolerances)
-    for i in np.flatnonzero(annual.over & ~annual.excused):
+    for i in np.flatnonzero(annual.over & ~annual.excused).tolist():
         text = (
             f"cannot stay within year_max {h(problem.year_max[i])}{_even(tolerances.year_max)}. "
             f"With {_absence(problem, i)} and week_min {_full_week(problem, problem.week_min, i)}, "
             f"the year holds at least {h(annual.fewest[i])}. Raise year_max or lower week_min."
         )
         found.append((i, text))
-    for i in np.flatnonzero(annual.under & ~annual.excused):
+    for i in np.flatnonzero(annual.under & ~annual.excused).tolist():
         bounds, advice = (
             f"week_max {_full_week(problem, problem.week_max, i)}",
             " or raise week_max",

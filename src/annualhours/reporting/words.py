@@ -86,7 +86,10 @@ def cost(cell: Any) -> str:
         if beyond
         else "Everyone stays within their annual limits."
     )
-    return f"The plan takes {hours(cell.hours_planned)}, with {hours(cell.overtime_hours)} of overtime above contracted hours. {bounds}"
+    return (
+        f"The plan takes {hours(cell.hours_planned)}, with {hours(cell.overtime_hours)} of overtime "
+        f"above contracted hours. {bounds}"
+    )
 
 
 def difference(amount: float, fewer: str, more: str) -> str:
@@ -156,7 +159,7 @@ def on_the_curve(name: str, cell: Any, curve: pd.DataFrame, even: float | None) 
         elif gap > 0:
             text += f" That is {hours(gap)} more than the least for its overtime, because it puts the worst week first."
         elif cell.hours_above_year_max >= NOTICED:
-            text += f" Going past annual maximums bought {hours(-gap)} that no plan within the contracts covers for this overtime."
+            text += f" Going past annual maximums bought {hours(-gap)} of cover that the contracts cannot give."
     return (
         text
         if even is None
@@ -169,4 +172,7 @@ def moves(changes: pd.DataFrame) -> str:
         return "No one's weekly hours move from the previous plan."
     people = changes.drop_duplicates("worker")["count"].sum()
     moved = (changes["count"] * changes.change.abs()).sum()
-    return f"From the previous plan, {hours(moved)} move, for {counted(people, 'worker')} in {counted(changes.week.nunique(), 'week')}."
+    weeks = counted(changes.week.nunique(), "week")
+    return (
+        f"From the previous plan, {hours(moved)} move, for {counted(people, 'worker')} in {weeks}."
+    )

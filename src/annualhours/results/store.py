@@ -1,6 +1,5 @@
 """Files that appear whole or not at all, and Parquet that carries its format version."""
 
-import os
 import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -20,7 +19,7 @@ def write_bytes(path: Path, data: bytes) -> None:
     temporary = path.with_name(f".{uuid.uuid4().hex}{UNFINISHED}")
     try:
         temporary.write_bytes(data)
-        os.replace(temporary, path)
+        temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
 

@@ -1,6 +1,7 @@
 """HiGHS."""
 
 import threading
+from typing import Any
 
 import highspy
 import numpy as np
@@ -27,7 +28,7 @@ class Highs(Engine):
         if getattr(_this_thread, "pool_size", None) != threads:
             highspy.Highs.resetGlobalScheduler(True)
             _this_thread.pool_size = threads
-        self.highs = highspy.Highs()
+        self.highs: Any = highspy.Highs()  # its stubs lack changeRowsBounds
         self.set(output_flag=False, threads=threads)
 
     def set(self, **options: bool | int | float | str) -> None:

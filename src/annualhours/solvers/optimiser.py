@@ -14,7 +14,7 @@ import numpy as np
 
 from annualhours.errors import SolverError
 from annualhours.program import Array, Linear, Program
-from annualhours.solvers.engine import Engine, Infeasible, OutOfPivots, OutOfTime, Vertex
+from annualhours.solvers.engine import Engine, Infeasible, Method, OutOfPivots, OutOfTime, Vertex
 
 BARRIER_FROM = 3000  # columns; below this the simplex method is as fast
 PRICED = 1e-6  # ten times the solvers' dual tolerance
@@ -127,7 +127,7 @@ class Optimiser:
             pivots = max(len(self.bound) // 10, 300) if large else None
             with suppress(OutOfPivots, Infeasible, SolverError):
                 return self.engine.minimise(costs, "primal", self.seconds_left(), pivots)
-        method = "barrier" if large or self.warm else "dual"
+        method: Method = "barrier" if large or self.warm else "dual"
         vertex = self.engine.minimise(costs, method, self.seconds_left(), None)
         self.warm = True
         return vertex

@@ -1,11 +1,13 @@
 """Figures beyond the paper: every γ, the price of cover, headcount and replanning."""
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from annualhours.reporting.figures import style
 from annualhours.reporting.figures.operators import one_per_operator
 from annualhours.reporting.figures.style import (
+    HOLLOW,
     OPERATORS,
     Panels,
     from_zero,
@@ -54,13 +56,13 @@ def tradeoff(results: Results) -> Figure:
     )
     for key, axes in scenarios:
         curve, spread = results.part("tradeoff", key), results.part("baseline", key)
-        alone = {"marker": "."} if len(curve) == 1 else {}
+        alone = "." if len(curve) == 1 else None
         axes.plot(
             curve.overtime_hours,
             curve.hours_short,
             color=style.GREY,
             label="best within the contracts",
-            **alone,
+            marker=alone,
         )
         even = spread.drop_duplicates(["overtime_hours", "even_hours_short"])
         axes.plot(
@@ -72,12 +74,8 @@ def tradeoff(results: Results) -> Figure:
             label="same hours, even weeks",
         )
         for operator, cells in results.plans(key).groupby("operator", sort=False):
-            look = OPERATORS[operator] | {
-                "linestyle": "",
-                "markerfacecolor": "none",
-                "markersize": 6,
-            }
-            axes.plot(cells.overtime_hours, cells.hours_short, label=operator, **look)
+            look = OPERATORS[operator] | HOLLOW
+            axes.plot(cells.overtime_hours, cells.hours_short, linestyle="", label=operator, **look)
         axes.margins(0.08)
         if axes.dataLim.height < 1:
             from_zero(axes)
@@ -107,7 +105,7 @@ def headcount(results: Results) -> Figure:
                     (key.size, 100 * cell.hours_short / forecast)
                 )
         for operator, line in points.items():
-            look = OPERATORS[operator] | {"markerfacecolor": "none", "markersize": 5}
+            look = OPERATORS[operator] | HOLLOW
             axes.plot(*zip(*line, strict=True), label=operator, **look)
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
         from_zero(axes)
@@ -122,9 +120,7 @@ def replan(results: Results) -> Figure:
     )
     for key, axes in scenarios:
         workers = results.part("inputs/workers", key)
-        worked = sum(
-            count * hours for count, hours in zip(workers["count"], workers.worked, strict=True)
-        )
+        worked = workers["count"].to_numpy() @ np.stack(workers.worked)
         if len(worked):
             axes.bar(range(1, len(worked) + 1), worked, color=style.GREY, label="worked")
         for cells in distinct_plans(results.plans(key))[:1]:

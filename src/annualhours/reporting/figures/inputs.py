@@ -85,7 +85,9 @@ def demand(results: Results) -> Figure:
     for key, axes in zip(keys, panels.axes, strict=False):
         weekly = results.part("inputs/demand", key).groupby("task", sort=False)
         for task, weeks in list(weekly)[:MOST_SERIES]:
-            style = series(tasks.index(task)) | {"marker": "o" if len(weeks) == 1 else None}
+            style: dict[str, Any] = series(tasks.index(task)) | {
+                "marker": "o" if len(weeks) == 1 else None
+            }
             (line,) = axes.plot(weeks.week, weeks.hours, **style)
             if len(entries) < MOST_SERIES:
                 entries[task] = line

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from annualhours.reporting.figures import style
 from annualhours.reporting.figures.style import (
+    HOLLOW,
     OPERATORS,
     Panels,
     from_zero,
@@ -61,14 +62,14 @@ def by_gamma(results: Results, measure: str) -> Figure:
 def trace(axes: Axes, cells: pd.DataFrame, measure: str, **look: Any) -> Line2D:
     look = OPERATORS[cells.operator.iloc[0]] | look
     if cells.gamma.isna().all():
-        return axes.plot([0, 1], [cells[measure].iloc[0]] * 2, **look | {"marker": None})[0]
+        look["marker"] = None
+        return axes.plot([0, 1], [cells[measure].iloc[0]] * 2, **look)[0]
     cells = cells.sort_values("gamma")
-    hollow = {"markerfacecolor": "none", "markersize": 5.5} if look["marker"] == "s" else {}
+    if look["marker"] == "s":  # hollow, as it often lies on another operator's mark
+        look |= HOLLOW
     if len(cells) == 1 and not look["marker"]:
         look["marker"] = "x"
-    return axes.plot(
-        cells.gamma, cells[measure], markevery=max(len(cells) // 12, 1), **look | hollow
-    )[0]
+    return axes.plot(cells.gamma, cells[measure], markevery=max(len(cells) // 12, 1), **look)[0]
 
 
 def one_per_operator(plans: pd.DataFrame) -> pd.DataFrame:

@@ -29,6 +29,7 @@ OPERATORS: dict[str, dict[str, Any]] = {
     "fuzzy-and": {"color": BLUE, "marker": "o"},
     "fuzzy-com": {"color": VERMILION, "marker": "s"},
 }
+HOLLOW: dict[str, Any] = {"markerfacecolor": "none", "markersize": 5.5}
 STYLE: Any = {
     "text.parse_math": False,  # a name such as $x_1$ stays text
     "font.size": 8,
@@ -107,12 +108,8 @@ class Panels:
 
     def finish(self, entries: dict[str, Artist] | None = None) -> Figure:
         if entries is None:
-            entries = {
-                str(a.get_label()): a for axes in self.axes for a in (*axes.lines, *axes.containers)
-            }
-            entries = {
-                label: artist for label, artist in entries.items() if not label.startswith("_")
-            }
+            pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in self.axes)
+            entries = {label: artist for pair in pairs for artist, label in pair}
         if entries:
             labels = [short(label, 44) for label in entries]
             fitting = int(self.figure.get_figwidth() / (0.55 + 0.06 * max(map(len, labels))))

@@ -1,0 +1,160 @@
+"""Speed and memory, with HiGHS on 2 cores, as ratios from one run. Linux only.
+
+Usage: python benchmarks/run.py [paper] [pooling] [grid] [distinct] [scale] [cluster]
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import psutil
+import yaml
+from workforces import distinct_workers
+
+import annualhours
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.append(str(ROOT / "tests"))
+
+from slurm_node import ask, slurm_node  # noqa: E402
+from transcription import Printed  # noqa: E402
+
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "-c2"]
+TOUCHES = """
+rule all:
+    input: expand("out/{n}", n=range(132))
+rule touch:
+    output: "out/{n}"
+    shell: "touch {output}"
+"""
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def from_nothing(command: list[str], files: dict[str, str], watch: bool = False) -> tuple[float, float]:
+    """Seconds in an empty folder and, with `watch`, the peak MB of all its processes together."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in files.items():
+            Path(folder, name).write_text(text)
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        while watch and process.poll() is None:
+            try:
+                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(True)]))
+            except psutil.NoSuchProcess:
+                continue
+            time.sleep(0.1)
+        if process.wait():
+            raise SystemExit(f"failed: {command}")
+        return time.perf_counter() - start, peak / 1e6
+
+
+def paper_study(copies: int = 1, **changes: object) -> dict[str, str]:
+    study = yaml.safe_load((ROOT / "config/config.yaml").read_text()) | {"solver": {"name": "highs"}}
+    for entry in [*study["demand"], *study["staff"]]:
+        entry["file"] = str(ROOT / "config" / entry["file"])
+    study["published"] = {key: str(ROOT / "config" / file) for key, file in study["published"].items()}
+    study["demand"] += [
+        entry | {"name": f"{entry['name']}-{n}", "hours_per_unit": 1 - n / 200}
+        for n in range(1, copies)
+        for entry in study["demand"][:3]
+    ]
+    return {"study.yaml": yaml.safe_dump(study | changes)}
+
+
+def workflow(copies: int = 1, watch: bool = False) -> tuple[float, float]:
+    command = [*SNAKEMAKE, "-s", str(ROOT / "Snakefile"), "--configfile", "study.yaml"]
+    return from_nothing(command, paper_study(copies), watch)
+
+
+def report(what: str, ours: float, other: float, target: str) -> None:
+    print(f"{what}: {ours:.3g} s / {other:.3g} s = {ours / other:.3g} (target: {target})", flush=True)
+
+
+def paper() -> None:
+    touch = {"Snakefile": TOUCHES}
+    greedy = [*SNAKEMAKE, "--scheduler", "greedy"]  # the faster baseline
+    runs = [(workflow()[0], from_nothing(greedy, touch)[0]) for _ in range(3)]
+    report("The paper / 132 touch jobs", *map(statistics.median, zip(*runs, strict=True)), "at most 4")
+
+
+def pooling() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        keys = yaml.safe_load(paper_study()["study.yaml"])
+        keys["staff"][0]["sizes"] = [10, 40, 40_000]
+        Path(folder, "study.yaml").write_text(yaml.safe_dump(keys))
+        study = annualhours.load_study(Path(folder, "study.yaml"))
+
+    def cell(size: int) -> float:
+        scenario = study.scenario("seasonal-1", size=size)
+        return seconds(lambda: annualhours.solve(scenario, "fuzzy-com", 0.5), repeats=21)
+
+    report("40,000 pooled workers / 10", cell(40_000), cell(10), "at most 1.5")
+    forty = study.scenario("seasonal-1", size=40)
+    printed = Printed(forty.problem, "fuzzy-com", 0.5, forty.tolerances)
+    report("fuzzy-com as printed / our cell, 40 workers", seconds(printed.solve), cell(40), "at least 30")
+
+
+def grid() -> None:
+    (large, memory), (small, _) = workflow(10, watch=True), workflow(watch=True)
+    report("1,320 cells / 132", large, small, "at most 11")
+    print(f"Peak memory of 1,320 cells: {memory:.0f} MB (target: under 1,000)")
+
+
+def distinct() -> None:
+    scenario, found = distinct_workers(200), []
+    printed = Printed(scenario.problem, "fuzzy-and", 0.5, scenario.tolerances)
+    ours = seconds(lambda: found.append(annualhours.solve(scenario, "fuzzy-and", 0.5).summary.objective))
+    theirs = seconds(lambda: found.append(printed.solve()))
+    report("Our cell / fuzzy-and as printed, 200 distinct workers", ours, theirs, "at most 0.5")
+    print(f"Their objectives differ by {abs(found[0] - found[1]):.1e}")
+
+
+def scale() -> None:
+    def cell(size: int) -> float:
+        scenario = distinct_workers(size)
+        return seconds(lambda: annualhours.solve(scenario, "fuzzy-and", 0.5))
+
+    report("1,000 distinct workers / 100", cell(1000), cell(100), "at most 25")
+    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line)
+    print(f"Peak memory: {int(peak.split()[1]) * 1024 / 1e6:.0f} MB (target: under 2,000)")
+
+
+def cluster() -> None:
+    """One submission of 22 cells, as shipped and as Snakemake would run it unaided."""
+    files = paper_study(tradeoff=False, gamma_ranges=False, published=None)
+    keys = yaml.safe_load(files["study.yaml"])
+    keys["demand"], keys["staff"][0]["sizes"] = keys["demand"][:1], [10]
+    unaided = """
+from annualhours.pipeline import cluster
+cluster.restore_profile = lambda workflow: None
+"""
+    command = [*SNAKEMAKE[:-1], "all", "--configfile", "study.yaml", "--slurm-no-account"]
+    command += ["--profile", str(ROOT / "profiles/slurm"), "--slurm-status-command", "squeue"]
+    command += ["--workflow-profile", str(ROOT / "profiles/default")]
+    with slurm_node():
+        for prelude in (unaided, ""):
+            snakefile = f'{prelude}include: "{ROOT / "workflow/Snakefile"}"\n'
+            from_nothing(command, {"study.yaml": yaml.safe_dump(keys), "Snakefile": snakefile})
+        used = ask("squeue", "--noheader", "--states=all", "--sort=i", "-O", "TimeUsed").split()
+    without, shipped = (60 * int(clock[:-3]) + int(clock[-2:]) for clock in used)
+    report("A submission of 22 cells, unaided / as shipped", without, shipped, "none")
+
+
+if __name__ == "__main__":
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+    names = sys.argv[1:] or ["paper", "pooling", "grid", "scale", "distinct"]
+    for name in names:
+        {f.__name__: f for f in (paper, pooling, grid, distinct, scale, cluster)}[name]()

@@ -1,0 +1,86 @@
+"""Installed outside the checkout, the package carries all that it needs."""
+
+import shutil
+import site
+import sys
+import venv
+
+import pytest
+from studies import ROOT, call
+
+SOURCES = [
+    "src",
+    "workflow",
+    "envs",
+    "config",
+    "examples",
+    "pyproject.toml",
+    "README.md",
+    "LICENSE",
+]
+
+
+@pytest.fixture
+def source(tmp_path):
+    folder = tmp_path / "source"
+    folder.mkdir()
+    for name in SOURCES:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
+    shutil.copy(ROOT / ".gitignore", folder)
+    return folder
+
+
+def built_wheel(source):
+    call(
+        [sys.executable, "-m", "build", "--no-isolation", "--outdir", "../dist"], source
+    )  # by way of the sdist
+    return next(source.parent.glob("dist/*.whl"))
+
+
+def git_url(source):
+    git = [
+        "git",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.invalid",
+        "-c",
+        "commit.gpgsign=false",
+    ]
+    for step in (["init"], ["add", "."], ["commit", "-m", "test"]):
+        call([*git, *step], source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("package", [built_wheel, git_url])
+def test_init_then_run_in_a_folder_with_spaces_and_accents(tmp_path, source, package):
+    home = tmp_path / "venv"
+    venv.create(home)
+    python, command = home / "bin/python", home / "bin/annualhours"
+    # The dependencies are borrowed, to need no network. The checkout is not: a .pth is not followed twice.
+    (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text(
+        "\n".join(site.getsitepackages())
+    )
+    call(
+        [
+            python,
+            "-m",
+            "pip",
+            "install",
+            "--no-deps",
+            "--no-build-isolation",
+            "--ignore-installed",
+            package(source),
+        ],
+        tmp_path,
+    )
+    shutil.rmtree(source)
+    assert call(
+        [python, "-c", "import annualhours; print(annualhours.snakefile())"], tmp_path
+    ).startswith(str(home))
+
+    folder = tmp_path / "Équipe de l'été"
+    folder.mkdir()
+    call([command, "init", "année 1"], folder)
+    assert "2 of 2 cells optimal" in call([command, "run", "année 1/study.yaml"], folder)
+    assert len(list(folder.glob("results/*/report.html"))) == 1

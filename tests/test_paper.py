@@ -1,0 +1,125 @@
+"""The paper's study, through the real workflow, on each solver."""
+
+import json
+import sys
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+from pytest import approx
+from studies import ROOT, call, snakemake
+
+PAPER = ROOT / "config" / "paper"
+PATTERNS = ["non-seasonal", "seasonal-1", "seasonal-2"]
+
+
+@pytest.fixture(scope="module")
+def outputs(tmp_path_factory):
+    folders = {solver: tmp_path_factory.mktemp(solver) for solver in ("highs", "gurobi")}
+    snakemake(folders["gurobi"], "-s", ROOT / "Snakefile")
+    snakemake(folders["highs"], "-s", ROOT / "Snakefile", "--config", "solver={name: highs}")
+    return {solver: folder / "results" / "paper" for solver, folder in folders.items()}
+
+
+@pytest.fixture
+def output(outputs, solver):
+    return outputs[solver]
+
+
+def test_all_312_unique_values_agree_and_the_other_12_are_another_optimum(output, solver):
+    summary = pd.read_parquet(output / "summary.parquet")
+    assert (len(summary), set(summary.status), set(summary.solver)) == (132, {"optimal"}, {solver})
+    cells = (
+        summary[summary["size"] == 10]
+        .fillna({"gamma": -1})
+        .set_index(["demand", "operator", "gamma"])
+    )
+    held = pd.read_parquet(output / "another_optimum.parquet").set_index("demand")
+    assert held.objective.tolist() == approx([1] * 3)
+
+    verdicts = []
+    for row in (
+        pd.read_csv(PAPER / "published.csv", dtype={"printed": str})
+        .fillna({"gamma": -1})
+        .itertuples()
+    ):
+        tied = (row.operator, row.gamma) == ("fuzzy-com", 0) and row.measure != "fp"
+        ours = (held.loc[row.demand] if tied else cells.loc[row.demand, row.operator, row.gamma])[
+            row.measure
+        ]
+        decimals = 4 if row.printed in ("0", "1", "0.1", "10.4") else len(row.printed.split(".")[1])
+        assert -1e-4 <= ours - float(row.printed) <= 10**-decimals + 1e-4, row
+        verdicts.append("another optimum" if tied else "agrees")
+    assert verdicts.count("agrees") == 312
+    assert pd.read_csv(output / "tables" / "published.csv").verdict.tolist() == verdicts
+
+
+def test_a_value_that_is_off_does_not_agree():
+    from annualhours.reporting.published import agrees
+
+    assert [agrees("0.92", value) for value in (0.9198, 0.92, 0.9299, 0.9302)] == [
+        False,
+        True,
+        True,
+        False,
+    ]
+    assert not agrees("0.1", 0.1047)
+
+
+def test_the_headline_percentages(output):
+    headline = pd.read_csv(output / "tables" / "headline.csv")
+    assert (
+        headline.published_percent.tolist()
+        == headline.ours_percent.tolist()
+        == [38.80, 58.12, 65.18]
+    )
+    assert (headline.fuzzy_and_true_mrcs > headline.crisp_true_mrcs).all()
+
+
+def test_both_solvers_report_the_same_figures(outputs):
+    for name in ("summary", "gamma_ranges", "tradeoff", "baseline"):
+        highs, gurobi = (
+            pd.read_parquet(out / f"{name}.parquet").select_dtypes("number")
+            for out in outputs.values()
+        )
+        pd.testing.assert_frame_equal(highs, gurobi, rtol=1e-6, atol=1e-6)
+
+
+def test_fuzzy_and_changes_plan_where_expected_and_every_cell_is_on_its_curve(output):
+    ranges = pd.read_parquet(output / "gamma_ranges.parquet")
+    changes = ranges.query("size == 10 and operator == 'fuzzy-and' and gamma_to < 1")
+    assert changes.gamma_to.tolist() == approx([0.7378, 0.5057, 0.3880], abs=0.001)
+    curves = dict(iter(ranges.groupby(["demand", "size", "operator"])))
+    cells = pd.read_parquet(output / "summary.parquet").dropna(subset="gamma")
+    assert len(cells) == 120
+    for cell in cells.itertuples():
+        curve = curves[cell.demand, cell.size, cell.operator]
+        line = [*curve.gamma_from, 1], [*curve.objective_from, curve.objective_to.iloc[-1]]
+        assert cell.objective == approx(np.interp(cell.gamma, *line), abs=1e-7)
+
+
+def test_table_3_accounts_for_the_difference_in_the_crisp_model(output):
+    crisp = pd.read_csv(output / "tables" / "table-3.csv").query("operator == 'crisp'")
+    assert crisp.paper_constraints.tolist() == [1263, 4113]
+    assert crisp.constraints.tolist() == [95 * workers + 104 for workers in (10, 40)]
+    assert crisp.fewer_variables.tolist() == [105 + 52 * specialists for specialists in (3, 12)]
+    assert crisp.pooled_constraints.tolist() == [95 * 2 + 104] * 2
+
+
+def test_every_file_is_there_and_says_its_format(output):
+    figures = {path.name[:9] + path.suffix for path in output.glob("figures/figure-*")}
+    assert figures == {f"figure-{n:02}{kind}" for n in range(1, 11) for kind in (".png", ".pdf")}
+    assert len(list(output.glob("tables/table-[123].*"))) == 9
+    versions = {
+        pq.read_schema(p).metadata[b"annualhours.format_version"] for p in output.rglob("*.parquet")
+    }
+    assert versions == {b"1"}
+    assert "paper/staff.csv" in json.loads((output / "study.json").read_text())["sha256"]
+
+
+def test_the_script_rebuilds_the_demand_files(tmp_path):
+    call([sys.executable, PAPER / "reconstruct_demand.py", tmp_path], tmp_path)
+    for name in PATTERNS:
+        rebuilt, kept = (pd.read_csv(folder / f"{name}.csv") for folder in (tmp_path, PAPER))
+        pd.testing.assert_frame_equal(rebuilt, kept, rtol=0, atol=1.1e-4)

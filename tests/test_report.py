@@ -1,0 +1,213 @@
+"""The report in a real browser, and awkward names in everything that is written."""
+
+import re
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+from studies import COMMAND, KEYS, call, run, scenario, write_study
+
+from annualhours.measures import limits_in_the_way
+from annualhours.planning.cell import solve_cell
+
+CHROMIUM = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
+NAMES = [
+    "=SUM(A1)",
+    "<b>x</b>",
+    "$x_1$",
+    "{a}",
+    "../x",
+    "{=1}",
+    "</script><i>",
+    "_$\\frac$",
+    "[red]a",
+]
+
+
+@contextmanager
+def opened(report):
+    if not CHROMIUM:
+        pytest.skip("needs chromium on PATH; .ci/run installs it")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
+        page, trouble = browser.new_context(offline=True).new_page(), []
+        page.on("pageerror", trouble.append)
+        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+        page.on(
+            "request",
+            lambda request: (
+                request.url.startswith(("file:", "blob:", "data:")) or trouble.append(request.url)
+            ),
+        )
+        page.goto(report.as_uri())
+        yield settled(page)
+        assert not trouble
+
+
+def settled(page):
+    page.wait_for_selector("body[data-ready=true]")
+    return page
+
+
+def texts(page, selector):
+    return page.locator(selector).all_inner_texts()
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("awkward") / "it's $HOME {x}"
+    folder.mkdir()
+    staff = pd.DataFrame(np.eye(len(NAMES)), pd.Index(NAMES, name="worker"), NAMES)
+    demand = pd.DataFrame(30, pd.Index(range(1, 7), name="week"), NAMES)
+    keys = {
+        "demand": [{"name": name, "file": "{d}.csv"} for name in NAMES],
+        "staff": [{"name": "../x", "file": "staff.csv"}],
+        "gammas": [0.5],
+    }
+    write_study(folder, {"staff.csv": staff.to_csv(), "{d}.csv": demand.to_csv()}, **keys)
+    said = run(folder)
+    assert all(name in said for name in NAMES)
+    return folder
+
+
+def test_names_stay_text_in_the_page(awkward):
+    with opened(awkward / "out/report.html") as page:
+        assert texts(page, "#heat tbody button") == texts(page, "#task option")[1:] == NAMES
+        assert [title.split(",")[0] for title in texts(page, "#all tbody button")] == NAMES
+        assert page.locator("main b, main i:not(.key i)").count() == 0
+
+
+def test_names_stay_text_in_paths_and_tables(awkward):
+    summary = pd.read_parquet(awkward / "out/summary.parquet")
+    assert summary.demand.unique().tolist() == NAMES and summary.path.is_unique
+    assert all(re.fullmatch(r"cells/[\w-]+\.[\w-]+\.9/[\w.-]+", path) for path in summary.path)
+    tables = awkward / "out/tables"
+    assert pd.read_csv(tables / "table-1.csv").demand.unique().tolist() == ["'=SUM(A1)", *NAMES[1:]]
+    latex, markdown = (tables / "table-1.tex").read_text(), (tables / "table-1.md").read_text()
+    assert r"\$x\_1\$" in latex and r"\{a\}" in latex and r"\textbackslash{}frac" in latex
+    assert "&lt;b&gt;x" in markdown and r"\$x_1\$" in markdown
+
+
+def test_names_stay_text_in_figures(awkward, monkeypatch):
+    from matplotlib.figure import Figure
+    from matplotlib.text import Text
+
+    from annualhours.reporting.figures import write_figures
+
+    drawn = []
+    monkeypatch.setattr(
+        Figure, "savefig", lambda figure, *_, **__: drawn.extend(figure.findobj(Text))
+    )
+    write_figures([awkward / "out/scratch/figure-05-demand.png"])
+    assert set(NAMES) <= {text.get_text() for text in drawn if not text.get_parse_math()}
+
+
+def test_names_stay_text_in_the_workbook_and_come_back(awkward):
+    call([*COMMAND, "export", "study.yaml"], awkward)
+    book = openpyxl.load_workbook(awkward / "out/plan.xlsx")
+    assert [row[0].value for row in book.active.iter_rows(min_row=3)] == NAMES
+    formulas = [
+        c.value for sheet in book for row in sheet.iter_rows() for c in row if c.data_type == "f"
+    ]
+    assert all(re.fullmatch(r"=SUM\([A-Z]+\d+:[A-Z]+\d+\)", formula) for formula in formulas)
+    assert "No breaches" in call([*COMMAND, "audit", "study.yaml", "out/plan.xlsx"], awkward)
+
+
+def test_the_page_opens_with_the_answer_and_shows_each_plan_once(tmp_path):
+    # Weeks 2 and 3 remain, with 80 h of the annual maximum left for 100 h of demand.
+    tables = {
+        "low.csv": "week,ward\n1,40\n2,60\n3,40\n",
+        "staff.csv": "worker,ward\nA,1\n",
+        "worked.csv": "worker,week,hours\nA,1,70\n",
+        "before.csv": "worker,week,hours\nA,2,40\nA,3,40\n",
+    }
+    keys = {
+        "demand": KEYS["demand"][:1],
+        "staff": [KEYS["staff"][0] | {"worked": "worked.csv", "previous_plan": "before.csv"}],
+        "contract": {"week_min": 0, "week_max": 65, "year_min": 120, "year_max": 150},
+        "operators": ["fuzzy-and", "fuzzy-min", "crisp"],
+    }
+    write_study(tmp_path, tables, **keys, rolling_limits=[], fuzzy={"year_max": 20}, tradeoff=True)
+    run(tmp_path)
+    with opened(tmp_path / "out/report.html") as page:
+        assert texts(page, "h1") == [
+            "In weeks 2 to 3: 80.0% of demand is covered: 80 h of 100 h. 20 h stay uncovered."
+        ]
+        facts = texts(page, "#facts li")
+        assert (
+            facts[0] == "ward falls 20 h short, in weeks 2-3."
+            and "most is the annual maximum" in facts[2]
+        )
+        assert texts(page, "#options small") == ["crisp", "fuzzy-and at γ = 0.2, 0.8; fuzzy-min"]
+        assert texts(page, "#comparisons li") == [
+            "Option 2 takes 10 h more than Option 1, and covers 10 h more demand."
+        ]
+        assert texts(page, "#heat tbody td") == ["A", "70", "48", "32", "150", "+30 h"]
+        assert "week 1: 70 h is above week_max 65 h" in page.inner_text("#replan")
+        assert texts(page, "#changes tbody td")[:5] == ["A", "week 2", "40 h", "48 h", "+8 h"]
+        assert "With no overtime, the best plan leaves 50 h short." in texts(
+            page, "#tradeoff-lines li"
+        )
+        assert texts(page, "#gamma li") == [
+            "fuzzy-and, at every γ: 10 h short, with 40 h of overtime."
+        ]
+        assert page.locator("#cover svg, #balance svg, #tradeoff svg").count() == 3
+
+        page.get_by_role("button", name="Option 2").click()
+        assert "10 h stay uncovered" in settled(page).inner_text("h1")
+        assert texts(page, "#heat tbody td")[2:4] == ["54", "36"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "limit"),
+    [
+        ({"contract": {"week_max": 40}}, "the weekly maximum"),
+        ({"contract": {"week_max": 40, "year_min": 110, "year_max": 110}}, "the weekly maximum"),
+        ({"contract": {"year_max": 80}}, "the annual maximum"),
+        (
+            {"rolling_limits": [{"weeks": 2, "average": 40}]},
+            "the rolling limit of 40 h over 2 weeks",
+        ),
+        (
+            {"absences": pd.DataFrame({"worker": ["A"], "week": [1]}), "objective": {"alpha": 0.5}},
+            "leave",
+        ),
+    ],
+)
+def test_the_limit_that_holds_the_plan_back_is_the_one_named(keys, limit):
+    case = scenario({"x": [50, 50, 10]}, **keys)
+    (named,) = limits_in_the_way(
+        case.problem, solve_cell(case.problem, "crisp", None, None, case.solver).hours
+    )
+    assert named.startswith(limit)
+
+
+def test_the_page_stays_usable_with_1000_workers_and_1000_cells(tmp_path):
+    staff = "worker,ward,clinic\n" + "".join(f"W{n:04},1,{n % 2}\n" for n in range(1000))
+    tables = {
+        f"{n}.csv": "week,ward,clinic\n"
+        + "".join(f"{w},{20000 + 99 * n * w},9000\n" for w in range(1, 7))
+        for n in range(25)
+    }
+    keys = {
+        "demand": [{"name": f"d{n}", "file": f"{n}.csv"} for n in range(25)],
+        "gammas": [n / 38 for n in range(39)],
+    }
+    write_study(tmp_path, tables | {"staff.csv": staff}, **keys, gamma_ranges=False)
+    assert "1,000 of 1,000 cells optimal" in run(tmp_path)
+    with opened(tmp_path / "out/report.html") as page:
+        assert page.locator("*").count() < 2000
+        assert "1 to 30 of 1,000" in page.inner_text("#heat .pager")
+        page.locator("#heat").get_by_role("button", name="Next").click()
+        assert texts(page, "#heat tbody button")[0] == "W0030"
+        page.fill("#find", "w0999")
+        assert texts(settled(page), "#heat tbody button") == ["W0999"]
+        page.select_option("#scenario", "24")
+        assert settled(page).inner_text("#title").startswith("d24, 1,000 workers")

@@ -1,0 +1,132 @@
+"""Licences, statuses, and the audit that stands between a solver and the results."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from pytest import approx
+from studies import scenario
+
+from annualhours import SolverError, solve, solvers
+from annualhours.planning import cell
+from annualhours.solvers.highs import Highs
+
+CROWD = {"x": [2000] * 30}, {"worker": ["A"], "count": [40], "x": [1]}  # 2,400 columns one by one
+
+
+@pytest.fixture(autouse=True)
+def nothing_said_yet():
+    solvers._say_once.cache_clear()
+
+
+def crowd(**solver):
+    return scenario(*CROWD, contract={"week_max": 40}, solver=solver)
+
+
+def test_auto_is_gurobi_where_the_licence_serves():
+    assert solve(crowd(name="auto")).summary.solver == "gurobi"
+
+
+def test_auto_falls_back_on_a_model_over_the_licence_and_says_so_once(free_licence, caplog):
+    summaries = [solve(crowd(name="auto", pool=False)).summary for _ in range(2)]
+    assert [(s.solver, s.mrcs) for s in summaries] == [("highs", approx(0.2))] * 2
+    assert caplog.messages == [
+        "The model is too large for this Gurobi licence, so HiGHS is used instead."
+    ]
+
+
+def test_gurobi_by_name_fails_in_plain_words(free_licence):
+    with pytest.raises(SolverError, match=r"too large for this Gurobi licence\. Set solver\.name"):
+        solve(crowd(name="gurobi", pool=False))
+
+
+def python(code, **env):
+    prelude = "import sys; from test_solvers import crowd, solve\n"
+    env |= {"PYTHONPATH": ":".join(sys.path)}
+    return subprocess.run(
+        [sys.executable, "-c", prelude + code], capture_output=True, text=True, env=env
+    )
+
+
+def test_auto_falls_back_without_a_licence(tmp_path):
+    (tmp_path / "gurobi.lic").write_text("TYPE=PIP\nVERSION=1\nEXPIRATION=2001-01-01\nKEY=NONE\n")
+    done = python(
+        "print(solve(crowd(name='auto')).summary.solver)",
+        GRB_LICENSE_FILE=str(tmp_path / "gurobi.lic"),
+    )
+    assert done.stdout == "highs\n" and "no valid licence" in done.stderr
+
+
+def test_auto_falls_back_without_gurobipy(monkeypatch, caplog):
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    assert solve(crowd(name="auto")).summary.solver == "highs"
+    assert "gurobipy is not installed" in caplog.text
+
+
+def test_other_gurobi_errors_are_not_hidden_by_a_fallback(monkeypatch):
+    import gurobipy
+
+    def fail(*_, **__):
+        raise gurobipy.GurobiError(gurobipy.GRB.Error.OUT_OF_MEMORY, "Out of memory")
+
+    monkeypatch.setattr(gurobipy, "Model", fail)
+    with pytest.raises(SolverError, match="Out of memory"):
+        solve(crowd(name="auto"))
+
+
+def test_highs_never_imports_gurobipy():
+    assert (
+        python("solve(crowd(name='highs')); print('gurobipy' in sys.modules)").stdout == "False\n"
+    )
+
+
+def test_threads_reach_both_solvers_and_may_change_between_solves(monkeypatch):
+    from annualhours.solvers.gurobi import Gurobi
+
+    seen = []
+    monkeypatch.setattr(
+        Highs, "close", lambda own: seen.append(own.highs.getOptionValue("threads")[1])
+    )
+    monkeypatch.setattr(Gurobi, "close", lambda own: seen.append(own.model.Params.Threads))
+    for name in ("highs", "gurobi"):
+        for keys in ({}, {"threads": 2}, {}):
+            assert solve(crowd(name=name, **keys)).summary.status == "optimal"
+    assert seen == [1, 2, 1] * 2
+
+
+def test_a_time_limit_that_the_solver_itself_meets_is_reported(solver, monkeypatch):
+    monkeypatch.setattr(cell.Optimiser, "seconds_left", lambda _: 1e-9)
+    staff = {"worker": list("ABC"), "x": [1, 0.9, 0.8]}
+    keys = {
+        "rolling_limits": [{"weeks": 5, "average": 30}],
+        "solver": {"name": solver, "time_limit": 5},
+    }
+    result = solve(scenario({"x": list(range(80, 120))}, staff, **keys))
+    assert (result.summary.status, len(result.plan)) == ("time-limit", 0)
+
+
+def test_an_unexpected_status_is_an_error(monkeypatch):
+    import highspy
+
+    monkeypatch.setattr(
+        highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kUnknown
+    )
+    with pytest.raises(SolverError, match="Unknown"):
+        solve(crowd(name="highs"))
+
+
+@pytest.mark.parametrize(
+    ("factor", "fault"),
+    [(1.01, "above week_max"), (0.9, "not the 0.2000000 claimed"), (np.nan, "audit")],
+)
+def test_a_wrong_plan_from_the_solver_never_gets_out(monkeypatch, factor, fault):
+    honest = cell.optimise
+
+    def wrong(*arguments):
+        hours, figures = honest(*arguments)
+        return hours * factor, figures
+
+    monkeypatch.setattr(cell, "optimise", wrong)
+    with pytest.raises(SolverError, match=fault):
+        solve(crowd(name="highs"))
