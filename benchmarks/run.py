@@ -43,16 +43,22 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return statistics.median(times)
 
 
-def from_nothing(command: list[str], files: dict[str, str], watch: bool = False) -> tuple[float, float]:
+def from_nothing(
+    command: list[str], files: dict[str, str], watch: bool = False
+) -> tuple[float, float]:
     """Seconds in an empty folder and, with `watch`, the peak MB of all its processes together."""
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():
             Path(folder, name).write_text(text)
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        process = psutil.Popen(
+            command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
         while watch and process.poll() is None:
             try:
-                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(True)]))
+                peak = max(
+                    peak, sum(p.memory_info().rss for p in [process, *process.children(True)])
+                )
             except psutil.NoSuchProcess:
                 continue
             time.sleep(0.1)
@@ -62,10 +68,14 @@ def from_nothing(command: list[str], files: dict[str, str], watch: bool = False)
 
 
 def paper_study(copies: int = 1, **changes: object) -> dict[str, str]:
-    study = yaml.safe_load((ROOT / "config/config.yaml").read_text()) | {"solver": {"name": "highs"}}
+    study = yaml.safe_load((ROOT / "config/config.yaml").read_text()) | {
+        "solver": {"name": "highs"}
+    }
     for entry in [*study["demand"], *study["staff"]]:
         entry["file"] = str(ROOT / "config" / entry["file"])
-    study["published"] = {key: str(ROOT / "config" / file) for key, file in study["published"].items()}
+    study["published"] = {
+        key: str(ROOT / "config" / file) for key, file in study["published"].items()
+    }
     study["demand"] += [
         entry | {"name": f"{entry['name']}-{n}", "hours_per_unit": 1 - n / 200}
         for n in range(1, copies)
@@ -80,14 +90,18 @@ def workflow(copies: int = 1, watch: bool = False) -> tuple[float, float]:
 
 
 def report(what: str, ours: float, other: float, target: str) -> None:
-    print(f"{what}: {ours:.3g} s / {other:.3g} s = {ours / other:.3g} (target: {target})", flush=True)
+    print(
+        f"{what}: {ours:.3g} s / {other:.3g} s = {ours / other:.3g} (target: {target})", flush=True
+    )
 
 
 def paper() -> None:
     touch = {"Snakefile": TOUCHES}
     greedy = [*SNAKEMAKE, "--scheduler", "greedy"]  # the faster baseline
     runs = [(workflow()[0], from_nothing(greedy, touch)[0]) for _ in range(3)]
-    report("The paper / 132 touch jobs", *map(statistics.median, zip(*runs, strict=True)), "at most 4")
+    report(
+        "The paper / 132 touch jobs", *map(statistics.median, zip(*runs, strict=True)), "at most 4"
+    )
 
 
 def pooling() -> None:
@@ -104,7 +118,12 @@ def pooling() -> None:
     report("40,000 pooled workers / 10", cell(40_000), cell(10), "at most 1.5")
     forty = study.scenario("seasonal-1", size=40)
     printed = Printed(forty.problem, "fuzzy-com", 0.5, forty.tolerances)
-    report("fuzzy-com as printed / our cell, 40 workers", seconds(printed.solve), cell(40), "at least 30")
+    report(
+        "fuzzy-com as printed / our cell, 40 workers",
+        seconds(printed.solve),
+        cell(40),
+        "at least 30",
+    )
 
 
 def grid() -> None:
@@ -116,7 +135,9 @@ def grid() -> None:
 def distinct() -> None:
     scenario, found = distinct_workers(200), []
     printed = Printed(scenario.problem, "fuzzy-and", 0.5, scenario.tolerances)
-    ours = seconds(lambda: found.append(annualhours.solve(scenario, "fuzzy-and", 0.5).summary.objective))
+    ours = seconds(
+        lambda: found.append(annualhours.solve(scenario, "fuzzy-and", 0.5).summary.objective)
+    )
     theirs = seconds(lambda: found.append(printed.solve()))
     report("Our cell / fuzzy-and as printed, 200 distinct workers", ours, theirs, "at most 0.5")
     print(f"Their objectives differ by {abs(found[0] - found[1]):.1e}")
@@ -128,7 +149,9 @@ def scale() -> None:
         return seconds(lambda: annualhours.solve(scenario, "fuzzy-and", 0.5))
 
     report("1,000 distinct workers / 100", cell(1000), cell(100), "at most 25")
-    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line)
+    peak = next(
+        line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line
+    )
     print(f"Peak memory: {int(peak.split()[1]) * 1024 / 1e6:.0f} MB (target: under 2,000)")
 
 
@@ -139,7 +162,7 @@ def cluster() -> None:
     keys["demand"], keys["staff"][0]["sizes"] = keys["demand"][:1], [10]
     unaided = """
 from annualhours.pipeline import cluster
-cluster.restore_profile = lambda workflow: None
+cluster.share_process = lambda workflow: None
 """
     command = [*SNAKEMAKE[:-1], "all", "--configfile", "study.yaml", "--slurm-no-account"]
     command += ["--profile", str(ROOT / "profiles/slurm"), "--slurm-status-command", "squeue"]

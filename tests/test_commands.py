@@ -36,7 +36,7 @@ def command(example, tmp_path, monkeypatch, capsys):
 
 
 def weekly_sheet(path="results/plan/plan.xlsx"):
-    return pd.read_excel(path, header=1, index_col="worker")
+    return pd.read_excel(path, header=1, index_col="worker", engine="openpyxl")
 
 
 def edit(worker, hours_by_week, path="results/plan/plan.xlsx"):
@@ -77,7 +77,7 @@ def test_the_workbook_is_rounded_close_to_the_plan_and_passes_its_audit(command,
     assert np.abs(hours.to_numpy() - exact.to_numpy()).max() < 2 * step
     assert sheet.total.tolist() == approx(hours.sum(axis=1).tolist())
     assert (sheet.total <= sheet.year_max + (40 if operator == "fuzzy-min" else 0)).all()
-    by_task = pd.read_excel("results/plan/plan.xlsx", "Hours by task", header=1)
+    by_task = pd.read_excel("results/plan/plan.xlsx", "Hours by task", header=1, engine="openpyxl")
     assert (by_task.groupby("worker").total.sum()[sheet.index] == sheet.total).all()
     assert openpyxl.load_workbook("results/plan/plan.xlsx").active.cell(
         1, FIRST_WEEK + 1

@@ -134,6 +134,11 @@ def test_results_deleted_or_cut_short_are_made_again_and_no_others(tmp_path, und
     }
     assert outcome(output) == outcome(undisturbed / "out")
 
+    before = solved_at(output)
+    os.truncate(output / "cells/low.team.3/fuzzy-and-0.5/plan.parquet", 100)
+    run(output.parent)
+    assert solved_since(output, before) == {"low.team.3/fuzzy-and-0.5"}
+
     before, figure = solved_at(output), output / "figures/figure-06-mrcs.pdf"
     os.truncate(figure, 100)
     (output / "gamma_ranges.parquet").unlink()

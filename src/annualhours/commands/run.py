@@ -1,28 +1,22 @@
 """`annualhours run`: Snakemake in this process, so that killing one kills both."""
 
 import errno
-import io
 import os
-import re
 import signal
 import sys
 import threading
 from argparse import Namespace
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, redirect_stderr
+from contextlib import contextmanager, nullcontext
 from importlib.util import find_spec
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
-
 from annualhours.commands.main import DONE, INTERRUPTED, UNFINISHED
+from annualhours.commands.progress import progress_bar
 from annualhours.errors import InputError
 from annualhours.inputs.study_file import read_settings
 from annualhours.locations import bundled, snakefile
-
-STEPS = re.compile(r"^(\d+) of (\d+) steps", re.MULTILINE)
 
 
 def main(arguments: Namespace) -> int:
@@ -40,26 +34,29 @@ def main(arguments: Namespace) -> int:
     from annualhours.commands.outcome import show_outcome
     from annualhours.pipeline.workflow import Pipeline
 
-    log = Log()
-    with nullcontext() if arguments.verbose else log.behind_a_bar():
+    log: deque[str] = deque(maxlen=60)
+    terminal = os.dup(2)
+    with nullcontext() if arguments.verbose else progress_bar(terminal, log):
         succeeded, parsed = False, None
         try:
             parser, parsed = cli.parse_args(options)
             if parsed.cores is None and parsed.jobs is None:
                 parsed.cores = os.cpu_count()
-            with prompt_interrupt(seconds=3 if parsed.executor in (None, "local") else 30):
+            with prompt_interrupt(
+                terminal, seconds=3 if parsed.executor in (None, "local") else 30
+            ):
                 succeeded = cli.args_to_api(parsed, parser)
         except SystemExit:
             pass
         except Exception as error:
             print_exception(error)
     if parsed is None:
-        raise InputError(log.lines[-1] if log.lines else "Snakemake refused its options.")
+        raise InputError(log[-1] if log else "Snakemake refused its options.")
     if not succeeded:
         return explain_failure(Pipeline.failures, log)
     jobs = Pipeline.latest and Pipeline.latest.jobs
     if not jobs or parsed.dryrun or not jobs.done(jobs["report",]):
-        print(*log.lines, sep="\n", end="\n" * bool(log.lines), file=sys.stderr)
+        print(*log, sep="\n", end="\n" * bool(log), file=sys.stderr)
         return DONE  # Snakemake was asked for something other than the whole study
     return show_outcome(jobs)
 
@@ -77,12 +74,12 @@ def snakemake_options(arguments: Namespace, output: Path) -> list[str]:
     return [*options, "--nocolor", *arguments.rest]
 
 
-def explain_failure(failures: list[Exception], log: "Log") -> int:
+def explain_failure(failures: list[Exception], log: deque[str]) -> int:
     if failures:
         raise failures[0]
-    if any(os.strerror(errno.ENOSPC) in line for line in log.lines):
+    if any(os.strerror(errno.ENOSPC) in line for line in log):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-    print(*log.lines, sep="\n", file=sys.stderr)
+    print(*log, sep="\n", file=sys.stderr)
     print(
         "The run did not finish. Finished work is kept; the same command does the rest.",
         file=sys.stderr,
@@ -90,41 +87,16 @@ def explain_failure(failures: list[Exception], log: "Log") -> int:
     return UNFINISHED
 
 
-class Log(io.StringIO):
-    """Stands in for standard error. Keeps the last lines, and moves a bar as steps are done."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.lines: deque[str] = deque(maxlen=60)
-        columns = *Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn()
-        self.bar = Progress(
-            *columns, console=Console(file=sys.stderr), redirect_stdout=False, redirect_stderr=False
-        )
-        self.task = self.bar.add_task("Planning", total=None)
-
-    def write(self, text: str) -> int:
-        self.lines.extend(line for line in text.splitlines() if line.strip())
-        if steps := STEPS.search(text):
-            self.bar.update(self.task, completed=int(steps[1]), total=int(steps[2]))
-        return len(text)
-
-    @contextmanager
-    def behind_a_bar(self) -> Iterator[None]:
-        with self.bar, redirect_stderr(self):
-            try:
-                yield
-            finally:
-                self.bar.update(self.task, visible=self.bar.tasks[0].total is not None)
-
-
 @contextmanager
-def prompt_interrupt(seconds: float) -> Iterator[None]:
+def prompt_interrupt(terminal: int, seconds: float) -> Iterator[None]:
     """After Ctrl-C, Snakemake waits for running solves. Nothing is lost by leaving without them."""
     pressed = threading.Event()
 
     def leave() -> None:
         os.write(
-            2, b"\x1b[?25h" * os.isatty(2) + b"\nInterrupted. The same command does the rest.\n"
+            terminal,
+            b"\x1b[?25h" * os.isatty(terminal)
+            + b"\nInterrupted. The same command does the rest.\n",
         )
         os._exit(INTERRUPTED)
 

@@ -61,6 +61,8 @@ def read_hours(
             column: [number] * len(named) for column, number in week_columns(table, start).items()
         }
     values = table.amounts(dict.fromkeys(weeks, "hours"), blank)
+    beside = [table.find(name) for name in ("total", "year_min", "year_max")]  # in the workbook
+    table.note_unused([worker, task, count, week, *weeks, *beside])
 
     hours, seen = HoursTable(table.label), dict[tuple[int, int, str], tuple[int, int]]()
     for column, numbers in weeks.items():

@@ -18,6 +18,7 @@ from annualhours.inputs.settings import Demand, Settings, Source, Staff, name_ke
 from annualhours.inputs.staff import StaffTable, read_staff
 from annualhours.inputs.study_file import read_settings
 from annualhours.inputs.table import Table, find_table
+from annualhours.phrases import spans
 from annualhours.problem import Problem, SolverOptions, Tolerances
 
 if TYPE_CHECKING:
@@ -200,9 +201,16 @@ class Study:
                 previous = self.plan(
                     entry.previous_plan, self.grids(entry.previous_plan), staff, strict=False
                 )
-                if not any(week >= span.stop for _, week in previous.weekly):
+                lacking = sorted(
+                    set(range(span.stop, weeks + 1)) - {week for _, week in previous.weekly}
+                )
+                if len(lacking) > weeks - span.stop:
                     raise InputError(
                         f"{previous.label}: has no hours for these workers in the weeks to plan."
+                    )
+                if lacking:
+                    findings.note(
+                        f"{previous.label}: has no week {spans(lacking)}, so hours there are free to move."
                     )
         return Workforce(staff, 1 - span.start, availability, bounds, hours, previous)
 

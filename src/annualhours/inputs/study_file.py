@@ -37,7 +37,13 @@ def read_settings(path: Path, overrides: Mapping[str, Any] | None = None) -> Set
     if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{path}: is not a study: it needs keys such as demand and staff.")
     lines: dict[Place, int] = {}
-    return validate({**plain(root, (), lines, path), **(overrides or {})}, str(path), lines)
+    return validate(merged(plain(root, (), lines, path), overrides or {}), str(path), lines)
+
+
+def merged(own: Any, override: Any) -> Any:
+    if isinstance(own, Mapping) and isinstance(override, Mapping):
+        return {**own, **{key: merged(own.get(key), value) for key, value in override.items()}}
+    return override
 
 
 def plain(node: yaml.Node, place: Place, lines: dict[Place, int], path: Path) -> Any:

@@ -98,6 +98,8 @@ class Table:
             else:
                 self.numbers.append(number)
                 self.rows.append(cells + [""] * (width - len(cells)))
+        if not self.rows:
+            findings.note(f"{self.label}: has no rows below its header.")
         if place:
             findings.note(
                 f"{self.label}: the header is row {self.header_row}; what is above it is skipped."

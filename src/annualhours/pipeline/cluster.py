@@ -30,14 +30,21 @@ def join_group(workflow: Any, job: Job) -> str:
     return name
 
 
-def restore_profile(workflow: Any) -> None:
-    """Inside a submission, set what the profiles say and Snakemake does not pass on.
+def prepare(workflow: Any) -> None:
+    """Set what no profile can, since Snakemake does not pass it on into a group's submission.
 
-    Without this it starts itself twice for each cell, which takes far longer than the solve, and
-    asks Slurm for more CPUs than it was given. It must be called while the DAG is built: the
-    settings do not exist before, and are read just after.
+    It must be called while the DAG is built: the settings do not exist before, and are read just after.
     """
-    if workflow.remote_exec and workflow.execution_settings and workflow.scheduler is None:
-        workflow.execution_settings.use_threads = True
-        workflow.group_settings.group_components = {GROUP: MOST_JOBS}
+    if workflow.execution_settings is None or workflow.scheduler is not None:
+        return
+    if workflow.remote_exec or workflow.non_local_exec:
+        # One cell at a time, so both sides agree on the CPUs and a submission is one licence session.
         workflow.register_resource("solves", 1)
+    if workflow.remote_exec:
+        share_process(workflow)
+
+
+def share_process(workflow: Any) -> None:
+    """Otherwise Snakemake starts itself twice for each cell, which takes far longer than the solve."""
+    workflow.execution_settings.use_threads = True
+    workflow.group_settings.group_components = {GROUP: MOST_JOBS}

@@ -32,13 +32,21 @@ def find_study(config: Mapping[str, Any], configfiles: list[Any]) -> Study:
     for file in reversed(configfiles):
         own = load_configfile(file)
         if own.keys() <= config.keys() and own.get("demand") == config.get("demand"):
-            changed = {
-                key: value for key, value in config.items() if key not in own or own[key] != value
-            }
-            return Study.from_file(shortest(Path(file)), changed)
+            return Study.from_file(shortest(Path(file)), overrides(config, own))
     if "demand" in config:
         return Study(validate(config, "config"), Path())
     return Study.from_file(shortest(bundled("config/config.yaml")), config)
+
+
+def overrides(config: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """What --config, or the workflow that uses this one, has changed."""
+    return {
+        key: overrides(value, own[key])
+        if isinstance(value, dict) and isinstance(own.get(key), dict)
+        else value
+        for key, value in config.items()
+        if key not in own or own[key] != value
+    }
 
 
 def shortest(path: Path) -> Path:
@@ -117,13 +125,11 @@ class Pipeline:
                 lost.touch()
 
     def targets(self) -> list[str]:
-        last = (
-            job for name, job in self.jobs.items() if name[0] in ("tables", "figures", "report")
-        )
-        return [str(job.stamp) for job in last]
+        """Every stamp, because Snakemake does not miss a file that only a finished job needs."""
+        return [str(job.stamp) for job in self.jobs.values()]
 
     def job(self, rule: str, wildcards: Any) -> Job:
-        cluster.restore_profile(self.workflow)
+        cluster.prepare(self.workflow)
         try:
             return self.jobs[rule, *wildcards]
         except KeyError:

@@ -6,10 +6,6 @@ group-components:
 resources:
   # The most Gurobi licence sessions open at once, over all submissions.
   gurobi_sessions: 8
-  # A submission solves one cell at a time, so it needs `solver.threads` CPUs and one session.
-  solves: 1
-set-resource-scopes:
-  solves: local
 # A retry gets more memory and time, and keeps the cells that the failed submission finished.
 retries: 2
 keep-incomplete: true

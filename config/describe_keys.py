@@ -1,0 +1,48 @@
+"""Write README.md, the list of a study's keys, from the models that validate them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from annualhours.inputs.settings import Settings, Source
+from annualhours.inputs.study_file import nested_model
+
+README = Path(__file__).with_name("README.md")
+INTRODUCTION = """\
+# Study keys
+
+`config.yaml` is the paper's study, and `annualhours init` writes a commented one. An unknown key is
+an error. Hours may be written as `37.5` or `37:30`. [Input tables](../docs/tables.md) describes the
+files. `describe_keys.py` writes this page.
+"""
+FILES = """\
+## Any file
+
+A `demand` or `staff` entry takes these keys too. `absences`, `week_bounds`, `worked` and
+`previous_plan` take a path, or these keys.
+"""
+
+
+def rows(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        nested = nested_model(field.annotation)
+        if model is not Source and issubclass(model, Source) and name in Source.model_fields:
+            continue
+        if nested and nested is not Source:
+            yield from rows(nested, name + ("[]." if "list" in str(field.annotation) else "."))
+            continue
+        default = str(field.default).replace("'", "").lower().removesuffix(".0")
+        shown = "required" if field.is_required() else "" if default == "none" else f"`{default}`"
+        yield f"| `{prefix}{name}` | {shown} | {field.description} |"
+
+
+def page() -> str:
+    header = ["| Key | Default | Meaning |", "|---|---|---|"]
+    return "\n".join(
+        [INTRODUCTION, *header, *rows(Settings), "", FILES, *header, *rows(Source), ""]
+    )
+
+
+if __name__ == "__main__":
+    README.write_text(page(), encoding="utf-8")
