@@ -1,6 +1,6 @@
 """Speed and memory, with HiGHS on 2 cores, as ratios from one run. Linux only.
 
-Usage: python benchmarks/run.py [paper] [pooling] [grid] [distinct] [scale] [cluster]
+Usage: python benchmarks/run.py [paper] [pooling] [grid] [distinct] [steadiness] [scale] [cluster]
 """
 
 import os
@@ -11,12 +11,14 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from unittest.mock import patch
 
 import psutil
 import yaml
 from workforces import distinct_workers
 
 import annualhours
+from annualhours.planning import cell
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests"))
@@ -111,17 +113,17 @@ def pooling() -> None:
         Path(folder, "study.yaml").write_text(yaml.safe_dump(keys))
         study = annualhours.load_study(Path(folder, "study.yaml"))
 
-    def cell(size: int) -> float:
+    def solving(size: int) -> float:
         scenario = study.scenario("seasonal-1", size=size)
         return seconds(lambda: annualhours.solve(scenario, "fuzzy-com", 0.5), repeats=21)
 
-    report("40,000 pooled workers / 10", cell(40_000), cell(10), "at most 1.5")
+    report("40,000 pooled workers / 10", solving(40_000), solving(10), "at most 1.5")
     forty = study.scenario("seasonal-1", size=40)
     printed = Printed(forty.problem, "fuzzy-com", 0.5, forty.tolerances)
     report(
         "fuzzy-com as printed / our cell, 40 workers",
         seconds(printed.solve),
-        cell(40),
+        solving(40),
         "at least 30",
     )
 
@@ -143,12 +145,25 @@ def distinct() -> None:
     print(f"Their objectives differ by {abs(found[0] - found[1]):.1e}")
 
 
+def steadiness() -> None:
+    """What solving the last tie-break by teams gives up."""
+    scenario, change = distinct_workers(200), []
+    for whole_up_to in (cell.WHOLE_UP_TO, 200):
+        with patch.object(cell, "WHOLE_UP_TO", whole_up_to):
+            plan = annualhours.solve(scenario, "fuzzy-and", 0.5).plan
+        weekly = plan.groupby(["worker", "week"]).hours.sum()
+        change.append(weekly[weekly > 0].groupby("worker").diff().abs().mean())
+    print(
+        f"Mean change between weeks, 200 distinct workers: {change[0]:.2f} h; least {change[1]:.2f} h"
+    )
+
+
 def scale() -> None:
-    def cell(size: int) -> float:
+    def solving(size: int) -> float:
         scenario = distinct_workers(size)
         return seconds(lambda: annualhours.solve(scenario, "fuzzy-and", 0.5))
 
-    report("1,000 distinct workers / 100", cell(1000), cell(100), "at most 25")
+    report("1,000 distinct workers / 100", solving(1000), solving(100), "at most 25")
     peak = next(
         line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line
     )
@@ -178,6 +193,8 @@ cluster.share_process = lambda workflow: None
 
 if __name__ == "__main__":
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
-    names = sys.argv[1:] or ["paper", "pooling", "grid", "scale", "distinct"]
+    names = sys.argv[1:] or ["paper", "pooling", "grid", "scale", "distinct", "steadiness"]
     for name in names:
-        {f.__name__: f for f in (paper, pooling, grid, distinct, scale, cluster)}[name]()
+        {f.__name__: f for f in (paper, pooling, grid, distinct, steadiness, scale, cluster)}[
+            name
+        ]()

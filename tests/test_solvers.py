@@ -10,6 +10,7 @@ from studies import scenario
 
 from annualhours import SolverError, solve, solvers
 from annualhours.planning import cell
+from annualhours.solvers.engine import Infeasible
 from annualhours.solvers.highs import Highs
 
 CROWD = {"x": [2000] * 30}, {"worker": ["A"], "count": [40], "x": [1]}  # 2,400 columns one by one
@@ -130,3 +131,27 @@ def test_a_wrong_plan_from_the_solver_never_gets_out(monkeypatch, factor, fault)
     monkeypatch.setattr(cell, "optimise", wrong)
     with pytest.raises(SolverError, match=fault):
         solve(crowd(name="highs"))
+
+
+def test_a_face_that_presolve_calls_empty_is_solved_without_it(monkeypatch):
+    honest, calls = Highs.minimise, []
+
+    def fussy(own, costs, method, seconds):
+        calls.append(method)
+        if len(calls) > 1 and method.presolve:
+            raise Infeasible
+        return honest(own, costs, method, seconds)
+
+    monkeypatch.setattr(Highs, "minimise", fussy)
+    assert solve(
+        scenario({"x": [10, 30]}, contract={"year_min": 70})
+    ).plan.hours.tolist() == approx([35, 35])
+
+
+def test_trouble_in_steadying_keeps_the_plan_and_says_so(monkeypatch, caplog):
+    def fail(_):
+        raise SolverError("HiGHS stopped with status: Unknown.")
+
+    monkeypatch.setattr(cell, "unsteadiness", fail)
+    assert solve(crowd(name="highs")).summary.mrcs == approx(0.2)
+    assert "may be less steady" in caplog.text

@@ -30,7 +30,7 @@ def progress_bar(terminal: int, log: deque[str]) -> Iterator[None]:
     reading, writing = os.pipe()
     logger = logging.getLogger("annualhours")
     handlers = logger.handlers
-    with open(terminal, "w", errors="replace", closefd=False) as screen:
+    with os.fdopen(terminal, "w", errors="replace", closefd=False) as screen:
         columns = *Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn()
         bar = Progress(
             *columns, console=Console(file=screen), redirect_stdout=False, redirect_stderr=False
@@ -38,7 +38,7 @@ def progress_bar(terminal: int, log: deque[str]) -> Iterator[None]:
         task = bar.add_task("Planning", total=None)
 
         def follow() -> None:
-            with open(reading, errors="replace") as lines:
+            with os.fdopen(reading, errors="replace") as lines:
                 for line in filter(None, map(str.rstrip, lines)):
                     log.append(line)
                     if steps := STEPS.match(line):

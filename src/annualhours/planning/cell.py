@@ -1,5 +1,6 @@
 """One operator at one γ: solve, break ties, audit and measure."""
 
+import logging
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from annualhours import measures
 from annualhours.audit import audit, audit_history, audit_tasks
 from annualhours.errors import SolverError
-from annualhours.model.formulation import GROUPS, build
+from annualhours.model.formulation import GROUPS, Model, build
 from annualhours.model.operators import CRISP, FUZZY
 from annualhours.model.tie_breaks import habit, tie_breaks, unsteadiness
 from annualhours.phrases import abridged
@@ -88,18 +89,29 @@ def optimise(
             best = -optimiser.minimise(*(goal * -scale for goal in goals)) / scale
         for goal in tie_breaks(model, fuzzy=operator != CRISP):
             optimiser.minimise(goal)
-        if len(problem.workers) > WHOLE_UP_TO:
-            values = minimise_by_teams(optimiser, unsteadiness(model))
-        else:
-            optimiser.minimise(unsteadiness(model))
-            optimiser.minimise(habit(model))
-            values = optimiser.values
+        values = steadied(model, optimiser)
     figures = {"objective": best + 0.0}
     if operator != CRISP:
         satisfaction = model.satisfaction.value(values)
         figures["fp"] = best + 0.0 if FUZZY[operator].fp_is_objective else float(satisfaction.min())
         figures |= {f"mu_{name}": float(mu) for name, mu in zip(GROUPS, satisfaction, strict=True)}
     return model.task_hours.value(values), figures
+
+
+def steadied(model: Model, optimiser: Optimiser) -> Floats:
+    """The last tie-breaks change no figure, so numerical trouble in them does not cost the plan."""
+    try:
+        if len(model.problem.workers) > WHOLE_UP_TO:
+            return minimise_by_teams(optimiser, unsteadiness(model))
+        optimiser.minimise(unsteadiness(model))
+        optimiser.minimise(habit(model))
+    except OutOfTime:
+        raise
+    except SolverError as error:
+        logging.getLogger("annualhours").warning(
+            "%s The plan is optimal, but may be less steady.", error
+        )
+    return optimiser.values
 
 
 def measure(

@@ -6,7 +6,13 @@ from typing import ClassVar, Literal, NamedTuple
 from annualhours.errors import SolverError
 from annualhours.program import Array, Rows
 
-Method = Literal["dual", "primal", "barrier"]
+
+class Method(NamedTuple):
+    """The primal simplex method goes on from the last basis; the others start afresh."""
+
+    algorithm: Literal["dual", "primal", "barrier"]
+    presolve: bool = True
+    pivots: int | None = None
 
 
 class NoLicence(Exception):
@@ -56,7 +62,7 @@ class Engine(ABC):
     def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None: ...
 
     @abstractmethod
-    def minimise(self, costs: Array, method: Method, seconds: float, pivots: int | None) -> Vertex:
+    def minimise(self, costs: Array, method: Method, seconds: float) -> Vertex:
         """An optimal vertex, or Infeasible, OutOfTime, OutOfPivots or SolverError."""
 
     @abstractmethod

@@ -74,15 +74,20 @@ class Gurobi(Engine):
         self.model.setAttr("UB", chosen, upper.tolist())
 
     def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None:
-        self.model.setAttr("Sense", [self.rows[row] for row in rows], sense(equal).tolist())
+        chosen = [self.rows[row] for row in rows]
+        self.model.setAttr("RHS", chosen, bound.tolist())
+        self.model.setAttr("Sense", chosen, sense(equal).tolist())
 
     @plain_errors()
-    def minimise(self, costs: Array, method: Method, seconds: float, pivots: int | None) -> Vertex:
+    def minimise(self, costs: Array, method: Method, seconds: float) -> Vertex:
         model = self.model
         model.setAttr("Obj", self.columns, costs.tolist())
-        model.Params.Method = METHODS[method]
+        if method.algorithm != "primal":
+            model.reset()
+        model.Params.Method = METHODS[method.algorithm]
+        model.Params.Presolve = -1 if method.presolve else 0
         model.Params.TimeLimit = seconds
-        model.Params.IterationLimit = pivots or GRB.INFINITY
+        model.Params.IterationLimit = method.pivots or GRB.INFINITY
         model.optimize()
         if model.Status in STOPS:
             raise STOPS[model.Status]

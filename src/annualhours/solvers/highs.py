@@ -49,15 +49,16 @@ class Highs(Engine):
     def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None:
         check(self.highs.changeRowsBounds(len(rows), rows, np.where(equal, bound, -np.inf), bound))
 
-    def minimise(self, costs: Array, method: Method, seconds: float, pivots: int | None) -> Vertex:
+    def minimise(self, costs: Array, method: Method, seconds: float) -> Vertex:
         highs = self.highs
         check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
-        if method == "barrier":
+        if method.algorithm != "primal":
             highs.clearSolver()
         self.set(
-            solver="ipx" if method == "barrier" else "simplex",
-            simplex_strategy=4 if method == "primal" else 1,
-            simplex_iteration_limit=pivots or highspy.kHighsIInf,
+            presolve="choose" if method.presolve else "off",
+            solver="ipx" if method.algorithm == "barrier" else "simplex",
+            simplex_strategy=4 if method.algorithm == "primal" else 1,
+            simplex_iteration_limit=method.pivots or highspy.kHighsIInf,
             time_limit=highs.getRunTime() + seconds,  # its clock runs on between solves
         )
         highs.run()

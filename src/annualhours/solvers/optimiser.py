@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import sparse
 
 from annualhours.errors import SolverError
 from annualhours.program import Array, Linear, Program
@@ -32,6 +33,7 @@ class Face(NamedTuple):
 
     lower: Array
     upper: Array
+    bound: Array
     equal: Array
     values: Array
 
@@ -41,7 +43,7 @@ class Face(NamedTuple):
         return Face(*(np.concatenate([own, full[len(own) :]]) for own, full in pairs))
 
 
-NOTHING = Face(np.empty(0), np.empty(0), np.empty(0, dtype=bool), np.empty(0))
+NOTHING = Face(np.empty(0), np.empty(0), np.empty(0), np.empty(0, dtype=bool), np.empty(0))
 
 
 class Optimiser:
@@ -52,7 +54,7 @@ class Optimiser:
         self.engine = settings.engine(settings.threads)
         self.faces = [NOTHING]
         self.whole = self.loaded = NOTHING
-        self.bound = np.empty(0)
+        self.matrices: list[sparse.csr_array] = []
         self.blocks_loaded = 0
         self.warm = False
 
@@ -80,25 +82,27 @@ class Optimiser:
 
     def load_growth(self) -> None:
         lp, known = self.lp, len(self.whole.lower)
-        equal = self.whole.equal
+        bound, equal = self.whole.bound, self.whole.equal
         if len(lp.lower) > known:
             self.engine.add_columns(lp.lower[known:], lp.upper[known:])
         if len(lp.blocks) > self.blocks_loaded:
             rows = lp.rows(self.blocks_loaded)
             self.engine.add_rows(rows)
-            if len(lp.lower) >= BARRIER_FROM and 3 * len(rows.bound) > len(self.bound):
+            if len(lp.lower) >= BARRIER_FROM and 3 * len(rows.bound) > len(bound):
                 self.warm = False  # the old basis says too little of so many new rows
-            self.bound, equal = np.append(self.bound, rows.bound), np.append(equal, rows.equal)
+            self.matrices.append(rows.matrix)
+            bound, equal = np.append(bound, rows.bound), np.append(equal, rows.equal)
             self.blocks_loaded = len(lp.blocks)
-        self.whole = Face(lp.lower, lp.upper, equal, np.zeros_like(lp.lower))
+        self.whole = Face(lp.lower, lp.upper, bound, equal, np.zeros_like(lp.lower))
         self.loaded = self.loaded.grown(self.whole)
 
     def load_face(self, face: Face) -> None:
         moved = (face.lower != self.loaded.lower) | (face.upper != self.loaded.upper)
         if len(columns := np.flatnonzero(moved)):
             self.engine.bound_columns(columns, face.lower[columns], face.upper[columns])
-        if len(rows := np.flatnonzero(face.equal != self.loaded.equal)):
-            self.engine.bound_rows(rows, self.bound[rows], face.equal[rows])
+        moved = (face.bound != self.loaded.bound) | (face.equal != self.loaded.equal)
+        if len(rows := np.flatnonzero(moved)):
+            self.engine.bound_rows(rows, face.bound[rows], face.equal[rows])
         self.loaded = face
 
     def best(self, face: Face, goal: Linear) -> tuple[float, Face]:
@@ -106,31 +110,40 @@ class Optimiser:
         face = face.grown(self.whole)
         self.load_face(face)
         try:
-            values, reduced_costs, duals = self.solve(self.lp.costs(goal))
+            values, reduced_costs, duals = self.solve(self.lp.costs(goal), narrowed)
         except Infeasible:
             if narrowed:
                 raise SolverError("The solver lost its optimum while breaking a tie.") from None
             raise
         values = np.clip(values, face.lower, face.upper)
         fixed = np.abs(reduced_costs) > PRICED
+        equal = face.equal | (np.abs(duals) > PRICED)
+        # The point may miss a row by the solver's tolerance. The row moves to meet it, or the face
+        # could be empty.
+        activity = np.concatenate([matrix @ values[: matrix.shape[1]] for matrix in self.matrices])
+        miss = np.where(equal, np.abs(activity - face.bound), activity - face.bound)
         return float(goal.value(values)), Face(
             np.where(fixed, values, face.lower),
             np.where(fixed, values, face.upper),
-            face.equal | (np.abs(duals) > PRICED),
+            np.where(miss > 1e-11, activity, face.bound),
+            equal,
             values,
         )
 
-    def solve(self, costs: Array) -> Vertex:
+    def solve(self, costs: Array, feasible: bool) -> Vertex:
         """Go on from the last basis while that is cheap; otherwise start afresh."""
         large = len(costs) >= BARRIER_FROM
+        methods = [Method("barrier" if large else "dual")]
         if self.warm:
-            pivots = max(len(self.bound) // 10, 300) if large else None
-            with suppress(OutOfPivots, Infeasible, SolverError):
-                return self.engine.minimise(costs, "primal", self.seconds_left(), pivots)
-        method: Method = "barrier" if large or self.warm else "dual"
-        vertex = self.engine.minimise(costs, method, self.seconds_left(), None)
+            pivots = max(len(self.whole.bound) // 10, 300) if large else None
+            methods.insert(0, Method("primal", pivots=pivots))
+        if feasible:  # presolve has been seen to take a very thin face for an empty one
+            methods += [Method("barrier", presolve=False), Method("dual", presolve=False)]
         self.warm = True
-        return vertex
+        for method in methods[:-1]:
+            with suppress(OutOfPivots, Infeasible, SolverError):
+                return self.engine.minimise(costs, method, self.seconds_left())
+        return self.engine.minimise(costs, methods[-1], self.seconds_left())
 
     def seconds_left(self) -> float:
         if (seconds := self.settings.deadline - time.monotonic()) <= 0:

@@ -20,7 +20,9 @@ def minimise_by_teams(optimiser: Optimiser, goal: Linear) -> Array:
     lp = optimiser.lp
     parts = lp.part.max() + 1
     rows, costs = lp.rows(), lp.costs(goal)
-    face = optimiser.faces[0].grown(Face(lp.lower, lp.upper, rows.equal, np.zeros_like(lp.lower)))
+    face = optimiser.faces[0].grown(
+        Face(lp.lower, lp.upper, rows.bound, rows.equal, np.zeros_like(lp.lower))
+    )
     matrix, values = rows.matrix.tocsc(), face.values
     teams = -(-parts // TEAM_SIZE)
     order = np.arange(parts)
@@ -29,7 +31,7 @@ def minimise_by_teams(optimiser: Optimiser, goal: Linear) -> Array:
         for team in range(teams):
             free = np.flatnonzero((lp.part >= 0) & (team_of[lp.part] == team))
             own = matrix[:, free].tocsr()
-            room = rows.bound - rows.matrix @ values + own @ values[free]
+            room = face.bound - rows.matrix @ values + own @ values[free]
             touched = np.diff(own.indptr) > 0
             small = Program()
             chosen = small.variable(face.lower[free], face.upper[free])
