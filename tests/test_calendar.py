@@ -63,6 +63,11 @@ def test_a_date_column_is_found_by_its_values(tmp_path):
     assert hours(tmp_path, ["Export of 2027", *daily(heading="Datum")]) == TOTALS
 
 
+def test_daily_rows_may_carry_their_week_and_weekday_too(tmp_path):
+    rows = [f"{day:%G-W%V;%a};{row}" for day, row in zip(DAYS, daily()[1:], strict=True)]
+    assert hours(tmp_path, ["week;day;date;ward;clinic", *rows]) == TOTALS
+
+
 def test_dates_that_lost_their_format_in_a_spreadsheet(tmp_path):
     assert hours(tmp_path, ["date,ward", "46482,1", "46489,2", "46496,3"]) == [[1, 2, 3]]
 

@@ -63,6 +63,8 @@ SAME = {
     .replace("week_max", "Week Max")
     .replace("Zoé", " Zoé\xa0"),
     "extra text column": 'note,worker,ward,clinic,week_max\n"new, keen",Zoé,1,,37.5\n,B,0.9,1,\n',
+    "a remark with no heading": EUROPEAN.replace("37,5", "37,5;;new in May"),
+    "trailing commas": CLEAN.replace("5\n", "5,\n").replace("1,\n", "1,,\n"),
     "short rows": CLEAN.replace("1,\n", "1\n"),
     "xlsx": xlsx(Cover=[["Rota 2027"]], Staff=[["Staff"], [], *(["", *row] for row in STAFF)]),
     "xlsx duration": with_week_max(timedelta(hours=37.5)),
@@ -146,7 +148,9 @@ def test_what_is_not_hours_is_refused(tmp_path, value):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (CLEAN.replace("37.5", "37,5"), 'row 2, column 5: "5" has no heading'),
+        (CLEAN.replace("37.5", "37,5"), "row 2, column 5: the row has more fields"),
+        (CLEAN.replace("B,0.9,1,", "B,1,0,25,"), "row 3, column 5: the row has more fields"),
+        (EUROPEAN.replace("37,5", "37;5"), 'row 2, column 5: "5" has no heading'),
         (CLEAN.replace("Zoé", '"Zoé'), "row 2: a quotation mark"),
         (CLEAN + "b,1,1,\n", 'row 4, column "worker": "b" repeats row 3'),
         (CLEAN + "Total,1.9,1,\n", "looks like a total"),

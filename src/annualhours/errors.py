@@ -1,12 +1,13 @@
 """The errors a user can meet, and a collector that reports faults of input all at once."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from annualhours.phrases import abridged
 
-MOST_SHOWN = 60
+MOST_SHOWN = 60  # for each file
 
 
 class InputError(ValueError):
@@ -17,7 +18,10 @@ class InputError(ValueError):
         super().__init__(*self.problems)
 
     def __str__(self) -> str:
-        return "\n".join(abridged(self.problems, MOST_SHOWN))
+        by_file: dict[str, list[str]] = {}
+        for problem in self.problems:
+            by_file.setdefault(re.split("[,:]", problem)[0], []).append(problem)
+        return "\n".join(line for own in by_file.values() for line in abridged(own, MOST_SHOWN))
 
 
 class SolverError(RuntimeError):

@@ -6,6 +6,7 @@ import logging
 import sys
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from annualhours import __version__
 from annualhours.errors import InputError, SolverError
@@ -33,7 +34,7 @@ def parser() -> argparse.ArgumentParser:
             )
         return own
 
-    def cell_options(own: argparse.ArgumentParser, default: str) -> None:
+    def cell_options(own: argparse.ArgumentParser, default: str) -> Any:
         group = own.add_argument_group("which cell", f"What you leave out is {default}.")
         group.add_argument("--demand", metavar="NAME", help="the demand pattern")
         group.add_argument("--staff", metavar="NAME", help="the staff")
@@ -41,9 +42,7 @@ def parser() -> argparse.ArgumentParser:
         group.add_argument(
             "--operator", metavar="NAME", help="crisp, fuzzy-min, fuzzy-and or fuzzy-com"
         )
-        group.add_argument(
-            "--gamma", type=float, metavar="G", help="γ, for fuzzy-and and fuzzy-com"
-        )
+        return group
 
     init = command(
         "init", "write an example study to edit", "It never overwrites a file.", study=False
@@ -74,7 +73,8 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument(
         "--step", metavar="HOURS", help="round to this; default: the study's export.step, or 0.25"
     )
-    cell_options(export, "the study's first with a plan, and crisp before the others")
+    which = cell_options(export, "the study's first, and crisp if that has a plan")
+    which.add_argument("--gamma", type=float, metavar="G", help="γ, for fuzzy-and and fuzzy-com")
 
     audit = command(
         "audit", "check a plan against the rules", "It lists each breach, also after edits by hand."

@@ -21,8 +21,7 @@ from annualhours.locations import bundled, snakefile
 
 def main(arguments: Namespace) -> int:
     # Snakemake would be the first to parse the file, and would not say where a mistake is.
-    settings = read_settings(arguments.study)
-    output = Path(settings.output or f"results/{arguments.study.stem}")
+    output = read_settings(arguments.study).output_folder(arguments.study)
     options = snakemake_options(arguments, output)
     if arguments.directory:
         arguments.directory.mkdir(parents=True, exist_ok=True)

@@ -22,7 +22,7 @@ class Workforce:
     table: StaffTable
     lead: int
     availability: Floats
-    week_bounds: dict[str, Floats]
+    week_bounds: dict[str, Floats]  # net of leave
     worked: Floats
     previous: HoursTable | None
 
@@ -52,8 +52,8 @@ def assemble(
         demand=demand.hours[[rows[name_key(task)] for task in tasks]]
         * (size / staff.counts.sum() if entry.scale_demand else 1),
         availability=workforce.availability,
-        week_min=workforce.week_bounds["week_min"] * workforce.availability,
-        week_max=workforce.week_bounds["week_max"] * workforce.availability,
+        week_min=workforce.week_bounds["week_min"],
+        week_max=workforce.week_bounds["week_max"],
         year_min=staff.bounds["year_min"],
         year_max=staff.bounds["year_max"],
         worked=workforce.worked,

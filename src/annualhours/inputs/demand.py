@@ -116,15 +116,16 @@ def time_columns(
     if entry.date_column:
         time = table.require(entry.date_column)
     else:
-        options = [c for c in named if c in dated] or dated
-        if named and not (options and calendar.start):
-            options = named[:1]
-        if len(options) != 1:
+        # The finest of them: daily rows often carry their week as well.
+        usable = [c for c in (*named, *dated) if calendar.start or c not in dated] or dated
+        ranks = {c: (len(set(table.cells(c))), c in dated, c in named) for c in usable}
+        best = [c for c in ranks if ranks[c] == max(ranks.values())]
+        if not best or (len(best) > 1 and best[0] not in named):
             raise InputError(
                 f"{table.label}, row {table.header_row}: cannot tell which column holds the weeks "
                 "or dates. Set date_column for this file."
             )
-        time = options[0]
+        time = best[0]
     clock = table.find("time", "hour") if time in dated else None
     if (
         clock == time

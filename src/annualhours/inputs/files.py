@@ -34,6 +34,7 @@ class Grid(NamedTuple):
     sheet: str | None = None
     delimiter: str | None = None
     hidden: bool = False
+    fields: Sequence[int] = ()  # in each row of a text file, blank ones included
 
 
 def read_grids(path: Path, source: Source, findings: Findings) -> list[Grid]:
@@ -129,7 +130,7 @@ def text_grid(text: str, label: str) -> Grid:
         raise InputError(
             f'{label}, row {len(rows) + 1}: a quotation mark (") is out of place or never closed.'
         ) from None
-    return Grid(filled(rows, label), delimiter=delimiter)
+    return Grid(filled(rows, label), delimiter=delimiter, fields=[len(row) for _, row in rows])
 
 
 def csv_reader(text: str, delimiter: str, strict: bool) -> Iterable[list[str]]:

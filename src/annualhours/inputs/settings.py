@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
@@ -254,6 +255,9 @@ class Settings(Keys):
     tradeoff: bool = Field(False, description="Trace hours short against overtime.")
     export: Export = Export()
     published: Published | None = None
+
+    def output_folder(self, study_file: Path | None) -> Path:
+        return Path(self.output or f"results/{study_file.stem if study_file else 'study'}")
 
     @field_validator("output")
     @classmethod

@@ -18,7 +18,7 @@ from annualhours.inputs.settings import Demand, Settings, Source, Staff, name_ke
 from annualhours.inputs.staff import StaffTable, read_staff
 from annualhours.inputs.study_file import read_settings
 from annualhours.inputs.table import Table, find_table
-from annualhours.phrases import spans
+from annualhours.phrases import counted, spans
 from annualhours.problem import Problem, SolverOptions, Tolerances
 
 if TYPE_CHECKING:
@@ -89,6 +89,10 @@ class Study:
                     with findings.collecting():
                         problem = assemble(settings, demands[demand.name], staff, workforce, size)
                         self.scenarios.append(self.scenario_of(demand, staff, problem))
+                        if lost := np.count_nonzero(workforce.table.counts) - len(problem.workers):
+                            findings.note(
+                                f"{staff.file}: size {size} leaves no one in {counted(lost, 'row')}."
+                            )
         findings.raise_errors()
 
     @classmethod
@@ -97,7 +101,7 @@ class Study:
 
     @property
     def output(self) -> Path:
-        return Path(self.settings.output or f"results/{self.path.stem if self.path else 'study'}")
+        return self.settings.output_folder(self.path)
 
     @property
     def notes(self) -> list[str]:
@@ -212,7 +216,8 @@ class Study:
                     findings.note(
                         f"{previous.label}: has no week {spans(lacking)}, so hours there are free to move."
                     )
-        return Workforce(staff, 1 - span.start, availability, bounds, hours, previous)
+        net = {name: bound * availability for name, bound in bounds.items()}
+        return Workforce(staff, 1 - span.start, availability, net, hours, previous)
 
     def scenario_of(self, demand: Demand, staff: Staff, problem: Problem) -> Scenario:
         fuzzy, tolerances, p0 = self.settings.fuzzy, Tolerances(), demand.objective_tolerance

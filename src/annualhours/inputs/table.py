@@ -27,7 +27,7 @@ def column_key(name: Any) -> str:
 
 def as_text(value: Any) -> str:
     whole = isinstance(value, float) and value.is_integer()
-    return " ".join(str(int(value) if whole else value).split())
+    return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", str(int(value) if whole else value)).split())
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
@@ -88,16 +88,27 @@ class Table:
         self.numbers: list[int] = []
         self.rows: list[list[Any]] = []
         width = len(header)
+        # An unquoted decimal comma pushes the rest of its row to the right, perhaps only into blanks.
+        commas = {n: grid.fields[n - 1] for n, _ in grid.rows[place:] if grid.delimiter == ","}
+        ragged = len({fields for n, fields in commas.items() if n != self.header_row}) > 1
         for number, cells in grid.rows[place + 1 :]:
-            if len(cells) > width:
-                hint = " A number with a comma needs quotes." if grid.delimiter == "," else ""
+            beyond = cells[width:]
+            if commas and (beyond or (ragged and commas[number] > commas[self.header_row])):
                 findings.errors.append(
-                    f'{self.label}, row {number}, column {len(cells)}: "{cells[-1]}" has no '
-                    f"heading; the header ends at column {width}.{hint}"
+                    f"{self.label}, row {number}, column {commas[number]}: the row has more fields than "
+                    f"the header's {width}. A value with a comma needs quotes."
+                )
+            elif any(map(numerals.looks_numeric, beyond)):
+                findings.errors.append(
+                    f'{self.label}, row {number}, column {len(cells)}: "{cells[-1]}" has no heading.'
                 )
             else:
+                if beyond:
+                    findings.note(
+                        f"{self.label}: text to the right of the last heading is not used."
+                    )
                 self.numbers.append(number)
-                self.rows.append(cells + [""] * (width - len(cells)))
+                self.rows.append(cells[:width] + [""] * (width - len(cells)))
         if not self.rows:
             findings.note(f"{self.label}: has no rows below its header.")
         if place:

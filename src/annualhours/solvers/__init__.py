@@ -1,6 +1,7 @@
 """Gurobi and HiGHS behind one small interface. They know no workforce."""
 
 import logging
+import threading
 from collections.abc import Callable
 from functools import cache
 from typing import TypeVar
@@ -9,6 +10,7 @@ from annualhours.errors import SolverError
 from annualhours.solvers.engine import Engine, NoLicence
 
 T = TypeVar("T")
+_speaking = threading.Lock()
 
 
 def with_solver(name: str, work: Callable[[type[Engine]], T]) -> T:
@@ -19,7 +21,8 @@ def with_solver(name: str, work: Callable[[type[Engine]], T]) -> T:
         except NoLicence as cause:
             if name == "gurobi":
                 raise SolverError(f"{cause}. Set solver.name to highs or auto.") from None
-            _say_once(f"{cause}, so HiGHS is used instead.")
+            with _speaking:
+                _say_once(f"{cause}, so HiGHS is used instead.")
     from annualhours.solvers.highs import Highs
 
     return work(Highs)
