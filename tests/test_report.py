@@ -138,7 +138,7 @@ def test_the_page_opens_with_the_answer_and_shows_each_plan_once(tmp_path):
     run(tmp_path)
     with opened(tmp_path / "out/report.html") as page:
         assert texts(page, "h1") == [
-            "In weeks 2 to 3: 80.0% of demand is covered: 80 h of 100 h. 20 h stay uncovered."
+            "80.0% of demand in weeks 2 to 3 is covered: 80 h of 100 h. 20 h stay uncovered."
         ]
         facts = texts(page, "#facts li")
         assert (
@@ -156,7 +156,7 @@ def test_the_page_opens_with_the_answer_and_shows_each_plan_once(tmp_path):
             page, "#tradeoff-lines li"
         )
         assert texts(page, "#gamma li") == [
-            "fuzzy-and, at every γ: 10 h short, with 40 h of overtime."
+            "fuzzy-and, at every γ: 10 h short, 10.0% at worst, with 40 h of overtime."
         ]
         assert page.locator("#cover svg, #balance svg, #tradeoff svg").count() == 3
 

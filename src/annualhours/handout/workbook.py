@@ -17,6 +17,7 @@ from annualhours.results import records
 HOURS = "#,##0.00"
 FORMATS: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "bottom": 1, "bg_color": "#E8F3FA"},
+    "right": {"bold": True, "bottom": 1, "bg_color": "#E8F3FA", "align": "right"},
     "date": {"num_format": "d mmm yy", "font_color": "#57606A"},
     "hint": {"font_color": "#57606A"},
     "hours": {"num_format": HOURS},
@@ -51,7 +52,9 @@ class Workbook:
         if self.start:
             days = [first_day(week, self.start) for week in weeks]
             sheet.write_row(0, len(headings), days, self.formats["date"])
-        sheet.write_row(1, 0, [*headings, *weeks], self.formats["heading"])
+        sheet.write_row(1, 0, headings[:names], self.formats["heading"])
+        sheet.write_row(1, names, [*headings[names:], *weeks], self.formats["right"])
+        sheet.fit_to_pages(-(-len(weeks) // 14), 0)  # about a quarter to a page
         sheet.set_column(0, names - 1, 20)
         sheet.set_column(names, len(headings) + len(weeks), 10.5)
         sheet.freeze_panes(2, headings.index("total") + 1)

@@ -89,7 +89,9 @@ class Study:
                     with findings.collecting():
                         problem = assemble(settings, demands[demand.name], staff, workforce, size)
                         self.scenarios.append(self.scenario_of(demand, staff, problem))
-                        if lost := np.count_nonzero(workforce.table.counts) - len(problem.workers):
+                        if lost := int(np.count_nonzero(workforce.table.counts)) - len(
+                            problem.workers
+                        ):
                             findings.note(
                                 f"{staff.file}: size {size} leaves no one in {counted(lost, 'row')}."
                             )

@@ -131,15 +131,11 @@ class Report:
             for flag, value in picks.items()
             if pd.notna(value)
         ]
-        span = (
-            f"In weeks {settings.first_week} to {settings.weeks}: "
-            if settings.first_week > 1
-            else ""
-        )
+        span = f" in weeks {settings.first_week} to {settings.weeks}" * int(settings.first_week > 1)
         option = {
             "name": name,
             "cells": cell_names(cells),
-            "answer": span + words.answer(demand.sum(), cell.hours_short),
+            "answer": words.answer(demand.sum(), cell.hours_short, span),
             "where": words.where_short(
                 tasks, int(settings.first_week), settings.start, demand, short
             ),

@@ -21,11 +21,11 @@ def covered(demand: float, short: float) -> str:
     return "100%" if short < NOTICED else f"{min(1 - short / demand, 0.999):.1%}"
 
 
-def answer(demand: float, short: float) -> str:
+def answer(demand: float, short: float, span: str) -> str:
     if short < NOTICED:
-        return f"All {hours(demand)} of demand are covered."
+        return f"All {hours(demand)} of demand{span} are covered."
     return (
-        f"{covered(demand, short)} of demand is covered: {hours(demand - short)} of "
+        f"{covered(demand, short)} of demand{span} is covered: {hours(demand - short)} of "
         f"{hours(demand)}. {hours(short)} stay uncovered."
     )
 
@@ -68,7 +68,7 @@ def held_back(cell: Any) -> str:
     return (
         f"What holds the plan back most is {first['limit']}: where demand falls short, it stops "
         f"{first['share']:.0%} of the people who could help"
-        + (f"; {' and '.join(also)}." if also else ".")
+        + (f"; {', '.join(also)}." if also else ".")
     )
 
 
@@ -118,7 +118,7 @@ def gamma_ranges(ranges: pd.DataFrame) -> list[str]:
             )
             lines.append(
                 f"{operator}, {span}: {hours(row.hours_short)} short, "
-                f"with {hours(row.overtime_hours)} of overtime."
+                f"{row.true_mrcs:.1%} at worst, with {hours(row.overtime_hours)} of overtime."
             )
     return lines
 

@@ -51,8 +51,6 @@ def tradeoff(results: Results) -> Figure:
         results,
         "Overtime: hours above year_min, over all staff",
         SHORT,
-        legend_rows=2 + (len(results.scenarios) == 1),
-        left=0.85,
     )
     for key, axes in scenarios:
         curve, spread = results.part("tradeoff", key), results.part("baseline", key)
@@ -115,9 +113,7 @@ def headcount(results: Results) -> Figure:
 
 
 def replan(results: Results) -> Figure:
-    panels, scenarios = scenario_panels(
-        results, "Week", "Hours of all staff", legend_rows=2, left=0.85
-    )
+    panels, scenarios = scenario_panels(results, "Week", "Hours of all staff")
     for key, axes in scenarios:
         workers = results.part("inputs/workers", key)
         worked = workers["count"].to_numpy() @ np.stack(workers.worked)

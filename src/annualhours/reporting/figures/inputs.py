@@ -17,7 +17,7 @@ def membership(ramps: dict[str, tuple[float, float]], rising: bool, x: str, symb
     """Each ramp is a limit and its tolerance; `rising` if the limit is a lower one."""
     shown = list(ramps.items())[:MOST_RAMPS]
     title = f"The first {MOST_RAMPS} of {len(ramps):,}" if len(ramps) > MOST_RAMPS else ""
-    panels = Panels([title], x, f"Satisfaction {symbol}", legend_rows=1 + (len(shown) > 1))
+    panels = Panels([title], x, f"Satisfaction {symbol}")
     (axes,), entries = panels.axes, dict[str, Artist]()
     way = -1 if rising else 1
     ends = [end for _, (limit, tolerance) in shown for end in (limit, limit + way * tolerance)]
@@ -80,8 +80,7 @@ def demand(results: Results) -> Figure:
     titles = [results.title(key) for key in keys]
     label = "Reconstructed demand" if first_settings(results).reconstructed else "Demand"
     label += " (hours)" + f", first {MOST_SERIES} tasks" * (len(tasks) > MOST_SERIES)
-    rows = -(-min(len(tasks), MOST_SERIES) // (3 if max(map(len, tasks)) < 18 else 1))
-    panels, entries = Panels(titles, "Week", label, legend_rows=rows), dict[str, Artist]()
+    panels, entries = Panels(titles, "Week", label), dict[str, Artist]()
     for key, axes in zip(keys, panels.axes, strict=False):
         weekly = results.part("inputs/demand", key).groupby("task", sort=False)
         for task, weeks in list(weekly)[:MOST_SERIES]:

@@ -36,7 +36,6 @@ def by_gamma(results: Results, measure: str) -> Figure:
         results,
         "Compensation grade γ",
         LABELS[measure],
-        legend_rows=1 + (len(results.scenarios) == 1),
     )
     true = f"true_{measure}" if f"true_{measure}" in results.frame("details") else None
     entries: dict[str, Any] = {}
@@ -55,7 +54,8 @@ def by_gamma(results: Results, measure: str) -> Figure:
             span = max(1 - plans[measure].min(), 0.05)
             axes.set_ylim(1 - 1.1 * span, 1 + 0.08 * span)
     if true:
-        entries[f"dotted: {TRUE}"] = Line2D([], [], color=style.GREY, linestyle=":")
+        one_gamma = results.frame("details").gamma.nunique() == 1
+        entries[TRUE] = Line2D([], [], color=style.GREY, linestyle=":", marker="x" * one_gamma)
     return panels.finish(entries)
 
 
@@ -114,7 +114,7 @@ def solve_time(results: Results) -> Figure:
     solvers = " and ".join(SOLVERS[name] for name in timings.solver.unique())
     staffs = list(timings.groupby(["staff", "size"], sort=False))
     titles = [f"{staff}, {size:,} workers" for (staff, size), _ in staffs]
-    panels = Panels(titles, "Operator", f"Median seconds per cell ({solvers})", legend_rows=0)
+    panels = Panels(titles, "Operator", f"Median seconds per cell ({solvers})")
     medians = [cells.groupby("operator", sort=False).seconds.median() for _, cells in staffs]
     for median, axes in zip(medians, panels.axes, strict=False):
         axes.bar(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -65,30 +66,18 @@ def short(name: str, most: int = 36) -> str:
 
 
 class Panels:
-    """A grid of axes under one legend."""
+    """A grid of axes under one legend. Lengths are in inches."""
 
-    def __init__(
-        self,
-        titles: Sequence[str],
-        x: str,
-        y: str,
-        across: int = 3,
-        legend_rows: int = 1,
-        left: float = 0.75,
-    ) -> None:
+    def __init__(self, titles: Sequence[str], x: str, y: str, across: int = 3) -> None:
+        self.x, self.y, self.wanted = x, y, len(titles)
         shown = min(len(titles), MOST_PANELS)
         across = min(across, shown)
+        self.width = 7.2 if across > 1 else 5.2
         down = math.ceil(shown / across)
-        width, top = 7.2 if across > 1 else 5.2, 0.35 + 0.18 * legend_rows
-        cut = len(titles) > shown
-        bottom = 0.58 + 0.2 * cut
-        height = top + bottom + (2.3 if across == 1 else 1.6) * down + 0.65 * (down - 1)
-        self.figure = Figure((width, height))
-        grid = self.figure.add_gridspec(
-            down, across, left=left / width, right=1 - 0.2 / width, top=1 - top / height,
-            bottom=bottom / height, wspace=0.38, hspace=0.42,
-        )  # fmt: skip
-        self.axes = [self.figure.add_subplot(grid[divmod(n, across)]) for n in range(shown)]
+        self.body = (2.3 if across == 1 else 1.6) * down + 0.65 * (down - 1)
+        self.figure = Figure()
+        self.grid = self.figure.add_gridspec(down, across, wspace=0.38, hspace=0.42)
+        self.axes = [self.figure.add_subplot(self.grid[divmod(n, across)]) for n in range(shown)]
         for axes, title in zip(self.axes, titles, strict=False):
             axes.set_title(short(title, 110 // across if across > 1 else 70))
             for axis in (axes.xaxis, axes.yaxis):
@@ -97,46 +86,60 @@ class Panels:
                 )
                 axis.set_major_formatter(THOUSANDS)
                 axis.set_label_coords(0, 0)  # no axis has a label, so skip placing one
-        middle = (left + width - 0.2) / 2 / width
-        self.figure.supxlabel(x, x=middle, y=(bottom - 0.5) / height, fontsize=8.5)
-        self.figure.supylabel(
-            y, x=0.08 / width, y=(bottom + height - top) / 2 / height, fontsize=8.5
-        )
-        if cut:
-            note = f"The first {shown} of {len(titles):,} panels. The result files hold them all."
-            self.figure.text(middle, 0.06 / height, note, ha="center", color=GREY)
 
     def finish(self, entries: dict[str, Artist] | None = None) -> Figure:
+        """Add the legend, by default of what is labelled, and fit the figure around it all."""
         if entries is None:
             pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in self.axes)
             entries = {label: artist for pair in pairs for artist, label in pair}
-        if entries:
-            labels = [short(label, 44) for label in entries]
-            fitting = int(self.figure.get_figwidth() / (0.55 + 0.06 * max(map(len, labels))))
-            across = (
-                len(labels)
-                if sum(map(len, labels)) * 0.06 + 0.55 * len(labels) < self.figure.get_figwidth()
-                else fitting
+        figure, width, cut = self.figure, self.width, self.wanted > len(self.axes)
+        digits = len(f"{max(axes.get_ylim()[1] for axes in self.axes):,.0f}")
+        left, top, bottom = (
+            0.42 + 0.07 * max(digits, 5),
+            0.35 + 0.18 * self.legend(entries),
+            0.58 + 0.2 * cut,
+        )
+        height = top + self.body + bottom
+        figure.set_size_inches(width, height)
+        self.grid.update(
+            left=left / width, right=1 - 0.2 / width, top=1 - top / height, bottom=bottom / height
+        )
+        for place, axes in enumerate(self.axes):
+            axes.set_position(self.grid[place].get_position(figure))
+        middle = (left + width - 0.2) / 2 / width
+        figure.supxlabel(self.x, x=middle, y=(bottom - 0.5) / height, fontsize=8.5)
+        figure.supylabel(self.y, x=0.08 / width, y=(bottom + self.body / 2) / height, fontsize=8.5)
+        if cut:
+            note = f"The first {len(self.axes)} of {self.wanted:,} panels. The result files hold them all."
+            figure.text(middle, 0.06 / height, note, ha="center", color=GREY)
+        return figure
+
+    def legend(self, entries: dict[str, Artist]) -> int:
+        """Returns its rows: the fewest that fit the width."""
+        labels, rows = [short(label, 44) for label in entries], 0
+        for rows in range(1, len(labels) + 1):
+            columns = np.array_split(
+                [len(label) for label in labels], math.ceil(len(labels) / rows)
             )
-            self.figure.legend(
-                entries.values(),
-                labels,
-                loc="upper center",
-                ncols=max(across, 1),
-                columnspacing=1.2,
-            )
-        return self.figure
+            if sum(0.5 + 0.063 * column.max() for column in columns) < self.width:
+                self.figure.legend(
+                    entries.values(),
+                    labels,
+                    loc="upper center",
+                    ncols=len(columns),
+                    columnspacing=1.2,
+                )
+                break
+        return rows
 
 
-def scenario_panels(
-    results: Results, x: str, y: str, keys: list[Key] | None = None, **layout: Any
-) -> tuple[Panels, list[tuple[Key, Axes]]]:
+def scenario_panels(results: Results, x: str, y: str) -> tuple[Panels, list[tuple[Key, Axes]]]:
     """A panel for each scenario, with demand patterns across and sizes down."""
-    keys = keys or results.scenarios
+    keys = results.scenarios
     staffs = {staff: n for n, staff in enumerate(dict.fromkeys(key[1:] for key in keys))}
     keys = sorted(keys, key=lambda key: staffs[key[1:]])
     patterns = len({key.demand for key in keys})
-    panels = Panels([results.title(key) for key in keys], x, y, 2 if patterns == 2 else 3, **layout)
+    panels = Panels([results.title(key) for key in keys], x, y, 2 if patterns == 2 else 3)
     return panels, list(zip(keys, panels.axes, strict=False))
 
 
