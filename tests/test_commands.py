@@ -184,17 +184,6 @@ def test_an_impossible_contract_is_explained_and_other_cells_still_finish(tmp_pa
     }
 
 
-def test_a_study_with_no_plan_at_all_still_gets_its_report(tmp_path):
-    write_study(
-        tmp_path,
-        contract=KEYS["contract"] | {"week_max": 11},
-        tradeoff=True,
-        staff=[KEYS["staff"][0] | {"sizes": [3, 6]}],
-    )
-    run(tmp_path, expect=1)
-    assert "There is no plan." in (tmp_path / "out/report.html").read_text()
-
-
 def test_bad_input_stops_before_any_job(tmp_path):
     write_study(tmp_path, gammas=[2])
     assert "γ must be" in run(tmp_path, expect=2)

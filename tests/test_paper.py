@@ -1,6 +1,7 @@
 """The paper's study, through the real workflow, on each solver."""
 
 import json
+import shutil
 import sys
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 from pytest import approx
-from studies import ROOT, call, snakemake
+from studies import ROOT, call, snakemake, solved_at, solved_since
 
 PAPER = ROOT / "config" / "paper"
 PATTERNS = ["non-seasonal", "seasonal-1", "seasonal-2"]
@@ -116,6 +117,15 @@ def test_every_file_is_there_and_says_its_format(output):
     }
     assert versions == {b"1"}
     assert "paper/staff.csv" in json.loads((output / "study.json").read_text())["sha256"]
+
+
+def test_one_more_gamma_solves_its_12_cells(outputs, tmp_path):
+    folder = shutil.copytree(outputs["gurobi"].parents[1], tmp_path / "copy")
+    before = solved_at(folder / "results/paper")
+    gammas = [n / 10 for n in range(11)]
+    snakemake(folder, "-s", ROOT / "Snakefile", "--config", f"gammas={gammas}")
+    added = solved_since(folder / "results/paper", before)
+    assert len(added) == 12 and all(cell.endswith("-1.0") for cell in added)
 
 
 def test_the_script_rebuilds_the_demand_files(tmp_path):

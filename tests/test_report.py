@@ -211,3 +211,28 @@ def test_the_page_stays_usable_with_1000_workers_and_1000_cells(tmp_path):
         assert texts(settled(page), "#heat tbody button") == ["W0999"]
         page.select_option("#scenario", "24")
         assert settled(page).inner_text("#title").startswith("d24, 1,000 workers")
+
+
+def test_a_study_with_no_plan_at_all_still_gets_its_page(tmp_path):
+    staff = [KEYS["staff"][0] | {"sizes": [3, 6]}]
+    keys = {"contract": KEYS["contract"] | {"week_max": 11}, "output": "my results (é)"}
+    write_study(tmp_path, staff=staff, tradeoff=True, **keys)
+    run(tmp_path, expect=1)
+    with opened(tmp_path / "my results (é)/report.html") as page:
+        assert texts(page, "h1") == ["There is no plan."]
+        assert 'worker "A": cannot reach year_min 130 h' in page.inner_text("#failures")
+
+
+def test_past_its_budget_the_page_keeps_the_figures_and_says_what_it_left_out(
+    awkward, tmp_path, monkeypatch
+):
+    from annualhours.reporting import report
+
+    monkeypatch.setattr(report, "MOST_PACKED_BYTES", 0)
+    report.write_report(awkward / "out", tmp_path / "report.html")
+    with opened(tmp_path / "report.html") as page:
+        assert texts(page, "#heat tbody button") == NAMES
+        page.get_by_role("button", name="Option 2").click()
+        assert "too large" in settled(page).inner_text("#heat") and "is covered" in page.inner_text(
+            "h1"
+        )

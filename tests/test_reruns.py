@@ -57,6 +57,7 @@ CHANGES = {
     "one more γ": ({"gammas": [0.2, 0.5, 0.8]}, cells(options=["fuzzy-and-0.5"])),
     "a γ and a pattern removed": ({"gammas": [0.8], "demand": KEYS["demand"][1:]}, set()),
     "no fuzzy operator or trade-off": ({"operators": ["crisp"], "tradeoff": False}, set()),
+    "only the analyses turned off": ({"tradeoff": False, "gamma_ranges": False}, set()),
     "crisp no longer listed": ({"operators": ["fuzzy-and"]}, set()),
     "a demand file edited": (
         {"tables": {"low.csv": TABLES["low.csv"].replace("75", "85")}},

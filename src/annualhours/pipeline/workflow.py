@@ -88,6 +88,7 @@ class Pipeline:
             if name[0] != "cell"
             for path in job.paths
         }
+        written |= {path.resolve() for path in self.jobs.leftovers()}
         for name, path in self.study.files.items():
             if path.resolve().is_relative_to(cells) or path.resolve() in written:
                 raise InputError(
@@ -165,9 +166,9 @@ class Pipeline:
         try:
             if job.crisp and not self.jobs.done(job.crisp):
                 raise SolverError(f"{job.crisp.paths[-1]} is out of date. Run the whole study.")
-            job.run(Path(log[0]))
-            if rule == "summary":
+            if rule in ("tables", "report"):  # they show whichever results are there
                 for path in self.jobs.leftovers():
                     path.unlink(missing_ok=True)
+            job.run(Path(log[0]))
         except (InputError, SolverError, OSError) as error:
             raise self.failure(error) from None

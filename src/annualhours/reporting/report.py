@@ -33,8 +33,10 @@ class Report:
 
     def data(self) -> dict[str, Any]:
         scenarios = [self.scenario(key) for key in self.results.scenarios]
-        for _, option, key, cell in sorted(self.waiting, key=lambda entry: entry[0]):
-            if self.packed_bytes < MOST_PACKED_BYTES:
+        for n, (_, option, key, cell) in enumerate(
+            sorted(self.waiting, key=lambda entry: entry[0])
+        ):
+            if n == 0 or self.packed_bytes < MOST_PACKED_BYTES:
                 option["hours"] = self.pack(self.weekly_hours(key, cell))
         start = self.results.frame("inputs/scenarios").start.iloc[0]
         return {
