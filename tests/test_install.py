@@ -11,7 +11,6 @@ from studies import ROOT, call
 SOURCES = [
     "src",
     "workflow",
-    "envs",
     "config",
     "examples",
     "pyproject.toml",
@@ -54,7 +53,7 @@ def git_url(source):
 
 @pytest.mark.parametrize("package", [built_wheel, git_url])
 def test_init_then_run_in_a_folder_with_spaces_and_accents(tmp_path, source, package):
-    home = tmp_path / "venv"
+    home = tmp_path / "mes outils" / "venv"
     venv.create(home)
     python, command = home / "bin/python", home / "bin/annualhours"
     # The dependencies are borrowed, to need no network. The checkout is not: a .pth is not followed twice.

@@ -1,6 +1,7 @@
 """A rerun solves exactly what changed, and ends as a run from nothing would."""
 
 import shutil
+import sys
 
 import pandas as pd
 import pytest
@@ -102,7 +103,7 @@ def test_model_code_reruns_the_cells_and_plotting_code_only_the_pictures(
     folder, first_run, tmp_path
 ):
     copy = tmp_path / "checkout"
-    for part in ("src", "workflow", "envs"):
+    for part in ("src", "workflow"):
         shutil.copytree(ROOT / part, copy / part)
 
     def edit(file):
@@ -146,6 +147,7 @@ rule mine:
     shell: "cp {{input[0]}} {{output}}"
 """
     )
-    snakemake(tmp_path, "mine")
+    # Snakemake cannot start itself again from a path with a space.
+    snakemake(tmp_path, "mine", *["--force-use-threads"] * (" " in sys.executable))
     assert pd.read_parquet(tmp_path / "copy.parquet").status.tolist() == ["optimal"] * 2
     assert "Nothing to be done" in snakemake(tmp_path, "mine")

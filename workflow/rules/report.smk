@@ -38,15 +38,14 @@ for batch in ("inputs", "first", "second"):
         input:
             pipeline.jobs["figures", batch].inputs,
         output:
-            files=pipeline.files("figures", batch),
+            pipeline.files("figures", batch),
             stamp=f"{OUT}/.state/figures/{batch}.json",
         log:
             f"{OUT}/logs/figures/{batch}.log",
         priority: 1
         localrule: True
-        conda:
-            "../../envs/environment.yaml"
         params:
             settings=pipeline.jobs["figures", batch].settings,
-        script:
-            "../scripts/figures.py"
+            batch=batch,
+        run:
+            pipeline.run("figures", [params.batch], log)

@@ -1,12 +1,8 @@
-"""Draw one batch of figures, in a process of its own."""
+"""Draw the figures whose files are the arguments, in a process of its own."""
 
+import sys
 from pathlib import Path
 
-from annualhours.pipeline.drawing import draw_batch
+from annualhours.reporting.figures import write_figures
 
-draw_batch(
-    [Path(file) for file in snakemake.output.files],
-    Path(snakemake.output.stamp),
-    snakemake.params.settings,
-    Path(snakemake.log[0]),
-)
+write_figures([Path(file) for file in sys.argv[1:]])

@@ -25,7 +25,7 @@ class Job:
     name: tuple[str, ...]
     files: list[str]  # within `output`
     uses: Mapping[str, Any]  # all that the files depend on, beside `after`
-    work: Callable[..., Mapping[str, Any] | None] | None  # takes the files; returns facts to stamp
+    work: Callable[..., Mapping[str, Any] | None]  # takes the files; returns facts to stamp
     after: list["Job"] = field(default_factory=list)
     crisp: "Job | None" = None  # the cell that sets P0, where that is automatic
     variables: int = 0  # about how many its model has
@@ -57,7 +57,6 @@ class Job:
         return int(1 + (self.variables / 20_000) ** 1.5) * int(3 ** (attempt - 1))
 
     def run(self, log: Path) -> None:
-        assert self.work, "this job belongs to a script"
         start = time.perf_counter()
         facts = {**(self.work(*self.paths) or {}), "seconds": time.perf_counter() - start}
         lines = facts | {"host": platform.node(), "process": os.getpid()}

@@ -1,5 +1,7 @@
 """Every job of a study: what it writes, what that depends on, and what it calls."""
 
+import subprocess
+import sys
 from collections.abc import Callable, Mapping
 from functools import partial
 from importlib import import_module
@@ -9,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from annualhours.inputs.study import Scenario, Study
+from annualhours.locations import bundled
 from annualhours.model.operators import CRISP, has_gamma
 from annualhours.pipeline import fingerprints, gathering, solving, stamps
 from annualhours.pipeline.cluster import assign_batches
@@ -40,7 +43,7 @@ class Jobs(dict[tuple[str, ...], Job]):
         name: tuple[str, ...],
         files: list[str],
         uses: Mapping[str, Any],
-        work: Callable[..., Any] | None,
+        work: Callable[..., Any],
         after: list[Job] | None = None,
     ) -> Job:
         return self.setdefault(name, Job(self.output, name, files, uses, work, after or []))
@@ -152,7 +155,7 @@ class Jobs(dict[tuple[str, ...], Job]):
                 ("figures", batch),
                 catalogue.figure_files(names),
                 uses | {"figures": names},
-                None,
+                draw,
                 after,
             )
         work = partial(call, "report", "write_report", output)
@@ -173,3 +176,13 @@ class Jobs(dict[tuple[str, ...], Job]):
 def call(module: str, function: str, *arguments: Any) -> None:
     """Reporting is imported only by the jobs that report. Their last arguments are their files."""
     getattr(import_module(f"annualhours.reporting.{module}"), function)(*arguments)
+
+
+def draw(*files: Path) -> dict[str, str]:
+    """Not Snakemake's `script:`, which fails if the path of Python itself has a space."""
+    command = [sys.executable, bundled("workflow/scripts/figures.py"), *files]
+    done = subprocess.run(command, stderr=subprocess.PIPE, text=True, errors="replace")
+    if done.returncode:
+        cause = done.stderr.strip().rpartition("\n")[2] or f"exit code {done.returncode}"
+        raise OSError(0, f"The figures could not be drawn ({cause})")
+    return {"warnings": done.stderr}  # such as a letter that the font lacks
