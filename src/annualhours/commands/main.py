@@ -118,7 +118,7 @@ def main(argv: list[str] | None = None) -> int:
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         print(
-            f"{place}{error.strerror}. Put that right and give the same command; finished work is kept.",
+            f"{place}{error.strerror or error}. Put that right and give the same command; finished work is kept.",
             file=sys.stderr,
         )
         return UNFINISHED

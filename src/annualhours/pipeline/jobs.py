@@ -180,9 +180,9 @@ def call(module: str, function: str, *arguments: Any) -> None:
 
 def draw(*files: Path) -> dict[str, str]:
     """Not Snakemake's `script:`, which fails if the path of Python itself has a space."""
-    command = [sys.executable, bundled("workflow/scripts/figures.py"), *files]
+    command: list[str | Path] = [sys.executable, bundled("workflow/scripts/figures.py"), *files]
     done = subprocess.run(command, stderr=subprocess.PIPE, text=True, errors="replace")
     if done.returncode:
         cause = done.stderr.strip().rpartition("\n")[2] or f"exit code {done.returncode}"
-        raise OSError(0, f"The figures could not be drawn ({cause})")
+        raise ChildProcessError(f"The figures could not be drawn ({cause})")
     return {"warnings": done.stderr}  # such as a letter that the font lacks

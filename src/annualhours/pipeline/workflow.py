@@ -78,7 +78,7 @@ class Pipeline:
 
     def failure(self, error: Exception) -> WorkflowError:
         self.failures.append(error)
-        return WorkflowError(str(error).removeprefix("[Errno 0] "))
+        return WorkflowError(str(error))
 
     def protect_inputs(self) -> None:
         cells = (self.study.output / "cells").resolve()
