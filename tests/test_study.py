@@ -95,3 +95,10 @@ def test_sizes_are_apportioned_by_largest_remainder_and_demand_may_follow(tmp_pa
     assert study.scenario(size=30).problem.demand[0, 0] == 500
     with pytest.raises(InputError, match='no size "6", only 4, 5, 30'):
         study.scenario(size=6)
+
+
+def test_half_a_study_in_snakemake_s_config_is_not_completed_from_the_paper():
+    from annualhours.pipeline.workflow import find_study
+
+    with pytest.raises(InputError, match="demand: this key is required"):
+        find_study({"staff": [TEAM]}, [])

@@ -33,7 +33,7 @@ def find_study(config: Mapping[str, Any], configfiles: list[Any]) -> Study:
         own = load_configfile(file)
         if own.keys() <= config.keys() and own.get("demand") == config.get("demand"):
             return Study.from_file(shortest(Path(file)), overrides(config, own))
-    if "demand" in config:
+    if "demand" in config or "staff" in config:
         return Study(validate(config, "config"), Path())
     return Study.from_file(shortest(bundled("config/config.yaml")), config)
 
