@@ -16,7 +16,7 @@ from annualhours.problem import Tolerances
 
 def main(arguments: Namespace) -> int:
     study = Study.from_file(arguments.study)
-    staffs = [s for s in study.scenarios if s.demand == study.scenarios[0].demand]
+    staffs = study.staffings
     print(*what_was_read(study, staffs), sep="\n")
     section("Notes", study.notes)
     section(

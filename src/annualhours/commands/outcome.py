@@ -6,6 +6,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from annualhours.audit import Breach
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.phrases import abridged, counted
 from annualhours.pipeline import stamps
@@ -28,7 +29,7 @@ def show_outcome(jobs: Jobs) -> int:
         broken = results.frame("history").itertuples()
         say(
             "History has broken, or put out of reach",
-            [f'worker "{b.worker}", week {b.week}: {b.message}' for b in broken],
+            [str(Breach(b.worker, b.week, b.limit, b.message)) for b in broken],
         )
     causes = list(failed.groupby(["status", "message"], sort=False))
     for (status, message), rows in causes[:5]:

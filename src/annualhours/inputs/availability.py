@@ -19,9 +19,7 @@ def read_absences(table: Table, staff: StaffTable, calendar: Calendar, timeline:
     worker = table.require("worker")
     week, first, last = table.find("week"), table.find("from"), table.find("to")
     if (first is None) != (last is None) or (week is None and first is None):
-        raise InputError(
-            f'{table.label}, row {table.header_row}: needs a column "week", or "from" and "to".'
-        )
+        raise InputError(f'{table.place()}: needs a column "week", or "from" and "to".')
     columns = [column for column in (week, first, last) if column is not None]
     table.note_unused([worker, *columns])
     named = staff.match(table, worker, everyone=True)
@@ -77,9 +75,7 @@ def apply_week_bounds(
     worker, week = table.require("worker"), table.require("week")
     columns = {name: column for name in bounds if (column := table.find(name)) is not None}
     if not columns:
-        raise InputError(
-            f'{table.label}, row {table.header_row}: needs a column "week_min" or "week_max".'
-        )
+        raise InputError(f'{table.place()}: needs a column "week_min" or "week_max".')
     table.note_unused([worker, week, *columns.values()])
     named = staff.match(table, worker, everyone=True)
     (whens,) = table.whens([week], calendar.start)

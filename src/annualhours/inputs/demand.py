@@ -93,9 +93,7 @@ def read_demand(table: Table, entry: Demand, calendar: Calendar) -> DemandTable:
         for week, parts in by_week.items():
             hours[j, week - 1] = math.fsum(parts) * factors[j]  # fsum: the same in any row order
     text = {
-        name_key(
-            table.header[c]
-        ): f'{table.label}, row {table.header_row}, column "{table.header[c]}"'
+        name_key(table.header[c]): table.place(column=c)
         for c in others
         if c not in columns and not entry.tasks and task_column is None
     }
@@ -122,7 +120,7 @@ def time_columns(
         best = [c for c in ranks if ranks[c] == max(ranks.values())]
         if not best or (len(best) > 1 and best[0] not in named):
             raise InputError(
-                f"{table.label}, row {table.header_row}: cannot tell which column holds the weeks "
+                f"{table.place()}: cannot tell which column holds the weeks "
                 "or dates. Set date_column for this file."
             )
         time = best[0]
@@ -154,9 +152,7 @@ def wide_tasks(table: Table, entry: Demand, others: list[int]) -> tuple[dict[str
             names[key] = table.header[column]
             columns.append(column)
     if not columns:
-        raise InputError(
-            f"{table.label}, row {table.header_row}: has no column of numbers for a task."
-        )
+        raise InputError(f"{table.place()}: has no column of numbers for a task.")
     return names, columns
 
 
@@ -164,9 +160,7 @@ def long_tasks(table: Table, entry: Demand, task_column: int) -> tuple[dict[str,
     """The tasks by the key of their value in the task column. Rows of other tasks are dropped."""
     value = table.require(entry.value_column) if entry.value_column else table.find("hours")
     if value is None:
-        raise InputError(
-            f'{table.label}, row {table.header_row}: no column "hours". Set value_column for this file.'
-        )
+        raise InputError(f'{table.place()}: no column "hours". Set value_column for this file.')
     given = table.names(task_column)
     names = {name_key(name): name for name in reversed(given) if name}
     if entry.tasks:
@@ -191,16 +185,11 @@ def task_places(
     table: Table, names: dict[str, str], columns: list[int], task_column: int | None
 ) -> list[str]:
     if task_column is None:
-        return [
-            f'{table.label}, row {table.header_row}, column "{table.header[c]}"' for c in columns
-        ]
-    keys = (name_key(as_text(cell)) for cell in reversed(table.cells(task_column)))
-    first = dict(zip(keys, reversed(table.numbers), strict=True))
-    heading = table.header[task_column]
-    return [
-        f'{table.label}, row {first.get(key, table.header_row)}, column "{heading}"'
-        for key in names
-    ]
+        return [table.place(column=column) for column in columns]
+    first: dict[str, int] = {}
+    for row, cell in enumerate(table.cells(task_column)):
+        first.setdefault(name_key(as_text(cell)), row)
+    return [table.place(first.get(key), task_column) for key in names]
 
 
 def rows_in_calendar(

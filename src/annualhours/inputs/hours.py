@@ -113,8 +113,7 @@ def week_columns(table: Table, start: date | None) -> dict[int, int]:
                 columns[column] = number
     if not columns and table.sound:
         raise InputError(
-            f'{table.label}, row {table.header_row}: needs the columns "week" and "hours", '
-            "or a column for each week."
+            f'{table.place()}: needs the columns "week" and "hours", or a column for each week.'
         )
     return columns
 

@@ -153,10 +153,9 @@ def refuse_near_misses(table: Table, used: Collection[int | None]) -> None:
 def check_bounds(table: Table, bounds: dict[str, Floats], columns: dict[str, int]) -> None:
     for span in ("week", "year"):
         low, high = f"{span}_min", f"{span}_max"
-        if low in bounds:
-            for row in np.flatnonzero(bounds[low] > bounds[high]).tolist():
-                cause = f"{low} {bounds[low][row]:g} is above {high} {bounds[high][row]:g}."
-                table.error(row, columns.get(low, columns.get(high)), cause)
+        for row in np.flatnonzero(bounds[low] > bounds[high]).tolist():
+            cause = f"{low} {bounds[low][row]:g} is above {high} {bounds[high][row]:g}."
+            table.error(row, columns.get(low, columns.get(high)), cause)
     for row in np.flatnonzero(bounds["week_max"] > 168).tolist():
         table.error(
             row,

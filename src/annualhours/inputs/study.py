@@ -119,6 +119,11 @@ class Study:
         ]
         return {source.file: self.folder / source.file for source in sources}
 
+    @property
+    def staffings(self) -> list[Scenario]:
+        """One scenario for each staff and size."""
+        return [s for s in self.scenarios if s.demand == self.scenarios[0].demand]
+
     def scenario(
         self, demand: str | None = None, staff: str | None = None, size: int | None = None
     ) -> Scenario:

@@ -125,13 +125,16 @@ class Table:
         """No fault so far, so checks across rows would not just echo one."""
         return len(self.findings.errors) == self.errors_before
 
-    def error(self, row: int | None, column: int | None, cause: str) -> None:
+    def place(self, row: int | None = None, column: int | None = None) -> str:
         """`row` counts from 0 below the header; None is the header."""
         place = f"{self.label}, row {self.header_row if row is None else self.numbers[row]}"
-        if column is not None:
-            name = self.header[column]
-            place += f', column "{name}"' if name else f", column {column + 1}"
-        self.findings.errors.append(f"{place}: {cause}")
+        if column is None:
+            return place
+        name = self.header[column]
+        return place + (f', column "{name}"' if name else f", column {column + 1}")
+
+    def error(self, row: int | None, column: int | None, cause: str) -> None:
+        self.findings.errors.append(f"{self.place(row, column)}: {cause}")
 
     def find(self, *names: str, key: Callable[[str], str] = column_key) -> int | None:
         """The column with the first of these names that any has."""
@@ -146,7 +149,7 @@ class Table:
     def require(self, name: str) -> int:
         if (column := self.find(name)) is None:
             raise InputError(
-                f'{self.label}, row {self.header_row}: no column "{name}".'
+                f'{self.place()}: no column "{name}".'
                 + (did_you_mean(name, self.header) or f" It has {quoted(self.header[:12])}.")
             )
         return column

@@ -4,6 +4,7 @@ import hashlib
 import json
 import platform
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -63,10 +64,11 @@ def write_inputs(study: Study, scenarios: Path, demand: Path, workers: Path, siz
         for week, hours in enumerate(weekly, 1)
     )
     write_rows(demand, demand_rows, schemas.DEMAND)
-    staffs = [s for s in study.scenarios if s.demand == study.scenarios[0].demand]
+    staffs = study.staffings
     write_rows(workers, (row for s in staffs for row in worker_rows(s)), schemas.WORKERS)
+    sizes_of = cache(model_sizes)  # the fuzzy operators share one model
     size_rows = (
-        scenario.key | {"operator": operator} | model_sizes(scenario.problem, operator != CRISP)
+        scenario.key | {"operator": operator} | sizes_of(scenario.problem, operator != CRISP)
         for scenario in staffs
         for operator in study.settings.operators
     )

@@ -24,10 +24,14 @@ Facts = dict[str, Any]
 CELL_FILES = ("plan.parquet", "coverage.parquet", "result.parquet")
 
 
+def result_of(cell: Cell, output: Path) -> Facts:
+    return read_table(output / cell.path / "result.parquet").to_pylist()[0]
+
+
 def tolerances_of(scenario: Scenario, output: Path) -> Tolerances | Outcome:
     if not scenario.automatic:
         return scenario.tolerances
-    crisp = read_table(output / Cell(scenario, CRISP).path / "result.parquet").to_pylist()[0]
+    crisp = result_of(Cell(scenario, CRISP), output)
     outcome = Outcome(crisp["status"], crisp["solver"], crisp["message"], figures=crisp)
     return automatic_tolerance(scenario.tolerances, outcome)
 
@@ -89,7 +93,7 @@ def write_baseline(scenario: Scenario, cells: list[Cell], output: Path, path: Pa
         }
         known: dict[bytes, float] = {}
         for cell in cells:
-            result = read_table(output / cell.path / "result.parquet").to_pylist()[0]
+            result = result_of(cell, output)
             if result["status"] == TIME_LIMIT:
                 raise OutOfTime
             if result["status"] != OPTIMAL:

@@ -24,7 +24,7 @@ DRAW: dict[str, Callable[[Results], Figure]] = {
     "figure-08-objective-satisfaction": partial(operators.by_gamma, measure="mu_objective"),
     "figure-09-fp": partial(operators.by_gamma, measure="fp"),
     "figure-10-time": operators.solve_time,
-    "shortage-against-forecast": operators.against_forecast,
+    "shortage-against-forecast": partial(operators.bars, measure="mrcs"),
     "gamma-ranges": analyses.gamma_ranges,
     "tradeoff": analyses.tradeoff,
     "headcount": analyses.headcount,

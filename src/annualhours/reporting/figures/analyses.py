@@ -11,6 +11,7 @@ from annualhours.reporting.figures.style import (
     OPERATORS,
     Panels,
     from_zero,
+    mark_weeks,
     say_empty,
     scenario_panels,
 )
@@ -143,5 +144,5 @@ def replan(results: Results) -> Figure:
             linewidth=1,
             label="demand",
         )
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        mark_weeks(axes)
     return panels.finish()

@@ -4,10 +4,16 @@ from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from annualhours.phrases import hours
-from annualhours.reporting.figures.style import MOST_SERIES, Panels, from_zero, say_empty, series
+from annualhours.reporting.figures.style import (
+    MOST_SERIES,
+    Panels,
+    from_zero,
+    mark_weeks,
+    say_empty,
+    series,
+)
 from annualhours.reporting.results import Results
 
 MOST_RAMPS = 4
@@ -90,7 +96,7 @@ def demand(results: Results) -> Figure:
             (line,) = axes.plot(weeks.week, weeks.hours, **style)
             if len(entries) < MOST_SERIES:
                 entries[task] = line
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        mark_weeks(axes)
         from_zero(axes)
     top = max(axes.get_ylim()[1] for axes in panels.axes)
     for axes in panels.axes:

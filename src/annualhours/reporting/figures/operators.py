@@ -1,5 +1,6 @@
 """Figures 6 to 10, which compare the operators, and the paper's shortage beside the true one."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -95,8 +96,7 @@ def bars(results: Results, measure: str) -> Figure:
                 for v in cells[column]
             ]
             axes.bar_label(drawn, digits, fontsize=6 if len(scenarios) > 1 else 8, padding=1)
-        names = [name.replace("-", "-\n") for name in cells.operator]
-        axes.set_xticks(range(len(cells)), names, fontsize=7, linespacing=0.9)
+        mark_operators(axes, cells.operator)
         axes.set_xlim(-0.6, len(cells) - 0.4)
         from_zero(axes)
         axes.set_ylim(bottom=0)
@@ -105,8 +105,9 @@ def bars(results: Results, measure: str) -> Figure:
     return panels.finish()
 
 
-def against_forecast(results: Results) -> Figure:
-    return bars(results, "mrcs")
+def mark_operators(axes: Axes, operators: Iterable[str]) -> None:
+    names = [name.replace("-", "-\n") for name in operators]
+    axes.set_xticks(range(len(names)), names, fontsize=7, linespacing=0.9)
 
 
 def solve_time(results: Results) -> Figure:
@@ -123,11 +124,6 @@ def solve_time(results: Results) -> Figure:
             0.6,
             color=[OPERATORS[name]["color"] for name in median.index],
         )
-        axes.set_xticks(
-            range(len(median)),
-            [name.replace("-", "-\n") for name in median.index],
-            fontsize=7,
-            linespacing=0.9,
-        )
+        mark_operators(axes, median.index)
         axes.set_ylim(0, 1.1 * max(other.max() for other in medians))
     return panels.finish()

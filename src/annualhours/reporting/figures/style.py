@@ -151,3 +151,7 @@ def say_empty(axes: Axes, text: str = "no plan") -> None:
 def from_zero(axes: Axes) -> None:
     top = axes.dataLim.y1 if axes.dataLim.y1 > 1e-9 else 1
     axes.set_ylim(-0.03 * top, 1.1 * top)
+
+
+def mark_weeks(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
