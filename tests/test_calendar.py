@@ -68,6 +68,24 @@ def test_daily_rows_may_carry_their_week_and_weekday_too(tmp_path):
     assert hours(tmp_path, ["week;day;date;ward;clinic", *rows]) == TOTALS
 
 
+def test_a_task_named_like_a_time_is_read_or_refused_but_never_dropped(tmp_path):
+    def tasks(name):
+        tables = {
+            "low.csv": f"week,{name},night\n1,30,10\n2,40,20\n",
+            "staff.csv": f"worker,{name},night\nA,1,1\n",
+        }
+        return read(tmp_path, tables).scenario().problem.demand.tolist()
+
+    assert tasks("day") == [[30, 40], [10, 20]]
+    with pytest.raises(InputError, match='column "week_no": is a task in staff'):
+        tasks("week_no")
+
+
+def test_amounts_in_a_first_column_named_time_are_not_the_time_of_day(tmp_path):
+    rows = ["Time,date,task", *(f"30,{day},ward" for day in DAYS)]
+    assert hours(tmp_path, rows, value_column="time") == [[210] * 3]
+
+
 def test_dates_that_lost_their_format_in_a_spreadsheet(tmp_path):
     assert hours(tmp_path, ["date,ward", "46482,1", "46489,2", "46496,3"]) == [[1, 2, 3]]
 

@@ -97,9 +97,10 @@ def match_tasks(demand: DemandTable, staff: StaffTable, findings: Findings) -> N
             )
         else:
             able |= values > 0
-    for key in sorted(demand.text_columns.keys() & staff.numeric_columns):
+    for key in sorted(demand.unused_columns.keys() & staff.numeric_columns):
         findings.errors.append(
-            f"{demand.text_columns[key]}: is a task in {staff.label}, but holds few or no numbers."
+            f"{demand.unused_columns[key]}: is a task in {staff.label}, but was not read as one: "
+            "it holds few or no numbers, or is named like a column of weeks."
         )
     if len(findings.errors) == faults:
         for i in np.flatnonzero(~able & (staff.counts > 0) & staff.readable).tolist():

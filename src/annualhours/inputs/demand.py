@@ -12,7 +12,7 @@ from annualhours.errors import InputError
 from annualhours.inputs import dates, numerals
 from annualhours.inputs.completeness import Series, check_series
 from annualhours.inputs.settings import MOST_WEEKS, Calendar, Demand, name_key
-from annualhours.inputs.table import Table, as_text, did_you_mean
+from annualhours.inputs.table import Table, as_text, column_key, did_you_mean
 from annualhours.phrases import counted
 from annualhours.problem import Floats
 
@@ -20,7 +20,6 @@ MOST_TASKS = 200
 TIME_COLUMNS = (
     "week",
     "date",
-    "day",
     "datetime",
     "timestamp",
     "iso_week",
@@ -38,7 +37,7 @@ class DemandTable:
     tasks: list[str]
     hours: Floats  # by task and week
     places: list[str]  # where each task is named
-    text_columns: dict[str, str]  # the place of each column left aside as text, by its name's key
+    unused_columns: dict[str, str]  # the place of each, by its name's key
 
 
 def read_demand(table: Table, entry: Demand, calendar: Calendar) -> DemandTable:
@@ -92,17 +91,17 @@ def read_demand(table: Table, entry: Demand, calendar: Calendar) -> DemandTable:
             by_week[week_of[row]].append(amounts[row])
         for week, parts in by_week.items():
             hours[j, week - 1] = math.fsum(parts) * factors[j]  # fsum: the same in any row order
-    text = {
+    unused = {
         name_key(table.header[c]): table.place(column=c)
-        for c in others
-        if c not in columns and not entry.tasks and task_column is None
+        for c in table.columns
+        if c not in (time, clock, *columns) and not entry.tasks and task_column is None
     }
     real = {
         task: place
         for task, place in zip(names.values(), places, strict=True)
         if task not in suspect
     }
-    return DemandTable(list(real), hours, list(real.values()), text)
+    return DemandTable(list(real), hours, list(real.values()), unused)
 
 
 def time_columns(
@@ -125,11 +124,8 @@ def time_columns(
             )
         time = best[0]
     clock = table.find("time", "hour") if time in dated else None
-    if (
-        clock == time
-        or clock in dated
-        or table.header[clock or time] in (entry.value_column, *(entry.tasks or {}).values())
-    ):
+    amounts = map(column_key, [entry.value_column or "", *(entry.tasks or {}).values()])
+    if clock is not None and (clock in dated or column_key(table.header[clock]) in amounts):
         clock = None
     return time, clock, [*dated, *named]
 
