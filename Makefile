@@ -1,15 +1,18 @@
 PYTHON ?= python3
-CORES ?= all
 BIN := .venv/bin
 SNAKEFILES := Snakefile workflow/Snakefile workflow/rules
 
-.PHONY: paper test lint test-cluster benchmark
+.PHONY: paper test quick lint test-cluster benchmark
 
 paper: .venv/run
-	$(BIN)/snakemake --cores $(CORES)
+	@$(BIN)/annualhours run config/config.yaml $(if $(filter-out all,$(CORES)),--cores $(CORES))
 
 test: lint
 	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+# All that needs no run of the workflow.
+quick: .venv/develop
+	$(BIN)/pytest --numprocesses auto -m 'not workflow and not cluster'
 
 lint: .venv/develop
 	$(BIN)/ruff check .

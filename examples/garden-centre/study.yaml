@@ -47,6 +47,7 @@ fuzzy:
   demand: 0        # how far the forecast might be too high, in hours or as 2%
 
 tradeoff: true     # show what each hour of overtime buys
+figures: false     # the report has its own charts; true adds the paper's figures
 export: {step: 0.25}
 
 # HiGHS is free for any use. The licence that comes with Gurobi is not for production.

@@ -1,5 +1,6 @@
 """Numbers and lists as messages show them."""
 
+from collections.abc import Mapping
 from itertools import groupby
 
 
@@ -21,3 +22,11 @@ def spans(numbers: list[int]) -> str:
     runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
     parts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
     return ", ".join(parts[:12]) + (", ..." if len(parts) > 12 else "")
+
+
+def plain(value: object) -> str:
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def settings_at(values: Mapping[str, object]) -> str:
+    return ", ".join(f"{key} = {plain(value)}" for key, value in values.items())

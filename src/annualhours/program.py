@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 Array = NDArray[Any]
+Axes = tuple[Iterable[object], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +121,23 @@ class Rows(NamedTuple):
     equal: Array
 
 
+class Labels(NamedTuple):
+    """What a block's members are called, should the program be written out."""
+
+    name: str
+    exists: Array
+    over: Axes  # the names along each axis
+
+
+class Whole(NamedTuple):
+    """A program with its objective, for other tools to solve."""
+
+    lp: Program
+    objective: Linear
+    maximise: bool
+    binaries: Array
+
+
 @dataclass
 class Program:
     """Variables and rows. Both may be added between solves."""
@@ -127,13 +146,17 @@ class Program:
     upper: Array = field(default_factory=lambda: np.empty(0))
     part: Array = field(default_factory=lambda: np.empty(0, dtype=int))  # -1: shared by all
     blocks: list[Rows] = field(default_factory=list)
+    column_labels: list[Labels] = field(default_factory=list)
+    row_labels: list[Labels] = field(default_factory=list)
 
     def variable(
         self,
+        name: str,
         lower: ArrayLike = 0,
         upper: ArrayLike = np.inf,
         where: ArrayLike = True,
         parted: bool = False,
+        over: Axes = (),
     ) -> Linear:
         """An array of variables, shaped by the arguments. Where `where` is false it is just 0.
 
@@ -146,12 +169,17 @@ class Program:
         self.upper = np.append(self.upper, upper[exists])
         parts = np.nonzero(exists)[0] if parted else np.full(exists.sum(), -1)
         self.part = np.append(self.part, parts)
+        self.column_labels.append(Labels(name, exists, over))
         return Linear(columns[..., None], exists[..., None] * 1.0, np.zeros(exists.shape))
 
-    def add(self, name: str, constraint: Constraint, where: ArrayLike = True) -> None:
-        rows = constraint.expression[np.broadcast_to(where, constraint.expression.shape)]
+    def add(
+        self, name: str, constraint: Constraint, where: ArrayLike = True, over: Axes = ()
+    ) -> None:
+        exists = np.broadcast_to(where, constraint.expression.shape)
+        rows = constraint.expression[exists]
         if not rows.constant.size:
             return
+        self.row_labels.append(Labels(name, exists, over))
         used = rows.weights != 0
         starts = np.append(0, used.sum(axis=1).cumsum()).astype(np.int32)
         matrix = sparse.csr_array(

@@ -1,75 +1,82 @@
+CODE = fingerprints.GATHERING_CODE
+
+
 rule record:
     """The resolved study, input checksums and package versions."""
     output:
-        pipeline.files("record"),
-        stamp=f"{OUT}/.state/record.json",
+        f"{OUT}/study.json",
     log:
         f"{OUT}/logs/record.log",
     localrule: True
     params:
-        settings=pipeline.settings("record"),
+        settings=lambda _: pipeline.settings(CODE, **gathering.study_record(study)),
     run:
-        pipeline.run("record", wildcards, log)
+        pipeline.run(gathering.write_record, study, input, output, params, log)
 
 
 rule inputs:
     """Demand, staff and model sizes, as read."""
     output:
-        pipeline.files("inputs"),
-        stamp=f"{OUT}/.state/inputs.json",
+        f"{OUT}/inputs/scenarios.parquet",
+        f"{OUT}/inputs/demand.parquet",
+        f"{OUT}/inputs/workers.parquet",
+        f"{OUT}/inputs/model_sizes.parquet",
     log:
         f"{OUT}/logs/inputs.log",
     priority: 1
     localrule: True
     params:
-        settings=pipeline.settings("inputs"),
+        settings=lambda _: pipeline.settings(CODE, **gathering.inputs_used(study)),
     run:
-        pipeline.run("inputs", wildcards, log)
+        pipeline.run(gathering.write_inputs, study, input, output, params, log)
 
 
 rule summary:
     """A row for each cell."""
     input:
-        pipeline.inputs("summary"),
+        each(f"{CELL}/result.parquet", lambda _: grid.cells),
     output:
-        pipeline.files("summary"),
-        stamp=f"{OUT}/.state/summary.json",
+        f"{OUT}/summary.parquet",
+        f"{OUT}/details.parquet",
+        f"{OUT}/timings.parquet",
     log:
         f"{OUT}/logs/summary.log",
     localrule: True
     params:
-        settings=pipeline.settings("summary"),
+        settings=lambda _: pipeline.settings(CODE, sweep=grid.swept),
     run:
-        pipeline.run("summary", wildcards, log)
+        pipeline.run(gathering.write_summary, grid.cells, input, output, params, log)
 
 
 rule gather:
-    """One table from the parts of every scenario."""
+    """One table from an analysis of every scenario."""
     input:
-        pipeline.inputs("gather"),
+        each(PART, lambda w: grid.parts[w.analysis]),
     output:
-        f"{OUT}/{{table}}.parquet",
-        stamp=f"{OUT}/.state/gather/{{table}}.json",
+        f"{OUT}/{{analysis}}.parquet",
     log:
-        f"{OUT}/logs/gather/{{table}}.log",
+        f"{OUT}/logs/gather/{{analysis}}.log",
+    wildcard_constraints:
+        analysis="|".join(grid.parts) or "(?!)",
     localrule: True
     params:
-        settings=pipeline.settings("gather"),
+        settings=lambda _: pipeline.settings(CODE, sweep=grid.swept),
     run:
-        pipeline.run("gather", wildcards, log)
+        pipeline.run(gathering.write_joined, grid, input, output, params, log)
 
 
 rule replan:
     """What changed since the previous plan, and the limits that history has broken."""
     input:
-        pipeline.inputs("replan"),
+        each(f"{CELL}/result.parquet", lambda _: grid.cells),
+        each(f"{CELL}/plan.parquet", lambda _: grid.cells),
     output:
-        pipeline.files("replan"),
-        stamp=f"{OUT}/.state/replan.json",
+        f"{OUT}/changes.parquet",
+        f"{OUT}/history.parquet",
     log:
         f"{OUT}/logs/replan.log",
     localrule: True
     params:
-        settings=pipeline.settings("replan"),
+        settings=lambda _: pipeline.settings(CODE, **gathering.inputs_used(study)),
     run:
-        pipeline.run("replan", wildcards, log)
+        pipeline.run(gathering.write_replan, grid.cells, input, output, params, log)

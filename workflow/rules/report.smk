@@ -1,51 +1,65 @@
+REPORTING = fingerprints.REPORTING_CODE
+RESULTS = [f"{OUT}/{file}" for file in catalogue.result_files]
+INPUTS = [file for file in RESULTS if file.startswith(f"{OUT}/inputs/")]
+PLANS = each(f"{CELL}/plan.parquet", lambda _: grid.cells)
+
+
 rule tables:
     """The paper's tables, as CSV, Markdown and LaTeX."""
     input:
-        pipeline.inputs("tables"),
+        RESULTS,
     output:
-        pipeline.files("tables"),
-        stamp=f"{OUT}/.state/tables.json",
+        [report(f"{OUT}/{file}", category="Tables") for file in catalogue.table_files],
     log:
         f"{OUT}/logs/tables.log",
     localrule: True
     params:
-        settings=pipeline.settings("tables"),
+        settings=lambda _: pipeline.settings(REPORTING, paper=presenting.published(study)),
     run:
-        pipeline.run("tables", wildcards, log)
+        pipeline.run(presenting.write_tables, study, input, output, params, log)
 
 
 rule report:
     """One page for the planner."""
     input:
-        pipeline.inputs("report"),
+        RESULTS,
+        PLANS,
+        each(f"{CELL}/coverage.parquet", lambda _: grid.cells),
+        f"{OUT}/study.json",
     output:
-        pipeline.files("report"),
-        stamp=f"{OUT}/.state/report.json",
+        report(f"{OUT}/report.html", category="Report"),
     log:
         f"{OUT}/logs/report.log",
     localrule: True
     params:
-        settings=pipeline.settings("report"),
+        settings=pipeline.settings(REPORTING),
     run:
-        pipeline.run("report", wildcards, log)
+        pipeline.run(presenting.write_report, study, input, output, params, log)
 
 
-for batch in ("inputs", "first", "second"):
+rule figure:
+    """A figure of the results."""
+    input:
+        RESULTS,
+        PLANS if catalogue.figures["replan"] else [],
+    output:
+        report(f"{OUT}/figures/{{figure}}.png", category="Figures"),
+        f"{OUT}/figures/{{figure}}.pdf",
+    log:
+        f"{OUT}/logs/figures/{{figure}}.log",
+    wildcard_constraints:
+        figure=catalogue.figure_pattern(of_inputs=False),
+    priority: 1
+    localrule: True
+    params:
+        settings=pipeline.settings(REPORTING),
+    run:
+        pipeline.run(presenting.write_figure, study, input, output, params, log)
 
-    rule:
-        name:
-            f"figures_{batch}"
-        input:
-            pipeline.jobs["figures", batch].inputs,
-        output:
-            pipeline.files("figures", batch),
-            stamp=f"{OUT}/.state/figures/{batch}.json",
-        log:
-            f"{OUT}/logs/figures/{batch}.log",
-        priority: 1
-        localrule: True
-        params:
-            settings=pipeline.jobs["figures", batch].settings,
-            batch=batch,
-        run:
-            pipeline.run("figures", [params.batch], log)
+
+# These are drawn while the cells are solved.
+use rule figure as input_figure with:
+    input:
+        INPUTS,
+    wildcard_constraints:
+        figure=catalogue.figure_pattern(of_inputs=True),

@@ -1,121 +1,56 @@
-# The crisp cell is `ancient`: solving it again with the same settings changes nothing downstream.
+# A job is done when its receipt matches its `settings`, inputs and outputs: see pipeline/judge.py.
+
+SOLVER = dict(
+    mem_mb=lambda w, attempt: cluster.mem_mb(task(w), attempt),
+    runtime=lambda w, attempt: cluster.minutes(task(w), attempt),
+    solves=1,
+    gurobi_sessions=int(study.settings.solver.name != "highs"),
+)
 
 
 rule cell:
-    """One operator at one γ, for one demand pattern, staff and size."""
+    """One operator at one γ, for one scenario. An automatic P0 needs the crisp cell first."""
     input:
-        ancient(pipeline.crisp("cell")),
+        crisp=each(f"{CELL}/result.parquet", lambda w: task(w).crisp),
     output:
-        multiext(
-            f"{OUT}/cells/{{scenario}}/{{option}}/",
-            "plan.parquet",
-            "coverage.parquet",
-            "result.parquet",
-        ),
-        stamp=f"{OUT}/.state/cell/{{scenario}}/{{option}}.json",
+        f"{CELL}/plan.parquet",
+        f"{CELL}/coverage.parquet",
+        f"{CELL}/result.parquet",
     log:
         f"{OUT}/logs/cell/{{scenario}}/{{option}}.log",
     group:
-        pipeline.group("cell")
-    threads: pipeline.threads
+        pipeline.group
+    threads: study.settings.solver.threads
     resources:
-        mem_mb=pipeline.mem_mb("cell"),
-        runtime=pipeline.minutes("cell"),
-        solves=1,
-        gurobi_sessions=pipeline.gurobi_sessions,
+        **SOLVER,
     params:
-        settings=pipeline.settings("cell"),
+        settings=lambda w: pipeline.settings(fingerprints.SOLVING_CODE, **task(w).uses),
     run:
-        pipeline.run("cell", wildcards, log)
+        pipeline.run(solving.write_cell, task(wildcards), input, output, params, log)
 
 
-rule gamma_ranges:
-    """The exact intervals of γ that share a plan."""
-    input:
-        ancient(pipeline.crisp("gamma_ranges")),
-    output:
-        f"{OUT}/parts/{{scenario}}/gamma_ranges.{{operator}}.parquet",
-        stamp=f"{OUT}/.state/gamma_ranges/{{scenario}}/{{operator}}.json",
-    log:
-        f"{OUT}/logs/gamma_ranges/{{scenario}}/{{operator}}.log",
-    group:
-        pipeline.group("gamma_ranges")
-    threads: pipeline.threads
-    resources:
-        mem_mb=pipeline.mem_mb("gamma_ranges"),
-        runtime=pipeline.minutes("gamma_ranges"),
-        solves=1,
-        gurobi_sessions=pipeline.gurobi_sessions,
-    params:
-        settings=pipeline.settings("gamma_ranges"),
-    run:
-        pipeline.run("gamma_ranges", wildcards, log)
+# A rule for each analysis that the study asks for, named as its module in annualhours/analyses/.
+for analysis in grid.parts:
 
-
-rule tradeoff:
-    """The least hours short for any overtime."""
-    input:
-        pipeline.inputs("tradeoff"),
-    output:
-        f"{OUT}/parts/{{scenario}}/tradeoff.parquet",
-        stamp=f"{OUT}/.state/tradeoff/{{scenario}}.json",
-    log:
-        f"{OUT}/logs/tradeoff/{{scenario}}.log",
-    group:
-        pipeline.group("tradeoff")
-    threads: pipeline.threads
-    resources:
-        mem_mb=pipeline.mem_mb("tradeoff"),
-        runtime=pipeline.minutes("tradeoff"),
-        solves=1,
-        gurobi_sessions=pipeline.gurobi_sessions,
-    params:
-        settings=pipeline.settings("tradeoff"),
-    run:
-        pipeline.run("tradeoff", wildcards, log)
-
-
-rule baseline:
-    """Hours short if the same annual hours were spread evenly."""
-    input:
-        pipeline.inputs("baseline"),
-    output:
-        f"{OUT}/parts/{{scenario}}/baseline.parquet",
-        stamp=f"{OUT}/.state/baseline/{{scenario}}.json",
-    log:
-        f"{OUT}/logs/baseline/{{scenario}}.log",
-    group:
-        pipeline.group("baseline")
-    threads: pipeline.threads
-    resources:
-        mem_mb=pipeline.mem_mb("baseline"),
-        runtime=pipeline.minutes("baseline"),
-        solves=1,
-        gurobi_sessions=pipeline.gurobi_sessions,
-    params:
-        settings=pipeline.settings("baseline"),
-    run:
-        pipeline.run("baseline", wildcards, log)
-
-
-rule another_optimum:
-    """The paper's fuzzy-com plan at γ = 0, solved with Z held at Z1 + P0."""
-    input:
-        ancient(pipeline.crisp("another_optimum")),
-    output:
-        f"{OUT}/parts/{{scenario}}/another_optimum.parquet",
-        stamp=f"{OUT}/.state/another_optimum/{{scenario}}.json",
-    log:
-        f"{OUT}/logs/another_optimum/{{scenario}}.log",
-    group:
-        pipeline.group("another_optimum")
-    threads: pipeline.threads
-    resources:
-        mem_mb=pipeline.mem_mb("another_optimum"),
-        runtime=pipeline.minutes("another_optimum"),
-        solves=1,
-        gurobi_sessions=pipeline.gurobi_sessions,
-    params:
-        settings=pipeline.settings("another_optimum"),
-    run:
-        pipeline.run("another_optimum", wildcards, log)
+    rule:
+        name:
+            analysis
+        input:
+            each(f"{CELL}/result.parquet", lambda w: task(w).cells),
+            each(f"{CELL}/plan.parquet", lambda w: task(w).cells),
+            crisp=each(f"{CELL}/result.parquet", lambda w: task(w).crisp),
+        output:
+            PART,
+        log:
+            f"{OUT}/logs/{{analysis}}/{{scenario}}.log",
+        wildcard_constraints:
+            analysis=analysis,
+        group:
+            pipeline.group
+        threads: study.settings.solver.threads
+        resources:
+            **SOLVER,
+        params:
+            settings=lambda w: pipeline.settings(fingerprints.ANALYSING_CODE, **task(w).uses),
+        run:
+            pipeline.run(solving.write_part, task(wildcards), input, output, params, log)

@@ -7,14 +7,17 @@ import numpy as np
 from annualhours import measures
 from annualhours.audit import SLACK, Breach, audit, audit_history, audit_tasks
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
+from annualhours.commands.picking import swept_values
 from annualhours.errors import InputError
 from annualhours.inputs.files import Grid
 from annualhours.inputs.hours import HoursTable
+from annualhours.inputs.keys import name_key
 from annualhours.inputs.plan_file import TASK_SHEET, WEEKLY_SHEET, recorded_cell
-from annualhours.inputs.settings import Source, name_key
+from annualhours.inputs.settings import Source
 from annualhours.inputs.study import Scenario, Study
+from annualhours.inputs.table import column_key
 from annualhours.model.operators import CRISP, OPERATORS
-from annualhours.phrases import abridged, counted, hours, spans
+from annualhours.phrases import abridged, counted, hours, plain, spans
 from annualhours.problem import Floats, Tolerances
 
 
@@ -55,6 +58,11 @@ def choose(study: Study, arguments: Namespace, recorded: dict[str, str]) -> tupl
         picks[key] = getattr(arguments, key) or (
             recorded[key] if recorded.get(key) in known else None
         )
+    values = {key: {plain(s.sweep[key]) for s in study.scenarios} for key in study.settings.sweep}
+    kept = {
+        key: text for key, own in values.items() if (text := recorded.get(column_key(key))) in own
+    }
+    picks["sweep"] = kept | swept_values(arguments)
     operators = study.settings.operators
     operator = (
         arguments.operator

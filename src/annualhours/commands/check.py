@@ -8,8 +8,8 @@ from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.inputs.dates import first_day
 from annualhours.inputs.study import Scenario, Study
 from annualhours.model.operators import CRISP
-from annualhours.phrases import abridged, counted, hours
-from annualhours.pipeline.layout import cells_of
+from annualhours.phrases import abridged, counted, hours, plain
+from annualhours.pipeline.grid import cells_of
 from annualhours.planning.obstacles import impossible_contracts
 from annualhours.problem import Tolerances
 
@@ -51,12 +51,14 @@ def what_was_read(study: Study, staffs: list[Scenario]) -> Iterator[str]:
     dates = f", from {start:%A} {start} to the week of {first_day(weeks, start)}" if start else ""
     yield f"Calendar: {counted(weeks, 'week')}{dates}"
     for scenario in (
-        s for s in study.scenarios if (s.staff, s.size) == (staffs[0].staff, staffs[0].size)
+        s
+        for s in study.scenarios
+        if (s.staff, s.size, s.sweep) == (staffs[0].staff, staffs[0].size, staffs[0].sweep)
     ):
         yield f'Demand "{scenario.demand}": {hours(scenario.problem.demand.sum())}'
         for task, weekly in zip(scenario.problem.tasks, scenario.problem.demand, strict=True):
             yield f"  {task}: {hours(weekly.sum())}, from {hours(weekly.min())} to {hours(weekly.max())} a week"
-    for scenario in staffs:
+    for scenario in (s for s in staffs if s.sweep == staffs[0].sweep):
         problem, counts = scenario.problem, scenario.problem.counts
         leave = round(counts @ (1 - problem.availability[:, problem.lead :]).sum(axis=1), 1)
         yield (
@@ -68,5 +70,8 @@ def what_was_read(study: Study, staffs: list[Scenario]) -> Iterator[str]:
             yield f"  History: weeks {problem.timeline[0]} to {problem.weeks[0] - 1}"
     for limit in study.settings.rolling_limits:
         yield f"Rolling limit: {hours(limit.average)} a week over {counted(limit.weeks, 'week')}"
-    cells = sum(len(cells_of(study, scenario)) for scenario in study.scenarios)
+    for key in study.settings.sweep:
+        values = dict.fromkeys(plain(scenario.sweep[key]) for scenario in staffs)
+        yield f"Sweep: {key} at {', '.join(values)}"
+    cells = sum(len(cells_of(scenario)) for scenario in study.scenarios)
     yield f"Grid: {counted(cells, 'cell')}, to be written to {study.output}"

@@ -4,6 +4,7 @@ import itertools
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
@@ -11,16 +12,16 @@ from pydantic import ValidationError
 from annualhours import measures
 from annualhours.audit import audit, audit_history, audit_tasks
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
+from annualhours.commands.picking import fitting_cells
 from annualhours.errors import InputError, SolverError
 from annualhours.handout.rounding import round_plan
 from annualhours.handout.workbook import workbook
 from annualhours.inputs.settings import Export
 from annualhours.inputs.study import Study
-from annualhours.model.operators import CRISP
 from annualhours.phrases import abridged, hours
-from annualhours.pipeline import stamps
-from annualhours.pipeline.jobs import Jobs
-from annualhours.pipeline.layout import Cell, cells_of
+from annualhours.pipeline import receipts
+from annualhours.pipeline.grid import Cell
+from annualhours.pipeline.solving import CELL_FILES
 from annualhours.planning.cell import OPTIMAL
 from annualhours.problem import Floats, Problem, Tolerances
 from annualhours.results import records
@@ -43,13 +44,12 @@ def main(arguments: Namespace) -> int:
             f"{target}: is one of the study's inputs. Name another file with --output."
         )
 
-    jobs = Jobs(study)
     cells = fitting_cells(study, arguments)
-    if not all(jobs.done(jobs.of_cell(cell)) for cell in cells):
+    facts = [receipt_of(cell, study.output) for cell in cells]
+    if not all(facts):
         raise InputError(
             f"{study.output}: the results are missing or out of date. Run: annualhours run {arguments.study}"
         )
-    facts = [stamps.read(jobs.of_cell(cell).stamp) for cell in cells]
     cell = next(
         (c for c, fact in zip(cells, facts, strict=True) if fact["status"] == OPTIMAL), None
     )
@@ -61,8 +61,8 @@ def main(arguments: Namespace) -> int:
         return NO_PLAN_OR_BREACH
 
     problem = cell.scenario.problem
-    tolerances = Tolerances() if cell.operator == CRISP else cell.scenario.tolerances
-    exact = records.hours_of(problem, read_table(jobs.of_cell(cell).paths[0]))
+    tolerances = cell.scenario.tolerances if cell.fuzzy else Tolerances()
+    exact = records.hours_of(problem, read_table(study.output / cell.path / "plan.parquet"))
     rounded = round_plan(problem, exact, step, tolerances)
     breaches = audit(problem, rounded.sum(axis=1), tolerances.year_max, tolerances.year_min)
     if breaches := breaches + audit_tasks(problem, rounded):
@@ -77,18 +77,12 @@ def main(arguments: Namespace) -> int:
     return DONE
 
 
-def fitting_cells(study: Study, arguments: Namespace) -> list[Cell]:
-    cells = cells_of(study, study.scenario(arguments.demand, arguments.staff, arguments.size))
-    for key in ("operator", "gamma"):
-        if (wanted := getattr(arguments, key)) is not None:
-            options = dict.fromkeys(
-                str(cell.key[key]) for cell in cells if cell.key[key] is not None
-            )
-            if not (cells := [cell for cell in cells if cell.key[key] == wanted]):
-                raise InputError(
-                    f"--{key}: no cell has {wanted}. There are: {', '.join(options) or 'none'}."
-                )
-    return sorted(cells, key=lambda cell: cell.operator != CRISP)
+def receipt_of(cell: Cell, output: Path) -> dict[str, Any]:
+    """Empty unless the cell's files are whole, and answer the study as it is now."""
+    receipt = receipts.read(receipts.place(output, "cell", cell.folder, cell.option))
+    files = [output / cell.path / file for file in CELL_FILES]
+    whole = receipts.vouches(receipt, files, cell.scenario.solver.time_limit)
+    return receipt if whole and receipts.has_same_data(receipt, cell.uses) else {}
 
 
 def rounding_notes(problem: Problem, exact: Floats, rounded: Floats, step: float) -> list[str]:

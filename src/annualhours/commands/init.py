@@ -6,8 +6,8 @@ from argparse import Namespace
 from annualhours.commands.main import DONE
 from annualhours.errors import InputError
 from annualhours.locations import bundled
-from annualhours.pipeline.layout import slug
 from annualhours.results.store import write_bytes
+from annualhours.slugs import slug
 
 EXAMPLE = "garden-centre"
 

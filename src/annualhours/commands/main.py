@@ -6,7 +6,6 @@ import logging
 import sys
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from annualhours import __version__
 from annualhours.errors import InputError, SolverError
@@ -34,15 +33,23 @@ def parser() -> argparse.ArgumentParser:
             )
         return own
 
-    def cell_options(own: argparse.ArgumentParser, default: str) -> Any:
+    def cell_options(own: argparse.ArgumentParser, default: str, gamma: bool = True) -> None:
         group = own.add_argument_group("which cell", f"What you leave out is {default}.")
         group.add_argument("--demand", metavar="NAME", help="the demand pattern")
         group.add_argument("--staff", metavar="NAME", help="the staff")
         group.add_argument("--size", type=int, metavar="N", help="the headcount")
         group.add_argument(
-            "--operator", metavar="NAME", help="crisp, fuzzy-min, fuzzy-and or fuzzy-com"
+            "--sweep",
+            action="append",
+            default=[],
+            metavar="KEY=VALUE",
+            help="the value of a swept key",
         )
-        return group
+        group.add_argument("--operator", metavar="NAME", help="such as crisp or fuzzy-min")
+        if gamma:
+            group.add_argument(
+                "--gamma", type=float, metavar="G", help="γ, for fuzzy-and and fuzzy-com"
+            )
 
     init = command(
         "init", "write an example study to edit", "It never overwrites a file.", study=False
@@ -73,8 +80,13 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument(
         "--step", metavar="HOURS", help="round to this; default: the study's export.step, or 0.25"
     )
-    which = cell_options(export, "the study's first, and crisp if that has a plan")
-    which.add_argument("--gamma", type=float, metavar="G", help="γ, for fuzzy-and and fuzzy-com")
+    cell_options(export, "the study's first, and crisp if that has a plan")
+
+    model = command("model", "write a cell's model for other tools", "It has no tie-breaks.")
+    model.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", required=True, help="FILE.lp or FILE.mps"
+    )
+    cell_options(model, "the study's first, and crisp if the study has it")
 
     audit = command(
         "audit", "check a plan against the rules", "It lists each breach, also after edits by hand."
@@ -94,6 +106,7 @@ def parser() -> argparse.ArgumentParser:
     cell_options(
         audit,
         "what the plan records, or else the study's first. Only a fuzzy operator may use the annual tolerances",
+        gamma=False,
     )
     return top
 

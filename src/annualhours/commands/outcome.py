@@ -2,29 +2,31 @@
 
 import shlex
 
+import pandas as pd
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
 from annualhours.audit import Breach
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
+from annualhours.inputs.study import Study
 from annualhours.phrases import abridged, counted
-from annualhours.pipeline import stamps
-from annualhours.pipeline.jobs import Jobs
-from annualhours.reporting import words
+from annualhours.pipeline import receipts
+from annualhours.pipeline.grid import Grid
+from annualhours.reporting import published, words
 from annualhours.reporting.results import Results, cell_names, distinct_plans
 
 MOST_ROWS = 16
 
 
-def show_outcome(jobs: Jobs) -> int:
-    results = Results(jobs.output)
+def show_outcome(study: Study, grid: Grid) -> int:
+    results = Results(study.output)
     cells = results.frame("details")
     failed = cells[cells.status != "optimal"]
     if len(failed) < len(cells):
-        Console(markup=False, emoji=False, highlight=False).print(plans_table(jobs, results))
+        Console(markup=False, emoji=False, highlight=False).print(plans_table(study, results))
 
-    say("Notes", jobs.study.notes)
+    say("Notes", study.notes)
     if results.has("history"):
         broken = results.frame("history").itertuples()
         say(
@@ -40,15 +42,26 @@ def show_outcome(jobs: Jobs) -> int:
         )
     if len(causes) > 5:
         print(f"The report has {counted(len(causes) - 5, 'more cause')}.")
-    others = (job for name, job in jobs.items() if name[0] != "cell" and job.variables)
-    stopped = [" ".join(job.name) for job in others if "stopped_at" in stamps.read(job.stamp)]
+    parts = ((name, part.folder) for name, own in grid.parts.items() for part in own)
+    stopped = [
+        " ".join(p)
+        for p in parts
+        if "stopped_at" in receipts.read(receipts.place(study.output, *p))
+    ]
     say("Also stopped by the time limit, and left empty", stopped)
 
     solvers = " and ".join(cells.solver.unique())
     print(f"{len(cells) - len(failed):,} of {counted(len(cells), 'cell')} optimal ({solvers}).")
-    print(f"Report: {jobs.output / 'report.html'}")
-    if len(failed) < len(cells):
-        print(f"Workbook: annualhours export {shlex.quote(str(jobs.study.path))}")
+    if study.settings.published:
+        verdicts = pd.read_csv(study.output / "tables/published.csv").verdict
+        print(
+            f"Published values: {published.tally(verdicts)}. See {study.output / 'tables/published.md'}"
+        )
+    print(f"Report: {study.output / 'report.html'}")
+    if study.settings.figures:
+        print(f"Tables and figures: {study.output / 'tables'}, {study.output / 'figures'}")
+    if len(failed) < len(cells) and not study.settings.published:
+        print(f"Workbook: annualhours export {shlex.quote(str(study.path))}")
     return NO_PLAN_OR_BREACH if len(failed) or stopped else DONE
 
 
@@ -57,9 +70,9 @@ def say(title: str, lines: list[str]) -> None:
         print(f"{title}:", *abridged(list(dict.fromkeys(lines)), 10), sep="\n  ", end="\n\n")
 
 
-def plans_table(jobs: Jobs, results: Results) -> Table:
+def plans_table(study: Study, results: Results) -> Table:
     """Each distinct plan or, if those are many, the first of each scenario."""
-    scenarios = list(zip(jobs.study.scenarios, results.scenarios, strict=True))[:MOST_ROWS]
+    scenarios = list(zip(study.scenarios, results.scenarios, strict=True))[:MOST_ROWS]
     groups = [distinct_plans(results.plans(key)) for _, key in scenarios]
     whole = sum(map(len, groups)) <= MOST_ROWS and len(scenarios) == len(results.scenarios)
     table = Table(box=box.SIMPLE_HEAD, caption=None if whole else "The report has the other plans.")

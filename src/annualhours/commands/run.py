@@ -30,7 +30,6 @@ def main(arguments: Namespace) -> int:
     from snakemake import cli
     from snakemake.exceptions import print_exception
 
-    from annualhours.commands.outcome import show_outcome
     from annualhours.pipeline.workflow import Pipeline
 
     log: deque[str] = deque(maxlen=60)
@@ -40,7 +39,7 @@ def main(arguments: Namespace) -> int:
         try:
             parser, parsed = cli.parse_args(options)
             if parsed.cores is None and parsed.jobs is None:
-                parsed.cores = os.cpu_count()
+                parsed.cores = usable_cores()
             with prompt_interrupt(
                 terminal, seconds=3 if parsed.executor in (None, "local") else 30
             ):
@@ -53,11 +52,17 @@ def main(arguments: Namespace) -> int:
         raise InputError(log[-1] if log else "Snakemake refused its options.")
     if not succeeded:
         return explain_failure(Pipeline.failures, log)
-    jobs = Pipeline.latest and Pipeline.latest.jobs
-    if not jobs or parsed.dryrun or not jobs.done(jobs["report",]):
+    if not Pipeline.latest or not Pipeline.latest.made_report():
         print(*log, sep="\n", end="\n" * bool(log), file=sys.stderr)
         return DONE  # Snakemake was asked for something other than the whole study
-    return show_outcome(jobs)
+    from annualhours.commands.outcome import show_outcome
+
+    return show_outcome(Pipeline.latest.study, Pipeline.latest.grid)
+
+
+def usable_cores() -> int:
+    """A container or a batch job may have fewer than the machine."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def snakemake_options(arguments: Namespace, output: Path) -> list[str]:

@@ -61,7 +61,7 @@ def round_worker(
 
     lp = Program()
     lowest[off_step] = highest[off_step] = exact[off_step] / step
-    steps = lp.variable(lowest, highest)
+    steps = lp.variable("steps", lowest, highest)
     for limit in worker.rolling_limits:
         room = down(rolling_room(worker, limit)[0], snap_sums)
         lp.add("rolling_limit", steps.trailing_sums(limit.weeks) <= room, where=np.isfinite(room))
@@ -77,9 +77,11 @@ def round_worker(
     lp.add("year_min", steps.sum() >= -down(-floor, snap_sums))
 
     base = down(exact, True)
-    up, above, below = (lp.variable(np.zeros_like(base), upper) for upper in (1, np.inf, np.inf))
+    up, above, below = (
+        lp.variable("off", np.zeros_like(base), upper) for upper in (1, np.inf, np.inf)
+    )
     lp.add("distance", steps.equals(base + up + above - below))
-    more, fewer = lp.variable(), lp.variable()
+    more, fewer = lp.variable("more"), lp.variable("fewer")
     lp.add("same_total", steps.sum().equals(round(total / step) + more - fewer))
     fraction = exact / step - base
     leaning = np.where(fraction > NOISE, np.clip(fraction + owed / step, 0.01, 0.99), 0)

@@ -11,6 +11,7 @@ from xlsxwriter.utility import xl_range
 
 from annualhours.inputs.dates import first_day
 from annualhours.inputs.plan_file import ABOUT_SHEET, TASK_SHEET, WEEKLY_SHEET
+from annualhours.phrases import plain
 from annualhours.problem import Floats, Problem
 from annualhours.results import records
 
@@ -119,7 +120,7 @@ class Workbook:
     def about(self, facts: Mapping[str, Any], notes: Iterable[str]) -> None:
         sheet = self.sheet(ABOUT_SHEET)
         sheet.set_column(0, 1, 24)
-        rows = [[key, str(value)] for key, value in facts.items() if value is not None]
+        rows = [[key, plain(value)] for key, value in facts.items() if value is not None]
         for row, cells in enumerate([*rows, [], *([note] for note in notes)]):
             sheet.write_row(row, 0, cells)
 

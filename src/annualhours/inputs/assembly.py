@@ -7,7 +7,8 @@ import numpy as np
 from annualhours.errors import Findings, InputError
 from annualhours.inputs.demand import DemandTable
 from annualhours.inputs.hours import HoursTable
-from annualhours.inputs.settings import Settings, Staff, name_key
+from annualhours.inputs.keys import name_key
+from annualhours.inputs.settings import Settings, Staff
 from annualhours.inputs.staff import StaffTable, apportion
 from annualhours.inputs.table import did_you_mean
 from annualhours.problem import Floats, Problem, RollingLimit

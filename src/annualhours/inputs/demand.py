@@ -11,7 +11,8 @@ import numpy as np
 from annualhours.errors import InputError
 from annualhours.inputs import dates, numerals
 from annualhours.inputs.completeness import Series, check_series
-from annualhours.inputs.settings import MOST_WEEKS, Calendar, Demand, name_key
+from annualhours.inputs.keys import name_key
+from annualhours.inputs.settings import MOST_WEEKS, Calendar, Demand
 from annualhours.inputs.table import Table, as_text, column_key, did_you_mean
 from annualhours.phrases import counted
 from annualhours.problem import Floats

@@ -8,7 +8,8 @@ import numpy as np
 
 from annualhours.errors import InputError
 from annualhours.inputs import dates
-from annualhours.inputs.settings import MOST_WEEKS, name_key
+from annualhours.inputs.keys import name_key
+from annualhours.inputs.settings import MOST_WEEKS
 from annualhours.inputs.staff import StaffTable
 from annualhours.inputs.table import Table
 from annualhours.phrases import counted, spans

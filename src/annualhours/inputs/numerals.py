@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import datetime, time, timedelta
 from typing import Any, Literal
 
-from annualhours.inputs.settings import clock_hours
+from annualhours.inputs.keys import clock_hours
 
 Unit = Literal["hours", "share", "count"]
 MARKS = {"point": ".", "comma": ","}

@@ -7,6 +7,7 @@ from annualhours.errors import InputError
 from annualhours.inputs.files import Grid
 from annualhours.inputs.settings import Calendar, Source
 from annualhours.inputs.table import as_text, column_key
+from annualhours.phrases import plain
 
 WEEKLY_SHEET, TASK_SHEET, ABOUT_SHEET = "Weekly hours", "Hours by task", "About"
 CELL_METADATA = b"annualhours.cell"
@@ -31,7 +32,7 @@ def recorded_cell(path: Path, grids: list[Grid]) -> dict[str, str]:
         if file.read(4) != b"PAR1":
             return about(grids)
         recorded = json.loads((pq.read_schema(file).metadata or {}).get(CELL_METADATA, "{}"))
-    return {key: str(value) for key, value in recorded.items()}
+    return {column_key(key): plain(value) for key, value in recorded.items()}
 
 
 def check_calendar(source: Source, grids: list[Grid], calendar: Calendar) -> None:

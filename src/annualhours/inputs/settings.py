@@ -1,57 +1,39 @@
 """The keys of a study. These models are the one source of its validation and of config/README.md."""
 
+import math
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    create_model,
+    field_validator,
+    model_validator,
+)
 
+from annualhours.analyses import ANALYSES
+from annualhours.inputs.keys import (
+    Hours,
+    Keys,
+    Name,
+    PositiveHours,
+    Share,
+    WeekHours,
+    clock_hours,
+    name_key,
+    refuse_repeats,
+)
 from annualhours.model.operators import CRISP, OPERATORS, has_gamma
 
 MOST_WEEKS = 520
 MOST_CELLS = 20_000
+MOST_SWEPT = 1_000  # combinations of values
 MOST_PEOPLE = 10_000_000
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 BOUNDS = ("week_min", "week_max", "year_min", "year_max")
-
-
-def name_key(name: str) -> str:
-    """Names match whatever their letter case, spacing and Unicode form."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
-
-
-def clock_hours(value: Any) -> Any:
-    """`37:30` as 37.5; anything else as it is."""
-    if isinstance(value, str) and (clock := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", value)):
-        return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
-    return value
-
-
-def refuse_repeats(what: str, values: Iterable[object]) -> None:
-    for value, times in Counter(values).items():
-        if times > 1:
-            raise ValueError(f"{what} {value} is given more than once")
-
-
-Hours = Annotated[float, BeforeValidator(clock_hours), Field(ge=0, le=1e9)]
-WeekHours = Annotated[float, BeforeValidator(clock_hours), Field(ge=0, le=168)]
-PositiveHours = Annotated[float, BeforeValidator(clock_hours), Field(gt=0, le=1e6)]
-Share = Annotated[float, Field(ge=0, le=1)]
-Name = Annotated[str, Field(min_length=1, max_length=200)]
-
-
-class Keys(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        allow_inf_nan=False,
-        coerce_numbers_to_str=True,
-        str_strip_whitespace=True,
-    )
 
 
 class Source(Keys):
@@ -232,7 +214,7 @@ class Published(Keys):
     model_sizes: str = Field(description="The paper's Table 3.")
 
 
-class Settings(Keys):
+class Core(Keys):
     output: str | None = Field(
         None,
         min_length=1,
@@ -251,8 +233,11 @@ class Settings(Keys):
     objective: Objective = Objective()
     fuzzy: Fuzzy | None = None
     solver: Solver = Solver()
-    gamma_ranges: bool = Field(True, description="Find the exact ranges of γ.")
-    tradeoff: bool = Field(False, description="Trace hours short against overtime.")
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(
+        {},
+        description="`{key: [values]}`: [crosses the grid](../docs/workflow.md#sweeps) with them.",
+    )
+    figures: bool = Field(True, description="Draw the journal figures. The report has its own.")
     export: Export = Export()
     published: Published | None = None
 
@@ -286,6 +271,20 @@ class Settings(Keys):
                 raise ValueError(f"{operator} needs the key gammas, with at least one value")
         staffs = sum(len(entry.sizes or [0]) for entry in self.staff)
         options = sum(len(self.gammas) if has_gamma(o) else 1 for o in self.operators)
-        if (cells := len(self.demand) * staffs * options) > MOST_CELLS:
+        if (swept := math.prod(map(len, self.sweep.values()))) > MOST_SWEPT:
+            raise ValueError(
+                f"the sweep has {swept:,} combinations, and the limit is {MOST_SWEPT:,}"
+            )
+        if (cells := len(self.demand) * staffs * options * swept) > MOST_CELLS:
             raise ValueError(f"the grid has {cells:,} cells, and the limit is {MOST_CELLS:,}")
         return self
+
+
+if TYPE_CHECKING:
+
+    class Settings(Core):
+        def __getattr__(self, analysis: str) -> Any: ...
+
+else:
+    own_keys = {name: analysis.key for name, analysis in ANALYSES.items() if analysis.key}
+    Settings = create_model("Settings", __base__=Core, __module__=__name__, **own_keys)

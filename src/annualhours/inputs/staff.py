@@ -8,7 +8,8 @@ import numpy as np
 
 from annualhours.errors import InputError
 from annualhours.inputs import numerals
-from annualhours.inputs.settings import BOUNDS, MOST_PEOPLE, Contract, name_key
+from annualhours.inputs.keys import name_key
+from annualhours.inputs.settings import BOUNDS, MOST_PEOPLE, Contract
 from annualhours.inputs.table import Table, column_key, did_you_mean
 from annualhours.problem import Floats, Ints
 

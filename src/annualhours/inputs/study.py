@@ -14,11 +14,13 @@ from annualhours.inputs.availability import apply_week_bounds, read_absences
 from annualhours.inputs.demand import TIME_COLUMNS, DemandTable, read_demand
 from annualhours.inputs.files import Grid, frame_grid, read_grids
 from annualhours.inputs.hours import HoursTable, history, history_span, read_hours
-from annualhours.inputs.settings import Demand, Settings, Source, Staff, name_key
+from annualhours.inputs.keys import name_key
+from annualhours.inputs.settings import Contract, Demand, Settings, Source, Staff
 from annualhours.inputs.staff import StaffTable, read_staff
 from annualhours.inputs.study_file import read_settings
+from annualhours.inputs.sweep import Swept, combinations, varied
 from annualhours.inputs.table import Table, find_table
-from annualhours.phrases import counted, spans
+from annualhours.phrases import counted, plain, spans
 from annualhours.problem import Problem, SolverOptions, Tolerances
 
 if TYPE_CHECKING:
@@ -27,11 +29,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """One demand pattern, staff and size: what `solve` and its companions take."""
+    """One demand pattern, staff, size and value of each swept key: what `solve` and its companions take."""
 
     demand: str
     staff: str
     size: int
+    sweep: Swept
+    settings: Settings = field(repr=False)  # with the swept values in place
     problem: Problem = field(repr=False)
     study: "Study" = field(repr=False)
     tolerances: Tolerances = field(repr=False)
@@ -39,11 +43,11 @@ class Scenario:
 
     @property
     def key(self) -> dict[str, Any]:
-        return {"demand": self.demand, "staff": self.staff, "size": self.size}
+        return {"demand": self.demand, "staff": self.staff, "size": self.size, **self.sweep}
 
     @property
     def solver(self) -> SolverOptions:
-        return SolverOptions(**self.study.settings.solver.model_dump())
+        return SolverOptions(**self.settings.solver.model_dump())
 
 
 class Study:
@@ -61,19 +65,23 @@ class Study:
         self.findings = findings = Findings()
         self.staff_tables: dict[str, StaffTable] = {}
         self.scenarios: list[Scenario] = []
+        self.known_grids: dict[Any, list[Grid]] = {}
+        self.workforces: dict[tuple[str, Contract], Workforce] = {}
+        self.variants: dict[Any, Scenario | None] = {}
+        swept = combinations(settings, str(path or "study"))
 
-        demands: dict[str, DemandTable] = {}
+        self.demands = demands = dict[str, DemandTable]()
         for demand in settings.demand:
             with findings.collecting():
                 keys = [demand.date_column] if demand.date_column else TIME_COLUMNS
                 table = self.table(demand, keys, or_dated=not demand.date_column)
                 demands[demand.name] = read_demand(table, demand, settings.calendar)
-        weeks = self.common_length(demands)
-        tasks = {name_key(task) for table in demands.values() for task in table.tasks}
+        self.weeks = self.common_length(demands)
+        self.tasks = {name_key(task) for table in demands.values() for task in table.tasks}
         workforces = {}
         for staff in settings.staff:
             with findings.collecting():
-                workforces[staff.name] = self.workforce(staff, tasks, weeks)
+                workforces[staff.name] = self.workforce(staff, swept[0][1].contract)
         for demand_table in demands.values():
             for workforce in workforces.values():
                 match_tasks(demand_table, workforce.table, findings)
@@ -86,14 +94,10 @@ class Study:
             for staff in settings.staff:
                 workforce = workforces[staff.name]
                 for size in staff.sizes or [int(workforce.table.counts.sum())]:
-                    with findings.collecting():
-                        problem = assemble(settings, demands[demand.name], staff, workforce, size)
-                        self.scenarios.append(self.scenario_of(demand, staff, problem))
-                        if lost := int(np.count_nonzero(workforce.table.counts)) - len(
-                            problem.workers
-                        ):
-                            findings.note(
-                                f"{staff.file}: size {size} leaves no one in {counted(lost, 'row')}."
+                    for values, own in swept:
+                        with findings.collecting():
+                            self.scenarios.append(
+                                self.scenario_of(demand, staff, size, values, own)
                             )
         findings.raise_errors()
 
@@ -121,28 +125,45 @@ class Study:
 
     @property
     def staffings(self) -> list[Scenario]:
-        """One scenario for each staff and size."""
+        """One scenario for each staff, size and swept value."""
         return [s for s in self.scenarios if s.demand == self.scenarios[0].demand]
 
     def scenario(
-        self, demand: str | None = None, staff: str | None = None, size: int | None = None
+        self,
+        demand: str | None = None,
+        staff: str | None = None,
+        size: int | None = None,
+        sweep: Mapping[str, Any] | None = None,
     ) -> Scenario:
         """The first scenario that fits what is given."""
         fitting = self.scenarios
-        for key, wanted in (("demand", demand), ("staff", staff), ("size", size)):
+        if unknown := [key for key in sweep or {} if key not in self.settings.sweep]:
+            swept = ", ".join(self.settings.sweep) or "none"
+            raise InputError(f"The study does not sweep {unknown[0]}. Swept keys: {swept}.")
+        picks: dict[str, Any] = {"demand": demand, "staff": staff, "size": size}
+        if sweep:
+            read = varied(self.settings, fitting[0].sweep | dict(sweep), "sweep")[0]
+            picks |= {key: read[key] for key in sweep}
+        for key, wanted in picks.items():
             if wanted is not None:
-                options = dict.fromkeys(str(s.key[key]) for s in fitting)
-                fitting = [s for s in fitting if name_key(str(s.key[key])) == name_key(str(wanted))]
+                options = dict.fromkeys(plain(s.key[key]) for s in fitting)
+                fitting = [
+                    s for s in fitting if name_key(plain(s.key[key])) == name_key(plain(wanted))
+                ]
                 if not fitting:
                     raise InputError(
-                        f'The study has no {key} "{wanted}", only {", ".join(options)}.'
+                        f'The study has no {key} "{plain(wanted)}", only {", ".join(options)}.'
                     )
         return fitting[0]
 
     def grids(self, source: Source, path: Path | None = None) -> list[Grid]:
         if source.file in self.frames:
             return [frame_grid(self.frames[source.file], source.file)]
-        return read_grids(path or self.folder / source.file, source, self.findings)
+        if (known := (path, source.file, source.sheet, source.encoding)) not in self.known_grids:
+            self.known_grids[known] = read_grids(
+                path or self.folder / source.file, source, self.findings
+            )
+        return self.known_grids[known]
 
     def table(
         self, source: Source, keys: Sequence[str] = ("worker",), or_dated: bool = False
@@ -178,11 +199,15 @@ class Study:
                 )
         return weeks
 
-    def workforce(self, entry: Staff, tasks: set[str], weeks: int) -> Workforce:
-        calendar, findings = self.settings.calendar, self.findings
-        staff = self.staff_tables[entry.name] = read_staff(
-            self.table(entry), self.settings.contract, tasks
-        )
+    def workforce(self, entry: Staff, contract: Contract) -> Workforce:
+        if (entry.name, contract) not in self.workforces:
+            self.workforces[entry.name, contract] = self.read_workforce(entry, contract)
+        return self.workforces[entry.name, contract]
+
+    def read_workforce(self, entry: Staff, contract: Contract) -> Workforce:
+        calendar, findings, weeks = self.settings.calendar, self.findings, self.weeks
+        staff = read_staff(self.table(entry), contract, self.tasks)
+        self.staff_tables.setdefault(entry.name, staff)
         worked, previous, span = None, None, range(1, 1)
         with findings.collecting():
             if entry.worked:
@@ -226,13 +251,39 @@ class Study:
         net = {name: bound * availability for name, bound in bounds.items()}
         return Workforce(staff, 1 - span.start, availability, net, hours, previous)
 
-    def scenario_of(self, demand: Demand, staff: Staff, problem: Problem) -> Scenario:
-        fuzzy, tolerances, p0 = self.settings.fuzzy, Tolerances(), demand.objective_tolerance
+    def scenario_of(
+        self, demand: Demand, staff: Staff, size: int, swept: Swept, settings: Settings
+    ) -> Scenario:
+        workforce = self.workforce(staff, settings.contract)
+        problem = assemble(settings, self.demands[demand.name], staff, workforce, size)
+        if lost := int(np.count_nonzero(workforce.table.counts)) - len(problem.workers):
+            self.findings.note(
+                f"{staff.file}: size {size} leaves no one in {counted(lost, 'row')}."
+            )
+        fuzzy, tolerances, p0 = settings.fuzzy, Tolerances(), demand.objective_tolerance
         if fuzzy:
             p0 = fuzzy.objective if p0 is None else p0
             p3 = float(fuzzy.demand[:-1]) / 100 if isinstance(fuzzy.demand, str) else fuzzy.demand
             numbers = map(float, (fuzzy.aspiration, p0 or 0, fuzzy.year_max, fuzzy.year_min, p3))
             tolerances = Tolerances._make([*numbers, isinstance(fuzzy.demand, str)])
         return Scenario(
-            demand.name, staff.name, problem.size, problem, self, tolerances, p0 is None
+            demand.name, staff.name, size, swept, settings, problem, self, tolerances, p0 is None
         )
+
+    def unswept(self, scenario: Scenario, key: str) -> Scenario | None:
+        """The scenario with `key` as the study itself has it, if that makes sense."""
+        values = {other: value for other, value in scenario.sweep.items() if other != key}
+        name = scenario.demand, scenario.staff, scenario.size, *values.items()
+        if name not in self.variants:
+            demand = next(d for d in self.settings.demand if d.name == scenario.demand)
+            staff = next(s for s in self.settings.staff if s.name == scenario.staff)
+            findings, self.findings = self.findings, Findings()  # no one asked for this scenario
+            try:
+                settings = varied(self.settings, values, "sweep")[1]
+                found = self.scenario_of(demand, staff, scenario.size, values, settings)
+                self.variants[name] = None if self.findings.errors else found
+            except InputError:
+                self.variants[name] = None
+            finally:
+                self.findings = findings
+        return self.variants[name]

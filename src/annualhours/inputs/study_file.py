@@ -21,6 +21,12 @@ EXPECTED = {
 
 
 def read_settings(path: Path, overrides: Mapping[str, Any] | None = None) -> Settings:
+    lines: dict[Place, int] = {}
+    return validate(merged(read_keys(path, lines), overrides or {}), str(path), lines)
+
+
+def read_keys(path: Path, lines: dict[Place, int]) -> dict[str, Any]:
+    """The file's keys, with every scalar as text. `lines` is filled with where each stands."""
     try:
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path}: a study file may hold at most {MOST_BYTES:,} bytes.")
@@ -36,8 +42,7 @@ def read_settings(path: Path, overrides: Mapping[str, Any] | None = None) -> Set
         raise InputError(f"{path}: is not a YAML study file.") from None
     if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{path}: is not a study: it needs keys such as demand and staff.")
-    lines: dict[Place, int] = {}
-    return validate(merged(plain(root, (), lines, path), overrides or {}), str(path), lines)
+    return dict(plain(root, (), lines, path))
 
 
 def merged(own: Any, override: Any) -> Any:

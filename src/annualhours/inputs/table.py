@@ -13,7 +13,8 @@ import numpy as np
 from annualhours.errors import Findings, InputError
 from annualhours.inputs import dates, numerals
 from annualhours.inputs.files import UNCOMPUTED, Grid
-from annualhours.inputs.settings import Source, name_key
+from annualhours.inputs.keys import name_key
+from annualhours.inputs.settings import Source
 from annualhours.problem import Floats
 
 T = TypeVar("T")

@@ -50,9 +50,9 @@ def build(problem: Problem, tolerances: Tolerances | None = None) -> Model:
 
     fuzzy = tolerances is not None
     given = tolerances or Tolerances()
-    used = lp.variable(0, 1, where=np.full(len(GROUPS), fuzzy))  # 1 - μ
-    most_used = lp.variable(0, 1, where=fuzzy)
-    lp.add("least_satisfaction", used <= most_used, where=fuzzy)
+    used = lp.variable("tolerance_used", 0, 1, np.full(len(GROUPS), fuzzy), over=(GROUPS,))  # 1 - μ
+    most_used = lp.variable("most_tolerance_used", 0, 1, where=fuzzy)
+    lp.add("least_satisfaction", used <= most_used, fuzzy, over=(GROUPS,))
 
     add_annual_limits(lp, hours, problem, given, above=used[1], below=used[2])
     waived = used[3] * given.demand_hours(problem.forecast)
@@ -65,11 +65,13 @@ def build(problem: Problem, tolerances: Tolerances | None = None) -> Model:
 def add_hours(lp: Program, problem: Problem) -> tuple[Linear, Linear]:
     """Equations (4), (7) and (8): weekly hours within their bounds, split over a worker's tasks."""
     week_min, week_max = problem.week_min[:, problem.ahead], problem.week_max[:, problem.ahead]
-    present = week_max > 0
-    hours = lp.variable(week_min, week_max, where=present, parted=True)
+    present, workers, weeks = week_max > 0, problem.workers, problem.weeks
+    hours = lp.variable("hours", week_min, week_max, present, parted=True, over=(workers, weeks))
     able = (problem.efficiency > 0)[:, :, None] & present[:, None, :]
-    task_hours = lp.variable(where=able, parted=True)
-    lp.add("weekly_hours", task_hours.sum(axis=1).equals(hours), where=present)
+    task_hours = lp.variable(
+        "task_hours", where=able, parted=True, over=(workers, problem.tasks, weeks)
+    )
+    lp.add("weekly_hours", task_hours.sum(axis=1).equals(hours), present, over=(workers, weeks))
     return task_hours, hours
 
 
@@ -90,7 +92,8 @@ def rolling_room(problem: Problem, limit: RollingLimit) -> Floats:
 def add_rolling_limit(lp: Program, hours: Linear, problem: Problem, limit: RollingLimit) -> None:
     """Equation (6): cap the average over any run of weeks."""
     room = rolling_room(problem, limit)
-    lp.add("rolling_limit", hours.trailing_sums(limit.weeks) <= room, where=np.isfinite(room))
+    runs = problem.workers, [f"{week - limit.weeks + 1}_to_{week}" for week in problem.weeks]
+    lp.add("rolling_limit", hours.trailing_sums(limit.weeks) <= room, np.isfinite(room), over=runs)
 
 
 def add_annual_limits(
@@ -101,8 +104,16 @@ def add_annual_limits(
     total = hours.sum(axis=1) + problem.worked_this_year
     ceiling = np.where(annual.over, annual.fewest, problem.year_max)
     floor = np.where(annual.under, annual.most, problem.year_min)
-    lp.add("year_max", total <= ceiling + above * (given.year_max * ~annual.over))
-    lp.add("year_min", total >= floor - below * (given.year_min * ~annual.under))
+    lp.add(
+        "year_max",
+        total <= ceiling + above * (given.year_max * ~annual.over),
+        over=(problem.workers,),
+    )
+    lp.add(
+        "year_min",
+        total >= floor - below * (given.year_min * ~annual.under),
+        over=(problem.workers,),
+    )
 
 
 def add_shortage(
@@ -110,16 +121,16 @@ def add_shortage(
 ) -> Shortage:
     """Equations (1), (2) and (5), softened by (21): cover, shortage and waived hours meet demand."""
     demand = problem.forecast
-    needed = demand > 0
-    worst = lp.variable()  # S
+    needed, over = demand > 0, (problem.tasks, problem.weeks)
+    worst = lp.variable("worst")  # S
     if equal:
         relative = worst * needed
     else:
-        relative = lp.variable(where=needed)
-        lp.add("worst_shortage", relative <= worst, where=needed)
+        relative = lp.variable("relative_shortage", where=needed, over=over)
+        lp.add("worst_shortage", relative <= worst, needed, over)
     cover = (task_hours * (problem.counts[:, None] * problem.efficiency)[:, :, None]).sum(axis=0)
     met = (cover + relative * demand + waived - demand) * (1 / problem.counts.mean())
-    lp.add("demand", met >= 0, where=needed)
+    lp.add("demand", met >= 0, needed, over)
     return Shortage(relative, problem.alpha * worst + problem.beta * relative.sum())
 
 

@@ -54,6 +54,6 @@ def habit(model: Model) -> Linear:
 
 def weighted_distance(model: Model, name: str, gap: Linear, where: Flags) -> Linear:
     """The sum of |gap| over people."""
-    rise, drop = (model.lp.variable(where=where, parted=True) for _ in range(2))
+    rise, drop = (model.lp.variable(name, where=where, parted=True) for _ in range(2))
     model.lp.add(name, gap.equals(rise - drop), where=where)
     return ((rise + drop) * model.weights.reshape(-1, *[1] * (where.ndim - 1))).sum()

@@ -3,6 +3,8 @@
 import dataclasses
 import hashlib
 from functools import cache
+from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,8 +23,12 @@ SOLVING_CODE = (
     "solvers",
     "pipeline/solving.py",
 )
+ANALYSING_CODE = (*SOLVING_CODE, "analyses")
 GATHERING_CODE = (*SOLVING_CODE, "pipeline/gathering.py")
-REPORTING_CODE = ("reporting",)
+REPORTING_CODE = ("reporting", "phrases.py")
+FORMAT_1_FIELDS = 17  # later fields count only where they are used, so stored checksums stay valid
+
+_problems: WeakKeyDictionary[Problem, str] = WeakKeyDictionary()
 
 
 def checksum(*parts: bytes) -> str:
@@ -30,6 +36,13 @@ def checksum(*parts: bytes) -> str:
     for part in parts:
         digest.update(len(part).to_bytes(8) + part)
     return digest.hexdigest()
+
+
+def file_checksum(path: Path) -> str | None:
+    try:
+        return checksum(path.read_bytes())
+    except OSError:
+        return None
 
 
 @cache
@@ -40,11 +53,17 @@ def code_checksum(places: tuple[str, ...]) -> str:
 
 
 def problem_checksum(problem: Problem) -> str:
-    parts = []
-    for field in dataclasses.fields(problem):
-        value = getattr(problem, field.name)
-        if isinstance(value, np.ndarray):
-            parts += [repr(value.shape).encode(), np.nan_to_num(value + 0.0, nan=-1).tobytes()]
-        else:
-            parts.append(repr(value).encode())
-    return checksum(*parts)
+    if problem not in _problems:
+        parts = []
+        for number, field in enumerate(dataclasses.fields(problem)):
+            value = getattr(problem, field.name)
+            if number >= FORMAT_1_FIELDS:
+                if not isinstance(value, np.ndarray) and value == field.default:
+                    continue
+                parts.append(field.name.encode())
+            if isinstance(value, np.ndarray):
+                parts += [repr(value.shape).encode(), np.nan_to_num(value + 0.0, nan=-1).tobytes()]
+            else:
+                parts.append(repr(value).encode())
+        _problems[problem] = checksum(*parts)
+    return _problems[problem]

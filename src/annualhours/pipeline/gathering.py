@@ -3,6 +3,7 @@
 import hashlib
 import json
 import platform
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -12,72 +13,111 @@ from typing import Any
 import pyarrow as pa
 
 from annualhours.inputs.study import Scenario, Study
-from annualhours.model.operators import CRISP
-from annualhours.pipeline import stamps
-from annualhours.pipeline.job import Job
-from annualhours.pipeline.layout import Cell
+from annualhours.inputs.sweep import place_of, value_at
+from annualhours.model.operators import FUZZY
+from annualhours.pipeline import receipts
+from annualhours.pipeline.fingerprints import problem_checksum
+from annualhours.pipeline.grid import Cell, Grid
+from annualhours.pipeline.solving import stored
 from annualhours.planning.sizes import model_sizes
 from annualhours.results import records, schemas
-from annualhours.results.store import read_table, write_bytes, write_rows, write_table
+from annualhours.results.store import read_table, write_bytes, write_table
 
+Row = dict[str, Any]
 PACKAGES = ("annualhours", "gurobipy", "highspy", "numpy", "pandas", "pyarrow", "snakemake")
 
 
-def joined(jobs: list[Job]) -> pa.Table:
-    return pa.concat_tables(read_table(job.paths[-1]) for job in jobs)
+def joined(tables: Iterable[tuple[Scenario, pa.Table]]) -> pa.Table:
+    return pa.concat_tables(records.swept(table, scenario.sweep) for scenario, table in tables)
 
 
-def write_joined(jobs: list[Job], path: Path) -> None:
-    write_table(path, joined(jobs))
+def write_joined(grid: Grid, output: Path, path: Path) -> None:
+    parts = grid.parts[path.stem]
+    files = {part: output / "parts" / part.folder / path.name for part in parts}
+    write_table(path, joined((part.scenario, read_table(file)) for part, file in files.items()))
 
 
-def write_summary(jobs: list[Job], summary: Path, details: Path, timings: Path) -> None:
-    table = joined(jobs)
-    write_table(summary, table.select(schemas.SUMMARY.names))
+def write_summary(
+    cells: list[Cell], output: Path, summary: Path, details: Path, timings: Path
+) -> None:
+    read = cache(lambda path: read_table(output / path / "result.parquet"))
+    table = joined((cell.scenario, read(cell.path)) for cell in cells)
     write_table(details, table)
-    seconds = pa.array([stamps.read(job.stamp).get("seconds") for job in jobs], pa.float64())
-    write_table(timings, table.select(schemas.TIMINGS.names[:-1]).append_column("seconds", seconds))
+
+    def columns(names: list[str]) -> pa.Table:
+        return table.select(
+            [name for name in table.column_names if name in names or name in cells[0].key]
+        )
+
+    write_table(summary, columns(schemas.SUMMARY.names))
+    kept = (
+        receipts.read(receipts.place(output, "cell", cell.folder, cell.option)) for cell in cells
+    )
+    seconds = pa.array([receipt.get("seconds") for receipt in kept], pa.float64())
+    write_table(timings, columns(["solver"]).append_column("seconds", seconds))
 
 
 def write_replan(cells: list[Cell], output: Path, changes: Path, history: Path) -> None:
-    tables = [schemas.CHANGES.empty_table()]
-    for cell in cells:
+    def moved(cell: Cell) -> pa.Table:
         problem = cell.scenario.problem
-        if problem.previous is not None and len(
-            plan := read_table(output / cell.path / "plan.parquet")
-        ):
-            tables.append(records.changes(problem, records.hours_of(problem, plan), cell.key))
-    write_table(changes, pa.concat_tables(tables))
-    scenarios = dict.fromkeys(cell.scenario for cell in cells)
-    write_table(history, pa.concat_tables(records.history(s.problem, s.key) for s in scenarios))
-
-
-def write_inputs(study: Study, scenarios: Path, demand: Path, workers: Path, sizes: Path) -> None:
-    """All that the tables, figures and report need of the study, so that they read only results."""
-    write_rows(scenarios, (scenario_row(study, s) for s in study.scenarios), schemas.SCENARIOS)
-    demand_rows = (
-        scenario.key | {"task": task, "week": week, "hours": hours}
-        for scenario in study.scenarios
-        for task, weekly in zip(
-            scenario.problem.tasks, scenario.problem.demand.tolist(), strict=True
+        return records.changes(
+            problem, stored(cell, output, problem.previous is not None).hours, cell.key
         )
-        for week, hours in enumerate(weekly, 1)
-    )
-    write_rows(demand, demand_rows, schemas.DEMAND)
-    staffs = study.staffings
-    write_rows(workers, (row for s in staffs for row in worker_rows(s)), schemas.WORKERS)
-    sizes_of = cache(model_sizes)  # the fuzzy operators share one model
-    size_rows = (
-        scenario.key | {"operator": operator} | sizes_of(scenario.problem, operator != CRISP)
-        for scenario in staffs
-        for operator in study.settings.operators
-    )
-    write_rows(sizes, size_rows, schemas.MODEL_SIZES)
+
+    write_table(changes, joined((cell.scenario, moved(cell)) for cell in cells))
+    scenarios = dict.fromkeys(cell.scenario for cell in cells)
+    write_table(history, joined((s, records.history(s.problem, s.key)) for s in scenarios))
 
 
-def scenario_row(study: Study, scenario: Scenario) -> dict[str, Any]:
-    tolerances, weeks = scenario.tolerances, scenario.problem.weeks
-    return scenario.key | {
+def write_inputs(
+    study: Study, _: Path, scenarios: Path, demand: Path, workers: Path, sizes: Path
+) -> None:
+    """All that the tables, figures and report need of the study, so that they read only results."""
+
+    def write(
+        path: Path,
+        schema: pa.Schema,
+        among: list[Scenario],
+        rows: Callable[[Scenario], Iterable[Row]],
+    ) -> None:
+        tables = (
+            (s, pa.Table.from_pylist([s.key | row for row in rows(s)], schema)) for s in among
+        )
+        write_table(path, joined(tables))
+
+    write(scenarios, schemas.SCENARIOS, study.scenarios, lambda s: [scenario_row(s)])
+    write(demand, schemas.DEMAND, study.scenarios, demand_rows)
+    write(workers, schemas.WORKERS, study.staffings, worker_rows)
+    write(sizes, schemas.MODEL_SIZES, study.staffings, size_rows)
+
+
+def inputs_used(study: Study) -> dict[str, Any]:
+    scenarios = [[s.key, scenario_row(s), problem_checksum(s.problem)] for s in study.scenarios]
+    return {"scenarios": scenarios, "operators": study.settings.operators}
+
+
+def demand_rows(scenario: Scenario) -> Iterator[Row]:
+    for task, weekly in zip(scenario.problem.tasks, scenario.problem.demand.tolist(), strict=True):
+        yield from ({"task": task, "week": t, "hours": hours} for t, hours in enumerate(weekly, 1))
+
+
+def size_rows(scenario: Scenario) -> list[Row]:
+    sizes = cache(model_sizes)  # the fuzzy operators share one model
+    operators = scenario.settings.operators
+    return [{"operator": name} | sizes(scenario.problem, name in FUZZY) for name in operators]
+
+
+def scenario_row(scenario: Scenario) -> Row:
+    study, tolerances, weeks = scenario.study, scenario.tolerances, scenario.problem.weeks
+    written = {
+        key: value_at(study.settings, place_of(key, study.settings, "")) for key in scenario.sweep
+    }
+    return {
+        "as_written": written == scenario.sweep,
+        "equal_shortage": scenario.problem.equal_shortage,
+        "scale_demand": any(
+            s.scale_demand for s in study.settings.staff if s.name == scenario.staff
+        ),
         "start": study.settings.calendar.start,
         "reconstructed": study.settings.published is not None,
         "first_week": int(weeks[0]),
@@ -93,8 +133,7 @@ def scenario_row(study: Study, scenario: Scenario) -> dict[str, Any]:
 def worker_rows(scenario: Scenario) -> list[dict[str, Any]]:
     problem = scenario.problem
     return [
-        scenario.key
-        | {
+        {
             "worker": worker,
             "count": int(problem.counts[i]),
             "year_min": problem.year_min[i],
@@ -122,5 +161,7 @@ def study_record(study: Study) -> dict[str, Any]:
     }
 
 
-def write_json(record: dict[str, Any], path: Path) -> None:
-    write_bytes(path, (json.dumps(record, indent=2, ensure_ascii=False) + "\n").encode())
+def write_record(study: Study, _: Path, path: Path) -> None:
+    write_bytes(
+        path, (json.dumps(study_record(study), indent=2, ensure_ascii=False) + "\n").encode()
+    )

@@ -1,119 +1,72 @@
-"""The work of the jobs that call a solver."""
+"""The work of the jobs that call a solver, and the way back from their files."""
 
 import json
-from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
-
+from annualhours.analyses import ANALYSES
+from annualhours.analyses.question import Question, Solved
 from annualhours.inputs.plan_file import CELL_METADATA
-from annualhours.inputs.study import Scenario
-from annualhours.model.operators import CRISP
-from annualhours.pipeline.layout import Cell
-from annualhours.planning.another_optimum import solve_with_z_held
+from annualhours.pipeline.grid import Cell, Part, Task
 from annualhours.planning.cell import OPTIMAL, TIME_LIMIT, Outcome, automatic_tolerance, solve_cell
-from annualhours.planning.gamma_ranges import find_gamma_ranges
-from annualhours.planning.tradeoff import short_if_even, trace_tradeoff
 from annualhours.problem import Tolerances
 from annualhours.results import records, schemas
 from annualhours.results.store import read_table, write_rows, write_table
-from annualhours.solvers.engine import Infeasible, OutOfTime
+from annualhours.solvers.engine import OutOfTime
 
 Facts = dict[str, Any]
 CELL_FILES = ("plan.parquet", "coverage.parquet", "result.parquet")
 
 
-def result_of(cell: Cell, output: Path) -> Facts:
-    return read_table(output / cell.path / "result.parquet").to_pylist()[0]
+def stored(cell: Cell, output: Path, with_plan: bool = True) -> Outcome:
+    row = read_table(output / cell.path / "result.parquet").to_pylist()[0]
+    hours = None
+    if with_plan and row["status"] == OPTIMAL:
+        hours = records.hours_of(
+            cell.scenario.problem, read_table(output / cell.path / "plan.parquet")
+        )
+    figures = {
+        name: value for name, value in row.items() if isinstance(value, float) and name != "gamma"
+    }
+    return Outcome(row["status"], row["solver"], row["message"], hours, figures)
 
 
-def tolerances_of(scenario: Scenario, output: Path) -> Tolerances | Outcome:
-    if not scenario.automatic:
-        return scenario.tolerances
-    crisp = result_of(Cell(scenario, CRISP), output)
-    outcome = Outcome(crisp["status"], crisp["solver"], crisp["message"], figures=crisp)
-    return automatic_tolerance(scenario.tolerances, outcome)
+def tolerances_of(task: Task, output: Path) -> Tolerances | Outcome:
+    for crisp in task.crisp:
+        return automatic_tolerance(task.scenario.tolerances, stored(crisp, output, with_plan=False))
+    return task.scenario.tolerances
 
 
 def write_cell(cell: Cell, output: Path, plan: Path, coverage: Path, result: Path) -> Facts:
     scenario, problem = cell.scenario, cell.scenario.problem
-    tolerances = None if cell.operator == CRISP else tolerances_of(scenario, output)
+    tolerances = tolerances_of(cell, output) if cell.fuzzy else None
     outcome = solve_cell(problem, cell.operator, cell.gamma, tolerances, scenario.solver)
-    metadata = {**schemas.PLAN.metadata, CELL_METADATA: json.dumps(cell.key)}
+    key = cell.plainest.key | {"operator": cell.operator, "gamma": cell.gamma}
+    metadata = {**schemas.PLAN.metadata, CELL_METADATA: json.dumps(key)}
     write_table(plan, records.plan(problem, outcome.hours).replace_schema_metadata(metadata))
     write_table(coverage, records.coverage(problem, outcome.hours))
-    row = cell.key | records.details(problem, outcome) | {"path": cell.path}
+    row = key | records.details(problem, outcome) | {"path": cell.path}
     if isinstance(tolerances, Tolerances):
         row["objective_tolerance"] = tolerances.objective
     write_rows(result, [row], schemas.DETAILS)
     facts = {"status": outcome.status, "solver": outcome.solver, "message": outcome.message}
-    return facts | (stopped(scenario) if outcome.status == TIME_LIMIT else {})
+    return facts | (stopped(cell) if outcome.status == TIME_LIMIT else {})
 
 
-def stopped(scenario: Scenario) -> Facts:
-    """Recorded so that another time limit tries the job again, and leaves finished ones alone."""
-    return {"stopped_at": scenario.solver.time_limit}
-
-
-def write_unless_stopped(
-    scenario: Scenario, path: Path, schema: pa.Schema, find: Callable[[], Iterable[Facts]]
-) -> Facts:
+def write_part(part: Part, output: Path, path: Path) -> Facts:
+    scenario, analysis = part.scenario, ANALYSES[part.name]
+    cells = [Solved(cell.operator, cell.gamma, stored(cell, output)) for cell in part.cells]
+    question = Question(scenario, scenario.problem, tolerances_of(part, output), cells)
     try:
-        write_rows(path, [scenario.key | row for row in find()], schema)
+        write_rows(
+            path, [{**scenario.key, **row} for row in analysis.answer(question)], analysis.schema
+        )
     except OutOfTime:
-        write_rows(path, [], schema)
-        return stopped(scenario)
+        write_rows(path, [], analysis.schema)
+        return stopped(part)
     return {}
 
 
-def write_gamma_ranges(scenario: Scenario, operator: str, output: Path, path: Path) -> Facts:
-    def find() -> Iterable[Facts]:
-        tolerances = tolerances_of(scenario, output)
-        for row in find_gamma_ranges(scenario.problem, operator, tolerances, scenario.solver):
-            yield {"operator": operator, **row}
-
-    return write_unless_stopped(scenario, path, schemas.GAMMA_RANGES, find)
-
-
-def write_tradeoff(scenario: Scenario, path: Path) -> Facts:
-    return write_unless_stopped(
-        scenario, path, schemas.TRADEOFF, lambda: trace_tradeoff(scenario.problem, scenario.solver)
-    )
-
-
-def write_baseline(scenario: Scenario, cells: list[Cell], output: Path, path: Path) -> Facts:
-    """A row with no operator for year_min spread evenly, then one for each plan's own hours."""
-    problem = scenario.problem
-
-    def find() -> Iterable[Facts]:
-        yield {
-            "overtime_hours": 0,
-            "even_hours_short": short_if_even(problem, None, scenario.solver),
-        }
-        known: dict[bytes, float] = {}
-        for cell in cells:
-            result = result_of(cell, output)
-            if result["status"] == TIME_LIMIT:
-                raise OutOfTime
-            if result["status"] != OPTIMAL:
-                continue
-            hours = records.hours_of(problem, read_table(output / cell.path / "plan.parquet"))
-            totals = hours.sum(axis=(1, 2))
-            if (same := totals.round(6).tobytes()) not in known:
-                known[same] = short_if_even(problem, totals, scenario.solver)
-            yield result | {"even_hours_short": known[same]}
-
-    return write_unless_stopped(scenario, path, schemas.BASELINE, find)
-
-
-def write_another_optimum(scenario: Scenario, output: Path, path: Path) -> Facts:
-    def find() -> Iterable[Facts]:
-        tolerances = tolerances_of(scenario, output)
-        try:
-            if isinstance(tolerances, Tolerances):
-                yield solve_with_z_held(scenario.problem, tolerances, scenario.solver)
-        except Infeasible:
-            return
-
-    return write_unless_stopped(scenario, path, schemas.ANOTHER_OPTIMUM, find)
+def stopped(task: Task) -> Facts:
+    """Recorded so that another time limit tries the job again, and leaves finished ones alone."""
+    return {"stopped_at": task.scenario.solver.time_limit}

@@ -1,61 +1,26 @@
-"""A study as the Snakefile sees it."""
+"""A study as the Snakefile sees it. Making one changes nothing on disk."""
 
-import errno
 import os
-from collections.abc import Callable, Mapping
+import platform
+import time
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
-from filelock import FileLock, Timeout
-from snakemake.common.configfile import load_configfile
 from snakemake.exceptions import WorkflowError
 
 from annualhours.errors import InputError, SolverError
-from annualhours.inputs.study import Study
-from annualhours.inputs.study_file import validate
-from annualhours.locations import bundled
-from annualhours.pipeline import cluster, stamps
-from annualhours.pipeline.job import STATE, Job
-from annualhours.pipeline.jobs import Jobs
-from annualhours.results.store import UNFINISHED
-
-
-def find_study(config: Mapping[str, Any], configfiles: list[Any]) -> Study:
-    """The study that Snakemake's config stands for. With no config at all, it is the paper's.
-
-    Its file is read again, for the line numbers and because paths are relative to it.
-    """
-    if "study" in config:
-        return Study.from_file(
-            Path(config["study"]), {k: v for k, v in config.items() if k != "study"}
-        )
-    for file in reversed(configfiles):
-        own = load_configfile(file)
-        if own.keys() <= config.keys() and own.get("demand") == config.get("demand"):
-            return Study.from_file(shortest(Path(file)), overrides(config, own))
-    if "demand" in config or "staff" in config:
-        return Study(validate(config, "config"), Path())
-    return Study.from_file(shortest(bundled("config/config.yaml")), config)
-
-
-def overrides(config: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    """What --config, or the workflow that uses this one, has changed."""
-    return {
-        key: overrides(value, own[key])
-        if isinstance(value, dict) and isinstance(own.get(key), dict)
-        else value
-        for key, value in config.items()
-        if key not in own or own[key] != value
-    }
-
-
-def shortest(path: Path) -> Path:
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+from annualhours.pipeline import cluster, receipts
+from annualhours.pipeline.claim import claim, clear_remains
+from annualhours.pipeline.config import find_study
+from annualhours.pipeline.fingerprints import code_checksum
+from annualhours.pipeline.grid import Cell, Grid, Part
+from annualhours.pipeline.judge import Judge, joint_checksum, sources
+from annualhours.reporting.catalogue import Catalogue
+from annualhours.results.store import write_bytes
 
 
 class Pipeline:
-    """Checks the study, claims its output folder, and answers the rules' questions."""
-
     # For `annualhours run`, which shares Snakemake's process.
     latest: ClassVar["Pipeline | None"] = None
     failures: ClassVar[list[Exception]] = []
@@ -63,17 +28,17 @@ class Pipeline:
     def __init__(self, config: Mapping[str, Any], workflow: Any) -> None:
         self.workflow = workflow
         try:
-            self.study = find_study(config, workflow.configfiles)
-            self.jobs = Jobs(self.study)
-            if workflow.is_main_process:
-                self.protect_inputs()
-                self.claim()
-                self.review()
+            self.study = study = find_study(config, workflow.configfiles)
+            self.grid = Grid(study)
+            self.catalogue = Catalogue(study, list(self.grid.parts))
+            self.out = study.output.as_posix()  # for the rules, to which a module may add a prefix
+            self.root = Path(workflow.modifier.path_modifier.replace_prefix(f"{self.out}/x")).parent
+            self.protect_inputs()
         except (InputError, OSError) as error:
             raise self.failure(error) from None
-        self.out = self.study.output.as_posix()
-        self.gurobi_sessions = int(self.study.settings.solver.name != "highs")
-        self.threads = self.study.settings.solver.threads
+        self.batches = cluster.batches(self.grid.tasks)
+        self.judge = Judge(self.root, study.settings.solver.time_limit)
+        self.prepare_dag, workflow._prepare_dag = workflow._prepare_dag, self.on_new_dag
         Pipeline.latest = self
 
     def failure(self, error: Exception) -> WorkflowError:
@@ -81,94 +46,97 @@ class Pipeline:
         return WorkflowError(str(error))
 
     def protect_inputs(self) -> None:
-        cells = (self.study.output / "cells").resolve()
-        written = {
-            path.resolve()
-            for name, job in self.jobs.items()
-            if name[0] != "cell"
-            for path in job.paths
-        }
-        written |= {path.resolve() for path in self.jobs.leftovers()}
+        root = self.root.resolve()
+        written = {root / file for file in self.catalogue.possible_files(root)}
         for name, path in self.study.files.items():
-            if path.resolve().is_relative_to(cells) or path.resolve() in written:
+            if path.resolve().is_relative_to(root / "cells") or path.resolve() in written:
                 raise InputError(
-                    f"{name}: this run would overwrite it. Copy it out of {self.study.output}, "
+                    f"{name}: this run would overwrite it. Copy it out of {self.root}, "
                     "or give the study another output."
                 )
 
-    def claim(self) -> None:
-        """The system frees this lock when the process dies, so it never needs undoing by hand."""
-        output = self.study.output
-        try:
-            (output / STATE).mkdir(parents=True, exist_ok=True)
-            self.lock = FileLock(output / STATE / "lock", blocking=False)
-            self.lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"Another run is already writing to {output}. Wait for it to end, or stop it."
-            ) from None
-        except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                raise
-            raise InputError(f"output: cannot write to {output}: {error.strerror}.") from None
+    def on_new_dag(self, *arguments: Any, **keywords: Any) -> None:
+        workflow = self.workflow
+        self.prepare_dag(*arguments, **keywords)
+        self.judge.preside(workflow.dag, workflow.persistence)
+        show_patterns(workflow.dag)
+        if workflow.executor_plugin is None:  # only a picture or a list of the jobs is wanted
+            return
+        cluster.prepare(workflow)
+        if workflow.is_main_process and not (workflow.dryrun or workflow.touch):
+            try:
+                claim(self.root)
+                clear_remains(self.root, Path(workflow.persistence.path, "locks"))
+                for file in self.catalogue.leftovers(self.root):
+                    (self.root / file).unlink(missing_ok=True)
+            except (InputError, OSError) as error:
+                raise self.failure(error) from None
 
-    def review(self) -> None:
-        for folder, _, names in os.walk(self.study.output):
-            for name in names:
-                if name.startswith(".") and name.endswith(UNFINISHED):
-                    Path(folder, name).unlink(missing_ok=True)
-        limit = self.study.settings.solver.time_limit
-        for job in self.jobs.values():
-            done = stamps.review(job.stamp, job.settings, job.paths, limit)
-            if done and job.crisp and not (lost := job.crisp.paths[-1]).exists():
-                # Snakemake would redo this finished job only because an input is missing.
-                lost.parent.mkdir(parents=True, exist_ok=True)
-                lost.touch()
+    def made_report(self) -> bool:
+        """Whether Snakemake was asked to bring the report up to date, not just to look."""
+        workflow = self.workflow
+        if workflow.executor_plugin is None or workflow.dryrun or workflow.touch:
+            return False
+        return any(job.rule.name == "report" for job in workflow.dag.jobs)
 
-    def targets(self) -> list[str]:
-        """Every stamp, because Snakemake does not miss a file that only a finished job needs."""
-        return [str(job.stamp) for job in self.jobs.values()]
+    def task(self, wildcards: Any) -> Cell | Part:
+        name = wildcards.scenario, wildcards.get("option") or wildcards.analysis
+        if name not in self.grid.tasks:
+            raise WorkflowError(f"The study has no {name[1]} for {name[0]}.")
+        return self.grid.tasks[name]
 
-    def job(self, rule: str, wildcards: Any) -> Job:
-        cluster.prepare(self.workflow)
-        try:
-            return self.jobs[rule, *wildcards]
-        except KeyError:
-            raise WorkflowError(f"The study has no job {' '.join([rule, *wildcards])}.") from None
+    def each(
+        self, pattern: str, tasks: Callable[[Any], Iterable[Cell | Part]]
+    ) -> Callable[[Any], list[str]]:
+        """An input function: the pattern's file for each task."""
 
-    def files(self, *name: str) -> list[str]:
-        return [str(path) for path in self.jobs[name].paths] if name in self.jobs else []
-
-    def inputs(self, rule: str) -> Callable[[Any], list[str]]:
-        return lambda wildcards: self.job(rule, wildcards).inputs
-
-    def crisp(self, rule: str) -> Callable[[Any], list[str]]:
         def files(wildcards: Any) -> list[str]:
-            crisp = self.job(rule, wildcards).crisp
-            return [str(crisp.paths[-1])] if crisp else []
+            return list(
+                dict.fromkeys(pattern.format(**task.wildcards) for task in tasks(wildcards))
+            )
 
+        files.pattern = pattern  # type: ignore[attr-defined]
         return files
 
-    def settings(self, rule: str) -> Callable[[Any], str]:
-        return lambda wildcards: self.job(rule, wildcards).settings
+    def settings(self, code: tuple[str, ...], **uses: Any) -> str:
+        """All that a job's files depend on, beside its inputs."""
+        return receipts.as_settings(uses | {"code": code_checksum(code)})
 
-    def mem_mb(self, rule: str) -> Callable[[Any, int], int]:
-        return lambda wildcards, attempt: self.job(rule, wildcards).mem_mb(attempt)
+    def group(self, wildcards: Any) -> str:
+        name = tuple(self.task(wildcards).wildcards.values())
+        return cluster.join_group(self.workflow, self.batches[name])
 
-    def minutes(self, rule: str) -> Callable[[Any, int], int]:
-        return lambda wildcards, attempt: self.job(rule, wildcards).minutes(attempt)
-
-    def group(self, rule: str) -> Callable[[Any], str]:
-        return lambda wildcards: cluster.join_group(self.workflow, self.job(rule, wildcards))
-
-    def run(self, rule: str, wildcards: Any, log: Any) -> None:
-        job = self.job(rule, wildcards)
+    def run(
+        self,
+        work: Callable[..., Any],
+        subject: Any,
+        inputs: Any,
+        outputs: Any,
+        params: Any,
+        log: Any,
+    ) -> None:
+        """`work` takes the subject, the output folder and its files. It may return facts to keep."""
+        start = time.perf_counter()
         try:
-            if job.crisp and not self.jobs.done(job.crisp):
-                raise SolverError(f"{job.crisp.paths[-1]} is out of date. Run the whole study.")
-            if rule in ("tables", "report"):  # they show whichever results are there
-                for path in self.jobs.leftovers():
-                    path.unlink(missing_ok=True)
-            job.run(Path(log[0]))
+            read = joint_checksum(sources(inputs))
+            facts = dict(work(subject, self.root, *map(Path, outputs)) or {})
+            facts["seconds"] = time.perf_counter() - start
+            lines = facts | {"host": platform.node(), "process": os.getpid()}
+            write_bytes(Path(log[0]), "".join(f"{k}: {v}\n" for k, v in lines.items()).encode())
+            receipts.write(
+                self.judge.receipt_of(log), params.settings, outputs, inputs=read, **facts
+            )
         except (InputError, SolverError, OSError) as error:
             raise self.failure(error) from None
+
+
+def show_patterns(dag: Any) -> None:
+    """In --filegraph, which would otherwise say `<input function>`."""
+    draw = dag.filegraph_dot
+
+    def filegraph_dot() -> Any:
+        for rule in dag.rules:
+            rule._input = [getattr(file, "pattern", file) for file in rule._input]
+        return draw()
+
+    dag.filegraph_dot = filegraph_dot

@@ -1,71 +1,107 @@
-"""Which tables and figures a study gets. Light, because every run of Snakemake imports it."""
+"""Which results, tables and figures a study gets. Light, because every run of Snakemake imports it."""
 
+import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from pathlib import Path
+
+from annualhours.analyses import ANALYSES
+from annualhours.inputs.study import Study
+from annualhours.model.operators import FUZZY, has_gamma
+from annualhours.slugs import SWEEP, key_slug
+
+VIEWS = [name for name in ANALYSES if (Path(__file__).parent / "views" / f"{name}.py").exists()]
+INPUTS = [f"inputs/{name}" for name in ("scenarios", "demand", "workers", "model_sizes")]
+SUMMARIES = ["summary", "details", "timings"]
+REPLAN = ["changes", "history"]
 
 
-class Contents(NamedTuple):
-    operators: list[str]
-    several_sizes: bool
-    files: list[str]
-    published: bool
+class Catalogue:
+    """Names, without their folder or suffix."""
+
+    def __init__(self, study: Study, analyses: list[str]) -> None:
+        settings, scenarios = study.settings, study.scenarios
+        fuzzy = any(operator in FUZZY for operator in settings.operators)
+        replans = any(staff.worked or staff.previous_plan for staff in settings.staff)
+
+        def tolerates(name: str) -> bool:
+            return fuzzy and any(getattr(s.tolerances, name) for s in scenarios)
+
+        self.results = {
+            **dict.fromkeys([*INPUTS, *SUMMARIES], True),
+            **dict.fromkeys(REPLAN, replans),
+            **{name: name in analyses for name in ANALYSES},
+        }
+        self.tables = {
+            "table-1": settings.operators != ["fuzzy-com"],
+            "table-2": "fuzzy-com" in settings.operators,
+            "table-3": True,
+            "published": bool(settings.published),
+            "headline": bool(settings.published),
+        }
+        self.input_figures = {
+            "figure-02-year-max-membership": tolerates("year_max"),
+            "figure-03-year-min-membership": tolerates("year_min"),
+            "figure-04-demand-membership": tolerates("demand"),
+            "figure-05-demand": True,
+        }
+        figures = self.input_figures | {
+            "figure-01-objective-membership": fuzzy,
+            "figure-06-mrcs": True,
+            "figure-07-srcs": True,
+            "figure-08-objective-satisfaction": fuzzy,
+            "figure-09-fp": fuzzy,
+            "figure-10-time": len(settings.operators) > 1,
+            # With no γ, Figure 6 is this very chart.
+            "shortage-against-forecast": any(map(has_gamma, settings.operators)),
+            "headcount": any(len(s.sizes or []) > 1 and not s.scale_demand for s in settings.staff),
+            "replan": replans,
+            **{name.replace("_", "-"): name in analyses for name in VIEWS},
+            **{SWEEP + key_slug(key): len(values) > 1 for key, values in settings.sweep.items()},
+        }
+        self.figures = {name: wanted and settings.figures for name, wanted in figures.items()}
 
     @property
-    def features(self) -> set[str]:
-        flags = {
-            "always": True,
-            "fuzzy": self.operators != ["crisp"],
-            "not only fuzzy-com": self.operators != ["fuzzy-com"],
-            "sizes": self.several_sizes,
-            "published": self.published,
+    def result_files(self) -> list[str]:
+        return files(chosen(self.results), "", "parquet")
+
+    @property
+    def table_files(self) -> list[str]:
+        return files(chosen(self.tables), "tables/", "csv", "md", "tex")
+
+    @property
+    def figure_files(self) -> list[str]:
+        return files(chosen(self.figures), "figures/", "png", "pdf")
+
+    def figure_pattern(self, of_inputs: bool) -> str:
+        names = [name for name in chosen(self.figures) if (name in self.input_figures) == of_inputs]
+        return "|".join(map(re.escape, names)) or "(?!)"
+
+    def possible_files(self, output: Path) -> set[str]:
+        """All that this study, or an earlier form of it, may have written outside its cells."""
+        swept = {file.stem for file in output.glob(f"figures/{SWEEP}*")}
+        return {
+            "study.json",
+            "report.html",
+            *files(self.results, "", "parquet"),
+            *files(self.tables, "tables/", "csv", "md", "tex"),
+            *files([*self.figures, *swept], "figures/", "png", "pdf"),
         }
-        return {*self.operators, *self.files, *(name for name, on in flags.items() if on)}
+
+    def leftovers(self, output: Path) -> set[str]:
+        """Those that this study would not renew."""
+        wanted = [
+            "study.json",
+            "report.html",
+            *self.result_files,
+            *self.table_files,
+            *self.figure_files,
+        ]
+        return self.possible_files(output) - set(wanted)
 
 
-# Each name, and the feature that it needs.
-TABLES = {
-    "table-1": "not only fuzzy-com",
-    "table-2": "fuzzy-com",
-    "table-3": "always",
-    "published": "published",
-    "headline": "published",
-}
-INPUT_FIGURES = {
-    "figure-02-year-max-membership": "fuzzy",
-    "figure-03-year-min-membership": "fuzzy",
-    "figure-04-demand-membership": "fuzzy",
-    "figure-05-demand": "always",
-}
-FIGURES = INPUT_FIGURES | {
-    "figure-01-objective-membership": "fuzzy",
-    "figure-06-mrcs": "always",
-    "figure-07-srcs": "always",
-    "figure-08-objective-satisfaction": "fuzzy",
-    "figure-09-fp": "fuzzy",
-    "figure-10-time": "always",
-    "shortage-against-forecast": "always",
-    "gamma-ranges": "gamma_ranges.parquet",
-    "tradeoff": "tradeoff.parquet",
-    "headcount": "sizes",
-    "replan": "changes.parquet",
-}
+def chosen(names: dict[str, bool]) -> list[str]:
+    return [name for name, wanted in names.items() if wanted]
 
 
-def table_names(contents: Contents) -> list[str]:
-    return [name for name, feature in TABLES.items() if feature in contents.features]
-
-
-def figure_batches(contents: Contents) -> dict[str, list[str]]:
-    """Three processes: one draws while the cells are solved, and two share the rest."""
-    names = [name for name, feature in FIGURES.items() if feature in contents.features]
-    later = [name for name in names if name not in INPUT_FIGURES]
-    early = [name for name in names if name in INPUT_FIGURES]
-    return {"inputs": early, "first": later[::2], "second": later[1::2]}
-
-
-def table_files(names: Iterable[str]) -> list[str]:
-    return [f"tables/{name}.{kind}" for name in names for kind in ("csv", "md", "tex")]
-
-
-def figure_files(names: Iterable[str]) -> list[str]:
-    return [f"figures/{name}.{kind}" for name in names for kind in ("png", "pdf")]
+def files(names: Iterable[str], folder: str, *kinds: str) -> list[str]:
+    return [f"{folder}{name}.{kind}" for name in names for kind in kinds]

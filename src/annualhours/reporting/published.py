@@ -27,19 +27,26 @@ def agrees(printed: str, value: float) -> bool:
     return float(printed) - MARGIN <= value <= float(printed) + last_digit + MARGIN
 
 
-def compared_cells(results: Results) -> pd.DataFrame:
-    """The paper's Tables 1 and 2 are for its first size."""
-    first, cells = results.scenarios[0], results.frame("summary")
-    return cells[(cells.staff == first.staff) & (cells["size"] == first.size)]
+def compared(results: Results, name: str) -> pd.DataFrame:
+    """The paper's Tables 1 and 2 are for its first size and, in a sweep, the study's own values."""
+    written = results.frame("inputs/scenarios").as_written
+    first, rows = results.scenarios[written.argmax()], results.frame(name)
+    for column, value in list(first.columns.items())[1:]:
+        rows = rows[rows[column] == value]
+    return rows
+
+
+def tally(verdicts: pd.Series) -> str:
+    return ", ".join(f"{verdict}: {n}" for verdict, n in verdicts.value_counts().items())
 
 
 def comparison(results: Results, path: Path) -> Table:
     def key(row: dict) -> tuple:
         return row["demand"], row["operator"], None if pd.isna(row["gamma"]) else row["gamma"]
 
-    cells = {key(row): row for row in compared_cells(results).to_dict("records")}
+    cells = {key(row): row for row in compared(results, "summary").to_dict("records")}
     held = (
-        results.frame("another_optimum").to_dict("records")
+        compared(results, "another_optimum").to_dict("records")
         if results.has("another_optimum")
         else []
     )
@@ -61,9 +68,8 @@ def comparison(results: Results, path: Path) -> Table:
         else:
             row["verdict"] = "differs"
     frame = pd.DataFrame(rows)
-    tally = ", ".join(f"{verdict}: {n}" for verdict, n in frame.verdict.value_counts().items())
     caption = (
-        f"Each value published by Hasan and Hasan beside ours, on reconstructed demand ({tally}). "
+        f"Each value published by Hasan and Hasan beside ours, on reconstructed demand ({tally(frame.verdict)}). "
         "Another optimum: the printed value comes from a solve with Z held at Z1 + P0, "
         "whose objective is as good as ours."
     )
@@ -80,7 +86,7 @@ def headline(results: Results, path: Path) -> Table:
     printed = read_published(path, VALUE_COLUMNS).query("measure == 'z'").astype({"printed": float})
     rows = []
     for demand, cells in (
-        compared_cells(results).query("status == 'optimal'").groupby("demand", sort=False)
+        compared(results, "summary").query("status == 'optimal'").groupby("demand", sort=False)
     ):
         crisp, fuzzy = (cells[cells.operator == name] for name in ("crisp", "fuzzy-and"))
         paper = printed[printed.demand == demand].groupby("operator").printed.min()

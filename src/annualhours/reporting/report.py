@@ -11,9 +11,18 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from annualhours.phrases import abridged
+from annualhours.phrases import abridged, plain
 from annualhours.reporting import words
-from annualhours.reporting.results import Key, Results, cell_names, distinct_plans, of_cell
+from annualhours.reporting.catalogue import VIEWS
+from annualhours.reporting.results import (
+    SCENARIO,
+    Key,
+    Results,
+    cell_names,
+    distinct_plans,
+    of_cell,
+)
+from annualhours.reporting.views import view
 from annualhours.results.store import read_table, write_bytes
 
 PAGE = Path(__file__).parent / "page"
@@ -108,10 +117,8 @@ class Report:
                 for (status, message), rows in failed
             ],
         }
-        if results.has("gamma_ranges"):
-            scenario["gamma_ranges"] = words.gamma_ranges(results.part("gamma_ranges", key))
-        if results.has("tradeoff"):
-            scenario["tradeoff"] = self.tradeoff(key, named)
+        sections = (view(name).section(results, key, named) for name in VIEWS if results.has(name))
+        scenario["sections"] = [vars(section) for section in sections if section.lines]
         if results.has("history"):
             broken = results.part("history", key).itertuples()
             scenario["history"] = abridged(
@@ -127,12 +134,16 @@ class Report:
         demand, short, spare = (
             coverage[c].to_numpy().reshape(len(tasks), -1) for c in ("demand", "short", "spare")
         )
-        picks = {**key._asdict(), "operator": cell.operator, "gamma": cell.gamma}
+        picks = {name: key.columns[name] for name in SCENARIO} | {
+            "operator": cell.operator,
+            "gamma": cell.gamma,
+        }
         flags = [
             f"--{flag}={shlex.quote(str(value))}"
             for flag, value in picks.items()
             if pd.notna(value)
         ]
+        flags += [f"--sweep={shlex.quote(f'{name}={plain(value)}')}" for name, value in key.sweep]
         span = f" in weeks {settings.first_week} to {settings.weeks}" * int(settings.first_week > 1)
         option = {
             "name": name,
@@ -168,18 +179,6 @@ class Report:
                 listed[["worker", "week", "previous", "hours"]].round(2).to_numpy().tolist()
             )
         return option
-
-    def tradeoff(self, key: Key, named: list[tuple[str, Any]]) -> dict[str, Any]:
-        curve, spread = self.results.part("tradeoff", key), self.results.part("baseline", key)
-        contracted = next(iter(spread[spread.operator.isna()].even_hours_short), None)
-        lines = words.tradeoff(curve, contracted)
-        even = [] if contracted is None else [[0, contracted]]
-        for name, cell in named:
-            own = next(iter(of_cell(spread, cell).even_hours_short), None)
-            lines.append(words.on_the_curve(name, cell, curve, own))
-            even += [] if own is None else [[cell.overtime_hours, own]]
-        points = curve[["overtime_hours", "hours_short"]].round(2).to_numpy().tolist()
-        return {"lines": lines, "curve": points, "even": even}
 
 
 def write_report(output: Path, path: Path) -> None:

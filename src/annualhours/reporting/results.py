@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from annualhours.phrases import counted, settings_at
 from annualhours.results.store import read_table
 
 SCENARIO = ["demand", "staff", "size"]
@@ -18,6 +19,11 @@ class Key(NamedTuple):
     demand: str
     staff: str
     size: int
+    sweep: tuple[tuple[str, Any], ...] = ()
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        return {"demand": self.demand, "staff": self.staff, "size": self.size, **dict(self.sweep)}
 
 
 class Results:
@@ -37,10 +43,10 @@ class Results:
     def part(self, name: str, key: Key) -> pd.DataFrame:
         """One scenario's rows."""
         frame = self.frame(name)
-        by = [column for column in SCENARIO if column in frame]
+        by = [column for column in self.scenario_columns if column in frame]
         if name not in self.parts:
             self.parts[name] = dict(iter(frame.groupby(by, sort=False)))
-        return self.parts[name].get(tuple(getattr(key, column) for column in by), frame.iloc[:0])
+        return self.parts[name].get(tuple(key.columns[column] for column in by), frame.iloc[:0])
 
     def plans(self, key: Key) -> pd.DataFrame:
         """The scenario's cells that have a plan."""
@@ -49,15 +55,31 @@ class Results:
 
     @cached_property
     def scenarios(self) -> list[Key]:
-        return [Key(*row) for row in self.frame("inputs/scenarios")[SCENARIO].to_numpy().tolist()]
+        rows = (
+            self.frame("inputs/scenarios")[self.scenario_columns].astype(object).to_numpy().tolist()
+        )
+        return [Key(*row[:3], tuple(zip(self.swept_keys, row[3:], strict=True))) for row in rows]  # type: ignore[call-arg]
+
+    @cached_property
+    def scenario_columns(self) -> list[str]:
+        names = list(self.frame("inputs/scenarios"))
+        return names[: names.index("start")]
+
+    @property
+    def swept_keys(self) -> list[str]:
+        return self.scenario_columns[len(SCENARIO) :]
 
     @cached_property
     def several_staffs(self) -> bool:
         return len({key.staff for key in self.scenarios}) > 1
 
-    def title(self, key: Key) -> str:
-        staff = f"{key.staff}, " if self.several_staffs else ""
-        return f"{key.demand}, {staff}{key.size:,} worker{'s' * (key.size != 1)}"
+    def title(self, key: Key, without: str = "") -> str:
+        staff = [key.staff] * (self.several_staffs or without == "size")
+        title = ", ".join(
+            [key.demand, *staff, *[counted(key.size, "worker")] * (without != "size")]
+        )
+        values = {name: value for name, value in key.sweep if name != without}
+        return f"{title}; {settings_at(values)}" if values else title
 
 
 def distinct_plans(cells: pd.DataFrame) -> list[pd.DataFrame]:

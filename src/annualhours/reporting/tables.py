@@ -4,10 +4,9 @@ from pathlib import Path
 
 from annualhours.reporting import published
 from annualhours.reporting.formats import FORMATS, Table
-from annualhours.reporting.results import SCENARIO, Results
+from annualhours.reporting.results import Results
 from annualhours.results.store import write_bytes
 
-CELL = [*SCENARIO, "operator", "gamma", "status"]
 MEASURES = ["fp", "mrcs", "srcs", "z", "mu_objective", "true_mrcs", "true_srcs", "hours_short"]
 LEGEND = (
     "fp, mrcs, srcs and z are the paper's FP, MRCS, SRCS and OF. "
@@ -19,7 +18,10 @@ def solutions(results: Results, fuzzy_com: bool) -> Table:
     cells = results.frame("summary")
     cells = cells[(cells.operator == "fuzzy-com") == fuzzy_com]
     models = ", ".join(cells.operator.unique())
-    return Table(f"Results for {models}. {LEGEND}", cells[CELL + MEASURES])
+    return Table(
+        f"Results for {models}. {LEGEND}",
+        cells[[*results.scenario_columns, "operator", "gamma", "status", *MEASURES]],
+    )
 
 
 def model_sizes(results: Results, path: Path | None) -> Table:
@@ -42,7 +44,7 @@ def model_sizes(results: Results, path: Path | None) -> Table:
         "five satisfaction variables and four constraints, and fuzzy-com tries its four cases in "
         "place of binaries; the paper's fuzzy counts exceed those of its printed equations."
     )
-    return Table(caption, both[["staff", "size", "operator", *kinds]])
+    return Table(caption, both[["staff", "size", *results.swept_keys, "operator", *kinds]])
 
 
 def write_tables(output: Path, paper: dict[str, Path], *files: Path) -> None:

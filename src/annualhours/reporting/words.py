@@ -107,66 +107,6 @@ def against(name: str, cell: Any, first_name: str, first: Any) -> str:
     return f"{name} takes {takes} {first_name}, and covers {covers}."
 
 
-def gamma_ranges(ranges: pd.DataFrame) -> list[str]:
-    lines = []
-    for operator, own in ranges.groupby("operator", sort=False):
-        for row in own.itertuples():
-            span = (
-                "at every γ"
-                if len(own) == 1
-                else f"for γ from {row.gamma_from:.4f} to {row.gamma_to:.4f}"
-            )
-            lines.append(
-                f"{operator}, {span}: {hours(row.hours_short)} short, "
-                f"{row.true_mrcs:.1%} at worst, with {hours(row.overtime_hours)} of overtime."
-            )
-    return lines
-
-
-def tradeoff(curve: pd.DataFrame, contracted_even: float | None) -> list[str]:
-    lines = []
-    if contracted_even is not None:
-        lines.append(
-            f"Without annualised hours, with contracted hours spread evenly, {hours(contracted_even)} would be short."
-        )
-    if curve.empty:
-        return [*lines, "There is no curve: no plan keeps every contract, or time ran out."]
-    first, last = curve.iloc[0], curve.iloc[-1]
-    least = (
-        "no overtime"
-        if first.overtime_hours < NOTICED
-        else f"the least overtime, {hours(first.overtime_hours)}"
-    )
-    lines.append(f"With {least}, the best plan leaves {hours(first.hours_short)} short.")
-    if len(curve) == 1:
-        return [*lines, "More overtime buys no more cover."]
-    rate = (first.hours_short - last.hours_short) / (last.overtime_hours - first.overtime_hours)
-    return [
-        *lines,
-        f"{hours(last.overtime_hours)} of overtime brings that down to {hours(last.hours_short)}: "
-        f"each hour buys {rate:.2f} h of cover on average. Within the contracts, more buys nothing.",
-    ]
-
-
-def on_the_curve(name: str, cell: Any, curve: pd.DataFrame, even: float | None) -> str:
-    text = f"{name} leaves {hours(cell.hours_short)} short."
-    if len(curve):
-        gap = cell.hours_short - np.interp(
-            cell.overtime_hours, curve.overtime_hours, curve.hours_short
-        )
-        if abs(gap) < 0.05 + 1e-5 * cell.hours_short:
-            text += " That is the least possible for its overtime."
-        elif gap > 0:
-            text += f" That is {hours(gap)} more than the least for its overtime, because it puts the worst week first."
-        elif cell.hours_above_year_max >= NOTICED:
-            text += f" Going past annual maximums bought {hours(-gap)} of cover that the contracts cannot give."
-    return (
-        text
-        if even is None
-        else f"{text} The same hours in even weeks would leave {hours(even)} short."
-    )
-
-
 def moves(changes: pd.DataFrame) -> str:
     if changes.empty:
         return "No one's weekly hours move from the previous plan."

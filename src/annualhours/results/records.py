@@ -36,6 +36,14 @@ def details(problem: Problem, outcome: Outcome) -> dict[str, Any]:
     )
 
 
+def swept(table: pa.Table, values: Mapping[str, Any]) -> pa.Table:
+    """With a column for each swept key, after the rest of the scenario."""
+    place = table.column_names.index("size") + 1
+    for key, value in reversed(list(values.items())):
+        table = table.add_column(place, key, pa.repeat(value, len(table)))
+    return table
+
+
 def labels(names: tuple[str, ...], places: np.ndarray) -> pa.Array:
     return pa.array(names, pa.string()).take(places)
 

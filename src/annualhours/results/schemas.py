@@ -1,4 +1,4 @@
-"""The columns of every Parquet file. docs/results.md describes them."""
+"""The columns of the Parquet files. docs/results.md describes them; each analysis has its own."""
 
 import pyarrow as pa
 
@@ -46,18 +46,8 @@ TIMINGS = schema(CELL, text("solver"), real("seconds"))
 PLAN = schema(text("worker"), whole("count", "week"), text("task"), real("hours"))
 COVERAGE = schema(text("task"), whole("week"), real("demand", "covered", "short", "spare"))
 
-GAMMA_RANGES = schema(
-    SCENARIO,
-    text("operator"),
-    real("gamma_from", "gamma_to", "objective_from", "objective_to"),
-    MEASURES,
-    real("overtime_hours"),
-)
-TRADEOFF = schema(SCENARIO, real("overtime_hours", "hours_short"))
-BASELINE = schema(CELL, real("overtime_hours", "hours_short", "even_hours_short"))
 CHANGES = schema(CELL, text("worker"), whole("count", "week"), real("previous", "hours", "change"))
 HISTORY = schema(SCENARIO, text("worker"), whole("week"), text("limit", "message"))
-ANOTHER_OPTIMUM = schema(SCENARIO, real("objective", "mrcs", "srcs", "z", "mu_objective"))
 MODEL_SIZES = schema(
     SCENARIO,
     text("operator"),
@@ -69,7 +59,14 @@ SCENARIOS = schema(
     columns(pa.date32(), "start"),
     whole("first_week", "weeks"),
     real("aspiration", "year_max_tolerance", "year_min_tolerance", "demand_tolerance"),
-    columns(pa.bool_(), "demand_tolerance_is_share", "reconstructed"),
+    columns(
+        pa.bool_(),
+        "demand_tolerance_is_share",
+        "equal_shortage",
+        "reconstructed",
+        "as_written",
+        "scale_demand",
+    ),
 )
 DEMAND = schema(SCENARIO, text("task"), whole("week"), real("hours"))
 WORKERS = schema(

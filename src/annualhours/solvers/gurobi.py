@@ -1,5 +1,7 @@
-"""Gurobi, through gurobipy's matrix interface. Each engine has its own environment, for thread safety."""
+"""Gurobi, through gurobipy's matrix interface."""
 
+import atexit
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -20,6 +22,14 @@ from annualhours.solvers.engine import (
 )
 
 METHODS = {"primal": 0, "dual": 1, "barrier": 2}
+SECURITY = 10032  # a server's refusal of the credentials; gurobipy has no name for it
+NOT_SERVED = (
+    GRB.Error.NETWORK,
+    GRB.Error.JOB_REJECTED,
+    GRB.Error.CLOUD,
+    GRB.Error.CSWORKER,
+    SECURITY,
+)
 STOPS = {
     GRB.INFEASIBLE: Infeasible,
     GRB.INF_OR_UNBD: Infeasible,
@@ -35,9 +45,47 @@ def plain_errors() -> Iterator[None]:
     except gp.GurobiError as error:
         if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
             raise NoLicence("The model is too large for this Gurobi licence") from None
+        _this_thread.env = None  # it may have lost its server, so it is not used again
         if error.errno == GRB.Error.NO_LICENSE:
             raise NoLicence(f"Gurobi has no valid licence ({error})") from None
+        if error.errno in NOT_SERVED:
+            raise NoLicence(f"Gurobi's licence server does not serve this run ({error})") from None
         raise SolverError(f"Gurobi failed: {error}") from error
+
+
+_idle: list[gp.Env] = []
+_this_thread = threading.local()
+
+
+@contextmanager
+def environment() -> Iterator[gp.Env]:
+    """An environment is a licence session, and serves one thread at a time.
+
+    A thread keeps one for all its open models, then hands it on, so there are never more than the
+    solves that ran at once.
+    """
+    if held := getattr(_this_thread, "env", None):
+        yield held
+        return
+    try:
+        env = _idle.pop()
+    except IndexError:
+        env = gp.Env(params={"OutputFlag": 0})
+    _this_thread.env = env
+    try:
+        yield env
+    finally:
+        if _this_thread.env:
+            _idle.append(env)
+        else:
+            env.dispose()
+        _this_thread.env = None
+
+
+@atexit.register
+def close_environments() -> None:
+    while _idle:
+        _idle.pop().dispose()
 
 
 class Gurobi(Engine):
@@ -46,9 +94,7 @@ class Gurobi(Engine):
     @plain_errors()
     def __init__(self, threads: int) -> None:
         with ExitStack() as stack:
-            env = stack.enter_context(gp.Env(empty=True))
-            env.setParam("OutputFlag", 0)
-            env.start()
+            env = stack.enter_context(environment())
             self.model = stack.enter_context(gp.Model(env=env))
             self.model.Params.Threads = threads
             self.model.Params.FeasibilityTol = self.model.Params.OptimalityTol = 1e-7  # as HiGHS
@@ -68,11 +114,13 @@ class Gurobi(Engine):
         ).tolist()
         self.model.update()
 
+    @plain_errors()
     def bound_columns(self, columns: Array, lower: Array, upper: Array) -> None:
         chosen = [self.columns[column] for column in columns]
         self.model.setAttr("LB", chosen, lower.tolist())
         self.model.setAttr("UB", chosen, upper.tolist())
 
+    @plain_errors()
     def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None:
         chosen = [self.rows[row] for row in rows]
         self.model.setAttr("RHS", chosen, bound.tolist())

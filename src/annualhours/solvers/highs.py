@@ -1,6 +1,5 @@
 """HiGHS."""
 
-import threading
 from typing import Any
 
 import highspy
@@ -17,17 +16,12 @@ STOPS = {
     Status.kTimeLimit: OutOfTime,
     Status.kIterationLimit: OutOfPivots,
 }
-_this_thread = threading.local()
 
 
 class Highs(Engine):
     name = "highs"
 
     def __init__(self, threads: int) -> None:
-        # HiGHS keeps a pool per calling thread, and refuses to run if its size differs.
-        if getattr(_this_thread, "pool_size", None) != threads:
-            highspy.Highs.resetGlobalScheduler(True)
-            _this_thread.pool_size = threads
         self.highs: Any = highspy.Highs()  # its stubs lack changeRowsBounds
         self.set(output_flag=False, threads=threads)
 
@@ -61,7 +55,10 @@ class Highs(Engine):
             simplex_iteration_limit=method.pivots or highspy.kHighsIInf,
             time_limit=highs.getRunTime() + seconds,  # its clock runs on between solves
         )
-        highs.run()
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
+            # HiGHS keeps a pool per calling thread, and refuses to run if its size differs.
+            highspy.Highs.resetGlobalScheduler(True)
+            highs.run()
         status = highs.getModelStatus()
         if status in STOPS:
             raise STOPS[status]
@@ -72,6 +69,7 @@ class Highs(Engine):
 
     def close(self) -> None:
         self.highs.clear()
+        highspy.Highs.resetGlobalScheduler(True)  # or the caller's own next solve could be refused
 
 
 def check(status: highspy.HighsStatus) -> None:

@@ -34,7 +34,7 @@ def minimise_by_teams(optimiser: Optimiser, goal: Linear) -> Array:
             room = face.bound - rows.matrix @ values + own @ values[free]
             touched = np.diff(own.indptr) > 0
             small = Program()
-            chosen = small.variable(face.lower[free], face.upper[free])
+            chosen = small.variable("team", face.lower[free], face.upper[free])
             small.blocks.append(Rows("team", own[touched], room[touched], face.equal[touched]))
             # Rounding can make a team's share look infeasible; its values are then left alone.
             with Optimiser(small, optimiser.settings) as inner, suppress(Infeasible):

@@ -44,17 +44,19 @@ def first_settings(results: Results) -> Any:
 
 
 def objective_membership(results: Results) -> Figure:
-    aspiration = first_settings(results).aspiration
     cells = results.frame("details").dropna(subset="objective_tolerance")
+    cells = cells.merge(results.frame("inputs/scenarios"), on=results.scenario_columns)
     ramps = {
-        f"{demand}: P0 = {tolerance:.4g}": (aspiration, tolerance)
-        for demand, tolerance in zip(cells.demand, cells.objective_tolerance, strict=True)
+        f"{demand}: Z1 = {aspiration:g}, P0 = {tolerance:.4g}": (aspiration, tolerance)
+        for demand, aspiration, tolerance in cells[
+            ["demand", "aspiration", "objective_tolerance"]
+        ].to_numpy()
     }
-    return membership(ramps, False, f"Z, with the aspiration Z1 = {aspiration:g}", "μ(Z)")
+    return membership(ramps, False, "The objective Z", "μ(Z)")
 
 
 def annual_membership(results: Results, bound: str) -> Figure:
-    tolerance = first_settings(results)[f"{bound}_tolerance"]
+    tolerances = dict.fromkeys(results.frame("inputs/scenarios")[f"{bound}_tolerance"])
     limit, name = ("L", "P2") if bound == "year_min" else ("U", "P1")
     common = (
         results.frame("inputs/workers")
@@ -65,16 +67,17 @@ def annual_membership(results: Results, bound: str) -> Figure:
     ramps = {
         f"{limit} = {hours(value)}, {name} = {hours(tolerance)}": (value, tolerance)
         for value in common.index
+        for tolerance in tolerances
     }
     return membership(ramps, bound == "year_min", "A worker's annual hours", f"μ({limit})")
 
 
 def demand_membership(results: Results) -> Figure:
-    settings = first_settings(results)
-    share = settings.demand_tolerance_is_share
-    tolerance = settings.demand_tolerance * (100 if share else 1)
+    share = first_settings(results).demand_tolerance_is_share
+    tolerances = results.frame("inputs/scenarios").demand_tolerance * (100 if share else 1)
     ramps = {
         f"P3 = {tolerance:g}% of demand" if share else f"P3 = {hours(tolerance)}": (0.0, tolerance)
+        for tolerance in tolerances
     }
     unit = "% of demand" if share else "hours"
     return membership(ramps, True, f"Cover plus shortage, less demand D ({unit})", "μ(D)")
@@ -83,7 +86,7 @@ def demand_membership(results: Results) -> Figure:
 def demand(results: Results) -> Figure:
     keys = [key for key in results.scenarios if key[1:] == results.scenarios[0][1:]]
     tasks = list(dict.fromkeys(results.frame("inputs/demand").task))
-    titles = [results.title(key) for key in keys]
+    titles = [results.title(key._replace(sweep=())) for key in keys]
     label = "Reconstructed demand" if first_settings(results).reconstructed else "Demand"
     label += " (hours)" + f", first {MOST_SERIES} tasks" * (len(tasks) > MOST_SERIES)
     panels, entries = Panels(titles, "Week", label), dict[str, Artist]()

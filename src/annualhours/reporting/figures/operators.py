@@ -12,13 +12,13 @@ from matplotlib.lines import Line2D
 from annualhours.reporting.figures import style
 from annualhours.reporting.figures.style import (
     HOLLOW,
-    OPERATORS,
     Panels,
     from_zero,
+    look_of,
     say_empty,
     scenario_panels,
 )
-from annualhours.reporting.results import Results
+from annualhours.reporting.results import Key, Results
 
 LABELS = {
     "mrcs": "Maximum relative shortage (MRCS)",
@@ -28,6 +28,22 @@ LABELS = {
 }
 COUNTED, TRUE = "as the paper counts it", "against the forecast"
 SOLVERS = {"gurobi": "Gurobi", "highs": "HiGHS"}
+
+
+def counted_alike(results: Results, key: Key) -> pd.DataFrame:
+    """Equal shortage counts the worst week in every task and week. The sum against the forecast is
+    counted so too, or it would look like a gain on the crisp line."""
+    plans, scenario = results.plans(key), results.part("inputs/scenarios", key).iloc[0]
+    if not scenario.equal_shortage:
+        return plans
+    demand = results.part("inputs/demand", key)
+    needed = (demand.hours[demand.week >= scenario.first_week] > 0).sum()
+    return plans.assign(true_srcs=plans.true_mrcs * needed)
+
+
+def against(results: Results, measure: str) -> str:
+    alike = measure == "srcs" and results.frame("inputs/scenarios").equal_shortage.any()
+    return TRUE + ", with equal shortage" * int(alike)
 
 
 def by_gamma(results: Results, measure: str) -> Figure:
@@ -41,7 +57,7 @@ def by_gamma(results: Results, measure: str) -> Figure:
     true = f"true_{measure}" if f"true_{measure}" in results.frame("details") else None
     entries: dict[str, Any] = {}
     for key, axes in scenarios:
-        plans = results.plans(key).dropna(subset=measure)
+        plans = counted_alike(results, key).dropna(subset=measure)
         for operator, cells in plans.groupby("operator", sort=False):
             entries[operator] = trace(axes, cells, measure, linestyle="-")
             if true:
@@ -56,12 +72,14 @@ def by_gamma(results: Results, measure: str) -> Figure:
             axes.set_ylim(1 - 1.1 * span, 1 + 0.08 * span)
     if true:
         one_gamma = results.frame("details").gamma.nunique() == 1
-        entries[TRUE] = Line2D([], [], color=style.GREY, linestyle=":", marker="x" * one_gamma)
+        entries[against(results, measure)] = Line2D(
+            [], [], color=style.GREY, linestyle=":", marker="x" * one_gamma
+        )
     return panels.finish(entries)
 
 
 def trace(axes: Axes, cells: pd.DataFrame, measure: str, **look: Any) -> Line2D:
-    look = OPERATORS[cells.operator.iloc[0]] | look
+    look = look_of(cells.operator.iloc[0]) | look
     if cells.gamma.isna().all():
         look["marker"] = None
         return axes.plot([0, 1], [cells[measure].iloc[0]] * 2, **look)[0]
@@ -82,10 +100,10 @@ def bars(results: Results, measure: str) -> Figure:
     choice = ", at the γ with the lowest Z" if results.frame("details").gamma.notna().any() else ""
     panels, scenarios = scenario_panels(results, f"Operator{choice}", LABELS[measure])
     for key, axes in scenarios:
-        cells = one_per_operator(results.plans(key).dropna(subset=measure))
+        cells = one_per_operator(counted_alike(results, key).dropna(subset=measure))
         columns = {COUNTED: (measure, style.SKY)}
         if f"true_{measure}" in cells:
-            columns[TRUE] = f"true_{measure}", style.VERMILION
+            columns[against(results, measure)] = f"true_{measure}", style.VERMILION
         for n, (label, (column, colour)) in enumerate(columns.items()):
             places = np.arange(len(cells)) + 0.4 * (n - (len(columns) - 1) / 2)
             drawn = axes.bar(
@@ -122,7 +140,7 @@ def solve_time(results: Results) -> Figure:
             range(len(median)),
             median,
             0.6,
-            color=[OPERATORS[name]["color"] for name in median.index],
+            color=[look_of(name)["color"] for name in median.index],
         )
         mark_operators(axes, median.index)
         axes.set_ylim(0, 1.1 * max(other.max() for other in medians))

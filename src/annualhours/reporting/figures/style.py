@@ -1,16 +1,20 @@
 """One look for every figure. Margins are fixed in inches, since automatic layout triples the time."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from annualhours.model.operators import OPERATORS
 from annualhours.reporting.results import Key, Results
+
+if TYPE_CHECKING:  # the report imports the views, and must not wait for matplotlib
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay distinct under every common kind of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
@@ -24,12 +28,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
 BLACK, GREY = "#000000", "#8C8C8C"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK)
 DASHES = ("-", "--", "-.", ":")
-OPERATORS: dict[str, dict[str, Any]] = {
-    "crisp": {"color": BLACK, "marker": "D"},
-    "fuzzy-min": {"color": GREEN, "marker": "^"},
-    "fuzzy-and": {"color": BLUE, "marker": "o"},
-    "fuzzy-com": {"color": VERMILION, "marker": "s"},
-}
+LOOKS = (BLACK, GREEN, BLUE, VERMILION, ORANGE, PURPLE, SKY), "D^osvPX<>"
 HOLLOW: dict[str, Any] = {"markerfacecolor": "none", "markersize": 5.5}
 STYLE: Any = {
     "text.parse_math": False,  # a name such as $x_1$ stays text
@@ -53,7 +52,15 @@ STYLE: Any = {
 }
 MOST_PANELS = 24
 MOST_SERIES = 12
-THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
+
+
+def thousands(value: float, _: object) -> str:
+    return f"{value:,.10g}".replace("-", "−")
+
+
+def look_of(operator: str) -> dict[str, Any]:
+    colour, marker = (kind[OPERATORS.index(operator) % len(kind)] for kind in LOOKS)
+    return {"color": colour, "marker": marker}
 
 
 def series(number: int) -> dict[str, Any]:
@@ -69,22 +76,27 @@ class Panels:
     """A grid of axes under one legend. Lengths are in inches."""
 
     def __init__(self, titles: Sequence[str], x: str, y: str, across: int = 3) -> None:
+        from matplotlib.figure import Figure
+
         self.x, self.y, self.wanted = x, y, len(titles)
         shown = min(len(titles), MOST_PANELS)
         across = min(across, shown)
         self.width = 7.2 if across > 1 else 5.2
         down = math.ceil(shown / across)
-        self.body = (2.3 if across == 1 else 1.6) * down + 0.65 * (down - 1)
+        self.second_line = 0.14 * any("; " in title for title in titles)
+        tall, gap = 2.3 if across == 1 else 1.6, 0.65 + self.second_line
+        self.body = tall * down + gap * (down - 1)
         self.figure = Figure()
-        self.grid = self.figure.add_gridspec(down, across, wspace=0.38, hspace=0.42)
+        self.grid = self.figure.add_gridspec(down, across, wspace=0.38, hspace=gap / tall)
         self.axes = [self.figure.add_subplot(self.grid[divmod(n, across)]) for n in range(shown)]
         for axes, title in zip(self.axes, titles, strict=False):
-            axes.set_title(short(title, 110 // across if across > 1 else 70))
+            lines = title.split("; ", 1)
+            axes.set_title(
+                "\n".join(short(line, 110 // across if across > 1 else 70) for line in lines)
+            )
+            axes.locator_params(nbins=5 if across < 3 else 4)
             for axis in (axes.xaxis, axes.yaxis):
-                axis.set_major_locator(
-                    MaxNLocator(5 if across < 3 else 4, steps=[1, 2, 2.5, 5, 10])
-                )
-                axis.set_major_formatter(THOUSANDS)
+                axis.set_major_formatter(thousands)
                 axis.set_label_coords(0, 0)  # no axis has a label, so skip placing one
 
     def finish(self, entries: dict[str, Artist] | None = None) -> Figure:
@@ -96,7 +108,7 @@ class Panels:
         digits = len(f"{max(axes.get_ylim()[1] for axes in self.axes):,.0f}")
         left, top, bottom = (
             0.42 + 0.07 * max(digits, 5),
-            0.35 + 0.18 * self.legend(entries),
+            0.35 + self.second_line + 0.18 * self.legend(entries),
             0.58 + 0.2 * cut,
         )
         height = top + self.body + bottom
@@ -154,4 +166,4 @@ def from_zero(axes: Axes) -> None:
 
 
 def mark_weeks(axes: Axes) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    axes.locator_params("x", nbins=6, integer=True, steps=[1, 2, 5, 10])

@@ -28,9 +28,7 @@ async function show() {
   for (const name of ["options", "cover", "people"]) byId(`${name}-section`).hidden = !option;
   showFailures(scenario);
   showReplanning(scenario, option);
-  showTradeoff(scenario);
-  byId("gamma-section").hidden = !scenario.gamma_ranges?.length;
-  list("gamma", scenario.gamma_ranges ?? []);
+  showAnalyses(scenario);
   showScenarios();
   if (option) {
     showOptions(scenario, option);
@@ -153,25 +151,15 @@ function showReplanning(scenario, option) {
     tableRow([worker, weekName(week), `${number(was, 2)} h`, `${number(now, 2)} h`, signed(now - was)]), { size: 15 });
 }
 
-function showTradeoff({ tradeoff, options }) {
-  byId("tradeoff-section").hidden = !tradeoff;
-  if (!tradeoff) return;
-  list("tradeoff-lines", tradeoff.lines);
-  const plans = options.map((option) => [option.overtime, option.short]);
-  const points = [...tradeoff.curve, ...tradeoff.even, ...plans];
-  const [right, top] = [0, 1].map((axis) => Math.max(...points.map((point) => point[axis]), 1));
-  const frame = {
-    x: [-0.01 * right, 1.03 * right], y: [0, top], xLabel: "Overtime (hours, all staff)", yLabel: "Hours short",
-    key: [[COLOURS.ink, "best within the contracts"], [COLOURS.blue, "options, by number"], [COLOURS.purple, "same hours in even weeks"]],
-  };
-  chart("tradeoff", frame, (x, y) => [
-    line(tradeoff.curve.map(([a, b]) => [x(a), y(b)]), COLOURS.ink, 2, "best within the contracts"),
-    ...tradeoff.even.map(([a, b]) => svg("rect", { x: x(a) - 5, y: y(b) - 5, width: 10, height: 10, fill: COLOURS.purple })),
-    ...plans.flatMap(([a, b], n) => [
-      svg("circle", { cx: x(a), cy: y(b), r: 9, fill: COLOURS.blue, stroke: "#fff" }, svg("title", {}, options[n].name)),
-      svg("text", { x: x(a), y: y(b) + 4, "text-anchor": "middle", style: "fill:#fff;font-size:11px" }, String(n + 1)),
-    ]),
-  ]);
+function showAnalyses({ sections }) {
+  byId("analyses").replaceChildren(...sections.map(({ id, title, hint }) => html("section", { id },
+    html("h2", {}, title), hint ? html("p", { class: "hint" }, hint) : "",
+    html("ul", { id: `${id}-lines` }), html("div", { id: `${id}-table` }), html("div", { id: `${id}-chart` }))));
+  for (const { id, lines, table: [headings, ...rows], chart: drawn } of sections) {
+    list(`${id}-lines`, lines);
+    if (rows.length) pagedTable(`${id}-table`, headings, rows, (row) => tableRow(row), { size: 15 });
+    if (drawn) seriesChart(`${id}-chart`, ...drawn);
+  }
 }
 
 function showScenarios() {

@@ -71,3 +71,19 @@ function chart(id, { x: [left, right], y: [low, high], xLabel, yLabel, key }, dr
   byId(id).replaceChildren(html("p", { class: "key" }, ...keys(key)), html("div", { class: "scroll" }, picture));
 }
 const line = (points, stroke, width, tip) => svg("polyline", { points: points.join(" "), fill: "none", stroke, "stroke-width": width }, svg("title", {}, tip));
+
+function seriesChart(id, xLabel, yLabel, series) {
+  const all = series.flatMap(([, , , points]) => points);
+  const [right, top] = [0, 1].map((axis) => Math.max(...all.map((point) => point[axis]), 1));
+  const left = Math.min(...all.map(([a]) => a), right - 1);
+  const room = 0.03 * (right - left);
+  const key = series.map(([label, colour]) => [COLOURS[colour], label]);
+  chart(id, { x: [left - room, right + room], y: [0, top], xLabel, yLabel, key }, (x, y) => series.flatMap(([label, colour, mark, points]) => {
+    const fill = COLOURS[colour];
+    if (mark === "line") return [line(points.map(([a, b]) => [x(a), y(b)]), fill, 2, label)];
+    return points.flatMap(([a, b], n) => (mark === "square" ? [svg("rect", { x: x(a) - 5, y: y(b) - 5, width: 10, height: 10, fill })] : [
+      svg("circle", { cx: x(a), cy: y(b), r: 9, fill, stroke: "#fff" }),
+      svg("text", { x: x(a), y: y(b) + 4, "text-anchor": "middle", style: "fill:#fff;font-size:11px" }, String(n + 1)),
+    ]));
+  }));
+}

@@ -1,15 +1,18 @@
-"""The price of cover: the least hours short for any overtime, and for hours spread evenly."""
+"""The price of cover: the least hours short for any overtime."""
 
 from dataclasses import replace
 
 import numpy as np
+from pydantic import Field
 
+from annualhours.analyses.question import Analysis
 from annualhours.model.formulation import Model, build
 from annualhours.planning import frontier
 from annualhours.planning.obstacles import impossible_contracts
 from annualhours.planning.session import as_modelled, run
-from annualhours.problem import Floats, Problem, SolverOptions, Tolerances
+from annualhours.problem import Problem, SolverOptions, Tolerances
 from annualhours.program import Linear
+from annualhours.results import schemas
 from annualhours.solvers.optimiser import Optimiser, Settings
 from annualhours.solvers.teams import WHOLE_UP_TO
 
@@ -28,7 +31,7 @@ def trace_tradeoff(problem: Problem, options: SolverOptions) -> list[dict[str, f
     def work(settings: Settings) -> list[frontier.Corner]:
         model, short = shortage_model(problem, options)
         staff = model.problem
-        above = model.lp.variable(np.zeros(len(staff.workers)))
+        above = model.lp.variable("overtime", np.zeros(len(staff.workers)))
         total = model.hours.sum(axis=1) + staff.worked_this_year
         model.lp.add("overtime", above >= total - staff.year_min)
         overtime = (above * staff.counts).sum()
@@ -50,29 +53,9 @@ def trace_tradeoff(problem: Problem, options: SolverOptions) -> list[dict[str, f
     return [{"overtime_hours": round(o, 6), "hours_short": round(s, 6)} for s, o in points]
 
 
-def short_if_even(problem: Problem, totals: Floats | None, options: SolverOptions) -> float:
-    """The least hours short when each worker's `totals` fill their available weeks ahead evenly.
-
-    Without `totals`, what is left of year_min: a year with no annualising and no overtime.
-    """
-    if totals is None:
-        totals = np.maximum(problem.year_min - problem.worked_this_year, 0)
-    weeks = problem.availability[:, problem.ahead].sum(axis=1)
-    pace = np.divide(totals, weeks, where=weeks > 0, out=np.zeros_like(weeks))
-    even = problem.availability * pace[:, None]
-    fixed = replace(
-        problem,
-        week_min=even,
-        week_max=even,
-        year_min=np.zeros_like(totals),
-        year_max=problem.worked_this_year + totals + 1,
-        rolling_limits=(),
-    )
-
-    def work(settings: Settings) -> float:
-        model, short = shortage_model(fixed, options)
-        with Optimiser(model.lp, settings) as optimiser:
-            optimiser.minimise(short * (100 / model.problem.counts.mean()))
-            return round(float(short.value(optimiser.values)), 6)
-
-    return run(options, work)
+ANALYSIS = Analysis(
+    lambda question: trace_tradeoff(question.problem, question.scenario.solver),
+    schemas.schema(schemas.SCENARIO, schemas.real("overtime_hours", "hours_short")),
+    asked=lambda scenario: scenario.settings.tradeoff,
+    key=(bool, Field(False, description="Trace hours short against overtime.")),
+)

@@ -1,10 +1,18 @@
 """The paper's fuzzy-com plan at γ = 0, which is the worst of many optima."""
 
+from typing import TYPE_CHECKING
+
+from annualhours.analyses.question import Analysis, Question, Row
 from annualhours.model.formulation import build
 from annualhours.model.operators import fuzzy_com
 from annualhours.planning.session import as_modelled, run
 from annualhours.problem import Problem, SolverOptions, Tolerances
+from annualhours.results import schemas
+from annualhours.solvers.engine import Infeasible
 from annualhours.solvers.optimiser import Optimiser, Settings
+
+if TYPE_CHECKING:
+    from annualhours.inputs.study import Scenario
 
 
 def solve_with_z_held(
@@ -31,3 +39,34 @@ def solve_with_z_held(
         return {name: round(float(value), 9) for name, value in figures.items()}
 
     return run(options, work)
+
+
+def answer(question: Question) -> list[Row]:
+    if not isinstance(question.tolerances, Tolerances):
+        return []
+    try:
+        return [solve_with_z_held(question.problem, question.tolerances, question.scenario.solver)]
+    except Infeasible:
+        return []
+
+
+def asked(scenario: "Scenario") -> bool:
+    """The paper's tables are for its first size."""
+    settings, first = scenario.settings, scenario.study.scenarios[0]
+    compared = (scenario.staff, scenario.size) == (first.staff, first.size)
+    return bool(
+        settings.published
+        and compared
+        and "fuzzy-com" in settings.operators
+        and 0 in settings.gammas
+    )
+
+
+ANALYSIS = Analysis(
+    answer,
+    schemas.schema(
+        schemas.SCENARIO, schemas.real("objective", "mrcs", "srcs", "z", "mu_objective")
+    ),
+    asked,
+    fuzzy=True,
+)

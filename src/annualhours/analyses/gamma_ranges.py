@@ -1,14 +1,52 @@
 """The exact intervals of γ over which an operator keeps the same plan."""
 
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from annualhours.analyses.question import Analysis, Question, Row
 from annualhours.model.formulation import build
-from annualhours.model.operators import FUZZY
+from annualhours.model.operators import FUZZY, has_gamma
 from annualhours.planning import frontier
 from annualhours.planning.cell import OPTIMAL, TIME_LIMIT, Outcome, solve_cell
 from annualhours.planning.obstacles import impossible_contracts
 from annualhours.planning.session import as_modelled, run
 from annualhours.problem import Problem, SolverOptions, Tolerances
+from annualhours.results import schemas
 from annualhours.solvers.engine import Infeasible, OutOfTime
 from annualhours.solvers.optimiser import Optimiser, Settings
+
+if TYPE_CHECKING:
+    from annualhours.inputs.study import Scenario
+
+
+def operators(scenario: "Scenario") -> list[str]:
+    return list(filter(has_gamma, scenario.settings.operators))
+
+
+def answer(question: Question) -> Iterator[Row]:
+    for operator in operators(question.scenario):
+        for row in find_gamma_ranges(
+            question.problem, operator, question.tolerances, question.scenario.solver
+        ):
+            yield {"operator": operator, **row}
+
+
+ANALYSIS = Analysis(
+    answer,
+    schemas.schema(
+        schemas.SCENARIO,
+        schemas.text("operator"),
+        schemas.real("gamma_from", "gamma_to", "objective_from", "objective_to"),
+        schemas.MEASURES,
+        schemas.real("overtime_hours"),
+    ),
+    asked=lambda scenario: scenario.settings.gamma_ranges and operators(scenario),
+    key=(bool, Field(True, description="Find the exact ranges of γ.")),
+    fuzzy=True,
+    uses=operators,
+)
 
 
 def find_gamma_ranges(

@@ -1,0 +1,15 @@
+"""Questions beyond a single plan. Each is a module here; reporting/views/ may show its answer."""
+
+from importlib import import_module
+
+from annualhours.analyses.question import Analysis
+
+NAMES = (
+    "gamma_ranges",
+    "tradeoff",
+    "baseline",
+    "another_optimum",
+)
+ANALYSES: dict[str, Analysis] = {
+    name: import_module(f"annualhours.analyses.{name}").ANALYSIS for name in NAMES
+}

@@ -1,0 +1,41 @@
+"""What an analysis declares, and what it is given."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pyarrow as pa
+
+from annualhours.planning.cell import Outcome
+from annualhours.problem import Problem, Tolerances
+
+if TYPE_CHECKING:
+    from annualhours.inputs.study import Scenario
+
+Row = Mapping[str, Any]
+
+
+class Solved(NamedTuple):
+    operator: str
+    gamma: float | None
+    outcome: Outcome
+
+
+class Question(NamedTuple):
+    scenario: "Scenario"
+    problem: Problem
+    tolerances: Tolerances | Outcome  # an outcome where P0 is automatic and there is no crisp plan
+    cells: Sequence[Solved] = ()
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A job for each scenario that asks, and one table of their rows, named as the module."""
+
+    answer: Callable[[Question], Iterable[Row]]  # may raise OutOfTime
+    schema: pa.Schema
+    asked: Callable[["Scenario"], object]
+    key: tuple[Any, Any] | None = None  # the type and Field of a study key of its own name
+    fuzzy: bool = False  # it uses the tolerances
+    reads: Callable[[str], bool] = lambda operator: False  # the cells that it needs
+    uses: Callable[["Scenario"], object] = lambda scenario: None  # what else its answer rests on

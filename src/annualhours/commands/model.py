@@ -1,0 +1,25 @@
+"""`annualhours model`"""
+
+from argparse import Namespace
+
+from annualhours.api import written_model
+from annualhours.commands.main import DONE
+from annualhours.commands.picking import fitting_cells
+from annualhours.errors import InputError
+from annualhours.inputs.study import Study
+from annualhours.phrases import counted, settings_at
+from annualhours.results.store import write_bytes
+from annualhours.solvers.model_files import as_file
+
+
+def main(arguments: Namespace) -> int:
+    target = arguments.output
+    if target.suffix.lower() not in (".lp", ".mps") or target.is_dir():
+        raise InputError(f"{target}: the model needs a file name that ends in .lp or .mps.")
+    cell = fitting_cells(Study.from_file(arguments.study), arguments)[0]
+    whole = written_model(cell.scenario, cell.operator, cell.gamma)
+    write_bytes(target, as_file(whole, target.suffix.lower()))
+    rows, columns = whole.lp.shape
+    picked = settings_at({key: value for key, value in cell.key.items() if value is not None})
+    print(f"Wrote {target}: {picked}; {counted(columns, 'variable')}, {counted(rows, 'row')}.")
+    return DONE

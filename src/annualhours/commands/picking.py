@@ -1,0 +1,34 @@
+"""The cells that a command's options pick."""
+
+from argparse import Namespace
+
+from annualhours.errors import InputError
+from annualhours.inputs.study import Study
+from annualhours.model.operators import CRISP
+from annualhours.pipeline.grid import Cell, cells_of
+
+
+def swept_values(arguments: Namespace) -> dict[str, str]:
+    for option in arguments.sweep:
+        if "=" not in option:
+            raise InputError(
+                f"--sweep: should be KEY=VALUE, such as fuzzy.demand=100, not {option}."
+            )
+    return {key.strip(): value for key, _, value in (o.partition("=") for o in arguments.sweep)}
+
+
+def fitting_cells(study: Study, arguments: Namespace) -> list[Cell]:
+    """The crisp one first."""
+    cells = cells_of(
+        study.scenario(arguments.demand, arguments.staff, arguments.size, swept_values(arguments))
+    )
+    for key in ("operator", "gamma"):
+        if (wanted := getattr(arguments, key)) is not None:
+            options = dict.fromkeys(
+                str(cell.key[key]) for cell in cells if cell.key[key] is not None
+            )
+            if not (cells := [cell for cell in cells if cell.key[key] == wanted]):
+                raise InputError(
+                    f"--{key}: no cell has {wanted}. There are: {', '.join(options) or 'none'}."
+                )
+    return sorted(cells, key=lambda cell: cell.operator != CRISP)

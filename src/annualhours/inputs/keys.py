@@ -1,0 +1,44 @@
+"""The kinds of value that a study's keys take."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+
+def name_key(name: str) -> str:
+    """Names match whatever their letter case, spacing and Unicode form."""
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def clock_hours(value: Any) -> Any:
+    """`37:30` as 37.5; anything else as it is."""
+    if isinstance(value, str) and (clock := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", value)):
+        return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+    return value
+
+
+def refuse_repeats(what: str, values: Iterable[object]) -> None:
+    for value, times in Counter(values).items():
+        if times > 1:
+            raise ValueError(f"{what} {value} is given more than once")
+
+
+Hours = Annotated[float, BeforeValidator(clock_hours), Field(ge=0, le=1e9)]
+WeekHours = Annotated[float, BeforeValidator(clock_hours), Field(ge=0, le=168)]
+PositiveHours = Annotated[float, BeforeValidator(clock_hours), Field(gt=0, le=1e6)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+class Keys(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        str_strip_whitespace=True,
+    )

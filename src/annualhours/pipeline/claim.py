@@ -1,0 +1,101 @@
+"""One run at a time on an output folder, with nothing to undo by hand after a kill."""
+
+import atexit
+import errno
+import os
+import platform
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from annualhours.errors import InputError
+from annualhours.pipeline.receipts import STATE
+from annualhours.results.store import UNFINISHED
+
+_held: set[Path] = set()
+
+
+def claim(output: Path) -> None:
+    """Until this process ends."""
+    if output.resolve() in _held:
+        return
+    try:
+        (output / STATE).mkdir(parents=True, exist_ok=True)
+        if not system_lock(output / STATE / "lock"):
+            sign(output / STATE / "runs")
+    except BlockingIOError as taken:
+        raise InputError(
+            f"Another run is already writing to {output}. Wait for it to end, or stop it."
+            + (f" If it has ended, delete {taken.filename}." if taken.filename else "")
+        ) from None
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        raise InputError(f"output: cannot write to {output}: {error.strerror}.") from None
+    _held.add(output.resolve())
+
+
+def system_lock(path: Path) -> bool:
+    """False where the system or the file system has no flock."""
+    try:
+        import fcntl
+    except ImportError:
+        return False
+    file = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        os.close(file)
+        if isinstance(error, BlockingIOError):
+            raise
+        return False
+    return True
+
+
+def sign(folder: Path) -> None:
+    """Each run leaves its name, then looks for others. The name of a dead one does not count."""
+    folder.mkdir(exist_ok=True)
+    own = folder / signature(os.getpid())
+    own.touch()
+    atexit.register(own.unlink, missing_ok=True)
+    for other in set(folder.iterdir()) - {own}:
+        host, pid, _ = other.name.rsplit("_", 2)
+        if host != platform.node():  # no way to ask whether it lives
+            raise BlockingIOError(errno.EAGAIN, "taken", other)
+        if signature(int(pid)) == other.name:
+            raise BlockingIOError(errno.EAGAIN, "taken")
+        other.unlink(missing_ok=True)
+
+
+def signature(pid: int) -> str:
+    with suppress(psutil.NoSuchProcess):
+        if (process := psutil.Process(pid)).status() != psutil.STATUS_ZOMBIE:
+            return f"{platform.node()}_{pid}_{process.create_time():.0f}"
+    return ""
+
+
+def clear_remains(output: Path, locks: Path) -> None:
+    """What a killed run left: half-written files, and Snakemake's lock.
+
+    Any run that is to write to `output` holds our claim, so such a lock is a dead run's.
+    """
+    for file in output.rglob(f".*{UNFINISHED}"):
+        file.unlink(missing_ok=True)
+    for lock in locks.glob("*.output.lock"):
+        files = map(Path, lock.read_text().splitlines())
+        if any(file.is_relative_to(output) and is_ours(file.relative_to(output)) for file in files):
+            lock.unlink()
+            lock.with_name(lock.name.replace("output", "input")).unlink(missing_ok=True)
+
+
+def is_ours(file: Path) -> bool:
+    """The output may be a folder that others write to as well."""
+    return file.parts[0] in (
+        "cells",
+        "parts",
+        "figures",
+        "tables",
+        "summary.parquet",
+        "report.html",
+    )

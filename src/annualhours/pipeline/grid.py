@@ -1,0 +1,168 @@
+"""The study's cells and analyses: what each depends on, and the folder that holds it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from annualhours.analyses import ANALYSES
+from annualhours.inputs.study import Scenario, Study
+from annualhours.model.operators import CRISP, FUZZY, has_gamma
+from annualhours.phrases import plain
+from annualhours.pipeline.fingerprints import problem_checksum
+from annualhours.slugs import key_slug, slug
+
+Uses = dict[str, Any]
+LONGEST_FOLDER = 200
+
+
+def scenario_uses(scenario: Scenario, fuzzy: bool) -> Uses:
+    """Threads and the time limit are left out: neither changes a finished result."""
+    return {
+        "demand": scenario.demand,
+        "staff": scenario.staff,
+        "size": scenario.size,
+        "problem": problem_checksum(scenario.problem),
+        "solver": [scenario.solver.name, scenario.solver.pool],
+        "fuzzy": fuzzy and scenario.tolerances._asdict() | {"automatic": scenario.automatic},
+    }
+
+
+def plainest(scenario: Scenario, uses: Callable[[Scenario], Uses]) -> Scenario:
+    """Without the swept keys that make no difference, so that equal work shares a folder."""
+    own = uses(scenario)
+    for key in scenario.sweep:
+        if (plainer := scenario.study.unswept(scenario, key)) and uses(plainer) == own:
+            scenario = plainer
+    return scenario
+
+
+def folder_of(scenario: Scenario) -> str:
+    name = f"{slug(scenario.demand)}.{slug(scenario.staff)}.{scenario.size}"
+    values = "".join(
+        f".{key_slug(key)}-{plain(value).replace(' ', '').replace('%', 'pc').replace('+', '')}"
+        for key, value in sorted(scenario.sweep.items())
+    )
+    return name + values if len(name + values) <= LONGEST_FOLDER else f"{name}.{slug(values)}"
+
+
+@dataclass(frozen=True)
+class Task:
+    """Work for a solver."""
+
+    scenario: Scenario
+
+    @property
+    def fuzzy(self) -> bool:
+        raise NotImplementedError
+
+    def uses_at(self, scenario: Scenario) -> Uses:
+        return scenario_uses(scenario, self.fuzzy)
+
+    @cached_property
+    def uses(self) -> Uses:
+        return self.uses_at(self.scenario)
+
+    @cached_property
+    def plainest(self) -> Scenario:
+        return plainest(self.scenario, self.uses_at)
+
+    @cached_property
+    def folder(self) -> str:
+        return folder_of(self.plainest)
+
+    @cached_property
+    def crisp(self) -> "list[Cell]":
+        """The cell that sets P0, where that is automatic."""
+        return [Cell(self.scenario, CRISP)] if self.fuzzy and self.scenario.automatic else []
+
+    @cached_property
+    def variables(self) -> int:
+        """About how many its model has."""
+        problem = self.scenario.problem
+        copies = np.ones_like(problem.counts) if self.scenario.solver.pool else problem.counts
+        return int(((problem.efficiency > 0).sum(axis=1) + 3) @ copies) * len(problem.weeks)
+
+
+@dataclass(frozen=True)
+class Cell(Task):
+    operator: str
+    gamma: float | None = None
+
+    @property
+    def fuzzy(self) -> bool:
+        return self.operator in FUZZY
+
+    @property
+    def option(self) -> str:
+        return self.operator if self.gamma is None else f"{self.operator}-{self.gamma!r}"
+
+    @property
+    def wildcards(self) -> dict[str, str]:
+        return {"scenario": self.folder, "option": self.option}
+
+    @property
+    def path(self) -> str:
+        return f"cells/{self.folder}/{self.option}"
+
+    @property
+    def key(self) -> dict[str, Any]:
+        return self.scenario.key | {"operator": self.operator, "gamma": self.gamma}
+
+
+@dataclass(frozen=True)
+class Part(Task):
+    """One analysis of one scenario."""
+
+    name: str
+
+    @property
+    def fuzzy(self) -> bool:
+        return ANALYSES[self.name].fuzzy
+
+    def cells_at(self, scenario: Scenario) -> list[Cell]:
+        return [cell for cell in cells_of(scenario) if ANALYSES[self.name].reads(cell.operator)]
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        return self.cells_at(self.scenario)
+
+    def uses_at(self, scenario: Scenario) -> Uses:
+        cells = {cell.option: cell.uses for cell in self.cells_at(scenario)}
+        own = {"own": ANALYSES[self.name].uses(scenario), "cells": list(cells.items())}
+        return super().uses_at(scenario) | own
+
+    @property
+    def wildcards(self) -> dict[str, str]:
+        return {"scenario": self.folder, "analysis": self.name}
+
+
+def cells_of(scenario: Scenario) -> list[Cell]:
+    settings = scenario.settings
+    return [
+        Cell(scenario, operator, gamma)
+        for operator in settings.operators
+        for gamma in (settings.gammas if has_gamma(operator) else [None])
+    ]
+
+
+class Grid:
+    """`cells` and `parts` have one for each scenario. `tasks` has each folder's work once."""
+
+    def __init__(self, study: Study) -> None:
+        self.swept = [list(scenario.sweep.items()) for scenario in study.scenarios]
+        self.cells: list[Cell] = []
+        self.parts: dict[str, list[Part]] = {}
+        self.tasks: dict[tuple[str, ...], Cell | Part] = {}  # each after those that it needs
+        for scenario in study.scenarios:
+            cells = cells_of(scenario)
+            parts = [Part(scenario, name) for name, a in ANALYSES.items() if a.asked(scenario)]
+            self.cells += cells
+            for part in parts:
+                self.parts.setdefault(part.name, []).append(part)
+            own: list[Cell | Part] = [*cells, *parts]
+            for task in own:
+                for needed in (*task.crisp, task):
+                    self.tasks.setdefault(tuple(needed.wildcards.values()), needed)

@@ -1,0 +1,56 @@
+"""Every figure, by its name in the catalogue."""
+
+import io
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from annualhours.reporting.figures import fonts, inputs, operators, scenarios
+from annualhours.reporting.figures.style import STYLE
+from annualhours.reporting.results import Results
+from annualhours.reporting.views import view
+from annualhours.results.store import write_bytes
+from annualhours.slugs import SWEEP, key_slug
+
+DRAW: dict[str, Callable[[Results], Figure]] = {
+    "figure-01-objective-membership": inputs.objective_membership,
+    "figure-02-year-max-membership": partial(inputs.annual_membership, bound="year_max"),
+    "figure-03-year-min-membership": partial(inputs.annual_membership, bound="year_min"),
+    "figure-04-demand-membership": inputs.demand_membership,
+    "figure-05-demand": inputs.demand,
+    "figure-06-mrcs": partial(operators.by_gamma, measure="mrcs"),
+    "figure-07-srcs": partial(operators.by_gamma, measure="srcs"),
+    "figure-08-objective-satisfaction": partial(operators.by_gamma, measure="mu_objective"),
+    "figure-09-fp": partial(operators.by_gamma, measure="fp"),
+    "figure-10-time": operators.solve_time,
+    "shortage-against-forecast": partial(operators.bars, measure="mrcs"),
+    "headcount": scenarios.headcount,
+    "replan": scenarios.replan,
+}
+SAVING: dict[str, Any] = {
+    ".png": {"pil_kwargs": {"compress_level": 3}},
+    ".pdf": {"metadata": {"CreationDate": None}},
+}
+
+
+def draw(name: str, results: Results) -> Figure:
+    for key in results.swept_keys:
+        if name == SWEEP + key_slug(key):
+            return scenarios.sweep(results, key)
+    return (DRAW.get(name) or view(name.replace("-", "_")).figure)(results)
+
+
+def write_figures(files: list[Path]) -> None:
+    """Each file is `<output>/figures/<name>.png` or `.pdf`."""
+    results = Results(files[0].parents[1])
+    with matplotlib.rc_context(STYLE | {"font.family": fonts.families()}):
+        for name in dict.fromkeys(file.stem for file in files):
+            figure = draw(name, results)
+            for file in (file for file in files if file.stem == name):
+                picture = io.BytesIO()
+                figure.savefig(picture, format=file.suffix[1:], **SAVING[file.suffix])
+                write_bytes(file, picture.getvalue())

@@ -1,0 +1,119 @@
+"""The price of cover, with the baseline of even weeks, in words and as a figure."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from annualhours.reporting.figures import style
+from annualhours.reporting.figures.style import HOLLOW, from_zero, look_of, scenario_panels
+from annualhours.reporting.results import Key, Results, of_cell
+from annualhours.reporting.views import Chart, Options, Section, Series
+from annualhours.reporting.words import NOTICED, hours
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def section(results: Results, key: Key, options: Options) -> Section:
+    curve, spread = results.part("tradeoff", key), results.part("baseline", key)
+    contracted = next(iter(spread[spread.operator.isna()].even_hours_short), None)
+    lines = sentences(curve, contracted)
+    even = [] if contracted is None else [[0, contracted]]
+    for name, cell in options:
+        own = next(iter(of_cell(spread, cell).even_hours_short), None)
+        lines.append(on_the_curve(name, cell, curve, own))
+        even += [] if own is None else [[cell.overtime_hours, own]]
+    best = curve[["overtime_hours", "hours_short"]].round(2).to_numpy().tolist()
+    plans = [[cell.overtime_hours, cell.hours_short] for _, cell in options]
+    series = [
+        Series("best within the contracts", "ink", "line", best),
+        Series("same hours in even weeks", "purple", "square", even),
+        Series("options, by number", "blue", "numbered", plans),
+    ]
+    return Section(
+        "tradeoff",
+        "The price of cover",
+        lines,
+        chart=Chart("Overtime (hours, all staff)", "Hours short", series),
+    )
+
+
+def sentences(curve: pd.DataFrame, contracted_even: float | None) -> list[str]:
+    lines = []
+    if contracted_even is not None:
+        lines.append(
+            f"Without annualised hours, with contracted hours spread evenly, {hours(contracted_even)} would be short."
+        )
+    if curve.empty:
+        return [*lines, "There is no curve: no plan keeps every contract, or time ran out."]
+    first, last = curve.iloc[0], curve.iloc[-1]
+    least = (
+        "no overtime"
+        if first.overtime_hours < NOTICED
+        else f"the least overtime, {hours(first.overtime_hours)}"
+    )
+    lines.append(f"With {least}, the best plan leaves {hours(first.hours_short)} short.")
+    if len(curve) == 1:
+        return [*lines, "More overtime buys no more cover."]
+    rate = (first.hours_short - last.hours_short) / (last.overtime_hours - first.overtime_hours)
+    return [
+        *lines,
+        f"{hours(last.overtime_hours)} of overtime brings that down to {hours(last.hours_short)}: "
+        f"each hour buys {rate:.2f} h of cover on average. Within the contracts, more buys nothing.",
+    ]
+
+
+def on_the_curve(name: str, cell: Any, curve: pd.DataFrame, even: float | None) -> str:
+    text = f"{name} leaves {hours(cell.hours_short)} short."
+    if len(curve):
+        gap = cell.hours_short - np.interp(
+            cell.overtime_hours, curve.overtime_hours, curve.hours_short
+        )
+        if abs(gap) < 0.05 + 1e-5 * cell.hours_short:
+            text += " That is the least possible for its overtime."
+        elif gap > 0:
+            text += f" That is {hours(gap)} more than the least for its overtime, because it puts the worst week first."
+        elif cell.hours_above_year_max >= NOTICED:
+            text += f" Going past annual maximums bought {hours(-gap)} of cover that the contracts cannot give."
+    return (
+        text
+        if even is None
+        else f"{text} The same hours in even weeks would leave {hours(even)} short."
+    )
+
+
+def figure(results: Results) -> "Figure":
+    panels, scenarios = scenario_panels(
+        results,
+        "Overtime: hours above year_min, over all staff",
+        "Hours short against the forecast",
+    )
+    for key, axes in scenarios:
+        curve, spread = results.part("tradeoff", key), results.part("baseline", key)
+        alone = "." if len(curve) == 1 else None
+        axes.plot(
+            curve.overtime_hours,
+            curve.hours_short,
+            color=style.GREY,
+            label="best within the contracts",
+            marker=alone,
+        )
+        even = spread.drop_duplicates(["overtime_hours", "even_hours_short"])
+        axes.plot(
+            even.overtime_hours,
+            even.even_hours_short,
+            "x",
+            color=style.PURPLE,
+            markersize=5,
+            label="same hours, even weeks",
+        )
+        for operator, cells in results.plans(key).groupby("operator", sort=False):
+            look = look_of(operator) | HOLLOW
+            axes.plot(cells.overtime_hours, cells.hours_short, linestyle="", label=operator, **look)
+        axes.margins(0.08)
+        if axes.dataLim.height < 1:
+            from_zero(axes)
+        if axes.dataLim.x1 < 1:
+            axes.set_xlim(-1, 10)
+    return panels.finish()

@@ -1,0 +1,21 @@
+"""Users' names, made safe for paths."""
+
+import hashlib
+import re
+import unicodedata
+
+SWEEP = "sweep-"  # begins the name of a swept key's figure
+
+
+def slug(name: str) -> str:
+    """A name that is safe in any path or command. A changed one gets a checksum, so none collide."""
+    if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}", name):
+        return name
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    words = re.findall(r"[A-Za-z0-9]+", letters[:30])
+    return "-".join([*words, hashlib.sha256(name.encode()).hexdigest()[:10]])
+
+
+def key_slug(key: str) -> str:
+    """Of a swept key: `rolling_limits[2].weeks` is `rolling_limits.2.weeks`."""
+    return ".".join(map(slug, re.findall(r"[^.\[\]]+", key)))
