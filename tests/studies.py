@@ -28,6 +28,7 @@ KEYS = {
     "rolling_limits": [{"weeks": 3, "average": 36}],
     "fuzzy": {"aspiration": 0.01, "year_max": 10, "year_min": 20, "demand": 4},
     "solver": {"name": "highs"},
+    "figures": False,
 }
 ONE_CELL = {"demand": KEYS["demand"][:1], "operators": ["crisp"]}
 

@@ -78,3 +78,17 @@ def test_a_retry_gets_more_memory_and_time(tmp_path):
     )
     assert memory[1] == 2 * memory[0]
     assert minutes[1] == 3 * minutes[0]
+
+
+def test_a_sweep_and_then_a_lost_crisp_plan(tmp_path):
+    write_study(
+        tmp_path, tradeoff=True, sweep={"fuzzy.demand": [0, 4], "contract.week_max": [38, 40]}
+    )
+    run(tmp_path, "--profile", "slurm", *NO_ACCOUNTING)
+    assert len(solved_at(tmp_path / "out")) == 2 * (2 + 2 * 4)
+    results = outcome(tmp_path / "out")
+    (tmp_path / "out/cells/low.team.3/crisp/plan.parquet").unlink()
+    before = solved_at(tmp_path / "out")
+    run(tmp_path, "--profile", "slurm", *NO_ACCOUNTING)
+    assert solved_since(tmp_path / "out", before) == {"low.team.3/crisp"}
+    assert outcome(tmp_path / "out") == results

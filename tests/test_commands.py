@@ -12,6 +12,8 @@ from studies import KEYS, ONE_CELL, ROOT, run, snakemake, write_study
 
 from annualhours.commands.main import main
 
+pytestmark = pytest.mark.workflow
+
 STUDY = "plan/study.yaml"
 FIRST_WEEK = 6  # the workbook's column
 
@@ -142,6 +144,7 @@ def test_replanning_from_the_workbook_in_mid_year(command, tmp_path):
     study.write_text(
         study.read_text()
         .replace("# worked:", "worked:")
+        .replace("figures: false", "figures: true")
         .replace("# previous_plan:", "previous_plan:")
     )
 

@@ -22,7 +22,9 @@ from studies import (
     write_study,
 )
 
-GRID = {"gammas": [n / 20 for n in range(20)]}
+pytestmark = pytest.mark.workflow
+
+GRID = {"gammas": [n / 20 for n in range(20)], "figures": True}
 
 
 @pytest.fixture(scope="module")

@@ -8,6 +8,8 @@ import venv
 import pytest
 from studies import ROOT, call
 
+pytestmark = pytest.mark.workflow
+
 SOURCES = [
     "src",
     "workflow",

@@ -3,13 +3,16 @@
 import json
 import shutil
 import sys
+import zipfile
 
 import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 from pytest import approx
-from studies import ROOT, call, snakemake, solved_at, solved_since
+from studies import ROOT, call, run, snakemake, solved_at, solved_since
+
+pytestmark = pytest.mark.workflow
 
 PAPER = ROOT / "config" / "paper"
 PATTERNS = ["non-seasonal", "seasonal-1", "seasonal-2"]
@@ -133,3 +136,26 @@ def test_the_script_rebuilds_the_demand_files(tmp_path):
     for name in PATTERNS:
         rebuilt, kept = (pd.read_csv(folder / f"{name}.csv") for folder in (tmp_path, PAPER))
         pd.testing.assert_frame_equal(rebuilt, kept, rtol=0, atol=1.1e-4)
+
+
+def test_only_figures_that_say_something_are_drawn(output):
+    others = {path.stem for path in output.glob("figures/*") if not path.name.startswith("figure-")}
+    assert others == {"gamma-ranges", "shortage-against-forecast", "tradeoff"}
+
+
+def test_figure_7_shows_no_gain_against_the_forecast_where_there_is_none(output):
+    from annualhours.reporting.figures.drawing import draw
+    from annualhours.reporting.results import Results
+
+    for axes in draw("figure-07-srcs", Results(output)).axes:
+        dotted = [min(line.get_ydata()) for line in axes.lines if line.get_linestyle() == ":"]
+        assert len(dotted) == 4 and min(dotted) >= axes.lines[0].get_ydata()[0] - 1e-6
+
+
+def test_the_command_behind_make_ends_on_the_verdict_and_snakemake_can_report(outputs, tmp_path):
+    folder = shutil.copytree(outputs["gurobi"].parents[1], tmp_path / "copy")
+    said = run(folder, study=ROOT / "config/config.yaml")
+    assert "agrees: 312, another optimum: 12" in said and len(said.splitlines()) < 30
+    snakemake(folder, "-s", ROOT / "Snakefile", "--report", "all.zip")
+    names = {name.rpartition("/")[2] for name in zipfile.ZipFile(folder / "all.zip").namelist()}
+    assert {"figure-06-mrcs.png", "table-1.csv"} <= names

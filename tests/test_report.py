@@ -14,6 +14,8 @@ from studies import COMMAND, KEYS, call, run, scenario, write_study
 from annualhours.measures import limits_in_the_way
 from annualhours.planning.cell import solve_cell
 
+pytestmark = pytest.mark.workflow
+
 CHROMIUM = (
     shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 )
@@ -70,6 +72,7 @@ def awkward(tmp_path_factory):
         "demand": [{"name": name, "file": "{d}.csv"} for name in NAMES],
         "staff": [{"name": "../x", "file": "staff.csv"}],
         "gammas": [0.5],
+        "figures": True,
     }
     write_study(folder, {"staff.csv": staff.to_csv(), "{d}.csv": demand.to_csv()}, **keys)
     said = run(folder)
@@ -99,7 +102,7 @@ def test_names_stay_text_in_figures(awkward, monkeypatch):
     from matplotlib.figure import Figure
     from matplotlib.text import Text
 
-    from annualhours.reporting.figures import write_figures
+    from annualhours.reporting.figures.drawing import write_figures
 
     drawn = []
     monkeypatch.setattr(
@@ -215,7 +218,11 @@ def test_the_page_stays_usable_with_1000_workers_and_1000_cells(tmp_path):
 
 def test_a_study_with_no_plan_at_all_still_gets_its_page(tmp_path):
     staff = [KEYS["staff"][0] | {"sizes": [3, 6]}]
-    keys = {"contract": KEYS["contract"] | {"week_max": 11}, "output": "my results (é)"}
+    keys = {
+        "contract": KEYS["contract"] | {"week_max": 11},
+        "output": "my results (é)",
+        "figures": True,
+    }
     write_study(tmp_path, staff=staff, tradeoff=True, **keys)
     run(tmp_path, expect=1)
     with opened(tmp_path / "my results (é)/report.html") as page:

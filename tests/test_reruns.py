@@ -1,7 +1,6 @@
 """A rerun solves exactly what changed, and ends as a run from nothing would."""
 
 import shutil
-import sys
 
 import pandas as pd
 import pytest
@@ -111,10 +110,10 @@ def test_model_code_reruns_the_cells_and_plotting_code_only_the_pictures(
             source.write("EDITED = True\n")
         return rerun(folder, env={"PYTHONPATH": str(copy / "src")})
 
-    figure = folder / "out/figures/figure-05-demand.png"
-    drawn = figure.stat().st_mtime_ns
+    page = folder / "out/report.html"
+    written = page.stat().st_mtime_ns
     assert edit("reporting/figures/style.py") == set()
-    assert figure.stat().st_mtime_ns > drawn
+    assert page.stat().st_mtime_ns > written
     assert edit("model/formulation.py") == cells()
     assert outcome(folder / "out") == outcome(first_run / "out")
 
@@ -130,24 +129,24 @@ def test_two_studies_in_one_folder_leave_each_other_alone(folder):
     assert not (folder / "other/tables/published.csv").exists()  # nothing leaks in from the paper
 
 
-@pytest.mark.parametrize("config", ["config", '{"study": "data/study.yaml"}'])
-def test_the_workflow_is_a_module_in_someone_else_s(tmp_path, config):
-    write_study(tmp_path / "data", demand=KEYS["demand"][:1], gammas=[0.5], gamma_ranges=False)
+@pytest.mark.parametrize(("options", "most"), [(["--resources", "gurobi_sessions=1"], 1), ([], 8)])
+def test_licence_sessions_are_capped_on_one_machine_too(tmp_path, options, most):
+    """Each solve holds its session a while, so without a cap all 12 cores would have one."""
     (tmp_path / "Snakefile").write_text(
         f"""
-import annualhours
-configfile: "data/study.yaml"
-module hours:
-    snakefile: str(annualhours.snakefile())
-    config: {config}
-use rule * from hours as hours_*
+import time
+from annualhours.solvers import gurobi
+close, start = gurobi.Gurobi.close, gurobi.gp.Env
+gurobi.Gurobi.close = lambda own: (time.sleep(0.3), close(own))
+gurobi.gp.Env = lambda **keys: print("session opened") or start(**keys)
 rule mine:
-    input: "out/summary.parquet", rules.hours_all.input
-    output: "copy.parquet"
-    shell: "cp {{input[0]}} {{output}}"
+    input: "out/summary.parquet"
+include: "{ROOT / "workflow/Snakefile"}"
 """
     )
-    # Snakemake cannot start itself again from a path with a space.
-    snakemake(tmp_path, "mine", *["--force-use-threads"] * (" " in sys.executable))
-    assert pd.read_parquet(tmp_path / "copy.parquet").status.tolist() == ["optimal"] * 2
-    assert "Nothing to be done" in snakemake(tmp_path, "mine")
+    keys = {"demand": KEYS["demand"][:1], "gammas": [n / 11 for n in range(12)]}
+    write_study(tmp_path, **keys, solver={}, fuzzy=KEYS["fuzzy"] | {"objective": 1})
+    said = snakemake(
+        tmp_path, "-c12", "--force-use-threads", "--configfile", "study.yaml", *options
+    )
+    assert 1 <= said.count("session opened") <= most

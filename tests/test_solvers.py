@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -89,7 +91,9 @@ def test_threads_reach_both_solvers_and_may_change_between_solves(monkeypatch):
     monkeypatch.setattr(
         Highs, "close", lambda own: seen.append(own.highs.getOptionValue("threads")[1])
     )
-    monkeypatch.setattr(Gurobi, "close", lambda own: seen.append(own.model.Params.Threads))
+    monkeypatch.setattr(
+        Gurobi, "close", lambda own: (seen.append(own.model.Params.Threads), own.resources.close())
+    )
     for name in ("highs", "gurobi"):
         for keys in ({}, {"threads": 2}, {}):
             assert solve(crowd(name=name, **keys)).summary.status == "optimal"
@@ -155,3 +159,72 @@ def test_trouble_in_steadying_keeps_the_plan_and_says_so(monkeypatch, caplog):
     monkeypatch.setattr(cell, "unsteadiness", fail)
     assert solve(crowd(name="highs")).summary.mrcs == approx(0.2)
     assert "may be less steady" in caplog.text
+
+
+@pytest.fixture
+def sessions(monkeypatch):
+    """Every Gurobi environment that is opened from now on."""
+    import gurobipy
+
+    from annualhours.solvers.gurobi import close_environments
+
+    close_environments()
+    opened, real = [], gurobipy.Env
+    monkeypatch.setattr(gurobipy, "Env", lambda **keys: opened.append(real(**keys)) or opened[-1])
+    return opened
+
+
+def test_threads_that_take_turns_and_models_open_at_once_share_one_session(sessions):
+    from annualhours.solvers.gurobi import Gurobi
+
+    for _ in range(3):
+        with ThreadPoolExecutor(1) as pool:
+            assert pool.submit(solve, crowd(name="gurobi")).result().summary.mrcs == approx(0.2)
+    outer, inner = Gurobi(1), Gurobi(1)
+    inner.close(), outer.close()
+    assert len(sessions) == 1
+
+
+def test_threads_that_solve_at_once_have_a_session_each(sessions):
+    from annualhours.solvers.gurobi import environment
+
+    together = threading.Barrier(2)
+
+    def hold(_):
+        with environment() as env:
+            together.wait(10)
+            return id(env)
+
+    with ThreadPoolExecutor(2) as pool:
+        assert [len(set(pool.map(hold, range(2)))) for _ in range(3)] == [2] * 3
+    assert len(sessions) == 2
+
+
+@pytest.mark.parametrize("where", ["Env", "Model"])
+@pytest.mark.parametrize("code", [10009, 10022, 10023, 10028, 10030, 10032])
+def test_auto_falls_back_whenever_no_licence_serves(sessions, monkeypatch, where, code):
+    import gurobipy
+
+    def refuse(*_, **__):
+        raise gurobipy.GurobiError(code, "refused")
+
+    with monkeypatch.context() as broken:
+        broken.setattr(gurobipy, where, refuse)
+        assert solve(crowd(name="auto")).summary.solver == "highs"
+        with pytest.raises(SolverError, match=r"refused.*Set solver\.name"):
+            solve(crowd(name="gurobi"))
+    before = len(sessions)
+    assert solve(crowd(name="auto")).summary.solver == "gurobi"
+    assert len(sessions) == before + 1  # one that lost its server is not used again
+
+
+def test_highs_and_a_caller_who_resizes_its_scheduler_leave_each_other_working():
+    import highspy
+
+    for _ in range(2):
+        theirs = highspy.Highs()
+        theirs.setOptionValue("output_flag", False)
+        theirs.setOptionValue("threads", 3)
+        theirs.addVar(0, 1)
+        assert theirs.run() == highspy.HighsStatus.kOk
+        assert solve(crowd(name="highs")).summary.mrcs == approx(0.2)

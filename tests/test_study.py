@@ -98,7 +98,7 @@ def test_sizes_are_apportioned_by_largest_remainder_and_demand_may_follow(tmp_pa
 
 
 def test_half_a_study_in_snakemake_s_config_is_not_completed_from_the_paper():
-    from annualhours.pipeline.workflow import find_study
+    from annualhours.pipeline.config import find_study
 
     with pytest.raises(InputError, match="demand: this key is required"):
         find_study({"staff": [TEAM]}, [])

@@ -23,7 +23,7 @@ rule inputs:
         f"{OUT}/inputs/model_sizes.parquet",
     log:
         f"{OUT}/logs/inputs.log",
-    priority: 1
+    priority: 2
     localrule: True
     params:
         settings=lambda _: pipeline.settings(CODE, **gathering.inputs_used(study)),
@@ -41,6 +41,7 @@ rule summary:
         f"{OUT}/timings.parquet",
     log:
         f"{OUT}/logs/summary.log",
+    priority: 2
     localrule: True
     params:
         settings=lambda _: pipeline.settings(CODE, sweep=grid.swept),

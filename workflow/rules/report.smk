@@ -38,18 +38,19 @@ rule report:
 
 
 rule figure:
-    """A figure of the results."""
+    """A figure of the cells."""
     input:
-        RESULTS,
-        PLANS if catalogue.figures["replan"] else [],
+        INPUTS,
+        f"{OUT}/details.parquet",
+        f"{OUT}/timings.parquet",
     output:
         report(f"{OUT}/figures/{{figure}}.png", category="Figures"),
         f"{OUT}/figures/{{figure}}.pdf",
     log:
         f"{OUT}/logs/figures/{{figure}}.log",
     wildcard_constraints:
-        figure=catalogue.figure_pattern(of_inputs=False),
-    priority: 1
+        figure=catalogue.figure_pattern("cells"),
+    priority: 2
     localrule: True
     params:
         settings=pipeline.settings(REPORTING),
@@ -62,4 +63,12 @@ use rule figure as input_figure with:
     input:
         INPUTS,
     wildcard_constraints:
-        figure=catalogue.figure_pattern(of_inputs=True),
+        figure=catalogue.figure_pattern("inputs"),
+
+
+use rule figure as analysis_figure with:
+    input:
+        RESULTS,
+        PLANS if catalogue.figures["replan"] else [],
+    wildcard_constraints:
+        figure=catalogue.figure_pattern("analyses"),

@@ -18,6 +18,7 @@ rule cell:
         f"{CELL}/result.parquet",
     log:
         f"{OUT}/logs/cell/{{scenario}}/{{option}}.log",
+    priority: 1
     group:
         pipeline.group
     threads: study.settings.solver.threads

@@ -61,10 +61,10 @@ def sign(folder: Path) -> None:
     atexit.register(own.unlink, missing_ok=True)
     for other in set(folder.iterdir()) - {own}:
         host, pid, _ = other.name.rsplit("_", 2)
-        if host != platform.node():  # no way to ask whether it lives
-            raise BlockingIOError(errno.EAGAIN, "taken", other)
-        if signature(int(pid)) == other.name:
-            raise BlockingIOError(errno.EAGAIN, "taken")
+        elsewhere = host != platform.node()  # no way to ask whether it lives
+        if elsewhere or signature(int(pid)) == other.name:
+            own.unlink()
+            raise BlockingIOError(errno.EAGAIN, "taken", other if elsewhere else None)
         other.unlink(missing_ok=True)
 
 

@@ -38,13 +38,13 @@ class Catalogue:
             "published": bool(settings.published),
             "headline": bool(settings.published),
         }
-        self.input_figures = {
+        of_inputs = {
             "figure-02-year-max-membership": tolerates("year_max"),
             "figure-03-year-min-membership": tolerates("year_min"),
             "figure-04-demand-membership": tolerates("demand"),
             "figure-05-demand": True,
         }
-        figures = self.input_figures | {
+        of_cells = {
             "figure-01-objective-membership": fuzzy,
             "figure-06-mrcs": True,
             "figure-07-srcs": True,
@@ -54,10 +54,13 @@ class Catalogue:
             # With no γ, Figure 6 is this very chart.
             "shortage-against-forecast": any(map(has_gamma, settings.operators)),
             "headcount": any(len(s.sizes or []) > 1 and not s.scale_demand for s in settings.staff),
-            "replan": replans,
-            **{name.replace("_", "-"): name in analyses for name in VIEWS},
             **{SWEEP + key_slug(key): len(values) > 1 for key, values in settings.sweep.items()},
         }
+        of_analyses = {"replan": replans} | {
+            name.replace("_", "-"): name in analyses for name in VIEWS
+        }
+        self.subjects = {"inputs": of_inputs, "cells": of_cells, "analyses": of_analyses}
+        figures = of_inputs | of_cells | of_analyses
         self.figures = {name: wanted and settings.figures for name, wanted in figures.items()}
 
     @property
@@ -72,8 +75,8 @@ class Catalogue:
     def figure_files(self) -> list[str]:
         return files(chosen(self.figures), "figures/", "png", "pdf")
 
-    def figure_pattern(self, of_inputs: bool) -> str:
-        names = [name for name in chosen(self.figures) if (name in self.input_figures) == of_inputs]
+    def figure_pattern(self, subject: str) -> str:
+        names = [name for name in chosen(self.figures) if name in self.subjects[subject]]
         return "|".join(map(re.escape, names)) or "(?!)"
 
     def possible_files(self, output: Path) -> set[str]:

@@ -3,6 +3,5 @@ force-use-threads: true
 # Choosing the next job must not cost more than the job, however large the grid.
 scheduler: greedy
 scheduler-subsample: 24
-# The workflow has its own lock and stamps, which outlive a kill; Snakemake's would need --unlock.
+# The workflow has its own lock, which ends with its process; Snakemake's would need --unlock.
 nolock: true
-ignore-incomplete: true

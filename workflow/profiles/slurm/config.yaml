@@ -3,9 +3,6 @@ jobs: 100
 # Small cells share a submission, up to this many; large ones go alone.
 group-components:
   solve: 32
-resources:
-  # The most Gurobi licence sessions open at once, over all submissions.
-  gurobi_sessions: 8
 # A retry gets more memory and time, and keeps the cells that the failed submission finished.
 retries: 2
 keep-incomplete: true
