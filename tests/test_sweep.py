@@ -87,7 +87,7 @@ def test_one_summary_a_figure_for_each_key_and_one_more_value_solves_only_its_ce
     assert "--sweep=contract.week_max=45" in (output / "report.html").read_text()
 
     call([*COMMAND, "export", "study.yaml", "--sweep", "contract.week_max=45"], tmp_path)
-    assert pd.read_excel(output / "plan.xlsx", header=1).total[0] == 90
+    assert pd.read_excel(output / "plan.xlsx", header=1, engine="openpyxl").total[0] == 90
     assert "No breaches" in call([*COMMAND, "audit", "study.yaml", "out/plan.xlsx"], tmp_path)
 
     write_study(tmp_path, ONE_WORKER, **STUDY, sweep={"fuzzy.demand": [0, 1, 2]})

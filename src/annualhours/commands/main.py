@@ -120,7 +120,7 @@ def main(argv: list[str] | None = None) -> int:
     arguments.rest = rest
     if rest and arguments.command != "run":
         top.error(f"unrecognized arguments: {' '.join(rest)}")
-    logging.getLogger("annualhours").addHandler(logging.StreamHandler(sys.stderr))
+    logging.getLogger("annualhours").handlers = [logging.lastResort or logging.NullHandler()]
     try:
         return int(import_module(f"annualhours.commands.{arguments.command}").main(arguments))
     except (InputError, SolverError) as error:

@@ -21,7 +21,9 @@ def whole_model(
         return Whole(lp, model.shortage.z, False, none)
     goals = FUZZY[operator].objectives(model, gamma or 0)
     if len(goals) == 1:
-        return Whole(lp, goals[0], True, none)
+        # Readers of LP files disagree on a constant in the objective, so a fixed variable holds it.
+        (goal,), one = goals, lp.variable("one", 1, 1)
+        return Whole(lp, goal + (one - 1) * goal.constant, True, none)
     cases = GROUPS if len(goals) == len(GROUPS) else range(1, len(goals) + 1)
     best = lp.variable("best_case", 0, 1)
     off = lp.variable("switched_off", np.zeros(len(goals)), 1, over=(cases,))

@@ -98,6 +98,6 @@ def set_aside(dag: Any, jobs: set[Any]) -> Iterator[None]:
         dag._finished -= jobs
         dag._len = len(dag._finished | dag._needrun)
         for job, earlier in needs.items():
-            dag.dependencies[job].update(earlier)
             for other, files in earlier.items():
-                dag.depending[other][job] = files
+                if not dag.needrun(other):  # or a group could seem to wait for itself
+                    dag.dependencies[job][other] = dag.depending[other][job] = files

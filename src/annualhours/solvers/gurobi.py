@@ -74,6 +74,9 @@ def environment() -> Iterator[gp.Env]:
     _this_thread.env = env
     try:
         yield env
+    except gp.GurobiError:
+        _this_thread.env = None
+        raise
     finally:
         if _this_thread.env:
             _idle.append(env)

@@ -51,7 +51,7 @@ def as_file(whole: Whole, suffix: str) -> bytes:
     engine.add_columns(lp.lower, lp.upper)
     engine.add_rows(lp.rows())
     model = engine.highs.getLp()
-    model.col_cost_, model.offset_ = lp.costs(whole.objective), float(whole.objective.constant)
+    model.col_cost_ = lp.costs(whole.objective)
     model.sense_ = highspy.ObjSense.kMaximize if whole.maximise else highspy.ObjSense.kMinimize
     model.col_names_, model.row_names_ = names(lp.column_labels), names(lp.row_labels)
     check(engine.highs.passModel(model))
@@ -83,7 +83,6 @@ def as_gurobi(whole: Whole) -> "gurobipy.Model":
     )
     added = model.addMConstr(rows.matrix, columns, sense(rows.equal), rows.bound)
     model.setAttr("ConstrName", added.tolist(), names(lp.row_labels))
-    model.ObjCon = float(whole.objective.constant)
     model.ModelSense = gp.GRB.MAXIMIZE if whole.maximise else gp.GRB.MINIMIZE
     model.update()
     return model
