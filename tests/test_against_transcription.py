@@ -3,11 +3,13 @@
 import pytest
 from pytest import approx
 from random_problems import random_scenario
+from studies import scenario
 from transcription import Printed
 
 from annualhours import solve
-from annualhours.planning import cell
-from annualhours.solvers import optimiser, teams
+from annualhours.planning import session
+from annualhours.solvers import optimiser
+from annualhours.solvers.highs import Highs
 
 OPTIONS = [
     ("crisp", None),
@@ -51,25 +53,39 @@ def test_most_seeds_have_a_plan_that_falls_short_and_some_have_none():
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_no_equally_good_crisp_plan_has_fewer_hours(seed):
+def test_no_equally_good_crisp_plan_has_fewer_hours_short_or_then_fewer_hours(seed):
     scenario = random_scenario(seed, objective={"alpha": 0.5}, rolling_limits=[])
     model, summary = printed(scenario, "crisp", None), solve(scenario).summary
     if (z := model.solve()) is None:
         assert summary.status == "infeasible"
         return
     model.row({column: 1e4 * weight for column, weight in model.Z.items()}, upper=1e4 * z + 1e-7)
-    model.optimise(dict.fromkeys(model.Z, 0) | dict.fromkeys(model.Y.values(), 1), 1)
+    short = dict.fromkeys(model.Sjt.values(), 1)
+    model.optimise(dict.fromkeys(model.Z, 0) | short, 1)
+    assert summary.hours_short == approx(least := model.solve(), abs=1e-3)
+    model.row(short, upper=least + 1e-7)
+    model.optimise(dict.fromkeys(short, 0) | dict.fromkeys(model.Y.values(), 1), 1)
     assert summary.hours_planned == approx(model.solve(), rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_methods_for_large_staffs_give_the_same_figures(seed, solver, monkeypatch):
+@pytest.mark.parametrize(("operator", "gamma"), OPTIONS[::2] + OPTIONS[3:4])
+@pytest.mark.parametrize("seed", range(5))
+def test_the_methods_for_large_staffs_give_the_same_plan(seed, operator, gamma, monkeypatch):
     fuzzy = {"objective": 1, "year_max": 200, "year_min": 200, "demand": 9}
-    scenario = random_scenario(seed, solver, workers=9, fuzzy=fuzzy)
-    expected = solve(scenario, "fuzzy-com", 0.5)
-    monkeypatch.setattr(optimiser, "BARRIER_FROM", 0)
-    monkeypatch.setattr(cell, "WHOLE_UP_TO", 0)
-    monkeypatch.setattr(teams, "TEAM_SIZE", 3)
-    assert figures(solve(scenario, "fuzzy-com", 0.5)) == approx(
-        figures(expected), rel=1e-6, abs=1e-6
+    scenario = random_scenario(
+        seed, workers=9, fuzzy=fuzzy, rolling_limits=[{"weeks": 4, "average": 42}]
     )
+    expected = solve(scenario, operator, gamma)
+    monkeypatch.setattr(optimiser, "BARRIER_FROM", 0)
+    found = [solve(scenario, operator, gamma)]
+    monkeypatch.setattr(session, "LARGE", (0, 0))
+    monkeypatch.setattr(Highs, "minimise", None)  # so that nothing falls back on it
+    for result in [*found, solve(scenario, operator, gamma)]:
+        assert figures(result) == approx(figures(expected), rel=1e-6, abs=1e-5, nan_ok=True)
+        assert result.plan.hours.tolist() == approx(expected.plan.hours.tolist(), abs=0.05)
+
+
+def test_where_the_method_for_large_staffs_finds_no_plan_the_solver_says_why(monkeypatch):
+    monkeypatch.setattr(session, "LARGE", (0, 0))
+    case = scenario({"x": [100] * 3}, contract={"year_max": 240}, fuzzy={"objective": 0.05})
+    assert "A tolerance of 0.2" in solve(case, "fuzzy-min").summary.message

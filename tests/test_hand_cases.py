@@ -33,8 +33,27 @@ def test_year_max_spreads_the_shortage_in_proportion(case):
     assert (result.summary.mrcs, result.summary.srcs) == approx((0.2, 0.4))
 
 
-def test_year_min_adds_hours_and_they_are_kept_steady(case):
-    assert weekly(solve(case({"x": [10, 30, 20]}, contract={"year_min": 105}))) == approx([35] * 3)
+def test_year_min_adds_hours_that_follow_demand_or_keep_weeks_level(case):
+    demand, contract = {"x": [10, 30, 20]}, {"year_min": 105}
+    assert weekly(solve(case(demand, contract=contract))) == approx([17.5, 52.5, 35], abs=0.2)
+    assert weekly(solve(case(demand, contract=contract, spare_hours="even"))) == approx([35] * 3)
+
+
+def test_with_alpha_1_the_other_weeks_are_still_covered_as_far_as_they_can_be(case):
+    result = solve(case({"x": [50, 40, 30]}, contract={"week_max": 40}, objective={"alpha": 1}))
+    assert weekly(result) == approx([40, 40, 30])
+
+
+def test_overtime_is_shared_in_proportion_to_contracts(case):
+    staff = {"worker": ["A", "B"], "x": [1, 1], "year_min": [80, 40]}
+    result = solve(case({"x": [75, 75]}, staff))
+    assert weekly(result, "A") + weekly(result, "B") == approx([50, 50, 25, 25], abs=1e-3)
+
+
+def test_spare_hours_go_on_the_best_task(case):
+    staff = {"worker": ["A"], "x": [0.8], "y": [1]}
+    plan = solve(case({"x": [8, 8], "y": [10, 10]}, staff, contract={"year_min": 70})).plan
+    assert plan.hours.tolist() == approx([10, 25] * 2, abs=1e-3)
 
 
 def test_rolling_limit_caps_every_run_including_the_last(case):

@@ -12,7 +12,8 @@ from studies import scenario
 
 from annualhours import SolverError, solve, solvers
 from annualhours.planning import cell
-from annualhours.solvers.engine import Infeasible
+from annualhours.solvers import interior, optimiser
+from annualhours.solvers.engine import Infeasible, NoAnswer
 from annualhours.solvers.highs import Highs
 
 CROWD = {"x": [2000] * 30}, {"worker": ["A"], "count": [40], "x": [1]}  # 2,400 columns one by one
@@ -148,17 +149,26 @@ def test_a_face_that_presolve_calls_empty_is_solved_without_it(monkeypatch):
 
     monkeypatch.setattr(Highs, "minimise", fussy)
     assert solve(
-        scenario({"x": [10, 30]}, contract={"year_min": 70})
+        scenario({"x": [10, 30]}, contract={"year_min": 70}, spare_hours="even")
     ).plan.hours.tolist() == approx([35, 35])
 
 
-def test_trouble_in_steadying_keeps_the_plan_and_says_so(monkeypatch, caplog):
-    def fail(_):
-        raise SolverError("HiGHS stopped with status: Unknown.")
+def test_each_quadratic_method_stands_in_for_the_other_and_without_both_the_plan_is_kept(
+    monkeypatch, caplog
+):
+    def fail(*_):
+        raise NoAnswer
 
-    monkeypatch.setattr(cell, "unsteadiness", fail)
-    assert solve(crowd(name="highs")).summary.mrcs == approx(0.2)
-    assert "may be less steady" in caplog.text
+    case = scenario(
+        {"x": [50, 60]},
+        {"worker": ["A", "B"], "x": [1, 1], "week_max": [70, 80]},
+        contract={"year_min": 20},
+    )
+    monkeypatch.setattr(optimiser, "least_by_piqp", fail)
+    assert solve(case).plan.hours.tolist() == approx([25, 30] * 2, abs=1e-3) and not caplog.text
+    monkeypatch.setattr(interior.Interior, "minimise", fail)
+    assert solve(case).summary.hours_planned == approx(110)
+    assert "may be unfair" in caplog.text
 
 
 @pytest.fixture

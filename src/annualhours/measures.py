@@ -22,7 +22,7 @@ def capacity(problem: Problem, by_task: Floats) -> Floats:
 
 def hours_short(problem: Problem, by_task: Floats) -> Floats:
     short = problem.forecast - capacity(problem, by_task)
-    return np.where(short > 1e-10 * problem.forecast + 1e-8, short, 0.0)
+    return np.where(short > 1e-9 * problem.forecast + 1e-6, short, 0.0)
 
 
 def shortage_figures(problem: Problem, short: Floats, equal: bool = False) -> ShortageFigures:

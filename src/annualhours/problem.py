@@ -77,6 +77,7 @@ class Problem:
     equal_shortage: bool = False
     previous: Floats | None = None  # an earlier plan for the weeks ahead; NaN where it is silent
     previous_by_task: Floats | None = None
+    even_spare: bool = False  # spare hours keep weeks level, and do not follow demand
 
     @property
     def size(self) -> int:

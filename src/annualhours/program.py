@@ -112,6 +112,13 @@ class Constraint(NamedTuple):
     equal: bool
 
 
+class Quadratic(NamedTuple):
+    """`linear`, plus each weighted square of an array of expressions in one variable each."""
+
+    linear: Linear
+    squares: list[tuple[Linear, Array]]
+
+
 class Rows(NamedTuple):
     """`matrix @ x <= bound`, or `==` where `equal`."""
 
@@ -190,6 +197,14 @@ class Program:
 
     def costs(self, objective: Linear) -> Array:
         return np.bincount(objective.columns, objective.weights, minlength=len(self.lower))
+
+    def quadratic_costs(self, goal: Quadratic) -> tuple[Array, Array]:
+        """c and q, for c·x + ½ q·x²."""
+        costs, squares = self.costs(goal.linear), np.zeros(len(self.lower))
+        for term, weights in goal.squares:
+            costs = costs + self.costs((term * (2 * weights * term.constant)).sum())
+            squares += self.costs((term * (2 * weights * term.weights.squeeze(-1))).sum())
+        return costs, squares
 
     def rows(self, first_block: int = 0) -> Rows:
         """The blocks from `first_block` on, stacked."""

@@ -6,16 +6,15 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from annualhours.analyses.question import Analysis, Question, Row
-from annualhours.model.formulation import build
 from annualhours.model.operators import FUZZY, has_gamma
 from annualhours.planning import frontier
 from annualhours.planning.cell import OPTIMAL, TIME_LIMIT, Outcome, solve_cell
 from annualhours.planning.obstacles import impossible_contracts
-from annualhours.planning.session import as_modelled, run
+from annualhours.planning.session import as_modelled, opened, run
 from annualhours.problem import Problem, SolverOptions, Tolerances
 from annualhours.results import schemas
 from annualhours.solvers.engine import Infeasible, OutOfTime
-from annualhours.solvers.optimiser import Optimiser, Settings
+from annualhours.solvers.optimiser import Settings
 
 if TYPE_CHECKING:
     from annualhours.inputs.study import Scenario
@@ -60,8 +59,7 @@ def find_gamma_ranges(
     modelled, objectives = as_modelled(problem, options.pool)[0], FUZZY[operator].objectives
 
     def work(settings: Settings) -> list[frontier.Corner]:
-        model = build(modelled, tolerances)
-        with Optimiser(model.lp, settings) as optimiser:
+        with opened(modelled, tolerances, settings) as (model, optimiser):
 
             def line(gamma: float) -> frontier.Point:
                 """Minus the objective at γ = 1 and at γ = 0, for an optimum at `gamma`."""
@@ -73,7 +71,7 @@ def find_gamma_ranges(
                 )
                 return -at_one, -at_zero
 
-            return frontier.corners(line, lambda *_: 1e-9)
+            return frontier.corners(line, lambda *_: 1e-7 if optimiser.by_blocks else 1e-9)
 
     try:
         corners = run(options, work)
@@ -81,7 +79,9 @@ def find_gamma_ranges(
         return []
     rows = []
     for point, start, end in corners:
-        outcome = solve_cell(problem, operator, (start + end) / 2, tolerances, options)
+        outcome = solve_cell(
+            problem, operator, (start + end) / 2, tolerances, options, only_figures=True
+        )
         if outcome.status != OPTIMAL:
             raise OutOfTime
         varying = {"objective", "fp"} if FUZZY[operator].fp_is_objective else {"objective"}

@@ -14,7 +14,8 @@ from annualhours.problem import Problem, SolverOptions, Tolerances
 from annualhours.program import Linear
 from annualhours.results import schemas
 from annualhours.solvers.optimiser import Optimiser, Settings
-from annualhours.solvers.teams import WHOLE_UP_TO
+
+EXACT_UP_TO = 100  # different workers
 
 
 def shortage_model(problem: Problem, options: SolverOptions) -> tuple[Model, Linear]:
@@ -36,7 +37,7 @@ def trace_tradeoff(problem: Problem, options: SolverOptions) -> list[dict[str, f
         model.lp.add("overtime", above >= total - staff.year_min)
         overtime = (above * staff.counts).sum()
         # A large staff has hundreds of corners, each a long solve, that no chart could tell apart.
-        precision = 1e-6 if len(staff.workers) <= WHOLE_UP_TO else 1e-3
+        precision = 1e-6 if len(staff.workers) <= EXACT_UP_TO else 1e-3
         with Optimiser(model.lp, settings) as optimiser:
 
             def best(weight: float) -> frontier.Point:

@@ -84,7 +84,8 @@ def round_worker(
     more, fewer = lp.variable("more"), lp.variable("fewer")
     lp.add("same_total", steps.sum().equals(round(total / step) + more - fewer))
     fraction = exact / step - base
-    leaning = np.where(fraction > NOISE, np.clip(fraction + owed / step, 0.01, 0.99), 0)
+    whole = np.abs(fraction - fraction.round()) < 1e-3  # a week that is on a step stays there
+    leaning = np.where(whole, fraction.round(), np.clip(fraction + owed / step, 0.01, 0.99))
     distance = ((1 - 2 * leaning) * up + 1.01 * (above + below)).sum() + more + fewer
     with Optimiser(lp, Settings(Highs, 1, np.inf)) as optimiser:
         optimiser.minimise(distance)

@@ -62,6 +62,7 @@ def assemble(
         rolling_limits=tuple(RollingLimit(r.weeks, r.average) for r in settings.rolling_limits),
         alpha=settings.objective.alpha,
         equal_shortage=settings.objective.equal_shortage,
+        even_spare=settings.spare_hours == "even",
     )
     if workforce.previous:
         problem = with_previous(problem, workforce.previous)

@@ -231,6 +231,10 @@ class Core(Keys):
     contract: Contract = Contract()
     rolling_limits: list[Rolling] = Field([], max_length=20)
     objective: Objective = Objective()
+    spare_hours: Literal["follow-demand", "even"] = Field(
+        "follow-demand",
+        description="Where hours beyond demand go; `even` keeps each person's weeks level.",
+    )
     fuzzy: Fuzzy | None = None
     solver: Solver = Solver()
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(

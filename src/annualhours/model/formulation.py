@@ -27,6 +27,7 @@ class Model:
     lp: Program
     task_hours: Linear  # A_ijt
     hours: Linear  # Y_it
+    cover: Linear  # Σ_i n_i RE_ij A_ijt, over the mean count
     shortage: Shortage
     satisfaction: Linear  # μ of each of GROUPS; constant 1 in the crisp model
     least_satisfaction: Linear  # λ
@@ -41,8 +42,11 @@ class Model:
         return max(float(self.problem.forecast.sum() / self.problem.counts.mean()), 1e5)
 
 
-def build(problem: Problem, tolerances: Tolerances | None = None) -> Model:
-    """The crisp model or, with tolerances, the constraints that all fuzzy operators share."""
+def build(problem: Problem, tolerances: Tolerances | None = None, by_blocks: bool = False) -> Model:
+    """The crisp model or, with tolerances, the constraints that all fuzzy operators share.
+
+    With `by_blocks`, cover is a variable, so that only one row for each task and week ties workers.
+    """
     lp = Program()
     task_hours, hours = add_hours(lp, problem)
     for limit in problem.rolling_limits:
@@ -56,10 +60,15 @@ def build(problem: Problem, tolerances: Tolerances | None = None) -> Model:
 
     add_annual_limits(lp, hours, problem, given, above=used[1], below=used[2])
     waived = used[3] * given.demand_hours(problem.forecast)
-    shortage = add_shortage(lp, task_hours, problem, waived, problem.equal_shortage)
+    people = problem.counts[:, None] / problem.counts.mean()
+    cover = (task_hours * (people * problem.efficiency)[:, :, None]).sum(axis=0)
+    if by_blocks:
+        summed, cover = cover, lp.variable("cover", np.zeros(cover.shape))
+        lp.add("cover", cover.equals(summed))
+    shortage = add_shortage(lp, cover, problem, waived, problem.equal_shortage)
     if fuzzy and np.isfinite(given.objective):
         add_aspiration(lp, shortage.z, problem, given, used[0])
-    return Model(problem, lp, task_hours, hours, shortage, 1 - used, 1 - most_used)
+    return Model(problem, lp, task_hours, hours, cover, shortage, 1 - used, 1 - most_used)
 
 
 def add_hours(lp: Program, problem: Problem) -> tuple[Linear, Linear]:
@@ -117,7 +126,7 @@ def add_annual_limits(
 
 
 def add_shortage(
-    lp: Program, task_hours: Linear, problem: Problem, waived: Linear | float, equal: bool
+    lp: Program, cover: Linear, problem: Problem, waived: Linear | float, equal: bool
 ) -> Shortage:
     """Equations (1), (2) and (5), softened by (21): cover, shortage and waived hours meet demand."""
     demand = problem.forecast
@@ -128,8 +137,7 @@ def add_shortage(
     else:
         relative = lp.variable("relative_shortage", where=needed, over=over)
         lp.add("worst_shortage", relative <= worst, needed, over)
-    cover = (task_hours * (problem.counts[:, None] * problem.efficiency)[:, :, None]).sum(axis=0)
-    met = (cover + relative * demand + waived - demand) * (1 / problem.counts.mean())
+    met = cover + (relative * demand + waived - demand) * (1 / problem.counts.mean())
     lp.add("demand", met >= 0, needed, over)
     return Shortage(relative, problem.alpha * worst + problem.beta * relative.sum())
 

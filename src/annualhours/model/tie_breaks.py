@@ -10,7 +10,7 @@ from annualhours.program import Linear
 
 
 def tie_breaks(model: Model, fuzzy: bool) -> Iterator[Linear]:
-    """The steps before `unsteadiness` and `habit`.
+    """The linear steps, before `unfairness`.
 
     A step's rows join the program only when its turn comes, which keeps earlier solves small.
     """
@@ -18,8 +18,11 @@ def tie_breaks(model: Model, fuzzy: bool) -> Iterator[Linear]:
     if fuzzy:
         yield -model.least_satisfaction * model.cost_scale
         yield -model.satisfaction.sum() * model.cost_scale
+    shortage = model.shortage
     if fuzzy or problem.equal_shortage:
-        yield add_shortage(model.lp, model.task_hours, problem, 0, equal=False).z * model.cost_scale
+        shortage = add_shortage(model.lp, model.cover, problem, 0, equal=False)
+        yield shortage.z * model.cost_scale
+    yield (shortage.relative * (problem.forecast / problem.counts.mean())).sum()
     for hours, previous in (
         (model.hours, problem.previous),
         (model.task_hours, problem.previous_by_task),
@@ -28,28 +31,6 @@ def tie_breaks(model: Model, fuzzy: bool) -> Iterator[Linear]:
             known = ~np.isnan(previous)
             yield weighted_distance(model, "moved_hours", hours - np.nan_to_num(previous), known)
     yield (model.hours.sum(axis=1) * weights).sum()
-
-
-def unsteadiness(model: Model) -> Linear:
-    """The change from each week at work to the next, in hours of a full week, so leave is neutral."""
-    share = model.problem.availability[:, model.problem.ahead]
-    present = share > 0
-    pace = model.hours * np.divide(1, share, where=present, out=np.zeros_like(share))
-    last = np.maximum.accumulate(np.where(present, np.arange(share.shape[1]), -1), axis=1)[:, :-1]
-    step = pace[:, 1:] - pace[np.arange(len(share))[:, None], last]
-    return weighted_distance(model, "steady_hours", step, present[:, 1:] & (last >= 0))
-
-
-def habit(model: Model) -> Linear:
-    """Spare hours go to a worker's best task, and fixed uneven costs settle all else.
-
-    So cells with the same optima get the same hours, as far as the solvers' precision goes.
-    """
-    workers, tasks, weeks = model.task_hours.shape
-    draw = np.random.RandomState(0).random_sample  # its stream never changes between releases
-    by_task = 100 * (1 - model.problem.efficiency[:, :, None]) + draw((workers, tasks, 1))
-    costs = by_task + 0.1 * draw((workers, tasks, weeks))
-    return (model.task_hours * (costs * model.weights[:, None, None])).sum()
 
 
 def weighted_distance(model: Model, name: str, gap: Linear, where: Flags) -> Linear:

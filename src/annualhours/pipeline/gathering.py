@@ -139,6 +139,7 @@ def worker_rows(scenario: Scenario) -> list[dict[str, Any]]:
             "year_min": problem.year_min[i],
             "year_max": problem.year_max[i],
             "availability": problem.availability[i, problem.lead :],
+            "week_max": problem.week_max[i, problem.ahead],
             "worked": problem.worked[i, problem.lead :],
         }
         for i, worker in enumerate(problem.workers)

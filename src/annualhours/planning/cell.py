@@ -8,16 +8,16 @@ import numpy as np
 from annualhours import measures
 from annualhours.audit import audit, audit_history, audit_tasks
 from annualhours.errors import SolverError
-from annualhours.model.formulation import GROUPS, Model, build
+from annualhours.model.fairness import unfairness
+from annualhours.model.formulation import GROUPS, Model
 from annualhours.model.operators import CRISP, FUZZY
-from annualhours.model.tie_breaks import habit, tie_breaks, unsteadiness
+from annualhours.model.tie_breaks import tie_breaks
 from annualhours.phrases import abridged
 from annualhours.planning import obstacles
-from annualhours.planning.session import as_modelled, run
+from annualhours.planning.session import as_modelled, opened, run
 from annualhours.problem import Floats, Problem, SolverOptions, Tolerances
-from annualhours.solvers.engine import Infeasible, OutOfTime
+from annualhours.solvers.engine import Infeasible, NoAnswer, OutOfTime
 from annualhours.solvers.optimiser import Optimiser, Settings
-from annualhours.solvers.teams import WHOLE_UP_TO, minimise_by_teams
 
 OPTIMAL, INFEASIBLE, TIME_LIMIT = "optimal", "infeasible", "time-limit"
 
@@ -37,6 +37,7 @@ def solve_cell(
     gamma: float | None,
     tolerances: Tolerances | Outcome | None,
     options: SolverOptions,
+    only_figures: bool = False,
 ) -> Outcome:
     """`tolerances` is None for the crisp model, or what `automatic_tolerance` returned."""
     if isinstance(tolerances, Outcome):
@@ -50,7 +51,9 @@ def solve_cell(
             return Outcome(INFEASIBLE, solver, "\n".join(abridged(lines, 20)))
         try:
             try:
-                hours, figures = optimise(modelled, operator, gamma, tolerances, settings)
+                hours, figures = optimise(
+                    modelled, operator, gamma, tolerances, settings, only_figures
+                )
             except Infeasible:
                 if tolerances is None:
                     raise SolverError("The solver found no plan, though one exists.") from None
@@ -64,7 +67,8 @@ def solve_cell(
         verify(problem, hours, tolerances, figures)
         history = abridged([str(breach) for breach in audit_history(problem)], 20)
         rounded = {
-            name: round(value, 12 if abs(value) < 100 else 7) for name, value in figures.items()
+            name: round(value, 12 if name == "objective" else 5 if "hours" in name else 9) + 0.0
+            for name, value in figures.items()
         }
         return Outcome(OPTIMAL, solver, "\n".join(history) or None, hours.round(9) + 0.0, rounded)
 
@@ -77,11 +81,11 @@ def optimise(
     gamma: float | None,
     tolerances: Tolerances | None,
     settings: Settings,
+    only_figures: bool,
 ) -> tuple[Floats, dict[str, float]]:
     """The hours, and the figures that the solver claims for them."""
-    model = build(problem, tolerances)
-    scale = model.cost_scale
-    with Optimiser(model.lp, settings) as optimiser:
+    with opened(problem, tolerances, settings) as (model, optimiser):
+        scale = model.cost_scale
         if operator == CRISP:
             best = optimiser.minimise(model.shortage.z * scale) / scale
         else:
@@ -89,7 +93,9 @@ def optimise(
             best = -optimiser.minimise(*(goal * -scale for goal in goals)) / scale
         for goal in tie_breaks(model, fuzzy=operator != CRISP):
             optimiser.minimise(goal)
-        values = steadied(model, optimiser)
+        values = optimiser.values
+        if not only_figures or moves_figures(model, values):
+            values = fairest(model, optimiser)
     figures = {"objective": best + 0.0}
     if operator != CRISP:
         satisfaction = model.satisfaction.value(values)
@@ -98,20 +104,28 @@ def optimise(
     return model.task_hours.value(values), figures
 
 
-def steadied(model: Model, optimiser: Optimiser) -> Floats:
-    """The last tie-breaks change no figure, so numerical trouble in them does not cost the plan."""
+def moves_figures(model: Model, values: Floats) -> bool:
+    """Whether the fair plan can have other figures than any plan of its face.
+
+    It can where a slack aspiration leaves the counted shortage open, or some may end below year_min.
+    """
+    mu = dict(zip(GROUPS, model.satisfaction.value(values), strict=True))
+    return (
+        mu["year_min"] < 1 - 1e-9
+        or mu["demand"] < 1 - 1e-9 < mu["objective"]
+        or bool(model.problem.worked.size)
+    )
+
+
+def fairest(model: Model, optimiser: Optimiser) -> Floats:
+    """Numerical trouble in this step does not cost the plan, which is optimal without it."""
     try:
-        if len(model.problem.workers) > WHOLE_UP_TO:
-            return minimise_by_teams(optimiser, unsteadiness(model))
-        optimiser.minimise(unsteadiness(model))
-        optimiser.minimise(habit(model))
-    except OutOfTime:
-        raise
-    except SolverError as error:
+        return optimiser.settle(unfairness(model, model.hours.value(optimiser.values).sum(axis=1)))
+    except NoAnswer:
         logging.getLogger("annualhours").warning(
-            "%s The plan is optimal, but may be less steady.", error
+            "The step that shares hours fairly failed. The plan is optimal, but may be unfair."
         )
-    return optimiser.values
+        return optimiser.values
 
 
 def measure(

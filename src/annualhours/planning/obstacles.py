@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from annualhours.model import limits
-from annualhours.model.formulation import build
 from annualhours.phrases import counted
 from annualhours.phrases import hours as h
+from annualhours.planning.session import opened
 from annualhours.problem import Problem, Tolerances
-from annualhours.solvers.optimiser import Optimiser, Settings
+from annualhours.solvers.optimiser import Settings
 
 
 def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple[str, str]]:
@@ -59,8 +59,7 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
 
 
 def unreachable_aspiration(problem: Problem, tolerances: Tolerances, settings: Settings) -> str:
-    model = build(problem, tolerances._replace(objective=np.inf))
-    with Optimiser(model.lp, settings) as optimiser:
+    with opened(problem, tolerances._replace(objective=np.inf), settings) as (model, optimiser):
         lowest = optimiser.minimise(model.shortage.z * model.cost_scale) / model.cost_scale
     enough = math.ceil((lowest - tolerances.aspiration) * 1e6) / 1e6
     return (

@@ -1,17 +1,20 @@
 """A problem made ready for a solver: pooled or one by one, under one time limit."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 import numpy as np
 
 from annualhours.model import pooling
-from annualhours.problem import Floats, Problem, SolverOptions
+from annualhours.model.formulation import Model, build
+from annualhours.problem import Floats, Problem, SolverOptions, Tolerances
 from annualhours.solvers import with_solver
-from annualhours.solvers.optimiser import Settings
+from annualhours.solvers.optimiser import Optimiser, Settings
 
 T = TypeVar("T")
+LARGE = 30, 9000  # different workers, and columns
 
 
 def as_modelled(problem: Problem, pool: bool) -> tuple[Problem, Callable[[Floats], Floats]]:
@@ -27,3 +30,21 @@ def run(options: SolverOptions, work: Callable[[Settings], T]) -> T:
     return with_solver(
         options.name, lambda engine: work(Settings(engine, options.threads, deadline))
     )
+
+
+def by_blocks(problem: Problem, settings: Settings) -> bool:
+    """Whether solvers/interior.py beats HiGHS. A licence that takes such a model gets it whole."""
+    columns = ((problem.efficiency > 0).sum() + len(problem.workers)) * len(problem.weeks)
+    return (
+        settings.engine.name == "highs" and len(problem.workers) >= LARGE[0] and columns >= LARGE[1]
+    )
+
+
+@contextmanager
+def opened(
+    problem: Problem, tolerances: Tolerances | None, settings: Settings
+) -> Iterator[tuple[Model, Optimiser]]:
+    large = by_blocks(problem, settings)
+    model = build(problem, tolerances, large)
+    with Optimiser(model.lp, settings, large) as optimiser:
+        yield model, optimiser

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from annualhours.phrases import abridged, plain
-from annualhours.reporting import words
+from annualhours.reporting import sharing, words
 from annualhours.reporting.catalogue import VIEWS
 from annualhours.reporting.results import (
     SCENARIO,
@@ -46,7 +46,10 @@ class Report:
             sorted(self.waiting, key=lambda entry: entry[0])
         ):
             if n == 0 or self.packed_bytes < MOST_PACKED_BYTES:
-                option["hours"] = self.pack(self.weekly_hours(key, cell))
+                hours = self.weekly_hours(key, cell)
+                option["hours"] = self.pack(hours)
+                load = sharing.load(self.results.part("inputs/workers", key), hours)
+                option["load"], option["sharing"] = self.pack(load.T), sharing.sentences(load)
         start = self.results.frame("inputs/scenarios").start.iloc[0]
         return {
             "start": start and str(start),
@@ -154,6 +157,7 @@ class Report:
             ),
             "held_back": words.held_back(cell),
             "cost": words.cost(cell),
+            "spare": sharing.spare(tasks, int(settings.first_week), demand, spare),
             "covered": words.covered(demand.sum(), cell.hours_short),
             "short": cell.hours_short,
             "worst": cell.true_mrcs,

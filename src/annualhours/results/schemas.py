@@ -75,5 +75,5 @@ WORKERS = schema(
     text("worker"),
     whole("count"),
     real("year_min", "year_max"),
-    columns(pa.list_(pa.float64()), "availability", "worked"),
+    columns(pa.list_(pa.float64()), "availability", "worked", "week_max"),
 )

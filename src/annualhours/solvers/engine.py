@@ -32,7 +32,11 @@ class OutOfPivots(Exception):
     """The simplex method used the pivots it was given."""
 
 
-class Vertex(NamedTuple):
+class NoAnswer(Exception):
+    """An interior method stalled, or does not suit the program. Another method must say more."""
+
+
+class Solution(NamedTuple):
     values: Array
     reduced_costs: Array
     duals: Array
@@ -62,7 +66,7 @@ class Engine(ABC):
     def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None: ...
 
     @abstractmethod
-    def minimise(self, costs: Array, method: Method, seconds: float) -> Vertex:
+    def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
         """An optimal vertex, or Infeasible, OutOfTime, OutOfPivots or SolverError."""
 
     @abstractmethod

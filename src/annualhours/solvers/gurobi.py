@@ -18,7 +18,7 @@ from annualhours.solvers.engine import (
     NoLicence,
     OutOfPivots,
     OutOfTime,
-    Vertex,
+    Solution,
 )
 
 METHODS = {"primal": 0, "dual": 1, "barrier": 2}
@@ -130,7 +130,7 @@ class Gurobi(Engine):
         self.model.setAttr("Sense", chosen, sense(equal).tolist())
 
     @plain_errors()
-    def minimise(self, costs: Array, method: Method, seconds: float) -> Vertex:
+    def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
         model = self.model
         model.setAttr("Obj", self.columns, costs.tolist())
         if method.algorithm != "primal":
@@ -146,7 +146,7 @@ class Gurobi(Engine):
             raise KeyboardInterrupt
         if model.Status != GRB.OPTIMAL:
             raise SolverError(f"Gurobi stopped with status {model.Status}.")
-        return Vertex(
+        return Solution(
             np.array(model.getAttr("X", self.columns)),
             np.array(model.getAttr("RC", self.columns)),
             np.array(model.getAttr("Pi", self.rows)),

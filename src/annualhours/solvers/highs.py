@@ -8,7 +8,7 @@ from highspy import HighsModelStatus as Status
 
 from annualhours.errors import SolverError
 from annualhours.program import Array, Rows
-from annualhours.solvers.engine import Engine, Infeasible, Method, OutOfPivots, OutOfTime, Vertex
+from annualhours.solvers.engine import Engine, Infeasible, Method, OutOfPivots, OutOfTime, Solution
 
 STOPS = {
     Status.kInfeasible: Infeasible,
@@ -43,7 +43,7 @@ class Highs(Engine):
     def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None:
         check(self.highs.changeRowsBounds(len(rows), rows, np.where(equal, bound, -np.inf), bound))
 
-    def minimise(self, costs: Array, method: Method, seconds: float) -> Vertex:
+    def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
         highs = self.highs
         check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
         if method.algorithm != "primal":
@@ -65,7 +65,9 @@ class Highs(Engine):
         if status != Status.kOptimal:
             raise SolverError(f"HiGHS stopped with status: {highs.modelStatusToString(status)}.")
         found = highs.getSolution()
-        return Vertex(np.array(found.col_value), np.array(found.col_dual), np.array(found.row_dual))
+        return Solution(
+            np.array(found.col_value), np.array(found.col_dual), np.array(found.row_dual)
+        )
 
     def close(self) -> None:
         self.highs.clear()

@@ -8,17 +8,28 @@ needs no tolerance on the objective, and leaves the basis feasible for the next 
 import time
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
 from annualhours.errors import SolverError
-from annualhours.program import Array, Linear, Program
-from annualhours.solvers.engine import Engine, Infeasible, Method, OutOfPivots, OutOfTime, Vertex
+from annualhours.program import Array, Linear, Program, Quadratic, Rows
+from annualhours.solvers.engine import (
+    Engine,
+    Infeasible,
+    Method,
+    NoAnswer,
+    OutOfPivots,
+    OutOfTime,
+    Solution,
+)
+from annualhours.solvers.face import NOTHING, Face, Reduced
+from annualhours.solvers.quadratic import least_by_piqp
 
 BARRIER_FROM = 3000  # columns; below this the simplex method is as fast
 PRICED = 1e-6  # ten times the solvers' dual tolerance
+MISSED = 1e-6  # the most by which a quadratic step may miss a row
 
 
 @dataclass(frozen=True)
@@ -28,35 +39,22 @@ class Settings:
     deadline: float  # on time.monotonic()
 
 
-class Face(NamedTuple):
-    """A part of the feasible set, and a point in it."""
-
-    lower: Array
-    upper: Array
-    bound: Array
-    equal: Array
-    values: Array
-
-    def grown(self, whole: "Face") -> "Face":
-        """With the columns and rows that have joined the program since."""
-        pairs = zip(self, whole, strict=True)
-        return Face(*(np.concatenate([own, full[len(own) :]]) for own, full in pairs))
-
-
-NOTHING = Face(np.empty(0), np.empty(0), np.empty(0), np.empty(0, dtype=bool), np.empty(0))
-
-
 class Optimiser:
-    """Solves a program that may grow between calls. `faces` holds what is still in the running."""
+    """Solves a program that may grow between calls. `faces` holds what is still in the running.
 
-    def __init__(self, lp: Program, settings: Settings) -> None:
-        self.lp, self.settings = lp, settings
+    With `by_blocks`, `interior` is tried before the engine. Its optima are not vertices.
+    """
+
+    def __init__(self, lp: Program, settings: Settings, by_blocks: bool = False) -> None:
+        self.lp, self.settings, self.by_blocks = lp, settings, by_blocks
         self.engine = settings.engine(settings.threads)
         self.faces = [NOTHING]
         self.whole = self.loaded = NOTHING
-        self.matrices: list[sparse.csr_array] = []
-        self.blocks_loaded = 0
+        self.matrix = sparse.csr_array((0, 0))
+        self.blocks_known = 0
         self.warm = False
+        self.prepared: tuple[Array, Reduced, Any] | None = None
+        self.duals = np.empty(0)  # of the last solve
 
     def __enter__(self) -> Self:
         return self
@@ -74,64 +72,112 @@ class Optimiser:
 
     def minimise(self, *alternatives: Linear) -> float:
         """Keep the points where the least of `alternatives` is lowest, and return that value."""
-        self.load_growth()
+        self.note_growth()
         tried = [self.best(face, goal) for face in self.faces for goal in alternatives]
         lowest = min(value for value, _ in tried)
-        self.faces = [face for value, face in tried if value <= lowest + 1e-6 + 1e-10 * abs(lowest)]
+        tie = 1e-6 + (1e-8 if self.by_blocks else 1e-10) * abs(lowest)
+        self.faces = [face for value, face in tried if value <= lowest + tie]
         return lowest
 
-    def load_growth(self) -> None:
-        lp, known = self.lp, len(self.whole.lower)
-        bound, equal = self.whole.bound, self.whole.equal
-        if len(lp.lower) > known:
-            self.engine.add_columns(lp.lower[known:], lp.upper[known:])
-        if len(lp.blocks) > self.blocks_loaded:
-            rows = lp.rows(self.blocks_loaded)
-            self.engine.add_rows(rows)
-            if len(lp.lower) >= BARRIER_FROM and 3 * len(rows.bound) > len(bound):
-                self.warm = False  # the old basis says too little of so many new rows
-            self.matrices.append(rows.matrix)
-            bound, equal = np.append(bound, rows.bound), np.append(equal, rows.equal)
-            self.blocks_loaded = len(lp.blocks)
-        self.whole = Face(lp.lower, lp.upper, bound, equal, np.zeros_like(lp.lower))
-        self.loaded = self.loaded.grown(self.whole)
+    def settle(self, goal: Quadratic) -> Array:
+        """The point of the first face with the least of a convex quadratic, or NoAnswer."""
+        self.note_growth()
+        face = self.faces[0].grown(self.whole)
+        costs, squares = self.lp.quadratic_costs(goal)
+        methods = [
+            lambda: least_by_piqp(Reduced(self.matrix, face, self.lp.part), costs, squares),
+            lambda: self.interior(face, costs, squares).values,
+        ]
+        for method in methods[:: -1 if self.by_blocks else 1]:
+            self.seconds_left()
+            with suppress(NoAnswer):
+                values = on_bounds(method(), face.lower, face.upper)
+                if misses(self.matrix @ values, face).max() <= MISSED:
+                    return values
+        raise NoAnswer
 
-    def load_face(self, face: Face) -> None:
-        moved = (face.lower != self.loaded.lower) | (face.upper != self.loaded.upper)
-        if len(columns := np.flatnonzero(moved)):
-            self.engine.bound_columns(columns, face.lower[columns], face.upper[columns])
-        moved = (face.bound != self.loaded.bound) | (face.equal != self.loaded.equal)
-        if len(rows := np.flatnonzero(moved)):
-            self.engine.bound_rows(rows, face.bound[rows], face.equal[rows])
+    def interior(
+        self, face: Face, costs: Array, squares: Array | None = None, solved: bool = False
+    ) -> Solution:
+        """If the face's point is `solved`, it serves for an objective that turns out constant."""
+        from annualhours.solvers.interior import Interior, limited  # few runs need its imports
+
+        shape = np.concatenate([face.lower, face.upper, face.equal])
+        with limited(self.settings.threads):
+            if not self.prepared or not np.array_equal(shape, self.prepared[0]):
+                self.prepared = None  # frees its memory first
+                program = Reduced(self.matrix, face, self.lp.part)
+                self.prepared = shape, program, Interior(program)
+            _, program, method = self.prepared
+            if solved and method.is_constant(costs[program.free]):
+                return Solution(face.values, 0 * costs, 0 * face.bound)
+            own = (
+                terms[program.free] for terms in (costs, 0 * costs if squares is None else squares)
+            )
+            return program.whole(method.minimise(*own, self.settings.deadline))
+
+    def note_growth(self) -> None:
+        lp, bound, equal = self.lp, self.whole.bound, self.whole.equal
+        self.matrix.resize(len(bound), len(lp.lower))
+        if len(lp.blocks) > self.blocks_known:
+            rows = lp.rows(self.blocks_known)
+            self.matrix = sparse.vstack([self.matrix, rows.matrix], format="csr")
+            bound, equal = np.append(bound, rows.bound), np.append(equal, rows.equal)
+            self.blocks_known = len(lp.blocks)
+        self.whole = Face(lp.lower, lp.upper, bound, equal, np.zeros_like(lp.lower))
+
+    def load(self, face: Face) -> None:
+        whole, columns, rows = self.whole, len(self.loaded.lower), len(self.loaded.bound)
+        if len(whole.lower) > columns:
+            self.engine.add_columns(whole.lower[columns:], whole.upper[columns:])
+        if len(whole.bound) > rows:
+            self.engine.add_rows(
+                Rows("new", self.matrix[rows:], whole.bound[rows:], whole.equal[rows:])
+            )
+            if len(whole.lower) >= BARRIER_FROM and 3 * (len(whole.bound) - rows) > rows:
+                self.warm = False  # the old basis says too little of so many new rows
+        loaded = self.loaded.grown(whole)
+        if len(
+            moved := np.flatnonzero((face.lower != loaded.lower) | (face.upper != loaded.upper))
+        ):
+            self.engine.bound_columns(moved, face.lower[moved], face.upper[moved])
+        if len(
+            moved := np.flatnonzero((face.bound != loaded.bound) | (face.equal != loaded.equal))
+        ):
+            self.engine.bound_rows(moved, face.bound[moved], face.equal[moved])
         self.loaded = face
 
     def best(self, face: Face, goal: Linear) -> tuple[float, Face]:
         narrowed = face is not NOTHING
-        face = face.grown(self.whole)
-        self.load_face(face)
         try:
-            values, reduced_costs, duals = self.solve(self.lp.costs(goal), narrowed)
+            values, reduced_costs, self.duals = self.solve(face, self.lp.costs(goal), narrowed)
         except Infeasible:
             if narrowed:
                 raise SolverError("The solver lost its optimum while breaking a tie.") from None
             raise
+        face = face.grown(self.whole)
         values = np.clip(values, face.lower, face.upper)
         fixed = np.abs(reduced_costs) > PRICED
-        equal = face.equal | (np.abs(duals) > PRICED)
+        face = face._replace(equal=face.equal | (np.abs(self.duals) > PRICED))
         # The point may miss a row by the solver's tolerance. The row moves to meet it, or the face
         # could be empty.
-        activity = np.concatenate([matrix @ values[: matrix.shape[1]] for matrix in self.matrices])
-        miss = np.where(equal, np.abs(activity - face.bound), activity - face.bound)
+        activity = self.matrix @ values
         return float(goal.value(values)), Face(
             np.where(fixed, values, face.lower),
             np.where(fixed, values, face.upper),
-            np.where(miss > 1e-11, activity, face.bound),
-            equal,
+            np.where(misses(activity, face) > 1e-11, activity, face.bound),
+            face.equal,
             values,
         )
 
-    def solve(self, costs: Array, feasible: bool) -> Vertex:
+    def solve(self, face: Face, costs: Array, feasible: bool) -> Solution:
         """Go on from the last basis while that is cheap; otherwise start afresh."""
+        same = (len(face.lower), len(face.bound)) == self.matrix.shape[::-1]
+        face = face.grown(self.whole)
+        if self.by_blocks:
+            with suppress(NoAnswer):
+                return self.interior(face, costs, solved=same)
+        self.load(face)
         large = len(costs) >= BARRIER_FROM
         methods = [Method("barrier" if large else "dual")]
         if self.warm:
@@ -149,3 +195,12 @@ class Optimiser:
         if (seconds := self.settings.deadline - time.monotonic()) <= 0:
             raise OutOfTime
         return seconds
+
+
+def misses(activity: Array, face: Face) -> Array:
+    return np.where(face.equal, np.abs(activity - face.bound), activity - face.bound)
+
+
+def on_bounds(values: Array, lower: Array, upper: Array) -> Array:
+    """An interior method stops a hair short of them."""
+    return np.where(values < lower + 1e-8, lower, np.where(values > upper - 1e-8, upper, values))

@@ -18,7 +18,7 @@ LETTERS = [*range(0x20, 0x100), *map(ord, "αβγλμ−…")]
 @cache
 def families() -> list[str]:
     """The whole font follows, for any other letter."""
-    font = TTFont(str(font_manager.findfont(WHOLE)))
+    font = TTFont(str(font_manager.findfont(WHOLE)), recalcTimestamp=False)
     cutter = subset.Subsetter(subset.Options(hinting=False, legacy_kern=True, notdef_outline=True))
     cutter.options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM"]
     cutter.populate(unicodes=LETTERS)

@@ -2,6 +2,8 @@ const data = JSON.parse(byId("data").textContent);
 const state = { scenario: 0, option: 0, worker: 0, drawing: 0 };
 const TOO_LARGE = "The study is too large for this page to hold the detail of every option. Export this one to see it.";
 const unpack = (place) => inflate(data.blobs[place]);
+const nameOf = (staff, i) => staff.worker[i] + (staff.count[i] > 1 ? ` × ${number(staff.count[i])}` : "");
+const matching = (staff) => range(staff.worker.length).filter((i) => staff.worker[i].toLowerCase().includes(byId("find").value.trim().toLowerCase()));
 
 function weekName(week) {
   if (!data.start) return `week ${week}`;
@@ -33,11 +35,13 @@ async function show() {
   if (option) {
     showOptions(scenario, option);
     const staff = data.staffs[scenario.staff];
-    const places = [option.cover, option.hours, staff.availability, staff.worked];
-    const [cover, ...people] = await Promise.all(places.map((place) => (place === undefined ? null : unpack(place))));
+    const places = [option.cover, option.load, option.hours, staff.availability, staff.worked];
+    const [cover, load, ...people] = await Promise.all(places.map((place) => (place === undefined ? null : unpack(place))));
     if (drawing !== state.drawing) return;
     showCover(scenario, cover);
+    list("spare", option.spare);
     showPeople(scenario, staff, ...people);
+    showLoad(staff, option, load);
   }
   document.body.dataset.ready = "true";
 }
@@ -100,7 +104,7 @@ function showPeople(scenario, staff, planned, availability, worked) {
   const present = (i) => Array.from(availability.subarray(i * weeks, (i + 1) * weeks));
   const most = [planned, worked].reduce((top, values) => values.reduce((a, b) => Math.max(a, b), top), 1);
   const shade = (value) => `hsl(203 75% ${97 - 70 * (value / most) ** 2}%)`;
-  const name = (i) => staff.worker[i] + (staff.count[i] > 1 ? ` × ${number(staff.count[i])}` : "");
+  const name = (i) => nameOf(staff, i);
   const balance = (i) => {
     const [own, shares] = [year(i), present(i)];
     const due = staff.year_min[i] / (sum(shares) || 1);
@@ -129,11 +133,21 @@ function showPeople(scenario, staff, planned, availability, worked) {
     chart("balance", frame, (x, y) => lines.map(([i, own]) =>
       line(own.map((value, t) => [x(t), y(value)]), i === chosen ? COLOURS.blue : COLOURS.grey, i === chosen ? 3 : 1, name(i))));
   };
-  const wanted = byId("find").value.trim().toLowerCase();
-  const found = range(staff.worker.length).filter((i) => staff.worker[i].toLowerCase().includes(wanted));
+  const found = matching(staff);
   const steps = [0.4, 0.6, 0.8, 1].map((share) => [shade(share * most), hours(share * most)]);
   byId("heat-key").replaceChildren(...keys([...steps, [null, "leave"]]), past ? "Weeks already worked are in italics. " : "", "Hours are per person.");
   pagedTable("heat", ["Worker, week", ...range(weeks).map((t) => String(t + 1)), "Year", "Balance"], found, row, { around: found.indexOf(state.worker), shown });
+}
+
+function showLoad(staff, option, packed) {
+  list("sharing", option.sharing ?? []);
+  if (!packed) return byId("load").replaceChildren();
+  const people = staff.worker.length;
+  const row = (i) => {
+    const [, contract, overtime, full, longest] = range(5).map((column) => packed[column * people + i]);
+    return tableRow([nameOf(staff, i), hours(contract), hours(overtime), contract ? `${number(100 * overtime / contract, 1)}%` : "", number(full), `${number(longest, 1)} h`]);
+  };
+  pagedTable("load", ["Worker", "Contract", "Overtime", "Share of contract", "Weeks at the maximum", "Longest week"], matching(staff), row);
 }
 
 function showReplanning(scenario, option) {

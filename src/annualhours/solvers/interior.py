@@ -1,0 +1,196 @@
+"""Mehrotra's interior point method on `Blocks`, for linear and separable quadratic objectives."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from threadpoolctl import threadpool_limits
+
+from annualhours.program import Array
+from annualhours.solvers.blocks import Blocks, part_of_rows
+from annualhours.solvers.engine import NoAnswer, OutOfTime, Solution
+from annualhours.solvers.face import Reduced
+
+MOST_STEPS = 120
+FEASIBLE, COMPLEMENTARY = 1e-8, 1e-10
+Solve = Callable[[Array, Array], tuple[Array, Array]]
+_counting, _limits = threading.Lock(), list[threadpool_limits]()
+
+
+class Step(NamedTuple):
+    x: Array
+    y: Array
+    gaps: Array
+    z: Array
+
+
+@contextmanager
+def limited(threads: int) -> Iterator[None]:
+    """BLAS has one setting for the process, so it is put back only when the last solve ends."""
+    with _counting:
+        _limits.append(threadpool_limits(threads, "blas"))
+    try:
+        with np.errstate(all="ignore"):  # a run that diverges ends in NoAnswer
+            yield
+    finally:
+        with _counting:
+            last = _limits.pop()
+            if not _limits:
+                last.restore_original_limits()
+
+
+class Interior:
+    """The program as  A x = b  within bounds, scaled. `gaps` are the distances to each finite bound."""
+
+    def __init__(self, program: Reduced) -> None:
+        if not len(program.bound) or program.part.max() < 0:
+            raise NoAnswer
+        self.width = len(program.lower)
+        self.row_scale, column_scale = equilibrate(program.matrix)
+        matrix = (
+            sparse.diags_array(self.row_scale) @ program.matrix @ sparse.diags_array(column_scale)
+        )
+        slack = np.flatnonzero(~program.equal)
+        self.matrix = sparse.hstack(
+            [matrix, sparse.eye_array(len(program.equal), format="csc")[:, slack]], format="csr"
+        )
+        self.transposed, self.bound = self.matrix.T.tocsr(), program.bound * self.row_scale
+        self.scale, self.equal = np.append(column_scale, np.ones(len(slack))), program.equal
+        self.lower = self.padded(program.lower) / self.scale
+        self.upper = self.padded(program.upper, np.inf) / self.scale
+        low, high = np.flatnonzero(self.lower > -np.inf), np.flatnonzero(self.upper < np.inf)
+        self.bounded, self.sign = (
+            np.append(low, high),
+            np.repeat([1.0, -1.0], [len(low), len(high)]),
+        )
+        self.limits = np.append(self.lower[low], self.upper[high])
+        row_part = part_of_rows(program.matrix, program.part)
+        self.blocks = Blocks(self.matrix, self.padded(program.part, 0), row_part)
+
+    def padded(self, values: Array, slacks: float = 0) -> Array:
+        return np.append(values, np.full(len(self.scale) - self.width, slacks))
+
+    def by_column(self, values: Array) -> Array:
+        return np.bincount(self.bounded, values, len(self.scale))
+
+    def factor(self, diagonal: Array, least: float = 1e-10) -> Solve:
+        for damping in least * 100.0 ** np.arange(4):
+            try:
+                return self.blocks.factor(diagonal + damping, damping)
+            except np.linalg.LinAlgError:
+                continue
+        raise NoAnswer
+
+    @cached_property
+    def project(self) -> Solve:
+        return self.factor(self.padded(np.ones(self.width), 1e-8), 1e-12)
+
+    def is_constant(self, costs: Array) -> bool:
+        """Whether the equations alone fix the objective: they do if it lies in their span."""
+        left = self.padded(costs) * self.scale
+        size = np.abs(left).max()
+        for _ in range(3):
+            left = left + self.transposed @ (self.project(left, 0 * self.bound)[1] * self.equal)
+        return bool(np.abs(left).max() <= 1e-10 * size)
+
+    def start(self) -> Step:
+        """The solution of the equations nearest to the middle of the bounds, moved inside them."""
+        room = self.upper - self.lower
+        x = np.where(room < np.inf, self.lower + room / 2, np.clip(0, self.lower, self.upper))
+        x = (
+            x
+            + self.factor(1 / np.clip(room / 10, 1e-3, 3) ** 2, 1e-8)(
+                0 * x, self.bound - self.matrix @ x
+            )[0]
+        )
+        margin = np.minimum(room / 4, 5 + 0.1 * np.abs(x))
+        x = np.clip(x, self.lower + margin, self.upper - margin)
+        gaps = self.sign * (x[self.bounded] - self.limits)
+        return Step(x, 0 * self.bound, gaps, 300 / gaps)
+
+    def minimise(self, costs: Array, squares: Array, deadline: float) -> Solution:
+        """Of costs·x + ½ squares·x²."""
+        c, q = self.padded(costs) * self.scale, self.padded(squares) * self.scale**2
+        at, best, best_error, since = self.start(), None, np.inf, 0
+        for _ in range(MOST_STEPS):
+            if time.monotonic() > deadline:
+                raise OutOfTime
+            r = self.bound - self.matrix @ at.x
+            slope = c + q * at.x - self.transposed @ at.y
+            mean = at.gaps @ at.z / len(at.z)
+            primal = np.abs(r / (1 + 1e-3 * np.abs(self.bound))).max(initial=0)
+            dual = np.abs((slope - self.by_column(self.sign * at.z)) / (1 + np.abs(c))).max()
+            error = max(primal / FEASIBLE, dual / FEASIBLE, mean / COMPLEMENTARY)
+            since = 0 if error < 0.9 * best_error else since + 1
+            if error < best_error:
+                best, best_error = at, error
+            if not 1 < error < np.inf or since > (2 if best_error < 100 else 15):
+                break
+            at = self.advance(at, q, r, slope, mean)
+        if best is None or best_error > 100:
+            raise NoAnswer
+        reduced = self.by_column(self.sign * best.z) / self.scale
+        duals = np.zeros(len(self.bound))
+        duals[~self.equal] = -reduced[self.width :]
+        duals[self.equal] = best.y[self.equal]
+        return Solution(
+            (best.x * self.scale)[: self.width], reduced[: self.width], duals * self.row_scale
+        )
+
+    def advance(self, at: Step, q: Array, r: Array, slope: Array, mean: float) -> Step:
+        diagonal = q + self.by_column(at.z / at.gaps)
+        solve, coupled = self.factor(diagonal), bool(q.any())
+
+        def direction(products: Array, refine: bool = True) -> tuple[Step, float, float]:
+            """Toward these products of gaps and z, and how far each side may go."""
+            g = self.by_column(self.sign * products / at.gaps) - slope
+            dx, dy = solve(g, r)
+            if refine and mean < 1:  # early steps need no precision
+                more = solve(g - diagonal * dx + self.transposed @ dy, r - self.matrix @ dx)
+                dx, dy = dx + more[0], dy + more[1]
+            gaps = self.sign * dx[self.bounded]
+            step = Step(dx, dy, gaps, (products - at.z * gaps) / at.gaps - at.z)
+            primal, dual = (
+                1 / max((-d / v).max(), 1e-9) for d, v in ((gaps, at.gaps), (step.z, at.z))
+            )
+            return (step, min(primal, dual), min(primal, dual)) if coupled else (step, primal, dual)
+
+        def products_after(step: Step, primal: float, dual: float) -> Array:
+            return (at.gaps + min(primal, 1) * step.gaps) * (at.z + min(dual, 1) * step.z)
+
+        step, primal, dual = direction(0 * at.z, refine=False)
+        goal = max(
+            mean * min(products_after(step, primal, dual).mean() / mean, 1) ** 3, COMPLEMENTARY / 10
+        )
+        aim = goal - step.gaps * step.z * min(primal, dual, 0.1) * 10
+        step, primal, dual = direction(aim)
+        for _ in range(2):  # Gondzio's corrections, which lengthen the step
+            if min(primal, dual) > 0.9:
+                break
+            reached = products_after(step, primal + 0.3, dual + 0.3)
+            aim = aim + np.maximum(np.clip(reached, goal / 10, goal * 10) - reached, -10 * goal)
+            tried = direction(aim)
+            if min(tried[1], 1) + min(tried[2], 1) < min(primal, 1) + min(dual, 1) + 0.02:
+                break
+            step, primal, dual = tried
+        primal, dual = min(0.995 * primal, 1), min(0.995 * dual, 1)
+        lengths = primal, dual, primal, dual
+        return Step(*(now + length * d for now, length, d in zip(at, lengths, step, strict=True)))
+
+
+def equilibrate(matrix: sparse.csr_array) -> tuple[Array, Array]:
+    """Ruiz's scales for the rows and columns, which bring the largest entry of each near 1."""
+    entries = matrix.tocoo()
+    scales = [np.ones(size) for size in matrix.shape]
+    for _ in range(6):
+        sizes = np.abs(entries.data) * scales[0][entries.row] * scales[1][entries.col]
+        for scale, places in zip(scales, (entries.row, entries.col), strict=True):
+            largest = np.zeros(len(scale))
+            np.maximum.at(largest, places, sizes)
+            scale /= np.sqrt(np.where(largest > 0, largest, 1))
+    return scales[0], scales[1]
