@@ -1,6 +1,6 @@
 """Speed and memory, with HiGHS on 2 cores, as ratios from one run. Linux only.
 
-Usage: python benchmarks/run.py [paper] [pooling] [grid] [distinct] [steadiness] [scale] [cluster]
+Usage: python benchmarks/run.py [NAME ...], with the names in README.md
 """
 
 import os
@@ -11,14 +11,12 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from unittest.mock import patch
 
 import psutil
 import yaml
-from workforces import distinct_workers
+from workforces import distinct_workers, study_files
 
 import annualhours
-from annualhours.planning import cell
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests"))
@@ -27,6 +25,7 @@ from slurm_node import ask, slurm_node  # noqa: E402
 from transcription import Printed  # noqa: E402
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-c2"]
+RUN = [sys.executable, "-m", "annualhours", "run", "study.yaml"]
 TOUCHES = """
 rule all:
     input: expand("out/{n}", n=range(132))
@@ -59,7 +58,7 @@ def from_nothing(
         while watch and process.poll() is None:
             try:
                 peak = max(
-                    peak, sum(p.memory_info().rss for p in [process, *process.children(True)])
+                    peak, sum(p.memory_full_info().pss for p in [process, *process.children(True)])
                 )
             except psutil.NoSuchProcess:
                 continue
@@ -87,8 +86,7 @@ def paper_study(copies: int = 1, **changes: object) -> dict[str, str]:
 
 
 def workflow(copies: int = 1, watch: bool = False) -> tuple[float, float]:
-    command = [*SNAKEMAKE, "-s", str(ROOT / "Snakefile"), "--configfile", "study.yaml"]
-    return from_nothing(command, paper_study(copies), watch)
+    return from_nothing(RUN, paper_study(copies), watch)
 
 
 def report(what: str, ours: float, other: float, target: str) -> None:
@@ -97,13 +95,19 @@ def report(what: str, ours: float, other: float, target: str) -> None:
     )
 
 
-def paper() -> None:
-    touch = {"Snakefile": TOUCHES}
+def against_touches(what: str, files: dict[str, str]) -> None:
     greedy = [*SNAKEMAKE, "--scheduler", "greedy"]  # the faster baseline
-    runs = [(workflow()[0], from_nothing(greedy, touch)[0]) for _ in range(3)]
+    runs = [
+        (from_nothing(RUN, files)[0], from_nothing(greedy, {"Snakefile": TOUCHES})[0])
+        for _ in range(3)
+    ]
     report(
-        "The paper / 132 touch jobs", *map(statistics.median, zip(*runs, strict=True)), "at most 4"
+        f"{what} / 132 touch jobs", *map(statistics.median, zip(*runs, strict=True)), "at most 3"
     )
+
+
+def paper() -> None:
+    against_touches("The paper", paper_study())
 
 
 def pooling() -> None:
@@ -135,39 +139,39 @@ def grid() -> None:
 
 
 def distinct() -> None:
-    scenario, found = distinct_workers(200), []
-    printed = Printed(scenario.problem, "fuzzy-and", 0.5, scenario.tolerances)
-    ours = seconds(
-        lambda: found.append(annualhours.solve(scenario, "fuzzy-and", 0.5).summary.objective)
+    large, small = (
+        from_nothing(RUN, study_files(size, operators=["fuzzy-and"], gammas=[0.5]))[0]
+        for size in (200, 10)
     )
-    theirs = seconds(lambda: found.append(printed.solve()))
-    report("Our cell / fuzzy-and as printed, 200 distinct workers", ours, theirs, "at most 0.5")
-    print(f"Their objectives differ by {abs(found[0] - found[1]):.1e}")
-
-
-def steadiness() -> None:
-    """What solving the last tie-break by teams gives up."""
-    scenario, change = distinct_workers(200), []
-    for whole_up_to in (cell.WHOLE_UP_TO, 200):
-        with patch.object(cell, "WHOLE_UP_TO", whole_up_to):
-            plan = annualhours.solve(scenario, "fuzzy-and", 0.5).plan
-        weekly = plan.groupby(["worker", "week"]).hours.sum()
-        change.append(weekly[weekly > 0].groupby("worker").diff().abs().mean())
-    print(
-        f"Mean change between weeks, 200 distinct workers: {change[0]:.2f} h; least {change[1]:.2f} h"
+    scenario = distinct_workers(200)
+    printed = Printed(scenario.problem, "fuzzy-and", 0.5, scenario.tolerances)
+    report(
+        "A run of 200 workers less one of 10 / as printed",
+        large - small,
+        seconds(printed.solve),
+        "at most 0.5",
     )
 
 
 def scale() -> None:
-    def solving(size: int) -> float:
+    def solving(size: int, repeats: int) -> float:
         scenario = distinct_workers(size)
-        return seconds(lambda: annualhours.solve(scenario, "fuzzy-and", 0.5))
+        return seconds(lambda: annualhours.solve(scenario, "fuzzy-and", 0.5), repeats)
 
-    report("1,000 distinct workers / 100", solving(1000), solving(100), "at most 25")
+    small, large = solving(100, 3), solving(1000, 1)
+    report("1,000 distinct workers / 100", large, small, "at most 15")
     peak = next(
         line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line
     )
     print(f"Peak memory: {int(peak.split()[1]) * 1024 / 1e6:.0f} MB (target: under 2,000)")
+    printed = Printed(distinct_workers(1000).problem)
+    theirs = seconds(lambda: printed.solve(solver="ipm"))
+    report(
+        "Our cell / the crisp model as printed by interior point, 1,000",
+        large,
+        theirs,
+        "at most 0.5",
+    )
 
 
 def cluster() -> None:
@@ -193,8 +197,6 @@ cluster.share_process = lambda workflow: None
 
 if __name__ == "__main__":
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
-    names = sys.argv[1:] or ["paper", "pooling", "grid", "scale", "distinct", "steadiness"]
-    for name in names:
-        {f.__name__: f for f in (paper, pooling, grid, distinct, steadiness, scale, cluster)}[
-            name
-        ]()
+    usual = {f.__name__: f for f in (paper, pooling, grid, scale, distinct)}
+    for name in sys.argv[1:] or usual:
+        (usual | {"cluster": cluster})[name]()

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import yaml
 
 import annualhours
 
@@ -9,7 +10,15 @@ TASKS = ["a", "b", "c", "d", "e"]
 WEEKS = np.arange(1, 53)
 
 
-def distinct_workers(size: int, seed: int = 1) -> annualhours.Scenario:
+KEYS = {
+    "contract": {"week_min": 25, "week_max": 48},
+    "rolling_limits": [{"weeks": 12, "average": 44}],
+    "fuzzy": {"aspiration": 0.05, "objective": 0.1, "year_max": 60, "year_min": 50, "demand": "3%"},
+    "solver": {"name": "highs"},
+}
+
+
+def tables(size: int, seed: int = 1) -> dict[str, pd.DataFrame]:
     random = np.random.RandomState(seed)
     efficiency = random.uniform(0.6, 1, (size, 5)).round(2) * (random.rand(size, 5) < 0.5)
     efficiency[np.arange(size), np.arange(size) % 5] = 1
@@ -19,18 +28,21 @@ def distinct_workers(size: int, seed: int = 1) -> annualhours.Scenario:
     leave = [(w, week) for w in staff.worker for week in random.choice(WEEKS, 5, replace=False)]
     peaks = [1 + 0.3 * np.exp(-(((WEEKS - week) / 6) ** 2) / 2) for week in (10, 20, 26, 35, 45)]
     hours = np.array(peaks).T * random.uniform(0.96, 1.04, (52, 5)) * size * 36 / 5
-    return annualhours.build_scenario(
-        pd.DataFrame(hours, columns=TASKS).assign(week=WEEKS),
-        staff,
-        absences=pd.DataFrame(leave, columns=["worker", "week"]),
-        contract={"week_min": 25, "week_max": 48},
-        rolling_limits=[{"weeks": 12, "average": 44}],
-        fuzzy={
-            "aspiration": 0.05,
-            "objective": 0.1,
-            "year_max": 60,
-            "year_min": 50,
-            "demand": "3%",
-        },
-        solver={"name": "highs"},
-    )
+    return {
+        "demand": pd.DataFrame(hours, columns=TASKS).assign(week=WEEKS),
+        "staff": staff,
+        "absences": pd.DataFrame(leave, columns=["worker", "week"]),
+    }
+
+
+def distinct_workers(size: int, **keys: object) -> annualhours.Scenario:
+    return annualhours.build_scenario(**tables(size) | KEYS | keys)
+
+
+def study_files(size: int, **keys: object) -> dict[str, str]:
+    entries = {
+        "demand": [{"name": "demand", "file": "demand.csv"}],
+        "staff": [{"name": "staff", "file": "staff.csv", "absences": "absences.csv"}],
+    }
+    files = {f"{name}.csv": table.to_csv(index=False) for name, table in tables(size).items()}
+    return files | {"study.yaml": yaml.safe_dump(entries | KEYS | keys)}

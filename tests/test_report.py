@@ -108,7 +108,7 @@ def test_names_stay_text_in_figures(awkward, monkeypatch):
     monkeypatch.setattr(
         Figure, "savefig", lambda figure, *_, **__: drawn.extend(figure.findobj(Text))
     )
-    write_figures([awkward / "out/scratch/figure-05-demand.png"])
+    write_figures([awkward / "out/scratch/figure-05-demand.pdf"])
     assert set(NAMES) <= {text.get_text() for text in drawn if not text.get_parse_math()}
 
 

@@ -1,11 +1,15 @@
 """The planning problem as arrays. Axes are always ordered worker, task, week."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import wraps
+from typing import Any, NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
+T = TypeVar("T")
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -119,3 +123,17 @@ class Problem:
             counts=counts,
             **{name: array[rows] for name, array in arrays.items() if array is not None},
         )
+
+
+def per_problem(derive: Callable[..., T]) -> Callable[..., T]:
+    """Work something out once for a problem and the other arguments. Callers must not change it."""
+    known: WeakKeyDictionary[Problem, dict[tuple[Any, ...], T]] = WeakKeyDictionary()
+
+    @wraps(derive)
+    def cached(problem: Problem, *arguments: Any) -> T:
+        own = known.setdefault(problem, {})
+        if arguments not in own:
+            own[arguments] = derive(problem, *arguments)
+        return own[arguments]
+
+    return cached

@@ -23,7 +23,7 @@ rule inputs:
         f"{OUT}/inputs/model_sizes.parquet",
     log:
         f"{OUT}/logs/inputs.log",
-    priority: 2
+    priority: 1
     localrule: True
     params:
         settings=lambda _: pipeline.settings(CODE, **gathering.inputs_used(study)),
@@ -41,7 +41,7 @@ rule summary:
         f"{OUT}/timings.parquet",
     log:
         f"{OUT}/logs/summary.log",
-    priority: 2
+    priority: 1
     localrule: True
     params:
         settings=lambda _: pipeline.settings(CODE, sweep=grid.swept),
@@ -59,6 +59,7 @@ rule gather:
         f"{OUT}/logs/gather/{{analysis}}.log",
     wildcard_constraints:
         analysis="|".join(grid.parts) or "(?!)",
+    priority: 1
     localrule: True
     params:
         settings=lambda _: pipeline.settings(CODE, sweep=grid.swept),

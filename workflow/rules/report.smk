@@ -30,6 +30,7 @@ rule report:
         report(f"{OUT}/report.html", category="Report"),
     log:
         f"{OUT}/logs/report.log",
+    priority: 2
     localrule: True
     params:
         settings=pipeline.settings(REPORTING),
@@ -50,7 +51,7 @@ rule figure:
         f"{OUT}/logs/figures/{{figure}}.log",
     wildcard_constraints:
         figure=catalogue.figure_pattern("cells"),
-    priority: 2
+    priority: 1
     localrule: True
     params:
         settings=pipeline.settings(REPORTING),

@@ -18,7 +18,6 @@ rule cell:
         f"{CELL}/result.parquet",
     log:
         f"{OUT}/logs/cell/{{scenario}}/{{option}}.log",
-    priority: 1
     group:
         pipeline.group
     threads: study.settings.solver.threads
@@ -46,6 +45,8 @@ for analysis in grid.parts:
             f"{OUT}/logs/{{analysis}}/{{scenario}}.log",
         wildcard_constraints:
             analysis=analysis,
+        # Snakemake sizes the inputs of every waiting job each time it picks one.
+        priority: 1
         group:
             pipeline.group
         threads: study.settings.solver.threads

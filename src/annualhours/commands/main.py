@@ -1,6 +1,7 @@
 """The arguments of `annualhours`, and its exit codes."""
 
 import argparse
+import gc
 import io
 import logging
 import sys
@@ -115,6 +116,7 @@ def main(argv: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name must not crash a narrow terminal
+    gc.set_threshold(50_000)  # the default spends a fifth of the start on objects that all stay
     top = parser()
     arguments, rest = top.parse_known_args(argv)
     arguments.rest = rest

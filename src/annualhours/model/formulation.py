@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from annualhours.model.limits import annual_limits, rolling_spare, trailing
-from annualhours.problem import Floats, Problem, RollingLimit, Tolerances
+from annualhours.problem import Floats, Problem, RollingLimit, Tolerances, per_problem
 from annualhours.program import Linear, Program
 
 GROUPS = ("objective", "year_max", "year_min", "demand")
@@ -84,6 +84,7 @@ def add_hours(lp: Program, problem: Problem) -> tuple[Linear, Linear]:
     return task_hours, hours
 
 
+@per_problem
 def rolling_room(problem: Problem, limit: RollingLimit) -> Floats:
     """What the weeks ahead may hold in each run; infinite where the weekly bounds already see to it.
 

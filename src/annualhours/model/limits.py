@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from annualhours.problem import Flags, Floats, Problem, RollingLimit, Tolerances
+from annualhours.problem import Flags, Floats, Problem, RollingLimit, Tolerances, per_problem
 
 SLACK = 1e-7  # hours; sums of pro rata bounds carry rounding noise
 
@@ -32,6 +32,7 @@ def rolling_spare(problem: Problem, limit: RollingLimit) -> Floats:
     return np.nan_to_num(spare[:, problem.ahead], nan=np.inf)
 
 
+@per_problem
 def reach(problem: Problem) -> tuple[Floats, Floats]:
     """The fewest and the most annual hours that the weekly and rolling limits allow.
 

@@ -6,9 +6,10 @@ it feasible and no worse by any objective or tie-break. One average worker per c
 
 import numpy as np
 
-from annualhours.problem import WORKER_FIELDS, Floats, Ints, Problem
+from annualhours.problem import WORKER_FIELDS, Floats, Ints, Problem, per_problem
 
 
+@per_problem
 def pool(problem: Problem) -> tuple[Problem, Ints]:
     """The problem with one worker per class, and the class of each of its workers."""
     arrays = [array for name in WORKER_FIELDS if (array := getattr(problem, name)) is not None]

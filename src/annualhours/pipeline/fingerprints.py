@@ -4,12 +4,11 @@ import dataclasses
 import hashlib
 from functools import cache
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from annualhours.locations import PACKAGE
-from annualhours.problem import Problem
+from annualhours.problem import Problem, per_problem
 
 SOLVING_CODE = (
     "audit.py",
@@ -27,8 +26,6 @@ ANALYSING_CODE = (*SOLVING_CODE, "analyses")
 GATHERING_CODE = (*SOLVING_CODE, "pipeline/gathering.py")
 REPORTING_CODE = ("reporting", "phrases.py")
 FORMAT_1_FIELDS = 17  # later fields count only where they are used, so stored checksums stay valid
-
-_problems: WeakKeyDictionary[Problem, str] = WeakKeyDictionary()
 
 
 def checksum(*parts: bytes) -> str:
@@ -52,18 +49,17 @@ def code_checksum(places: tuple[str, ...]) -> str:
     return checksum(*(f.read_bytes() for f in files if f.suffix in (".py", ".html", ".js", ".css")))
 
 
+@per_problem
 def problem_checksum(problem: Problem) -> str:
-    if problem not in _problems:
-        parts = []
-        for number, field in enumerate(dataclasses.fields(problem)):
-            value = getattr(problem, field.name)
-            if number >= FORMAT_1_FIELDS:
-                if not isinstance(value, np.ndarray) and value == field.default:
-                    continue
-                parts.append(field.name.encode())
-            if isinstance(value, np.ndarray):
-                parts += [repr(value.shape).encode(), np.nan_to_num(value + 0.0, nan=-1).tobytes()]
-            else:
-                parts.append(repr(value).encode())
-        _problems[problem] = checksum(*parts)
-    return _problems[problem]
+    parts = []
+    for number, field in enumerate(dataclasses.fields(problem)):
+        value = getattr(problem, field.name)
+        if number >= FORMAT_1_FIELDS:
+            if not isinstance(value, np.ndarray) and value == field.default:
+                continue
+            parts.append(field.name.encode())
+        if isinstance(value, np.ndarray):
+            parts += [repr(value.shape).encode(), np.nan_to_num(value + 0.0, nan=-1).tobytes()]
+        else:
+            parts.append(repr(value).encode())
+    return checksum(*parts)

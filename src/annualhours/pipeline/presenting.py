@@ -1,15 +1,13 @@
 """The work of the jobs that make tables, figures and the report. Only they import the means."""
 
-import json
-import queue
-import subprocess
-import sys
+import threading
+import warnings
 from pathlib import Path
 
 from annualhours.inputs.study import Study
 from annualhours.pipeline.fingerprints import file_checksum
 
-_idle: "queue.SimpleQueue[subprocess.Popen[str]]" = queue.SimpleQueue()
+_drawing = threading.Lock()  # matplotlib's settings are global
 
 
 def paper_files(study: Study) -> dict[str, Path]:
@@ -33,19 +31,9 @@ def write_report(_: Study, output: Path, file: Path) -> None:
 
 
 def write_figure(_: Study, output: Path, *files: Path) -> dict[str, str]:
-    """In another process, to use another core. It stays for the next figure, and ends with this one.
+    """Returns its warnings, such as of a letter that the font lacks."""
+    from annualhours.reporting.figures import drawing
 
-    Snakemake's `script:` would start Python for each figure, and fails if its path has a space.
-    """
-    try:
-        artist = _idle.get_nowait()
-    except queue.Empty:
-        command = [sys.executable, "-P", "-m", "annualhours.reporting.figures"]
-        artist = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-    assert artist.stdin and artist.stdout
-    print(json.dumps([str(file.absolute()) for file in files]), file=artist.stdin, flush=True)
-    answer = json.loads(artist.stdout.readline() or '{"error": "its process ended"}')
-    if "error" in answer:
-        raise ChildProcessError(f"{files[0].stem} could not be drawn ({answer['error']})")
-    _idle.put(artist)
-    return dict(answer)
+    with _drawing, warnings.catch_warnings(record=True) as caught:
+        drawing.write_figures(list(files))
+    return {"warnings": " ".join(dict.fromkeys(str(warning.message) for warning in caught))}

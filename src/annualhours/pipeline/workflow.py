@@ -1,5 +1,6 @@
 """A study as the Snakefile sees it. Making one changes nothing on disk."""
 
+import operator
 import os
 import platform
 import time
@@ -16,6 +17,7 @@ from annualhours.pipeline.config import find_study
 from annualhours.pipeline.fingerprints import code_checksum
 from annualhours.pipeline.grid import Cell, Grid, Part
 from annualhours.pipeline.judge import Judge, joint_checksum, sources
+from annualhours.pipeline.workers import Workers
 from annualhours.reporting.catalogue import Catalogue
 from annualhours.results.store import write_bytes
 
@@ -37,6 +39,7 @@ class Pipeline:
         except (InputError, OSError) as error:
             raise self.failure(error) from None
         self.batches = cluster.batches(self.grid.tasks)
+        self.workers = Workers([study, self.grid, self.grid.cells, *self.grid.tasks.values()])
         self.judge = Judge(self.root, study.settings.solver.time_limit)
         self.prepare_dag, workflow._prepare_dag = workflow._prepare_dag, self.on_new_dag
         Pipeline.latest = self
@@ -65,6 +68,12 @@ class Pipeline:
         cluster.prepare(workflow)
         if workflow.is_main_process and not (workflow.dryrun or workflow.touch):
             try:
+                if (
+                    workflow.execution_settings.use_threads
+                ):  # before the claim, which they must not share
+                    self.workers.start(
+                        workflow.resource_settings.cores or 2 if workflow.local_exec else 2
+                    )
                 claim(self.root)
                 clear_remains(self.root, Path(workflow.persistence.path, "locks"))
                 for file in self.catalogue.leftovers(self.root):
@@ -119,7 +128,10 @@ class Pipeline:
         start = time.perf_counter()
         try:
             read = joint_checksum(sources(inputs))
-            facts = dict(work(subject, self.root, *map(Path, outputs)) or {})
+            # Gurobi's sessions stay in one process, where they can be counted and reused.
+            here = isinstance(subject, Cell | Part) and subject.scenario.solver.name != "highs"
+            call = operator.call if here else self.workers.call
+            facts = dict(call(work, subject, self.root, *map(Path, outputs)) or {})
             facts["seconds"] = time.perf_counter() - start
             lines = facts | {"host": platform.node(), "process": os.getpid()}
             write_bytes(Path(log[0]), "".join(f"{k}: {v}\n" for k, v in lines.items()).encode())

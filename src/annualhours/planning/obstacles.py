@@ -8,10 +8,11 @@ from annualhours.model import limits
 from annualhours.phrases import counted
 from annualhours.phrases import hours as h
 from annualhours.planning.session import opened
-from annualhours.problem import Problem, Tolerances
+from annualhours.problem import Problem, Tolerances, per_problem
 from annualhours.solvers.optimiser import Settings
 
 
+@per_problem
 def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple[str, str]]:
     """Each worker whose own limits contradict one another, and how.
 

@@ -111,10 +111,10 @@ class Optimiser:
             _, program, method = self.prepared
             if solved and method.is_constant(costs[program.free]):
                 return Solution(face.values, 0 * costs, 0 * face.bound)
-            own = (
-                terms[program.free] for terms in (costs, 0 * costs if squares is None else squares)
+            squares = 0 * costs if squares is None else squares
+            return program.whole(
+                method.minimise(costs[program.free], squares[program.free], self.settings.deadline)
             )
-            return program.whole(method.minimise(*own, self.settings.deadline))
 
     def note_growth(self) -> None:
         lp, bound, equal = self.lp, self.whole.bound, self.whole.equal

@@ -2,11 +2,12 @@
 
 import io
 from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import matplotlib
+import pypdfium2
 from matplotlib.figure import Figure
 
 from annualhours.reporting.figures import fonts, inputs, operators, scenarios
@@ -31,10 +32,7 @@ DRAW: dict[str, Callable[[Results], Figure]] = {
     "headcount": scenarios.headcount,
     "replan": scenarios.replan,
 }
-SAVING: dict[str, Any] = {
-    ".png": {"pil_kwargs": {"compress_level": 3}},
-    ".pdf": {"metadata": {"CreationDate": None}},
-}
+DOTS_PER_INCH = 200
 
 
 def draw(name: str, results: Results) -> Figure:
@@ -49,8 +47,18 @@ def write_figures(files: list[Path]) -> None:
     results = Results(files[0].parents[1])
     with matplotlib.rc_context(STYLE | {"font.family": fonts.families()}):
         for name in dict.fromkeys(file.stem for file in files):
-            figure = draw(name, results)
+            pdf = io.BytesIO()
+            draw(name, results).savefig(pdf, format="pdf", metadata={"CreationDate": None})
             for file in (file for file in files if file.stem == name):
-                picture = io.BytesIO()
-                figure.savefig(picture, format=file.suffix[1:], **SAVING[file.suffix])
-                write_bytes(file, picture.getvalue())
+                write_bytes(
+                    file, pdf.getvalue() if file.suffix == ".pdf" else as_png(pdf.getvalue())
+                )
+
+
+def as_png(pdf: bytes) -> bytes:
+    """Several times faster than having matplotlib draw it all again."""
+    png = io.BytesIO()
+    with closing(pypdfium2.PdfDocument(pdf)) as document:
+        picture = document[0].render(scale=DOTS_PER_INCH / 72).to_pil()
+        picture.save(png, "png", compress_level=2, dpi=(DOTS_PER_INCH, DOTS_PER_INCH))
+    return png.getvalue()

@@ -1,15 +1,14 @@
 """A light copy of the font. Each PDF embeds its letters, and cutting them from the whole font takes
 longer than drawing the figure."""
 
-import atexit
-import shutil
-import tempfile
+import io
 from functools import cache
 from pathlib import Path
 
-from fontTools import subset
-from fontTools.ttLib import TTFont
+import matplotlib
 from matplotlib import font_manager
+
+from annualhours.results.store import write_bytes
 
 WHOLE, LIGHT = "DejaVu Sans", "Figure Sans"
 LETTERS = [*range(0x20, 0x100), *map(ord, "αβγλμ−…")]
@@ -17,7 +16,20 @@ LETTERS = [*range(0x20, 0x100), *map(ord, "αβγλμ−…")]
 
 @cache
 def families() -> list[str]:
-    """The whole font follows, for any other letter."""
+    """The whole font follows, for any other letter. The copy is kept in matplotlib's cache."""
+    path = Path(
+        matplotlib.get_cachedir(), f"annualhours-{matplotlib.__version__}-{len(LETTERS)}.ttf"
+    )
+    if not path.exists():
+        cut_font(path)
+    font_manager.fontManager.addfont(path)
+    return [LIGHT, WHOLE]
+
+
+def cut_font(path: Path) -> None:
+    from fontTools import subset
+    from fontTools.ttLib import TTFont
+
     font = TTFont(str(font_manager.findfont(WHOLE)), recalcTimestamp=False)
     cutter = subset.Subsetter(subset.Options(hinting=False, legacy_kern=True, notdef_outline=True))
     cutter.options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM"]
@@ -26,8 +38,8 @@ def families() -> list[str]:
     for name in font["name"].names:
         if name.nameID in (1, 4, 6):  # the font's licence asks a changed copy to have another name
             name.string = LIGHT.replace(" ", "") if name.nameID == 6 else LIGHT
-    folder = Path(tempfile.mkdtemp())
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    font.save(folder / "light.ttf")
-    font_manager.fontManager.addfont(folder / "light.ttf")
-    return [LIGHT, WHOLE]
+        elif name.nameID in (2, 17):
+            name.string = "Regular"
+    data = io.BytesIO()
+    font.save(data)
+    write_bytes(path, data.getvalue())

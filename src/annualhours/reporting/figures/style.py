@@ -47,7 +47,6 @@ STYLE: Any = {
     "lines.linewidth": 1.3,
     "lines.markersize": 3.5,
     "legend.frameon": False,
-    "savefig.dpi": 200,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
 MOST_PANELS = 24

@@ -1,0 +1,86 @@
+"""Copies of Snakemake's process that do the jobs' work.
+
+A solve takes milliseconds and starting Python takes seconds, so a process per job is out. But threads
+share one core for Python code. Forked before the first job, these already hold the study and the code.
+"""
+
+import gc
+import logging
+import multiprocessing
+import os
+import queue
+import signal
+import sys
+import threading
+import traceback
+import warnings
+from collections.abc import Callable, Iterable
+from logging.handlers import BufferingHandler
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+MOST = 8  # further jobs run in Snakemake's own threads
+LOG = logging.getLogger("annualhours")
+
+
+class Workers:
+    def __init__(self, subjects: Iterable[object]) -> None:
+        """`subjects` are what work may be done on. A copy has them at the same addresses."""
+        self.subjects = {id(subject): subject for subject in subjects}
+        self.idle: queue.LifoQueue[Connection] = queue.LifoQueue()
+
+    def start(self, number: int) -> None:
+        if sys.platform != "linux":  # elsewhere, system libraries do not survive a fork
+            return
+        gc.freeze()  # or each copy would sift, and so duplicate, all that is loaded
+        context = multiprocessing.get_context("fork")
+        for _ in range(min(number, MOST)):
+            ours, theirs = context.Pipe()
+            # The other threads at this point only pass on the log, which a copy leaves to us.
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                context.Process(target=self.serve, args=[theirs], daemon=True).start()
+            theirs.close()
+            self.idle.put(ours)
+
+    def call(self, work: Callable[..., Any], subject: object, *arguments: Any) -> Any:
+        try:
+            worker = self.idle.get_nowait()
+        except queue.Empty:
+            return work(subject, *arguments)
+        try:
+            worker.send((work, id(subject), arguments))
+            result, error, said = worker.recv()
+        except (EOFError, ConnectionError):
+            raise ChildProcessError(
+                "A job's process was killed, perhaps for want of memory"
+            ) from None
+        self.idle.put(worker)
+        for message in said:
+            LOG.warning(message)
+        if error:
+            raise error
+        return result
+
+    def serve(self, line: Connection) -> None:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_DFL)
+        gc.set_threshold(50_000)
+        threading.Thread(target=end_with_parent, daemon=True).start()
+        while True:
+            work, subject, arguments = line.recv()
+            said = BufferingHandler(sys.maxsize)
+            LOG.handlers, LOG.propagate = [said], False
+            outcome: tuple[Any, Exception | None]
+            try:
+                outcome = work(self.subjects[subject], *arguments), None
+            except Exception as error:
+                error.add_note("".join(traceback.format_tb(error.__traceback__)))
+                outcome = None, error
+            line.send((*outcome, [record.getMessage() for record in said.buffer]))
+
+
+def end_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent
+    wait([parent.sentinel])
+    os._exit(1)
