@@ -101,7 +101,7 @@ def test_looking_changes_nothing_on_disk_and_adds_nothing_to_what_snakemake_prin
     assert not any("Covered" in text or "optimal" in text for text in said.values())
     assert "update pending" in said["--summary"]
     assert "<input function>" not in said["--filegraph"].replace("&lt;", "<").replace("&gt;", ">")
-    for file in ("parts/{scenario}/{analysis}", "cells/{scenario}/{option}/result"):
+    for file in ("parts/{scenario}/{table}", "cells/{scenario}/{option}/result"):
         assert f">out/{file}.parquet<" in said["--filegraph"]
     assert "Wrote" in call([*COMMAND, "export", "study.yaml", "--operator", "fuzzy-min"], folder)
 

@@ -185,7 +185,6 @@ def test_day_or_month_first_is_asked_when_no_date_shows_it(tmp_path):
             ["date,ward", "2027-04-05,1", "2027-04-12,1", "2027-04-13,1", "2027-04-19,1"],
             "week 2 repeats row 3",
         ),
-        ([*daily(), "Total;231;42"], '"Total" is not a week number'),
         ([*daily()[:-1], "2027-02-30;1;1"], '"2027-02-30" is not'),
         ([*daily()[:-1], "2027-25-04;1;1"], '"2027-25-04" is not'),
         ([*daily()[:-1], "25 April;1;1"], '"25 April" is not'),
@@ -200,7 +199,7 @@ def test_day_or_month_first_is_asked_when_no_date_shows_it(tmp_path):
             ["week,ward,clinic", "1,1,tbc", "2,1,tbc", "3,1,4"],
             'column "clinic": is a task in staff.csv',
         ),
-        (["week,ward", "14,1", "15,1", "16,1"], "no row for weeks 1-3"),
+        (["week,ward", "14,1", "15,1", "16,1"], "every other row is outside the calendar"),
     ],
 )
 def test_faulty_demand_never_passes_silently(tmp_path, rows, message):
@@ -256,9 +255,9 @@ def test_whole_weeks_and_spans_may_share_a_table(tmp_path):
         ("worker,week\nC,1\n", 'row 2, column "worker": "C" is not a worker in staff.csv'),
         ("worker,week\nA,1\na,1\n", "row 3.*repeats row 2"),
         ("worker,from,to\nA,2027-04-09,2027-04-08\n", 'is before "from"'),
-        ("worker,from,to\nA,2027-04-09,\n", 'column "to": give either'),
+        ("worker,from,to\nA,2027-04-09,\n", 'column "to": give both'),
         ("worker,from,to\nA,05/04/2027,06/04/2027\n", "Set date_order"),
-        ("worker,start,end\nA,1,2\n", 'needs a column "week", or "from" and "to"'),
+        ("worker,start,end\nA,1,2\n", 'needs a column "week" or "date", or "from" and "to"'),
     ],
 )
 def test_faulty_absences_are_refused(tmp_path, rows, message):

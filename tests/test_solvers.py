@@ -130,8 +130,8 @@ def test_a_wrong_plan_from_the_solver_never_gets_out(monkeypatch, factor, fault)
     honest = cell.optimise
 
     def wrong(*arguments):
-        hours, figures = honest(*arguments)
-        return hours * factor, figures
+        hours, *rest = honest(*arguments)
+        return hours * factor, *rest
 
     monkeypatch.setattr(cell, "optimise", wrong)
     with pytest.raises(SolverError, match=fault):

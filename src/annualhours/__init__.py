@@ -14,9 +14,11 @@ if TYPE_CHECKING:
         build_scenario,
         gamma_ranges,
         gurobi_model,
+        levers,
         load_study,
         replan,
         solve,
+        stress,
         tradeoff,
     )
 
@@ -30,10 +32,12 @@ __all__ = [
     "build_scenario",
     "gamma_ranges",
     "gurobi_model",
+    "levers",
     "load_study",
     "replan",
     "snakefile",
     "solve",
+    "stress",
     "tradeoff",
 ]
 

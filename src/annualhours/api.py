@@ -1,27 +1,32 @@
 """The Python interface: scenarios in, DataFrames out. docs/api.md shows it in use."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import pyarrow as pa
 
+from annualhours import measures
 from annualhours.analyses import ANALYSES
 from annualhours.analyses.baseline import short_if_even
 from annualhours.analyses.gamma_ranges import find_gamma_ranges
-from annualhours.analyses.tradeoff import trace_tradeoff
+from annualhours.analyses.question import Question, Row, Solved
+from annualhours.analyses.stress import answer as stress_of
 from annualhours.errors import InputError
 from annualhours.inputs.study import Scenario, Study
-from annualhours.inputs.study_file import validate
-from annualhours.model.operators import CRISP, FUZZY, OPERATORS, has_gamma
+from annualhours.inputs.study_file import merged, validate
+from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, OPERATORS, has_gamma
 from annualhours.model.whole import whole_model
-from annualhours.planning.cell import Outcome, automatic_tolerance, solve_cell
+from annualhours.pipeline.grid import cells_of
+from annualhours.planning.cell import TIME_LIMIT, Outcome, automatic_tolerance, solve_cell
+from annualhours.planning.placing import place_leave
 from annualhours.planning.session import as_modelled
-from annualhours.problem import Tolerances
+from annualhours.problem import Problem, SolverOptions, Tolerances, per_problem
 from annualhours.program import Whole
 from annualhours.results import records, schemas
+from annualhours.solvers.engine import OutOfTime
 
 if TYPE_CHECKING:
     import gurobipy
@@ -36,10 +41,11 @@ class Result:
     coverage: pd.DataFrame
     changes: pd.DataFrame
     history: pd.DataFrame
+    leave: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def load_study(path: str | Path) -> Study:
-    """Read and check a study. Use its `scenario(demand, staff, size, sweep)`, `scenarios` and `notes`."""
+    """Read and check a study. Use its `scenario(demand, staff, size, sweep)`, `scenarios`, `notes` and `warnings`."""
     return Study.from_file(Path(path))
 
 
@@ -50,18 +56,25 @@ def build_scenario(
     absences: pd.DataFrame | None = None,
     week_bounds: pd.DataFrame | None = None,
     demand_options: dict[str, Any] | None = None,
+    staff_options: dict[str, Any] | None = None,
     **settings: Any,
 ) -> Scenario:
     """A scenario from DataFrames shaped like the study's tables.
 
     `settings` are the study's keys, such as `contract`, `rolling_limits`, `fuzzy` and `solver`.
-    `demand_options` are the keys of a demand entry, such as `hours_per_unit`.
+    `demand_options` are the keys of a demand entry, such as `hours_per_unit`. `staff_options` are
+    those of a staff entry, such as `levels`, or `{"absences": {"credited": ["sick"]}}`.
     """
     extras = {"absences": absences, "week_bounds": week_bounds}
     frames = {name: frame for name, frame in extras.items() if frame is not None}
     entries = {
         "demand": [{"name": "demand", **(demand_options or {}), "file": "demand"}],
-        "staff": [{"name": "staff", "file": "staff", **{name: name for name in frames}}],
+        "staff": [
+            merged(
+                {"name": "staff", **(staff_options or {})},
+                {"file": "staff", **{name: {"file": name} for name in frames}},
+            )
+        ],
     }
     frames |= {"demand": demand, "staff": staff}
     return Study(validate(settings | entries, "build_scenario"), Path(), frames=frames).scenario()
@@ -69,17 +82,28 @@ def build_scenario(
 
 def solve(scenario: Scenario, operator: str = CRISP, gamma: float | None = None) -> Result:
     """The audited plan for one operator. A missing plan is a `status`, not an exception."""
-    problem, cell = scenario.problem, scenario.key | {"operator": operator, "gamma": gamma}
-    outcome = _outcome(scenario, operator, gamma)
+    cell = scenario.key | {"operator": operator, "gamma": gamma}
+    outcome, placed = _outcome(scenario, operator, gamma), _placed(scenario)
+    problem = replace(
+        placed if isinstance(placed, Problem) else scenario.problem,
+        costs=scenario.costs,
+        temporary=outcome.temporary,
+    )
     row = cell | records.details(problem, outcome)
+    if problem.costs and outcome.hours is not None:
+        row["cost"] = round(measures.cost(problem, outcome.hours), 2)
+    plan = records.plan(problem, outcome.hours).to_pandas()
+    plan.attrs = records.beside_plan(problem)
+    others = (
+        records.changes(problem, outcome.hours, cell),
+        records.history(problem, scenario.key),
+        records.leave(problem, problem.proposed, scenario.key),
+    )
     return Result(
-        summary=_frame(scenario, [row], schemas.SUMMARY).iloc[0].drop("path"),
-        plan=records.plan(problem, outcome.hours).to_pandas(),
-        coverage=records.coverage(problem, outcome.hours).to_pandas(),
-        changes=records.swept(
-            records.changes(problem, outcome.hours, cell), scenario.sweep
-        ).to_pandas(),
-        history=records.swept(records.history(problem, scenario.key), scenario.sweep).to_pandas(),
+        _frame(scenario, [row], schemas.SUMMARY).iloc[0].drop("path"),
+        plan,
+        records.coverage(problem, outcome.hours).to_pandas(),
+        *(records.swept(table, scenario.sweep).to_pandas() for table in others),
     )
 
 
@@ -89,10 +113,14 @@ def replan(
     previous_plan: pd.DataFrame | str | Path | None = None,
     operator: str = CRISP,
     gamma: float | None = None,
+    frozen_weeks: int | None = None,
 ) -> Result:
     """Plan the weeks after `worked`, as close to `previous_plan` as an equally good plan can be."""
     study = scenario.study
-    frames, sources = dict(study.frames), {}
+    frames, sources = (
+        dict(study.frames),
+        dict[str, Any]({} if frozen_weeks is None else {"frozen_weeks": frozen_weeks}),
+    )
     for name, given in (("worked", worked), ("previous_plan", previous_plan)):
         if isinstance(given, pd.DataFrame):
             frames[name], sources[name] = given, {"file": name}
@@ -113,16 +141,44 @@ def gamma_ranges(scenario: Scenario, operator: str) -> pd.DataFrame:
     if not has_gamma(operator):
         choices = " or ".join(filter(has_gamma, FUZZY))
         raise InputError(f"{operator} has no γ. Use {choices}.")
-    rows = find_gamma_ranges(scenario.problem, operator, _tolerances(scenario), scenario.solver)
-    return _frame(
-        scenario, [row | {"operator": operator} for row in rows], ANALYSES["gamma_ranges"].schema
-    )
+
+    def answer(question: Question) -> list[Row]:
+        rows = find_gamma_ranges(question.problem, operator, _tolerances(scenario), scenario.solver)
+        return [row | {"operator": operator} for row in rows]
+
+    return _analysed(scenario, "gamma_ranges", answer)
 
 
 def tradeoff(scenario: Scenario) -> pd.DataFrame:
     """The corners of the least hours short against overtime. Empty if there is no plan."""
-    rows = trace_tradeoff(scenario.problem, scenario.solver)
-    return _frame(scenario, rows, ANALYSES["tradeoff"].schema)
+    return _analysed(scenario, "tradeoff")
+
+
+def levers(scenario: Scenario) -> pd.DataFrame:
+    """Changes, best first, with what the crisp plan leaves short. Empty if it has no plan, or none."""
+    return _analysed(scenario, "levers")
+
+
+def stress(scenario: Scenario, *results: Result, **keys: Any) -> pd.DataFrame:
+    """These plans, or else those of the study's cells, through sampled years. `keys` change `stress`."""
+    own = scenario.settings.stress
+    if own is None and not keys:
+        raise InputError("stress needs its keys, such as demand_error, here or in the study.")
+    settings = validate(
+        scenario.settings.model_dump() | {"stress": (own.model_dump() if own else {}) | keys},
+        "stress",
+    )
+    cells = [
+        Solved(c.operator, c.gamma, _outcome(scenario, c.operator, c.gamma))
+        for c in cells_of(scenario)
+        if not results
+    ]
+    cells += [_solved(scenario, result) for result in results]
+    return _analysed(
+        scenario,
+        "stress",
+        lambda question: stress_of(question._replace(cells=cells), settings.stress),
+    )
 
 
 def baseline(scenario: Scenario, result: Result | None = None) -> float:
@@ -134,7 +190,7 @@ def baseline(scenario: Scenario, result: Result | None = None) -> float:
         totals = (
             result.plan.groupby("worker").hours.sum()[list(scenario.problem.workers)].to_numpy()
         )
-    return short_if_even(scenario.problem, totals, scenario.solver)
+    return short_if_even(_problem(scenario), totals, scenario.solver)
 
 
 def gurobi_model(
@@ -147,12 +203,15 @@ def gurobi_model(
 
 
 def written_model(scenario: Scenario, operator: str, gamma: float | None) -> Whole:
-    _check_option(operator, gamma)
+    _check_option(scenario, operator, gamma)
     tolerances = _tolerances(scenario) if operator in FUZZY else None
     if isinstance(tolerances, Outcome):
         raise InputError(str(tolerances.message))
     return whole_model(
-        as_modelled(scenario.problem, scenario.solver.pool)[0], operator, gamma, tolerances
+        as_modelled(scenario.priced(_problem(scenario), operator), scenario.solver.pool)[0],
+        operator,
+        gamma,
+        tolerances,
     )
 
 
@@ -163,7 +222,56 @@ def _frame(
     return records.swept(table, scenario.sweep).to_pandas()
 
 
-def _check_option(operator: str, gamma: float | None) -> None:
+def _analysed(
+    scenario: Scenario, name: str, answer: Callable[[Question], Iterable[Row]] | None = None
+) -> pd.DataFrame:
+    analysis, problem = ANALYSES[name], _placed(scenario)
+    if isinstance(problem, Outcome) and problem.status == TIME_LIMIT:
+        raise OutOfTime
+    rows = (
+        []
+        if isinstance(problem, Outcome)
+        else (answer or analysis.answer)(Question(scenario, problem, scenario.tolerances))
+    )
+    return _frame(scenario, rows, analysis.schema)
+
+
+def _solved(scenario: Scenario, result: Result) -> Solved:
+    problem, summary = scenario.problem, result.summary
+    hours = temporary = None
+    if len(result.plan):
+        if len(result.plan) != (problem.efficiency > 0).sum() * len(problem.weeks):
+            raise InputError("The result is not of this scenario's workers, tasks and weeks.")
+        hours = records.hours_of(problem, pa.table({"hours": result.plan.hours}))
+        temporary = result.coverage.temporary.to_numpy().reshape(problem.forecast.shape)
+    gamma = None if pd.isna(summary.gamma) else summary.gamma
+    return Solved(
+        summary.operator, gamma, Outcome(summary.status, summary.solver, None, hours, {}, temporary)
+    )
+
+
+@per_problem
+def _with_leave(problem: Problem, options: SolverOptions) -> Problem | Outcome:
+    return place_leave(problem, options).applied(problem)
+
+
+def _placed(scenario: Scenario) -> Problem | Outcome:
+    return (
+        _with_leave(scenario.problem, scenario.solver)
+        if scenario.settings.leave
+        else scenario.problem
+    )
+
+
+def _problem(scenario: Scenario) -> Problem:
+    if isinstance(problem := _placed(scenario), Outcome):
+        raise InputError(str(problem.message))
+    return problem
+
+
+def _check_option(scenario: Scenario, operator: str, gamma: float | None) -> None:
+    if operator == LEAST_COST and not scenario.costs:
+        raise InputError(f"{operator} needs the key costs, with its rates.")
     if operator not in OPERATORS:
         raise InputError(f"{operator} is not one of {', '.join(OPERATORS)}.")
     if has_gamma(operator) and (gamma is None or not 0 <= gamma <= 1):
@@ -173,9 +281,13 @@ def _check_option(operator: str, gamma: float | None) -> None:
 
 
 def _outcome(scenario: Scenario, operator: str, gamma: float | None) -> Outcome:
-    _check_option(operator, gamma)
+    _check_option(scenario, operator, gamma)
+    if isinstance(problem := _placed(scenario), Outcome):
+        return problem
     tolerances = _tolerances(scenario) if operator in FUZZY else None
-    return solve_cell(scenario.problem, operator, gamma, tolerances, scenario.solver)
+    return solve_cell(
+        scenario.priced(problem, operator), operator, gamma, tolerances, scenario.solver
+    )
 
 
 def _tolerances(scenario: Scenario) -> Tolerances | Outcome:

@@ -37,9 +37,10 @@ def audit(problem: Problem, weekly: Floats, above: float = 0, below: float = 0) 
         for i, t in np.argwhere((totals > allowed + SLACK) & (ends >= done)):
             found.append(_rolling(problem, i, t, length, average, h(totals[i, t]), caps[i, t]))
 
+    found += _balance_breaches(problem, line, excused=problem.weeks[0] > 1)
     ceiling, floor = problem.year_max + above, problem.year_min - below
     if done:
-        ceiling = np.maximum(ceiling, _year(problem, _lightest(problem)))
+        ceiling = np.maximum(ceiling, _fewest(problem))
         floor = np.minimum(floor, _year(problem, _heaviest(problem)))
     totals, last = _year(problem, line), int(problem.timeline[-1])
     for i in np.flatnonzero(totals > ceiling + SLACK):
@@ -61,6 +62,64 @@ def audit_tasks(problem: Problem, by_task: Floats) -> list[Breach]:
     return found
 
 
+def audit_temporary(problem: Problem) -> list[Breach]:
+    if problem.temporary is None:
+        return []
+    most, weekly = (
+        problem.costs.temporary_max if problem.costs else 0,
+        problem.temporary.sum(axis=0),
+    )
+    return [
+        Breach(
+            "temporary staff",
+            int(problem.weeks[t]),
+            "temporary",
+            f"{h(weekly[t])} is not within 0 and the {h(most)} that costs.temporary allows.",
+        )
+        for t in np.flatnonzero((weekly > most + SLACK) | (problem.temporary < -SLACK).any(axis=0))
+    ]
+
+
+def audit_leave(problem: Problem, proposed: Floats) -> list[Breach]:
+    """Proposed leave, against the problem before any is placed."""
+    assert problem.leave and problem.leave_left is not None
+    found, last = [], int(problem.timeline[-1])
+    for i in np.flatnonzero(np.abs(proposed.sum(axis=1) - problem.leave_left) > 1e-3):
+        text = f"{proposed[i].sum():.4g} weeks of leave are proposed, but {problem.leave_left[i]:.4g} are left to take."
+        found.append(Breach(problem.workers[i], last, "leave", text))
+    away = problem.counts @ (proposed > 0) + problem.leave.away
+    for t in np.flatnonzero((away > (problem.leave.most_away or np.inf)) & proposed.any(axis=0)):
+        text = f"{away[t]} people are on leave, and most_away is {problem.leave.most_away}."
+        found.append(
+            Breach(
+                problem.workers[int(proposed[:, t].argmax())],
+                int(problem.weeks[t]),
+                "most_away",
+                text,
+            )
+        )
+    if problem.leave.block and problem.block_starts is not None:
+        length, first, final = problem.leave.block
+        at_work = (problem.availability - np.pad(proposed, ((0, 0), (problem.worked.shape[1], 0))))[
+            :, problem.lead :
+        ]
+        ends = np.roll(problem.block_starts, length - 1, axis=1) > 0
+        for i in np.flatnonzero(
+            ends.any(axis=1) & ~(ends & (_runs(at_work, length) < SLACK)).any(axis=1)
+        ):
+            text = (
+                f"has no block of {length} weeks of leave in weeks {first} to {min(final, last)}."
+            )
+            found.append(Breach(problem.workers[i], min(final, last), "block", text))
+    return found
+
+
+def balances(problem: Problem, line: Floats) -> Floats:
+    """At the end of each week of the year, for hours over the whole timeline."""
+    ahead_of_contract = line - problem.reference[:, None] * problem.availability
+    return problem.opening_balance[:, None] + ahead_of_contract[:, problem.lead :].cumsum(axis=1)
+
+
 def audit_history(problem: Problem) -> list[Breach]:
     """Limits that the hours already worked have broken, or put out of reach."""
     done = problem.worked.shape[1]
@@ -74,7 +133,8 @@ def audit_history(problem: Problem) -> list[Breach]:
             if problem.lead <= t < done + length - 1:
                 amount = ("" if t < done else "at least ") + h(totals[i, t])
                 found.append(_rolling(problem, i, t, length, average, amount, caps[i, t]))
-    fewest, most = _year(problem, line), _year(problem, _heaviest(problem))
+    found += _balance_history(problem)
+    fewest, most = _fewest(problem), _year(problem, _heaviest(problem))
     now = int(problem.weeks[0]) - 1
     for name, bound, nearest, missed, side in (
         ("year_max", problem.year_max, fewest, fewest > problem.year_max + SLACK, "least"),
@@ -89,12 +149,55 @@ def audit_history(problem: Problem) -> list[Breach]:
     return _in_order(problem, found)
 
 
-def full_runs(problem: Problem, weekly: Floats, length: int, average: float) -> Floats:
-    """For each worker and week ahead, how many runs through that week are at their cap."""
-    line = np.hstack([problem.worked, weekly])
-    full = _runs(line, length) >= average * _runs(problem.availability, length) - SLACK
-    through = _runs(np.pad(full * 1.0, ((0, 0), (0, length - 1))), length)[:, length - 1 :]
-    return through[:, problem.ahead]
+def _balance_limits(problem: Problem, excused: bool) -> tuple[Floats, Floats]:
+    assert problem.balance_min is not None and problem.balance_max is not None
+    low, high = problem.balance_min[:, None], problem.balance_max[:, None]
+    if not excused:
+        return low, high
+    return np.minimum(low, balances(problem, _heaviest(problem))), np.maximum(
+        high, balances(problem, _lightest(problem))
+    )
+
+
+def _balance_breaches(problem: Problem, line: Floats, excused: bool) -> Iterator[Breach]:
+    """The first week of each spell beyond a limit."""
+    if problem.balance_min is None or problem.balance_max is None:
+        return
+    (low, high), own = _balance_limits(problem, excused), balances(problem, line)
+    for name, side, bound, missed in (
+        ("balance_min", "below", problem.balance_min, own < low - SLACK),
+        ("balance_max", "above", problem.balance_max, own > high + SLACK),
+    ):
+        for i, t in np.argwhere(np.diff(1 * missed, prepend=0) > 0):
+            yield Breach(
+                problem.workers[i],
+                int(t + 1),
+                name,
+                f"a balance of {h(own[i, t])} is {side} {name} {h(bound[i])}.",
+            )
+
+
+def _balance_history(problem: Problem) -> Iterator[Breach]:
+    for line, name in (
+        ((_heaviest, "balance_min"), (_lightest, "balance_max")) if problem.weeks[0] > 1 else ()
+    ):
+        for breach in _balance_breaches(problem, line(problem), excused=False):
+            if breach.limit == name:
+                yield (
+                    breach
+                    if breach.week < problem.weeks[0]
+                    else breach._replace(message=f"at best, {breach.message}")
+                )
+
+
+def _fewest(problem: Problem) -> Floats:
+    lightest = _lightest(problem)
+    if problem.balance_min is None:
+        return _year(problem, lightest)
+    owed = _balance_limits(problem, excused=True)[0] - balances(problem, lightest)
+    return np.asarray(
+        _year(problem, lightest) + np.maximum(owed[:, problem.weeks[0] - 1 :].max(axis=1), 0)
+    )
 
 
 def _weekly(problem: Problem, line: Floats, places: range) -> Iterator[Breach]:
@@ -157,5 +260,10 @@ def _heaviest(problem: Problem) -> Floats:
                 run = slice(start, start + length)
                 spare = (average * problem.availability[:, run] - line[:, run]).sum(axis=1)
                 extra = np.fmin(extra, spare)
+        if problem.balance_max is not None:
+            extra = np.minimum(
+                extra,
+                problem.balance_max - balances(problem, line)[:, t - problem.lead :].max(axis=1),
+            )
         line[:, t] += np.maximum(extra, 0)
     return line

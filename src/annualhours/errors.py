@@ -30,10 +30,26 @@ class SolverError(RuntimeError):
 
 @dataclass
 class Findings:
-    """Errors stop the run; notes say what was assumed or left out."""
+    """Errors stop the run. Warnings could change the answer. Notes are harmless, and `readings` say
+    which column was taken for what."""
 
     errors: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    readings: list[str] = field(default_factory=list)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def read(self, message: str) -> None:
+        if message not in self.readings:
+            self.readings.append(message)
+
+    def take(self, other: "Findings") -> None:
+        for name, messages in vars(other).items():
+            own = getattr(self, name)
+            own += [message for message in messages if message not in own]
 
     def note(self, message: str) -> None:
         if message not in self.notes:

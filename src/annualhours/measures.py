@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annualhours.audit import SLACK, full_runs
-from annualhours.phrases import hours as h
 from annualhours.problem import Floats, Problem
 
 
@@ -17,7 +15,10 @@ class ShortageFigures(NamedTuple):
 
 def capacity(problem: Problem, by_task: Floats) -> Floats:
     """The hours of demand that the plan can meet, for each task and week ahead."""
-    return np.einsum("i,ij,ijt->jt", problem.counts, problem.efficiency, by_task)
+    return (
+        np.einsum("i,ij,ijt->jt", problem.counts, problem.efficiency, by_task)
+        + problem.temporary_cover
+    )
 
 
 def hours_short(problem: Problem, by_task: Floats) -> Floats:
@@ -43,32 +44,22 @@ def hours_above(problem: Problem, by_task: Floats, bound: Floats) -> float:
     return float(problem.counts @ np.maximum(annual_hours(problem, by_task) - bound, 0))
 
 
-def limits_in_the_way(problem: Problem, by_task: Floats) -> dict[str, float]:
-    """For each limit, the share of people it stops from working more where demand falls short.
-
-    Each task and week counts by its hours short, and each person who can do the task equally.
-    """
-    short, weekly = hours_short(problem, by_task), by_task.sum(axis=1)
-    able = (problem.efficiency > 0) * problem.counts[:, None]
-    weight = (able / np.maximum(able.sum(axis=0), 1)) @ short
-    if not weight.any():
-        return {}
-    share, week_max = problem.availability[:, problem.ahead], problem.week_max[:, problem.ahead]
-    # Someone with spare hours to move from another week is not stopped by their annual maximum.
-    spare = capacity(problem, by_task) - problem.forecast > SLACK
-    movable = ((by_task > SLACK) & spare).any(axis=1) & (
-        weekly > problem.week_min[:, problem.ahead] + SLACK
-    )
-    at_year_max = (annual_hours(problem, by_task) >= problem.year_max - SLACK) & ~movable.any(
-        axis=1
-    )
-    stopped = {
-        "the annual maximum (year_max)": at_year_max[:, None] * share,
-        "the weekly maximum (week_max)": (weekly >= week_max - SLACK) * share,
-        "leave": 1 - share,
+def costs(problem: Problem, by_task: Floats, short: Floats | None = None) -> dict[str, float]:
+    """Of the year's contracted hours and overtime, and of what is hired or short in the weeks ahead."""
+    assert problem.costs
+    rates, short = problem.costs, hours_short(problem, by_task) if short is None else short
+    ends, tiers = np.array(rates.overtime).T
+    above = np.maximum(annual_hours(problem, by_task) - problem.year_min, 0)
+    in_tiers = np.diff(np.minimum(above[:, None], ends), prepend=0)
+    return {
+        "contracted": float(rates.contracted * problem.counts @ np.maximum(problem.year_min, 0)),
+        "overtime": float(problem.counts @ in_tiers @ tiers),
+        "temporary": 0
+        if problem.temporary is None
+        else float(rates.temporary_rate * problem.temporary.sum()),
+        "short": float(rates.short @ short.sum(axis=1)),
     }
-    for length, average in problem.rolling_limits:
-        name = f"the rolling limit of {h(average)} over {length} weeks"
-        stopped[name] = (full_runs(problem, weekly, length, average) > 0) * share
-    shares = {name: float((weight * stop).sum() / weight.sum()) for name, stop in stopped.items()}
-    return dict(sorted(((n, round(s, 6)) for n, s in shares.items() if s), key=lambda x: -x[1]))
+
+
+def cost(problem: Problem, by_task: Floats) -> float:
+    return sum(costs(problem, by_task).values())

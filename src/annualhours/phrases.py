@@ -10,18 +10,18 @@ def abridged(lines: list[str], most: int) -> list[str]:
 
 def hours(value: float) -> str:
     """Hours as messages show them: 1,607 h or 37.5 h."""
-    return f"{value:,.2f}".rstrip("0").rstrip(".") + " h"
+    return f"{round(value, 2) + 0.0:,.2f}".rstrip("0").rstrip(".") + " h"
 
 
 def counted(number: float, noun: str) -> str:
     return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
 
 
-def spans(numbers: list[int]) -> str:
+def spans(numbers: list[int], most: int | None = 12) -> str:
     """1, 2, 3, 7 as `1-3, 7`."""
     runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
     parts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-    return ", ".join(parts[:12]) + (", ..." if len(parts) > 12 else "")
+    return ", ".join(parts[:most]) + (", ..." if most and len(parts) > most else "")
 
 
 def plain(value: object) -> str:

@@ -24,6 +24,13 @@ WORKER_FIELDS = (
     "worked",
     "previous",
     "previous_by_task",
+    "opening",
+    "balance_min",
+    "balance_max",
+    "leave_left",
+    "block_starts",
+    "previous_leave",
+    "proposed",
 )
 
 
@@ -47,6 +54,23 @@ class Tolerances(NamedTuple):
     def demand_hours(self, demand: Floats) -> Floats:
         """P3 for each task and week."""
         return self.demand * (demand if self.demand_is_share else np.ones_like(demand))
+
+
+class Costs(NamedTuple):
+    """Money per hour."""
+
+    short: tuple[float, ...]  # by task
+    overtime: tuple[tuple[float, float], ...]  # each tier's end, and its rate
+    contracted: float = 0.0
+    temporary_rate: float = 0.0
+    temporary_efficiency: float = 1.0
+    temporary_max: float = 0.0  # hours a week
+
+
+class LeaveRules(NamedTuple):
+    block: tuple[int, int, int] | None  # its weeks, and the first and last week that it may take
+    most_away: int | None
+    away: tuple[int, ...]  # people on booked leave, on the fullest day of each week ahead
 
 
 class SolverOptions(NamedTuple):
@@ -82,6 +106,17 @@ class Problem:
     previous: Floats | None = None  # an earlier plan for the weeks ahead; NaN where it is silent
     previous_by_task: Floats | None = None
     even_spare: bool = False  # spare hours keep weeks level, and do not follow demand
+    opening: Floats | None = None  # balance, which year_min and year_max already allow for
+    balance_min: Floats | None = None  # both or neither; infinite where there is no limit
+    balance_max: Floats | None = None
+    frozen_weeks: int = 0
+    leave: LeaveRules | None = None
+    leave_left: Floats | None = None  # weeks still to place; None once they are placed
+    block_starts: Floats | None = None  # the weeks of the year in which a block still due may start
+    previous_leave: Floats | None = None  # what the earlier plan proposed, for the weeks ahead
+    proposed: Floats | None = None  # placed leave ahead, which availability already allows for
+    costs: Costs | None = None  # only where money decides
+    temporary: Floats | None = None  # a plan's hours of temporary staff, by task and week ahead
 
     @property
     def size(self) -> int:
@@ -109,6 +144,29 @@ class Problem:
     @property
     def worked_this_year(self) -> Floats:
         return self.worked[:, self.lead :].sum(axis=1)
+
+    @property
+    def temporary_cover(self) -> Floats:
+        if self.temporary is None or self.costs is None:
+            return np.zeros(self.forecast.shape)
+        return self.temporary * self.costs.temporary_efficiency
+
+    @property
+    def opening_balance(self) -> Floats:
+        return np.zeros(len(self.workers)) if self.opening is None else self.opening
+
+    @property
+    def reference(self) -> Floats:
+        """The hours that fall due in a full week. A credited week is due and counted, so it drops out."""
+        weeks = self.availability[:, self.lead :].sum(axis=1) - (
+            0 if self.leave_left is None else self.leave_left
+        )
+        return np.divide(
+            self.year_min + self.opening_balance,
+            weeks,
+            where=weeks > 1e-9,
+            out=np.zeros(len(weeks)),
+        )
 
     @property
     def beta(self) -> float:

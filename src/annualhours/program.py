@@ -101,6 +101,11 @@ class Linear:
         columns, weights = (runs(a).reshape(*self.shape, -1) for a in (self.columns, self.weights))
         return Linear(columns, weights, runs(self.constant).sum(axis=-1))
 
+    def earlier(self) -> Linear:
+        """Each place on the last axis gets the expression before it, and the first gets 0."""
+        places = np.arange(self.shape[-1])
+        return self[(slice(None),) * (len(self.shape) - 1) + (places - 1,)] * (places > 0)
+
     def value(self, solution: Array) -> Array:
         return np.asarray((self.weights * solution[self.columns]).sum(axis=-1) + self.constant)
 
@@ -217,6 +222,15 @@ class Program:
             np.concatenate([block.bound for block in blocks]),
             np.concatenate([block.equal for block in blocks]),
         )
+
+    def places_of(self, name: str) -> Array:
+        """The rows of the first block of this name."""
+        start = 0
+        for block in self.blocks:
+            if block.name == name:
+                return start + np.arange(len(block.bound))
+            start += len(block.bound)
+        return np.empty(0, dtype=int)
 
     @property
     def shape(self) -> tuple[int, int]:

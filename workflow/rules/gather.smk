@@ -1,4 +1,5 @@
 CODE = fingerprints.GATHERING_CODE
+PRICED = ["plan", "coverage"] if any(grid.costs) else []
 
 
 rule record:
@@ -32,9 +33,10 @@ rule inputs:
 
 
 rule summary:
-    """A row for each cell."""
+    """A row for each cell. With costs, each plan is priced."""
     input:
         each(f"{CELL}/result.parquet", lambda _: grid.cells),
+        [each(f"{CELL}/{name}.parquet", lambda _: grid.cells) for name in PRICED],
     output:
         f"{OUT}/summary.parquet",
         f"{OUT}/details.parquet",
@@ -44,21 +46,21 @@ rule summary:
     priority: 1
     localrule: True
     params:
-        settings=lambda _: pipeline.settings(CODE, sweep=grid.swept),
+        settings=lambda _: pipeline.settings(CODE, sweep=grid.swept, costs=grid.costs),
     run:
         pipeline.run(gathering.write_summary, grid.cells, input, output, params, log)
 
 
 rule gather:
-    """One table from an analysis of every scenario."""
+    """One table from the parts of every scenario."""
     input:
-        each(PART, lambda w: grid.parts[w.analysis]),
+        each(f"{PARTS}/{{table}}.parquet", lambda w: grid.gathered[w.table]),
     output:
-        f"{OUT}/{{analysis}}.parquet",
+        f"{OUT}/{{table}}.parquet",
     log:
-        f"{OUT}/logs/gather/{{analysis}}.log",
+        f"{OUT}/logs/gather/{{table}}.log",
     wildcard_constraints:
-        analysis="|".join(grid.parts) or "(?!)",
+        table="|".join(grid.gathered) or "(?!)",
     priority: 1
     localrule: True
     params:
@@ -72,6 +74,7 @@ rule replan:
     input:
         each(f"{CELL}/result.parquet", lambda _: grid.cells),
         each(f"{CELL}/plan.parquet", lambda _: grid.cells),
+        [f"{OUT}/{name}.parquet" for name in ("leave", "placement") if name in grid.gathered],
     output:
         f"{OUT}/changes.parquet",
         f"{OUT}/history.parquet",

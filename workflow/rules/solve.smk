@@ -1,5 +1,10 @@
 # A job is done when its receipt matches its `settings`, inputs and outputs: see pipeline/judge.py.
 
+PLACED = [
+    each(f"{PARTS}/{name}.parquet", lambda w: task(w).placing)
+    for name in ("leave", "placement")
+    if name in grid.gathered
+]
 SOLVER = dict(
     mem_mb=lambda w, attempt: cluster.mem_mb(task(w), attempt),
     runtime=lambda w, attempt: cluster.minutes(task(w), attempt),
@@ -8,9 +13,28 @@ SOLVER = dict(
 )
 
 
+rule leave:
+    """Leave that is not booked yet, placed once for each scenario."""
+    output:
+        f"{PARTS}/leave.parquet",
+        f"{PARTS}/placement.parquet",
+    log:
+        f"{OUT}/logs/leave/{{scenario}}.log",
+    group:
+        pipeline.group
+    threads: study.settings.solver.threads
+    resources:
+        **SOLVER,
+    params:
+        settings=lambda w: pipeline.settings(fingerprints.SOLVING_CODE, **task(w).uses),
+    run:
+        pipeline.run(solving.write_placement, task(wildcards), input, output, params, log)
+
+
 rule cell:
     """One operator at one γ, for one scenario. An automatic P0 needs the crisp cell first."""
     input:
+        PLACED,
         crisp=each(f"{CELL}/result.parquet", lambda w: task(w).crisp),
     output:
         f"{CELL}/plan.parquet",
@@ -36,11 +60,13 @@ for analysis in grid.parts:
         name:
             analysis
         input:
+            PLACED,
             each(f"{CELL}/result.parquet", lambda w: task(w).cells),
+            each(f"{CELL}/coverage.parquet", lambda w: task(w).cells),
             each(f"{CELL}/plan.parquet", lambda w: task(w).cells),
             crisp=each(f"{CELL}/result.parquet", lambda w: task(w).crisp),
         output:
-            PART,
+            f"{PARTS}/{{analysis}}.parquet",
         log:
             f"{OUT}/logs/{{analysis}}/{{scenario}}.log",
         wildcard_constraints:

@@ -5,6 +5,9 @@ from importlib import import_module
 from annualhours.analyses.question import Analysis
 
 NAMES = (
+    "levers",
+    "costs",
+    "stress",
     "gamma_ranges",
     "tradeoff",
     "baseline",

@@ -23,7 +23,7 @@ def answer(question: Question) -> Iterator[Row]:
     for operator, gamma, outcome in question.cells:
         if outcome.status == TIME_LIMIT:
             raise OutOfTime
-        if outcome.hours is not None:
+        if outcome.hours is not None and not outcome.figures.get("temporary_hours"):
             totals = outcome.hours.sum(axis=(1, 2))
             if (same := totals.round(6).tobytes()) not in known:
                 known[same] = short_if_even(problem, totals, solver)
@@ -52,6 +52,9 @@ def short_if_even(problem: Problem, totals: Floats | None, options: SolverOption
         year_min=np.zeros_like(totals),
         year_max=problem.worked_this_year + totals + 1,
         rolling_limits=(),
+        balance_min=None,
+        balance_max=None,
+        frozen_weeks=0,
     )
 
     def work(settings: Settings) -> float:

@@ -1,68 +1,122 @@
 """`annualhours audit`"""
 
 from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from annualhours import measures
-from annualhours.audit import SLACK, Breach, audit, audit_history, audit_tasks
+from annualhours.audit import (
+    SLACK,
+    Breach,
+    audit,
+    audit_history,
+    audit_leave,
+    audit_tasks,
+    audit_temporary,
+)
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.commands.picking import swept_values
-from annualhours.errors import InputError
-from annualhours.inputs.files import Grid
-from annualhours.inputs.hours import HoursTable
+from annualhours.errors import Findings, InputError
+from annualhours.inputs.hours import HoursTable, read_hours
 from annualhours.inputs.keys import name_key
-from annualhours.inputs.plan_file import TASK_SHEET, WEEKLY_SHEET, recorded_cell
+from annualhours.inputs.plan_file import TASK_SHEET, WEEKLY_SHEET, PlanFile
+from annualhours.inputs.reading import Reader
 from annualhours.inputs.settings import Source
 from annualhours.inputs.study import Scenario, Study
-from annualhours.inputs.table import column_key
-from annualhours.model.operators import CRISP, OPERATORS
+from annualhours.model.freezing import frozen
+from annualhours.model.leave import with_leave
+from annualhours.model.operators import CRISP, FUZZY, OPERATORS
 from annualhours.phrases import abridged, counted, hours, plain, spans
-from annualhours.problem import Floats, Tolerances
+from annualhours.planning.assigning import Assignment
+from annualhours.problem import Floats, Problem, Tolerances
+from annualhours.tables.headings import column_key
 
 
 def main(arguments: Namespace) -> int:
-    study = Study.from_file(arguments.study)
+    study, findings = Study.from_file(arguments.study), Findings()
     keys = {key: getattr(arguments, key) for key in ("sheet", "decimal", "date_order", "encoding")}
-    source = Source(file=str(arguments.plan), **keys)
-    grids = study.grids(source, arguments.plan)
-    scenario, operator = choose(study, arguments, recorded_cell(arguments.plan, grids))
-    problem, plan = scenario.problem, read_plan(scenario, source, grids)
-    weekly = ahead(scenario, plan)
+    file = PlanFile(Reader(Path(), None, {}), Source(file=str(arguments.plan), **keys), findings)
+    scenario, operator = choose(study, arguments, file.recorded)
+    roster, problem = scenario.workforce.files.roster, scenario.problem
+    given, rows = (
+        file.read(roster, study.year, strict=True),
+        [roster.workers.index(name) for name in problem.workers],
+    )
+    plan = by_task = given.hours
+    if not arguments.sheet and {WEEKLY_SHEET, TASK_SHEET} <= file.sheets:
+        by_task = read_hours(file.table(TASK_SHEET), roster, study.year)
+    temporary = file.temporary(problem)
+    findings.raise_errors()
+    check_whole(scenario, plan, by_task)
 
-    allowed = Tolerances() if operator == CRISP else scenario.tolerances
-    breaches = audit(problem, weekly, allowed.year_max, allowed.year_min)
+    def array(
+        table: HoursTable,
+        task: str | None = None,
+        weeks: range = range(problem.weeks[0], problem.weeks[-1] + 1),
+    ) -> Floats:
+        return table.array(len(roster.workers), weeks, task)[rows]
+
+    weekly, breaches = np.nan_to_num(array(plan)), list[Breach]()  # a week with no row has no hours
+    if problem.leave:
+        proposed = given.proposed(scenario.workforce.availability[:, problem.lead :])[
+            rows, problem.weeks[0] - 1 :
+        ]
+        proposed = np.minimum(proposed, problem.availability[:, problem.ahead])
+        breaches += audit_leave(problem, proposed)
+        problem = with_leave(problem, proposed)
+    problem = replace(problem, costs=scenario.costs, temporary=temporary)
+    allowed = scenario.tolerances if operator in FUZZY else Tolerances()
+    breaches += audit(problem, weekly, allowed.year_max, allowed.year_min) + audit_temporary(
+        problem
+    )
+    breaches += unfrozen(problem, weekly)
     found = {breach[:3] for breach in breaches}
-    notes = [f"Within the tolerance: {b}" for b in audit(problem, weekly) if b[:3] not in found]
+    notes = [f"Warning: {warning}" for warning in findings.warnings]
+    notes += [f"Within the tolerance: {b}" for b in audit(problem, weekly) if b[:3] not in found]
     notes += [f"History: {breach}" for breach in audit_history(problem)]
-    notes += edited_history(scenario, plan)
-    if not source.sheet and {WEEKLY_SHEET, TASK_SHEET} <= {grid.sheet for grid in grids}:
-        plan = read_plan(scenario, source.model_copy(update={"sheet": TASK_SHEET}), grids)
-    if plan.by_task:
-        breaches += check_tasks(scenario, plan, weekly, notes)
+    notes += edited_history(
+        problem, array(plan, weeks=range(problem.timeline[0], problem.weeks[0]))
+    )
+    exported = None
+    if by_task.tasks:
+        split = np.nan_to_num(np.stack([array(by_task, task) for task in problem.tasks], axis=1))
+        breaches += audit_tasks(problem, split)
+        exported = split.sum(axis=1)
 
     print(
         f'Audited {arguments.plan} as a {operator} plan for "{scenario.staff}", {counted(scenario.size, "worker")}.'
     )
-    for line in [*abridged(notes, 50), *breaches]:
-        print(line)
+    print(
+        *abridged(notes, 50),
+        *cover(problem, scenario.demand, weekly, exported),
+        *breaches,
+        sep="\n",
+    )
     print(f"{len(breaches):,} breach{'es' * (len(breaches) > 1)}." if breaches else "No breaches.")
     return NO_PLAN_OR_BREACH if breaches else DONE
 
 
 def choose(study: Study, arguments: Namespace, recorded: dict[str, str]) -> tuple[Scenario, str]:
     """An option wins over what the plan records, which counts only if the study still has it."""
-    picks: dict = {}
-    for key in ("demand", "staff", "size"):
-        known = {str(s.key[key]) for s in study.scenarios}
-        picks[key] = getattr(arguments, key) or (
-            recorded[key] if recorded.get(key) in known else None
-        )
-    values = {key: {plain(s.sweep[key]) for s in study.scenarios} for key in study.settings.sweep}
     kept = {
-        key: text for key, own in values.items() if (text := recorded.get(column_key(key))) in own
+        key: text
+        for key in study.scenarios[0].key
+        if (text := recorded.get(column_key(key))) in {plain(s.key[key]) for s in study.scenarios}
     }
-    picks["sweep"] = kept | swept_values(arguments)
+    picks: dict = {
+        key: getattr(arguments, key) or kept.get(key) for key in ("demand", "staff", "size")
+    }
+    swept = {
+        key: value
+        for key, value in study.written.items()
+        if value in {s.sweep[key] for s in study.scenarios}
+    }
+    swept |= {key: kept[key] for key in study.settings.sweep if key in kept} | swept_values(
+        arguments
+    )
     operators = study.settings.operators
     operator = (
         arguments.operator
@@ -71,60 +125,47 @@ def choose(study: Study, arguments: Namespace, recorded: dict[str, str]) -> tupl
     )
     if operator not in OPERATORS:
         raise InputError(f"--operator: {operator} is not one of {', '.join(OPERATORS)}.")
-    return study.scenario(**picks), operator
+    return study.scenario(**picks, sweep=swept), operator
 
 
-def read_plan(scenario: Scenario, source: Source, grids: list[Grid]) -> HoursTable:
-    study, problem = scenario.study, scenario.problem
-    staff = study.staff_tables[scenario.staff]
-    plan = study.plan(source, grids, staff, strict=True)
-    study.findings.raise_errors()
+def check_whole(scenario: Scenario, plan: HoursTable, by_task: HoursTable) -> None:
+    problem, workers = scenario.problem, scenario.workforce.files.roster.workers
     counts = dict(zip(problem.workers, problem.counts.tolist(), strict=True))
-    present = {staff.workers[i] for i, _ in plan.weekly}
+    present = {workers[i]: i for i in np.unique(plan.workers).tolist()}
     faults = [f'has no hours for worker "{worker}".' for worker in counts if worker not in present]
-    for i, worker in enumerate(staff.workers):
-        if worker in present and (count := plan.counts.get(i, counts.get(worker, 1))) != counts.get(
-            worker
-        ):
+    for worker, i in present.items():
+        if (count := plan.counts.get(i, counts.get(worker, 1))) != counts.get(worker):
             faults.append(
-                f'worker "{worker}" has count {count:g}, but {counts.get(worker, 0)} '
-                f"in the study at size {scenario.size}."
+                f'worker "{worker}" has count {count:g}, '
+                f"but {counts.get(worker, 0)} in the study at size {scenario.size}."
             )
-    given = {week for _, week in plan.weekly}
-    if late := sorted(
-        week for week in given if not problem.timeline[0] <= week <= problem.weeks[-1]
-    ):
+    if late := np.setdiff1d(plan.weeks, problem.timeline).tolist():
         faults.append(f"week {spans(late)} is outside the study's calendar.")
-    open_weeks = problem.weeks[problem.week_max[:, problem.ahead].any(axis=0)]
-    if absent := sorted(set(open_weeks.tolist()) - given):
+    if absent := np.setdiff1d(
+        problem.weeks[problem.week_max[:, problem.ahead].any(axis=0)], plan.weeks
+    ).tolist():
         faults.append(f"has no hours for week {spans(absent)}.")
-    tasks = set(map(name_key, problem.tasks))
     faults += [
-        f'"{task}" is not a task in the study.' for task in plan.by_task if task not in tasks
+        f'"{task}" is not a task in the study.'
+        for task in by_task.tasks
+        if task not in map(name_key, problem.tasks)
     ]
     if faults:
         raise InputError(*(f"{plan.label}: {fault}" for fault in faults))
-    return plan
 
 
-def for_weeks(
-    scenario: Scenario, plan: HoursTable, weeks: range, task: str | None = None
-) -> Floats:
-    rows = {
-        worker: i for i, worker in enumerate(scenario.study.staff_tables[scenario.staff].workers)
-    }
-    return plan.array(len(rows), weeks, task)[[rows[worker] for worker in scenario.problem.workers]]
+def unfrozen(problem: Problem, weekly: Floats) -> Iterator[Breach]:
+    least, most = (
+        bound[:, problem.ahead][:, : problem.frozen_weeks]
+        for bound in (frozen(problem).week_min, frozen(problem).week_max)
+    )
+    moved = np.abs(weekly[:, : problem.frozen_weeks] - least) > SLACK
+    for i, t in np.argwhere(moved & (least == most) & (least > 0)):
+        text = f"{hours(weekly[i, t])} differs from the {hours(least[i, t])} at which it is frozen."
+        yield Breach(problem.workers[i], int(problem.weeks[t]), "frozen_weeks", text)
 
 
-def ahead(scenario: Scenario, plan: HoursTable, task: str | None = None) -> Floats:
-    """A week with no row has no hours."""
-    weeks = scenario.problem.weeks
-    return np.nan_to_num(for_weeks(scenario, plan, range(weeks[0], weeks[-1] + 1), task))
-
-
-def edited_history(scenario: Scenario, plan: HoursTable) -> list[str]:
-    problem = scenario.problem
-    past = for_weeks(scenario, plan, range(problem.timeline[0], problem.weeks[0]))
+def edited_history(problem: Problem, past: Floats) -> list[str]:
     return [
         f'History: worker "{problem.workers[i]}", week {problem.timeline[t]}: the plan has '
         f"{hours(past[i, t])}, but the {hours(problem.worked[i, t])} worked are what counts."
@@ -132,18 +173,39 @@ def edited_history(scenario: Scenario, plan: HoursTable) -> list[str]:
     ]
 
 
-def check_tasks(
-    scenario: Scenario, plan: HoursTable, weekly: Floats, notes: list[str]
-) -> list[Breach]:
-    problem = scenario.problem
-    by_task = np.stack([ahead(scenario, plan, task) for task in problem.tasks], axis=1)
-    differing = np.argwhere(np.abs(by_task.sum(axis=1) - weekly) > SLACK)
-    notes += [
-        f'worker "{problem.workers[i]}", week {problem.weeks[t]}: "{TASK_SHEET}" adds up to '
-        f'{hours(by_task[i, :, t].sum())}; the {hours(weekly[i, t])} on "{WEEKLY_SHEET}" were audited.'
-        for i, t in differing
-    ]
-    if not len(differing):
-        short = measures.hours_short(problem, by_task).sum()
-        notes.append(f'It leaves {hours(short)} of the demand "{scenario.demand}" uncovered.')
-    return audit_tasks(problem, by_task)
+def cover(problem: Problem, demand: str, weekly: Floats, exported: Floats | None) -> Iterator[str]:
+    """A workbook's hours by task do not follow an edit, so they still show the plan as `exported`."""
+    assignment, people = Assignment(problem), problem.counts[:, None]
+
+    def measured(own: Floats) -> tuple[float, float, float, float]:
+        short = assignment.hours_short(own * people, problem.forecast)
+        money = sum(measures.costs(problem, own[:, None], short).values()) if problem.costs else 0
+        worst = measures.shortage_figures(problem, short).mrcs
+        return (
+            short.sum(),
+            worst,
+            measures.hours_above(problem, own[:, None], problem.year_min),
+            money,
+        )
+
+    now = measured(weekly)
+    yield (
+        f"With tasks assigned at best, it leaves {hours(now[0])} of the demand "
+        f'"{demand}" uncovered, and {now[1]:.1%} in the worst task and week.'
+    )
+    if exported is not None and (edited := np.abs(weekly - exported) > 1e-4).any():
+        before = measured(exported)
+
+        def change(n: int, what: str) -> str:
+            return f"{hours(abs(now[n] - before[n]))} {'more' if now[n] > before[n] - SLACK else 'less'} {what}"
+
+        money = (
+            f", and cost {abs(now[3] - before[3]):,.2f} {'more' if now[3] >= before[3] else 'less'}"
+            * bool(problem.costs)
+        )
+        yield (
+            f"The edits, to {counted(int(edited.sum()), 'week')} of "
+            f"{counted(int(edited.any(axis=1).sum()), 'worker')}, leave "
+            f"{change(0, 'uncovered')}, take {change(2, 'overtime')}{money}. "
+            f"The worst task and week was {before[1]:.1%} short."
+        )

@@ -3,6 +3,7 @@
 import itertools
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,22 +11,24 @@ import numpy as np
 from pydantic import ValidationError
 
 from annualhours import measures
-from annualhours.audit import audit, audit_history, audit_tasks
+from annualhours.audit import audit, audit_history, audit_tasks, audit_temporary
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.commands.picking import fitting_cells
 from annualhours.errors import InputError, SolverError
-from annualhours.handout.rounding import round_plan
+from annualhours.handout.personal import personal_files
+from annualhours.handout.rounding import round_plan, round_temporary
 from annualhours.handout.workbook import workbook
 from annualhours.inputs.settings import Export
 from annualhours.inputs.study import Study
-from annualhours.phrases import abridged, hours
+from annualhours.model.freezing import frozen, thawed
+from annualhours.phrases import abridged, counted, hours, plain
 from annualhours.pipeline import receipts
-from annualhours.pipeline.grid import Cell
-from annualhours.pipeline.solving import CELL_FILES
+from annualhours.pipeline.grid import LEAVE, PLACEMENT, Cell
+from annualhours.pipeline.judge import joint_checksum
+from annualhours.pipeline.solving import CELL_FILES, placed, stored
 from annualhours.planning.cell import OPTIMAL
 from annualhours.problem import Floats, Problem, Tolerances
-from annualhours.results import records
-from annualhours.results.store import read_table, write_bytes
+from annualhours.results.store import write_bytes
 
 
 def main(arguments: Namespace) -> int:
@@ -44,6 +47,9 @@ def main(arguments: Namespace) -> int:
             f"{target}: is one of the study's inputs. Name another file with --output."
         )
 
+    if arguments.each and arguments.each.exists() and not arguments.each.is_dir():
+        raise InputError(f"{arguments.each}: is a file. Name a folder for --each.")
+
     cells = fitting_cells(study, arguments)
     facts = [receipt_of(cell, study.output) for cell in cells]
     if not all(facts):
@@ -60,19 +66,35 @@ def main(arguments: Namespace) -> int:
         )
         return NO_PLAN_OR_BREACH
 
-    problem = cell.scenario.problem
-    tolerances = cell.scenario.tolerances if cell.fuzzy else Tolerances()
-    exact = records.hours_of(problem, read_table(study.output / cell.path / "plan.parquet"))
-    rounded = round_plan(problem, exact, step, tolerances)
-    breaches = audit(problem, rounded.sum(axis=1), tolerances.year_max, tolerances.year_min)
-    if breaches := breaches + audit_tasks(problem, rounded):
-        raise SolverError(f"The rounded plan failed its audit: {breaches[0]}")
-    notes = rounding_notes(problem, exact, rounded, step)
-    save(
-        target,
-        workbook(problem, rounded, study.settings.calendar.start, cell.key | {"step": step}, notes),
+    scenario, outcome, problem = (
+        cell.scenario,
+        stored(cell, study.output),
+        placed(cell, study.output),
     )
-    print(f"Wrote {target}: {', '.join(f'{k} {v}' for k, v in cell.key.items() if v is not None)}.")
+    assert outcome.hours is not None and isinstance(problem, Problem)
+    exact = replace(problem, costs=scenario.costs, temporary=outcome.temporary)
+    problem = replace(exact, temporary=round_temporary(exact, step))
+    tolerances = scenario.tolerances if cell.fuzzy else Tolerances()
+    rounded = round_plan(frozen(problem), outcome.hours, step, tolerances)
+    breaches = audit(problem, rounded.sum(axis=1), tolerances.year_max, tolerances.year_min)
+    if breaches := breaches + audit_tasks(problem, rounded) + audit_temporary(problem):
+        raise SolverError(f"The rounded plan failed its audit: {breaches[0]}")
+    notes = rounding_notes(problem, measures.hours_short(exact, outcome.hours).sum(), rounded, step)
+    save(target, workbook(problem, rounded, study.year, cell.key | {"step": step}, notes))
+    print(
+        f"Wrote {target}: {', '.join(f'{k} {plain(v)}' for k, v in cell.key.items() if v is not None)}."
+    )
+    if arguments.each:
+        for name, content in personal_files(problem, rounded, scenario.workforce):
+            write_bytes(arguments.each / name, content)
+        kinds = (
+            "a page and a calendar"
+            if study.year.dated
+            else "a page (a calendar needs calendar.start)"
+        )
+        print(
+            f"Wrote {kinds} for each of {counted(len(problem.workers), 'worker')} to {arguments.each}."
+        )
     print(*abridged(notes, 20), sep="\n")
     return DONE
 
@@ -82,11 +104,17 @@ def receipt_of(cell: Cell, output: Path) -> dict[str, Any]:
     receipt = receipts.read(receipts.place(output, "cell", cell.folder, cell.option))
     files = [output / cell.path / file for file in CELL_FILES]
     whole = receipts.vouches(receipt, files, cell.scenario.solver.time_limit)
+    for placing in cell.placing:  # the plan must rest on the leave that is there now
+        leave = [
+            str(output / "parts" / placing.folder / f"{name}.parquet")
+            for name in (LEAVE, PLACEMENT)
+        ]
+        whole = whole and receipt.get("inputs") == joint_checksum(leave)
     return receipt if whole and receipts.has_same_data(receipt, cell.uses) else {}
 
 
-def rounding_notes(problem: Problem, exact: Floats, rounded: Floats, step: float) -> list[str]:
-    before, after = (measures.hours_short(problem, plan).sum() for plan in (exact, rounded))
+def rounding_notes(problem: Problem, before: float, rounded: Floats, step: float) -> list[str]:
+    after = measures.hours_short(problem, rounded).sum()
     notes = [
         f"Rounded to {step:g} h, the plan leaves {hours(after)} of demand uncovered ({hours(before)} before rounding)."
     ]
@@ -95,7 +123,11 @@ def rounding_notes(problem: Problem, exact: Floats, rounded: Floats, step: float
         notes.append(
             f'worker "{problem.workers[i]}": some weeks are not a multiple of {step:g} h, as none keeps the limits.'
         )
-    return notes + [f"History: {breach}" for breach in audit_history(problem)]
+    return (
+        notes
+        + [f"History: {breach}" for breach in audit_history(problem)]
+        + list(map(str, thawed(problem)))
+    )
 
 
 def save(target: Path, content: bytes) -> None:

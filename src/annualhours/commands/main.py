@@ -81,6 +81,9 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument(
         "--step", metavar="HOURS", help="round to this; default: the study's export.step, or 0.25"
     )
+    export.add_argument(
+        "--each", type=Path, metavar="DIR", help="also write a page and a calendar for each person"
+    )
     cell_options(export, "the study's first, and crisp if that has a plan")
 
     model = command("model", "write a cell's model for other tools", "It has no tie-breaks.")
@@ -101,7 +104,9 @@ def parser() -> argparse.ArgumentParser:
     audit.add_argument("--sheet", help="the sheet, if it is not an exported workbook")
     audit.add_argument("--decimal", choices=["point", "comma"], help="settles 1,234")
     audit.add_argument(
-        "--date-order", choices=["day-first", "month-first"], help="settles 01/02/2027"
+        "--date-order",
+        choices=["day-first", "month-first", "year-first"],
+        help="settles 01/02/2027",
     )
     audit.add_argument("--encoding", help="for text that is not Unicode or Windows-1252")
     cell_options(

@@ -27,10 +27,11 @@ def show_outcome(study: Study, grid: Grid) -> int:
         Console(markup=False, emoji=False, highlight=False).print(plans_table(study, results))
 
     say("Notes", study.notes)
+    say("Warnings, which could change the answer", study.warnings)
     if results.has("history"):
         broken = results.frame("history").itertuples()
         say(
-            "History has broken, or put out of reach",
+            "Limits that could not be kept",
             [str(Breach(b.worker, b.week, b.limit, b.message)) for b in broken],
         )
     causes = list(failed.groupby(["status", "message"], sort=False))

@@ -1,6 +1,7 @@
 """`annualhours run`: Snakemake in this process, so that killing one kills both."""
 
 import errno
+import json
 import os
 import signal
 import sys
@@ -20,7 +21,7 @@ from annualhours.locations import bundled, snakefile
 
 
 def main(arguments: Namespace) -> int:
-    # Snakemake would be the first to parse the file, and would not say where a mistake is.
+    study = arguments.study.absolute()
     output = read_settings(arguments.study).output_folder(arguments.study)
     options = snakemake_options(arguments, output)
     if arguments.directory:
@@ -38,6 +39,8 @@ def main(arguments: Namespace) -> int:
         succeeded, parsed = False, None
         try:
             parser, parsed = cli.parse_args(options)
+            # Not as a --configfile, which Snakemake would read in its own way, and only as UTF-8.
+            parsed.config = [f"study={json.dumps(str(study))}", *(parsed.config or [])]
             if parsed.cores is None and parsed.jobs is None:
                 parsed.cores = usable_cores()
             with prompt_interrupt(
@@ -66,7 +69,7 @@ def usable_cores() -> int:
 
 
 def snakemake_options(arguments: Namespace, output: Path) -> list[str]:
-    options = ["--configfile", str(arguments.study.absolute()), "--snakefile", str(snakefile())]
+    options = ["--snakefile", str(snakefile())]
     options += ["--workflow-profile", str(bundled("workflow/profiles/default"))]
     for profile in arguments.profile:
         if profile == "slurm":

@@ -10,6 +10,7 @@ import numpy as np
 
 from annualhours.measures import capacity
 from annualhours.model.formulation import rolling_room
+from annualhours.model.limits import balance_in_reach
 from annualhours.problem import Floats, Problem, Tolerances
 from annualhours.program import Program
 from annualhours.solvers.engine import Infeasible
@@ -41,6 +42,19 @@ def round_plan(problem: Problem, by_task: Floats, step: float, tolerances: Toler
     return rounded.round(9) + 0.0
 
 
+def round_temporary(problem: Problem, step: float) -> Floats | None:
+    """Each week's running total over the tasks is rounded, so that it keeps its maximum."""
+    if problem.temporary is None or problem.costs is None:
+        return None
+    most = np.floor(problem.costs.temporary_max / step + NOISE)
+    return (
+        np.diff(
+            np.minimum((problem.temporary.cumsum(axis=0) / step).round(), most), axis=0, prepend=0
+        )
+        * step
+    )
+
+
 def round_worker(
     worker: Problem,
     exact: Floats,
@@ -65,6 +79,12 @@ def round_worker(
     for limit in worker.rolling_limits:
         room = down(rolling_room(worker, limit)[0], snap_sums)
         lp.add("rolling_limit", steps.trailing_sums(limit.weeks) <= room, where=np.isfinite(room))
+
+    if worker.balance_min is not None:
+        low, high = (bound[0] for bound in balance_in_reach(worker))
+        so_far = steps.trailing_sums(len(exact))
+        lp.add("balance_min", so_far >= -down(-low, snap_sums), where=np.isfinite(low))
+        lp.add("balance_max", so_far <= down(high, snap_sums), where=np.isfinite(high))
 
     # An annual tolerance is open to rounding only where the plan already uses it.
     total = exact.sum()

@@ -2,35 +2,45 @@
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 import xlsxwriter
 from xlsxwriter.utility import xl_range
 
-from annualhours.inputs.dates import first_day
-from annualhours.inputs.plan_file import ABOUT_SHEET, TASK_SHEET, WEEKLY_SHEET
+from annualhours.inputs.plan_file import (
+    ABOUT_SHEET,
+    LEAVE_SHEET,
+    TASK_SHEET,
+    TEMPORARY_SHEET,
+    WEEKLY_SHEET,
+)
+from annualhours.inputs.year import Year
 from annualhours.phrases import plain
 from annualhours.problem import Floats, Problem
 from annualhours.results import records
 
 HOURS = "#,##0.00"
+A4 = 9
+WEEKS_A_PAGE = 27
 FORMATS: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "bottom": 1, "bg_color": "#E8F3FA"},
     "right": {"bold": True, "bottom": 1, "bg_color": "#E8F3FA", "align": "right"},
-    "date": {"num_format": "d mmm yy", "font_color": "#57606A"},
+    "date": {"num_format": "d mmm", "font_color": "#57606A", "shrink": True},
     "hint": {"font_color": "#57606A"},
     "hours": {"num_format": HOURS},
     "total": {"num_format": HOURS, "bold": True},
     "leave": {"num_format": HOURS, "bg_color": "#E4E4E4"},
+    "proposed": {"num_format": HOURS, "bg_color": "#CDEBD9"},
+    "text": {"text_wrap": True, "valign": "top"},
     "worked": {"num_format": HOURS, "italic": True, "font_color": "#57606A"},
 }
 
 
 class Workbook:
-    def __init__(self, problem: Problem, hours: Floats, start: date | None) -> None:
-        self.problem, self.hours, self.start = problem, hours, start
+    def __init__(self, problem: Problem, hours: Floats, year: Year) -> None:
+        self.problem, self.hours, self.year, self.start = problem, hours, year, year.start
         self.buffer = io.BytesIO()
         as_text = {"strings_to_formulas": False, "strings_to_urls": False}
         self.book = xlsxwriter.Workbook(self.buffer, {"in_memory": True, **as_text})
@@ -41,7 +51,10 @@ class Workbook:
         sheet = self.book.add_worksheet(name)
         # XlsxWriter takes {=...} for a formula even with strings_to_formulas off.
         sheet.add_write_handler(str, lambda own, *place: own.write_string(*place))
-        sheet.set_landscape()
+        sheet.set_paper(A4)
+        sheet.set_margins(0.4, 0.4, 0.6, 0.5)
+        sheet.set_header("&L&A&RPage &P of &N")
+        sheet.fit_to_pages(1, 0)
         return sheet
 
     def weeks_across(
@@ -51,13 +64,20 @@ class Workbook:
         sheet, weeks = self.sheet(name), list(weeks)
         sheet.write(0, 0, "Week starting" if self.start else "Hours by week", self.formats["hint"])
         if self.start:
-            days = [first_day(week, self.start) for week in weeks]
+            days = [self.year.first_day(week) for week in weeks]
             sheet.write_row(0, len(headings), days, self.formats["date"])
         sheet.write_row(1, 0, headings[:names], self.formats["heading"])
         sheet.write_row(1, names, [*headings[names:], *weeks], self.formats["right"])
-        sheet.fit_to_pages(-(-len(weeks) // 14), 0)  # about a quarter to a page
-        sheet.set_column(0, names - 1, 20)
-        sheet.set_column(names, len(headings) + len(weeks), 10.5)
+        sheet.set_landscape()
+        sheet.hide_gridlines(0)
+        sheet.fit_to_pages(-(-len(weeks) // WEEKS_A_PAGE), 0)
+        longest = max(map(len, (*self.problem.workers, *self.problem.tasks)))
+        digits = len(
+            f"{self.problem.forecast.max() if name != WEEKLY_SHEET and name != TASK_SHEET else 10:,.2f}"
+        )
+        sheet.set_column(0, names - 1, min(max(longest, 12) + 1, 30))
+        sheet.set_column(names, len(headings) - 1, max(9, digits + 3))
+        sheet.set_column(len(headings), len(headings) + len(weeks), max(6.3, digits + 0.5))
         sheet.freeze_panes(2, headings.index("total") + 1)
         sheet.repeat_rows(0, 1)
         sheet.repeat_columns(0, names - 1)
@@ -80,6 +100,12 @@ class Workbook:
             self.total(sheet, i + 2, 4, len(headings), year[i])
             for t, share in enumerate(problem.availability[i, problem.lead :]):
                 look = "worked" if t + 1 < problem.weeks[0] else "leave" if share < 1 else "hours"
+                if (
+                    look == "leave"
+                    and problem.proposed is not None
+                    and problem.proposed[i, t + 1 - problem.weeks[0]]
+                ):
+                    look = "proposed"
                 sheet.write_number(i + 2, len(headings) + t, year[i, t], self.formats[look])
 
     def hours_by_task(self) -> None:
@@ -104,6 +130,33 @@ class Workbook:
             for j, task in enumerate(problem.tasks):
                 self.labelled(sheet, 2 + j * len(kinds) + k, [task, kind], by_task[j])
 
+    def temporary(self, hours: Floats) -> None:
+        sheet = self.weeks_across(
+            TEMPORARY_SHEET, ["task", "hours", "total"], self.problem.weeks.tolist(), names=2
+        )
+        for j, task in enumerate(self.problem.tasks):
+            self.labelled(sheet, 2 + j, [task, "temporary"], hours[j])
+
+    def leave(self) -> None:
+        rows = records.leave(self.problem, self.problem.proposed, {}).to_pylist()
+        sheet = self.listing(
+            LEAVE_SHEET, ["worker", "week", "share", *["starting"] * self.year.dated]
+        )
+        for n, row in enumerate(rows, 1):
+            sheet.write_row(n, 0, [row["worker"], row["week"], row["share"]])
+            if self.year.dated:
+                sheet.write(n, 3, self.year.first_day(row["week"]), self.formats["date"])
+
+    def listing(self, name: str, headings: list[str]) -> Any:
+        sheet = self.sheet(name)
+        sheet.write(0, 0, headings[0], self.formats["heading"])
+        sheet.write_row(0, 1, headings[1:], self.formats["right"])
+        sheet.set_column(0, 0, 30)
+        sheet.set_column(1, len(headings), 14)
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        return sheet
+
     def labelled(self, sheet: Any, row: int, labels: list[str], values: Floats) -> None:
         sheet.write_row(row, 0, labels)
         self.total(sheet, row, 2, 3, values)
@@ -111,35 +164,52 @@ class Workbook:
 
     def changes(self) -> None:
         changes = records.changes(self.problem, self.hours, {})
-        sheet, names = self.sheet("Changes"), ["worker", "week", "previous", "hours", "change"]
-        sheet.write_row(0, 0, names, self.formats["heading"])
-        sheet.set_column(0, 0, 20)
+        names = ["worker", "week", "previous", "hours", "change"]
+        sheet = self.listing("Changes", names)
         for column, name in enumerate(names):
             sheet.write_column(1, column, changes[name].to_pylist())
 
     def about(self, facts: Mapping[str, Any], notes: Iterable[str]) -> None:
         sheet = self.sheet(ABOUT_SHEET)
-        sheet.set_column(0, 1, 24)
+        sheet.set_column(0, 0, 24)
+        sheet.set_column(1, 1, 70)
         rows = [[key, plain(value)] for key, value in facts.items() if value is not None]
-        for row, cells in enumerate([*rows, [], *([note] for note in notes)]):
+        for row, cells in enumerate(rows):
             sheet.write_row(row, 0, cells)
+        for row, note in enumerate(notes, len(rows) + 1):
+            sheet.merge_range(row, 0, row, 1, "", self.formats["text"])
+            sheet.write_string(row, 0, note, self.formats["text"])
+            sheet.set_row(row, 15 * (len(note) // 95 + 1))
 
 
 def workbook(
-    problem: Problem, hours: Floats, start: date | None, facts: Mapping[str, Any], notes: list[str]
+    problem: Problem, hours: Floats, year: Year, facts: Mapping[str, Any], notes: list[str]
 ) -> bytes:
-    book = Workbook(problem, hours, start)
+    book = Workbook(problem, hours, year)
     book.weekly_hours()
     book.hours_by_task()
     book.cover()
+    if problem.temporary is not None and problem.costs and problem.costs.temporary_max:
+        book.temporary(problem.temporary)
+    if problem.proposed is not None:
+        book.leave()
     if problem.previous is not None:
         book.changes()
     how_to_read = [
         "Hours are per person; count is how many people a row stands for.",
-        "Grey weeks hold leave. Weeks in italics are already worked.",
+        "Grey weeks hold time off. Weeks in italics are already worked.",
+        *[f'Green weeks hold proposed leave. To move it, edit "{LEAVE_SHEET}" too.']
+        * (problem.proposed is not None),
         f'Edit hours on "{WEEKLY_SHEET}", then check them with: annualhours audit STUDY WORKBOOK',
         "Only the totals follow an edit; the other sheets show the plan as exported.",
     ]
-    book.about({**facts, "calendar start": start}, [*notes, *how_to_read])
+    book.about(
+        {
+            **facts,
+            "calendar start": year.start,
+            "week 1 starts": year.week_one if year.week_one != year.start else None,
+        },
+        [*notes, *how_to_read],
+    )
     book.book.close()
     return book.buffer.getvalue()

@@ -1,71 +1,78 @@
 """A demand table and a staff, matched and joined into a problem."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
 from annualhours.errors import Findings, InputError
 from annualhours.inputs.demand import DemandTable
+from annualhours.inputs.entitlements import with_entitlements
 from annualhours.inputs.hours import HoursTable
 from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import Settings, Staff
-from annualhours.inputs.staff import StaffTable, apportion
-from annualhours.inputs.table import did_you_mean
-from annualhours.problem import Floats, Problem, RollingLimit
+from annualhours.inputs.settings import Money, Settings
+from annualhours.inputs.staff import StaffTable
+from annualhours.inputs.workforce import Workforce
+from annualhours.phrases import spans
+from annualhours.problem import Costs, Problem, RollingLimit
+from annualhours.tables.headings import did_you_mean
 
 MOST_HOURS_VARIABLES = 20_000_000
 
 
-@dataclass(frozen=True)
-class Workforce:
-    """A staff entry's tables, over the timeline."""
-
-    table: StaffTable
-    lead: int
-    availability: Floats
-    week_bounds: dict[str, Floats]  # net of leave
-    worked: Floats
-    previous: HoursTable | None
-
-
 def assemble(
-    settings: Settings, demand: DemandTable, entry: Staff, workforce: Workforce, size: int
+    settings: Settings, demand: DemandTable, workforce: Workforce, size: int, findings: Findings
 ) -> Problem:
     """Tasks take the staff table's order and spelling, so the demand's layout changes nothing."""
-    staff = workforce.table
+    files, terms = workforce.files, workforce.terms
+    roster, staff = files.roster, files.roster.table
     rows = {name_key(task): j for j, task in enumerate(demand.tasks)}
     tasks = [task for task in staff.efficiency if name_key(task) in rows]
-    counts = apportion(staff.counts, size)
+    counts, efficiency = (
+        roster.counts(size),
+        np.column_stack([staff.efficiency[task] for task in tasks])[roster.rows],
+    )
     variables = (len(counts) if settings.solver.pool else size) * demand.hours.size
     if variables > MOST_HOURS_VARIABLES:
         raise InputError(
             f"{staff.label}: workers × tasks × weeks comes to {variables:,} at size {size:,}; "
             f"the limit is {MOST_HOURS_VARIABLES:,}."
         )
-    for task in tasks:
-        if not counts @ staff.efficiency[task]:
+    for task, able in zip(tasks, counts @ efficiency, strict=True):
+        if not able:
             raise InputError(f'{staff.label}: at size {size}, no one is left who can do "{task}".')
     problem = Problem(
-        workers=tuple(staff.workers),
+        workers=tuple(roster.workers),
         tasks=tuple(tasks),
         counts=counts,
-        efficiency=np.column_stack([staff.efficiency[task] for task in tasks]),
+        efficiency=efficiency,
         demand=demand.hours[[rows[name_key(task)] for task in tasks]]
-        * (size / staff.counts.sum() if entry.scale_demand else 1),
+        * (size / staff.counts.sum() if files.entry.scale_demand else 1),
         availability=workforce.availability,
         week_min=workforce.week_bounds["week_min"],
         week_max=workforce.week_bounds["week_max"],
-        year_min=staff.bounds["year_min"],
-        year_max=staff.bounds["year_max"],
+        year_min=terms.annual("year_min"),
+        year_max=terms.annual("year_max"),
         worked=workforce.worked,
         lead=workforce.lead,
         rolling_limits=tuple(RollingLimit(r.weeks, r.average) for r in settings.rolling_limits),
         alpha=settings.objective.alpha,
         equal_shortage=settings.objective.equal_shortage,
         even_spare=settings.spare_hours == "even",
+        opening=terms.opening if terms.opening.any() else None,
+        frozen_weeks=files.entry.frozen_weeks,
     )
-    if workforce.previous:
-        problem = with_previous(problem, workforce.previous)
+    low, high = terms.written["balance_min"], terms.written["balance_max"]
+    if not np.isnan([low, high]).all():
+        problem = replace(
+            problem,
+            balance_min=np.where(np.isnan(low), -np.inf, low),
+            balance_max=np.where(np.isnan(high), np.inf, high),
+        )
+    if files.previous:
+        problem = with_previous(problem, files.previous.hours)
+    if settings.leave:
+        problem = with_entitlements(problem, settings.leave, workforce, findings)
     present = np.flatnonzero(counts)
     return problem if counts.all() else problem.take(present, counts[present])
 
@@ -73,7 +80,7 @@ def assemble(
 def with_previous(problem: Problem, plan: HoursTable) -> Problem:
     shape = len(problem.workers), range(problem.weeks[0], problem.weeks[-1] + 1)
     weekly, by_task = plan.array(*shape), None
-    if plan.by_task:
+    if plan.tasks:
         given = np.stack([plan.array(*shape, task) for task in problem.tasks], axis=1)
         by_task = np.nan_to_num(given) + 0 * weekly[:, None, :]
     return replace(problem, previous=weekly, previous_by_task=by_task)
@@ -105,7 +112,36 @@ def match_tasks(demand: DemandTable, staff: StaffTable, findings: Findings) -> N
             "it holds few or no numbers, or is named like a column of weeks."
         )
     if len(findings.errors) == faults:
-        for i in np.flatnonzero(~able & (staff.counts > 0) & staff.readable).tolist():
-            findings.errors.append(
-                f"{staff.place(i)}: can do none of the tasks. Give an efficiency above 0, or remove the row."
+        unable = np.flatnonzero(~able & (staff.counts > 0) & staff.readable).tolist()
+        for i in unable[:1]:
+            others = (
+                f" Likewise {len(unable) - 1:,} more, in row {spans(staff.rows[unable[1:]].tolist())}."
+                * (len(unable) > 1)
             )
+            findings.errors.append(
+                f"{staff.place(i)}: can do none of the tasks. Give an efficiency above 0, or remove the row.{others}"
+            )
+
+
+def costs_of(
+    money: Money | None, tasks: tuple[str, ...], known: Collection[str], label: str
+) -> Costs | None:
+    """`known` are the keys of the tasks of all demand patterns."""
+    if money is None:
+        return None
+    rates = money.short if isinstance(money.short, dict) else dict.fromkeys(tasks, money.short)
+    for task in (task for task in rates if name_key(task) not in known):
+        raise InputError(
+            f'{label}, costs.short: "{task}" is not a task.{did_you_mean(task, tasks)}'
+        )
+    short = {name_key(task): rate for task, rate in rates.items()}
+    for task in (task for task in tasks if name_key(task) not in short):
+        raise InputError(f'{label}, costs.short: has no rate for "{task}".')
+    tiers = tuple((tier.up_to or np.inf, tier.rate) for tier in money.overtime) or ((np.inf, 0.0),)
+    costs = Costs(tuple(short[name_key(task)] for task in tasks), tiers, money.contracted)
+    if hired := money.temporary:
+        most = np.inf if hired.week_max is None else hired.week_max
+        return costs._replace(
+            temporary_rate=hired.rate, temporary_efficiency=hired.efficiency, temporary_max=most
+        )
+    return costs

@@ -1,164 +1,207 @@
 """Whether a task's demand rows fill the calendar, once each."""
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping, Sequence
-from datetime import date, datetime, time, timedelta
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
 from statistics import median_low
-from typing import NamedTuple
 
-from annualhours.inputs.dates import IsoWeek, When, first_day, week_of
+import numpy as np
+
 from annualhours.inputs.settings import Demand
-from annualhours.inputs.table import Table
+from annualhours.inputs.year import Year
 from annualhours.phrases import counted, spans
+from annualhours.problem import Ints
+from annualhours.tables.dates import Kind
+from annualhours.tables.table import Table
+from annualhours.tables.times import Times
 
+DAY = 86_400
 IF_MISSING = "Add the rows, or set missing: zero for this file if there is no demand then."
-IF_REPEATED = "Remove one, or set repeated: sum for this file if both count."
 
 
-class Series(NamedTuple):
-    label: str  # names the task, where rows belong to one
-    rows: list[int]
+class Series:
+    """The rows of one task, or of all in a wide table."""
+
+    def __init__(
+        self, table: Table, column: int, label: str, rows: Ints, times: Times, year: Year
+    ) -> None:
+        self.table, self.column, self.label, self.year = table, column, label, year
+        self.whole = times.known[rows].all()
+        self.rows = rows[times.known[rows]]
+        self.times = times.at(self.rows)
+        self.weeks = self.times.week(year)
+        self.moments = self.times.day * DAY + np.maximum(self.times.clock, 0)
+        self.days = np.unique(self.times.day[self.times.kind == Kind.DAY])
+        self.monthly = bool((self.times.kind == Kind.MONTH).any())
+        each_week = np.unique((self.days - year.origin) // 7, return_counts=True)[1]
+        self.daily = bool(
+            len(self.rows) and (self.times.kind == Kind.DAY).all() and median_low(each_week) > 1
+        )
+        self.hourly = self.daily and len(np.unique(self.moments)) >= 2 * len(self.days)
+
+    def check_repeats(self, entry: Demand) -> None:
+        finer = self.daily or self.monthly or len(np.unique(self.moments % DAY)) > 1
+        slots = self.moments if finer else self.weeks
+        _, first, places, times = np.unique(
+            slots, return_index=True, return_inverse=True, return_counts=True
+        )
+        again = np.flatnonzero(first[places] != np.arange(len(slots)))
+        if self.hourly and len(again) < 1000:
+            again = np.setdiff1d(again, self.clocks_set_back(again[times[places[again]] == 2]))
+        if not len(again):
+            return
+        table, pair = self.table, self.rows[[first[places[again[0]]], again[0]]].tolist()
+        differing = [c for c in table.unused if len(table.cells[c].take(pair).unique()) > 1]
+        telling = [c for c in differing if len(table.cells[c].unique()) < 50]
+        if entry.repeated == "sum":
+            for column in (c for c in telling if is_version(table.keys[c])):
+                table.warn(
+                    column,
+                    "tells apart rows that repeated: sum adds up. "
+                    "Keep one kind with where, if they are not parts of a whole.",
+                )
+            return
+        advice = "Remove one, or set repeated: sum for this file if both count."
+        if telling:
+            advice = (
+                f'They differ in "{table.header[telling[0]]}": '
+                "choose with where, or set repeated: sum if all count."
+            )
+        what = (
+            str(moment(slots[again[0]])).removesuffix(" 00:00:00")
+            if finer
+            else f"week {slots[again[0]]}"
+        )
+        shown = f"{what}{self.label} repeats row {table.numbers[pair[0]]}. {advice}"
+        table.fault(self.rows[again], self.column, shown, kind="repeats")
+
+    def clocks_set_back(self, again: Ints) -> list[int]:
+        hours: dict[int, tuple[date, int]] = {}
+        excused = []
+        for n in again.tolist():
+            at = moment(self.moments[n])
+            if clocks_may_change(at, (10, 11)) and hours.setdefault(
+                at.year, (at.date(), at.hour)
+            ) == (at.date(), at.hour):
+                self.table.note(f"{at:%Y-%m-%d %H}:00 counts twice, as clocks go back.")
+                excused.append(n)
+        return excused
+
+    def gaps(self, log: bool) -> list[str]:
+        """In a `log`, a day or an hour with no row is no surprise."""
+        year = self.year
+        if not self.whole:
+            return []  # an unreadable date would show up again as a gap
+        if self.monthly:
+            wanted = {date.fromordinal(day).replace(day=1) for day in range(year.first, year.stop)}
+            absent = sorted(wanted - set(map(date.fromordinal, np.unique(self.times.day).tolist())))
+            return [first_few([f"{month:%B %Y}" for month in absent], "month")] if absent else []
+        gaps, days = [], np.arange(year.first, year.stop)
+        open_weeks = (days[np.array(year.working)[(days - 1) % 7]] - year.origin) // 7 + 1
+        if lacking := np.setdiff1d(open_weeks, self.weeks).tolist():
+            dated = f" (from {year.first_day(lacking[0])})" if year.dated else ""
+            gaps.append(f"week{'s' * (len(lacking) > 1)} {spans(lacking)}{dated}")
+        return gaps + (self.missing_parts(days) if self.daily and not log else [])
+
+    def missing_parts(self, days: Ints) -> list[str]:
+        """Days, and then times of day, that most weeks have and some lack."""
+        weeks, origin = np.unique(self.weeks), self.year.origin
+        usual = 2 * np.bincount(self.days % 7, minlength=7) >= len(weeks)
+        if closed := [
+            f"{date.fromordinal(day):%A}s"
+            for day in range(origin, origin + 7)
+            if not usual[day % 7]
+        ]:
+            self.table.note(
+                f"few or no rows{self.label} on {', '.join(closed)}; read as no demand."
+            )
+        expected = days[usual[days % 7] & np.isin((days - origin) // 7 + 1, weeks)]
+        lacking, gaps = np.setdiff1d(expected, [*self.days, *self.year.holidays(days)]), []
+        if len(lacking):
+            partial = spans(np.unique((lacking - origin) // 7 + 1).tolist())
+            gaps.append(
+                f"{first_few(list(map(date.fromordinal, lacking)), 'day')}, so week {partial} is incomplete"
+            )
+        if self.hourly:
+            seen = np.unique(self.moments)
+            slots, times = np.unique(seen % (7 * DAY), return_counts=True)
+            slots = slots[2 * times > len(weeks)]
+            due = [day * DAY + slots[slots // DAY == day % 7] % DAY for day in self.days]
+            absent = list(map(moment, np.setdiff1d(np.concatenate(due), seen)))
+            if skipped := [at for at in absent if clocks_may_change(at, (3, 3))]:
+                self.table.note(f"no row for {skipped[0]}, as clocks go forward.")
+            if absent := [at for at in absent if not clocks_may_change(at, (3, 3))]:
+                gaps.append(first_few(absent, "time"))
+        return gaps
+
+    def check_alignment(self) -> None:
+        """Weekly rows whose weeks may not be the calendar's."""
+        table, year, order = self.table, self.year, self.weeks.tolist()
+        if not (year.week_one and order) or self.daily or self.monthly:
+            return
+        if self.times.kind[0] == Kind.WEEK:
+            first = year.week_one.isocalendar().week
+            if order[0] == first != 1 and order[1:2] == [first + 1] and order[-1] == first - 1:
+                cause = (
+                    f"these look like ISO week numbers, but week 1 is the week from {year.start}. "
+                    f"Number them from 1, or write them as {year.week_one:%G-W%V}."
+                )
+                table.fault(self.rows[:1], self.column, cause)
+            elif not year.counts_iso_weeks:
+                table.note(f"week 1 is the week from {year.start}, not ISO week 1.")
+        elif (self.times.day[0] - year.origin) % 7:
+            rule = "most of its days" if self.times.kind[0] == Kind.ISO_WEEK else "its date"
+            table.note(
+                f"the calendar's weeks start on {year.week_one:%A}; each row counts in the week that holds {rule}."
+            )
 
 
-def check_series(
-    table: Table,
-    column: int,
-    series: Series,
-    whens: Sequence[When | None],
-    weeks: int,
-    start: date | None,
-    entry: Demand,
-) -> None:
-    timed = {row: when for row in series.rows if (when := whens[row]) is not None}
-    by_week: dict[int, list[When]] = defaultdict(list)
-    for when in timed.values():
-        by_week[week_of(when, start)].append(when)
-    days = [len({w.date() for w in own if isinstance(w, datetime)}) for own in by_week.values()]
-    moments = [when for when in timed.values() if isinstance(when, datetime)]
-    daily = len(moments) == len(timed) > 0 and median_low(days) > 1
-    hourly = daily and len(set(moments)) >= 2 * sum(days)
-
-    if entry.repeated == "error":
-        finer = daily or len({moment.time() for moment in moments}) > 1
-        slots = {row: when if finer else week_of(when, start) for row, when in timed.items()}
-        check_repeats(table, column, series, slots, hourly)
-    if len(timed) < len(series.rows):
-        return  # an unreadable date would show up again as a gap
-
-    gaps = []
-    if absent := [week for week in range(1, weeks + 1) if week not in by_week]:
-        dated = f" (from {first_day(absent[0], start)})" if start else ""
-        gaps.append(f"week{'s' * (len(absent) > 1)} {spans(absent)}{dated}")
-    if daily and start:
-        gaps += missing_parts(table, series, moments, sorted(by_week), start, hourly)
+def check_series(series: Sequence[Series], entry: Demand, log: bool) -> None:
+    """Tasks with the same gap share a message."""
+    table, column, found = series[0].table, series[0].column, dict[str, list[str]]()
+    for one in series:
+        if not log:
+            one.check_repeats(entry)
+            one.check_alignment()
+        for gap in one.gaps(log):
+            found.setdefault(gap, []).append(one.label)
+    lines = [
+        f"no row{labels[0]}{f' and {len(labels) - 1} more' * (len(labels) > 1)} for {gap}"
+        for gap, labels in found.items()
+    ]
+    if not lines:
+        return
     place = f'{table.label}, column "{table.header[column]}"'
-    for gap in gaps:
-        if entry.missing == "error":
-            table.findings.errors.append(f"{place}: no row{series.label} for {gap}. {IF_MISSING}")
-        else:
-            table.findings.note(f"{place}: no row{series.label} for {gap}; read as no demand.")
-    if start and timed and not daily:
-        check_alignment(table, column, timed, start)
-
-
-def check_repeats(
-    table: Table, column: int, series: Series, slots: Mapping[int, Hashable], hourly: bool
-) -> None:
-    first: dict[Hashable, int] = {}
-    years_set_back: dict[int, tuple[date, int]] = {}
-    times = Counter(slots.values())
-    for row, slot in slots.items():
-        if (earlier := first.setdefault(slot, row)) == row:
-            continue
-        if (
-            hourly
-            and isinstance(slot, datetime)
-            and times[slot] == 2
-            and clocks_may_change(slot, (10, 11))
-            and years_set_back.setdefault(slot.year, (slot.date(), slot.hour))
-            == (slot.date(), slot.hour)
-        ):
-            table.findings.note(
-                f"{table.label}: {slot:%Y-%m-%d %H}:00 counts twice, as clocks go back."
-            )
-            continue
-        what = f"week {slot}" if isinstance(slot, int) else str(slot).removesuffix(" 00:00:00")
-        table.error(
-            row, column, f"{what}{series.label} repeats row {table.numbers[earlier]}. {IF_REPEATED}"
+    text = "; ".join(lines[:3]) + f"; and {counted(len(lines) - 3, 'more gap')}" * (len(lines) > 3)
+    weeks = len(np.unique(np.concatenate([one.weeks for one in series])))
+    if entry.missing == "error":
+        table.findings.errors.append(f"{place}: {text}. {IF_MISSING}")
+    elif 2 * weeks < series[0].year.length and not series[0].monthly:
+        table.warn(
+            column,
+            f"{text}. So most weeks have no demand. If a row stands for several weeks, split it.",
         )
+    else:
+        table.findings.note(f"{place}: {text}; read as no demand.")
 
 
-def clocks_may_change(moment: datetime, months: tuple[int, int]) -> bool:
+def is_version(key: str) -> bool:
+    return any(
+        word in key
+        for word in ("year", "version", "scenario", "revision", "measure", "metric", "type")
+    )
+
+
+def moment(seconds: int) -> datetime:
+    return datetime.min + timedelta(seconds=int(seconds) - DAY)
+
+
+def clocks_may_change(at: datetime, months: tuple[int, int]) -> bool:
     """On the Sunday nights of Europe's and North America's changes; `months` has one for each."""
-    europe = moment.month == months[0] and moment.day >= 25
-    america = moment.month == months[1] and (moment.day - 1) // 7 == (months[1] == 3)
-    return moment.weekday() == 6 and 1 <= moment.hour <= 3 and (europe or america)
+    europe = at.month == months[0] and at.day >= 25
+    america = at.month == months[1] and (at.day - 1) // 7 == (months[1] == 3)
+    return at.weekday() == 6 and 1 <= at.hour <= 3 and (europe or america)
 
 
-def missing_parts(
-    table: Table,
-    series: Series,
-    moments: list[datetime],
-    weeks: list[int],
-    start: date,
-    hourly: bool,
-) -> list[str]:
-    """Days, and then times of day, that most weeks have and some lack."""
-    present = {moment.date() for moment in moments}
-    usual = {day for day, n in Counter(d.weekday() for d in present).items() if 2 * n >= len(weeks)}
-    all_days = [first_day(week, start) + timedelta(days=n) for week in weeks for n in range(7)]
-    if closed := [f"{day:%A}s" for day in all_days[:7] if day.weekday() not in usual]:
-        table.findings.note(
-            f"{table.label}: few or no rows{series.label} on {', '.join(closed)}; read as no demand."
-        )
-    gaps = []
-    if lacking := [day for day in all_days if day.weekday() in usual and day not in present]:
-        partial = spans(sorted({week_of(datetime.combine(day, time()), start) for day in lacking}))
-        gaps.append(f"{first_few(lacking, 'day')}, so week {partial} is incomplete")
-    if hourly:
-        seen = {moment.replace(tzinfo=None) for moment in moments}
-        slots = Counter((moment.weekday(), moment.time()) for moment in seen)
-        expected = (
-            datetime.combine(day, clock)
-            for (weekday, clock), n in slots.items()
-            if 2 * n > len(weeks)
-            for day in present
-            if day.weekday() == weekday
-        )
-        absent = sorted(moment for moment in expected if moment not in seen)
-        if skipped := [moment for moment in absent if clocks_may_change(moment, (3, 3))]:
-            table.findings.note(f"{table.label}: no row for {skipped[0]}, as clocks go forward.")
-        if absent := [moment for moment in absent if moment not in skipped]:
-            gaps.append(first_few(absent, "time"))
-    return gaps
-
-
-def check_alignment(table: Table, column: int, timed: dict[int, When], start: date) -> None:
-    """Weekly rows whose weeks may not be the calendar's."""
-    row, when = next(iter(timed.items()))
-    if isinstance(when, int):
-        order = list(timed.values())
-        if (
-            when == start.isocalendar().week != 1
-            and order[1:2] == [when + 1]
-            and order[-1] == when - 1
-        ):
-            table.error(
-                row,
-                column,
-                f"these look like ISO week numbers, but week 1 is the week from {start}. "
-                f"Number them from 1, or write them as {start:%G-W%V}.",
-            )
-        elif start.isocalendar().week != 1:
-            table.findings.note(f"{table.label}: week 1 is the week from {start}, not ISO week 1.")
-    elif (when.monday if isinstance(when, IsoWeek) else when).weekday() != start.weekday():
-        rule = "most of its days" if isinstance(when, IsoWeek) else "its date"
-        table.findings.note(
-            f"{table.label}: the calendar's weeks start on {start:%A}; "
-            f"each row counts in the week that holds {rule}."
-        )
-
-
-def first_few(items: Sequence[date], noun: str) -> str:
+def first_few(items: Sequence[object], noun: str) -> str:
     more = f" and {counted(len(items) - 5, f'more {noun}')}" if len(items) > 5 else ""
     return ", ".join(map(str, items[:5])) + more

@@ -1,34 +1,29 @@
-"""A demand table, wide or long, summed into the calendar's weeks."""
+"""A demand table, in any of its shapes, summed into the calendar's weeks."""
 
 import math
 import re
-from collections import defaultdict
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from annualhours.errors import InputError
-from annualhours.inputs import dates, numerals
+from annualhours.inputs import timing
 from annualhours.inputs.completeness import Series, check_series
 from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import MOST_WEEKS, Calendar, Demand
-from annualhours.inputs.table import Table, as_text, column_key, did_you_mean
-from annualhours.phrases import counted
-from annualhours.problem import Floats
+from annualhours.inputs.settings import MOST_WEEKS, Demand
+from annualhours.inputs.statuses import doubt_status
+from annualhours.inputs.year import Year
+from annualhours.problem import Floats, Ints
+from annualhours.tables import dates, numerals
+from annualhours.tables.amounts import amounts, leave_out_totals
+from annualhours.tables.dates import Kind
+from annualhours.tables.headings import did_you_mean, quoted
+from annualhours.tables.table import Table
+from annualhours.tables.times import Times, week_columns
 
 MOST_TASKS = 200
-TIME_COLUMNS = (
-    "week",
-    "date",
-    "datetime",
-    "timestamp",
-    "iso_week",
-    "week_number",
-    "week_no",
-)
 NOT_A_TASK = re.compile(
-    r"((grand|sub)[ _-]?)?(total|sum)s?\b.*|.*[ _](total|id)|id|index|row|year|month|all|#|"
+    r"((grand|sub)[ _-]?)?(total|sum)s?\b.*|.*[ _](total|id)|id|index|row|all|#|"
 )
 BLANK = "is blank. Write 0 for no demand, or set missing: zero for this file."
 
@@ -41,195 +36,258 @@ class DemandTable:
     unused_columns: dict[str, str]  # the place of each, by its name's key
 
 
-def read_demand(table: Table, entry: Demand, calendar: Calendar) -> DemandTable:
+def read_demand(table: Table, entry: Demand, year: Year) -> DemandTable:
     """Faults go to the findings; the tasks are still returned, to be matched with the staff."""
-    if not table.rows:
+    if not len(table):
         raise InputError(f"{table.label}: has no rows below its header.")
-    time, clock, aside = time_columns(table, entry, calendar)
-    long_form = entry.task_column or entry.value_column or table.find("task") is not None
-    task_column = table.require(entry.task_column or "task") if long_form else None
-    others = [c for c in table.columns if c not in (time, clock, task_column, *aside)]
-    if task_column is not None:
-        names, columns = long_tasks(table, entry, task_column)
-    else:
-        names, columns = wide_tasks(table, entry, others)
-    if len(names) > MOST_TASKS:
-        raise InputError(f"{table.label}: has {len(names):,} tasks; the limit is {MOST_TASKS}.")
-    places = task_places(table, names, columns, task_column)
-    suspect = set()
-    for task, place in zip(names.values(), places, strict=True):
-        if not entry.tasks and NOT_A_TASK.fullmatch(name_key(task)):
-            table.findings.errors.append(
-                f'{place}: "{task}" looks like a total or an id, not a task. '
-                "List the real tasks under the key tasks."
-            )
-            suspect.add(task)
-
-    whens, weeks = rows_in_calendar(table, time, clock, calendar)
-    values = table.amounts(
-        dict.fromkeys(columns, "hours"), BLANK if entry.missing == "error" else None
+    if entry.task_column:
+        table.keys[table.require(entry.task_column, use=False)] = "task"
+    table, time, aside = with_time(table, entry, year)
+    spared = {name.casefold() for name in (entry.tasks or {}).values()}
+    leave_out_totals(table, time, spared)
+    if (clock := timing.clock_column(table, entry, time)) is not None:
+        table.use(clock, "time of day")
+    numeric = [
+        c for c in table.unused if c not in aside and table.mostly(c, numerals.looks_numeric)
+    ]
+    task_column = table.find(
+        "task", usual=bool(entry.count_rows or entry.value_column or not numeric)
     )
-    factors = hours_per_unit(table, entry, list(names.values()))
-    table.note_unused([time, clock, task_column, *columns])
-    if task_column is None:
-        everything = list(range(len(whens)))
-        rows = [everything] * len(names)
-        series = [Series("", everything)]
+    if entry.value_column and task_column is None:
+        table.require("task")
+    log = entry.count_rows or is_log(table, entry, numeric, task_column)
+    if task_column is not None:
+        leave_out_totals(table, task_column, spared)
+        named = long_tasks(table, entry, task_column)
+        columns = [] if log else [value_column(table, entry, numeric)]
+    elif log:
+        named, columns = {"": (next(iter(entry.tasks or [entry.name])), table.place())}, []
     else:
-        of_task = defaultdict(list)
-        for row, cell in enumerate(table.cells(task_column)):
-            of_task[name_key(as_text(cell))].append(row)
-        rows, columns = [of_task[key] for key in names], columns * len(names)
-        series = [Series(f' for task "{name}"', of_task[key]) for key, name in names.items()]
-    for one in series:
-        check_series(table, time, one, whens, weeks, calendar.start, entry)
+        named, columns = wide_tasks(table, entry, numeric)
+    if len(named) > MOST_TASKS:
+        raise InputError(f"{table.label}: has {len(named):,} tasks; the limit is {MOST_TASKS}.")
 
-    hours = np.zeros((len(names), weeks))
-    week_of = [dates.week_of(when, calendar.start) for when in whens if when is not None]
-    for j, (own, column) in enumerate(zip(rows, columns, strict=True)):
-        by_week, amounts = defaultdict(list), np.nan_to_num(values[column]).tolist()
-        for row in own if table.sound else ():
-            by_week[week_of[row]].append(amounts[row])
-        for week, parts in by_week.items():
-            hours[j, week - 1] = math.fsum(parts) * factors[j]  # fsum: the same in any row order
-    unused = {
-        name_key(table.header[c]): table.place(column=c)
-        for c in table.columns
-        if c not in (time, clock, *columns) and not entry.tasks and task_column is None
-    }
-    real = {
-        task: place
-        for task, place in zip(names.values(), places, strict=True)
-        if task not in suspect
-    }
+    times, year = rows_in_calendar(table, entry, time, clock, year)
+    blank = BLANK if entry.missing == "error" else None
+    values = list(amounts(table, dict.fromkeys(columns, "hours"), blank, summed=True).values()) or [
+        np.ones(len(table))
+    ]
+    tasks = [task for task, _ in named.values()]
+    if task_column is None:
+        series = [Series(table, time, "", np.arange(len(table)), times, year)]
+    else:
+        codes, labels = table.labels(task_column)
+        task_of = np.array([list(named).index(name_key(label)) for label in labels])[codes]
+        rows = (np.flatnonzero(task_of == j) for j in range(len(tasks)))
+        series = [
+            Series(table, time, f' for task "{task}"', own, times, year)
+            for task, own in zip(tasks, rows, strict=True)
+        ]
+    check_series(series, entry, log)
+    hours = np.zeros((len(tasks), year.length))
+    for j, factor in enumerate(hours_per_unit(table, entry, tasks)):
+        if table.sound:
+            own = series[min(j, len(series) - 1)]
+            hours[j] = (
+                by_week(own, np.nan_to_num(values[min(j, len(values) - 1)][own.rows]), log) * factor
+            )
+
+    wide = task_column is None and not entry.tasks and not log
+    unused = {name_key(table.header[c]): table.place(column=c) for c in table.unused if wide}
+    table.close(lambda column: doubt_status(table, column))
+    real = dict(named.values())
+    for task in (
+        task for task in tasks if not entry.tasks and NOT_A_TASK.fullmatch(name_key(task))
+    ):
+        table.findings.errors.append(
+            f'{real.pop(task)}: "{task}" looks like a total or an id, '
+            "not a task. List the real tasks under the key tasks."
+        )
     return DemandTable(list(real), hours, list(real.values()), unused)
 
 
-def time_columns(
-    table: Table, entry: Demand, calendar: Calendar
-) -> tuple[int, int | None, list[int]]:
-    """The column of weeks or dates, that of the time of day, and others that only repeat them."""
-    dated = [c for c in table.columns if table.mostly(c, dates.looks_dated)]
-    named = [c for name in TIME_COLUMNS if (c := table.find(name)) is not None]
-    if entry.date_column:
-        time = table.require(entry.date_column)
-    else:
-        # The finest of them: daily rows often carry their week as well.
-        usable = [c for c in (*named, *dated) if calendar.start or c not in dated] or dated
-        ranks = {c: (len(set(table.cells(c))), c in dated, c in named) for c in usable}
-        best = [c for c in ranks if ranks[c] == max(ranks.values())]
-        if not best or (len(best) > 1 and best[0] not in named):
-            raise InputError(
-                f"{table.place()}: cannot tell which column holds the weeks "
-                "or dates. Set date_column for this file."
-            )
-        time = best[0]
-    clock = table.find("time", "hour") if time in dated else None
-    amounts = map(column_key, [entry.value_column or "", *(entry.tasks or {}).values()])
-    if clock is not None and (clock in dated or column_key(table.header[clock]) in amounts):
-        clock = None
-    return time, clock, [*dated, *named]
+def with_time(table: Table, entry: Demand, year: Year) -> tuple[Table, int, list[int]]:
+    """With the column of its times, and those set aside. Weeks across the columns become rows."""
+    across = week_columns(table)
+    labelled = [c for c in table.columns if c not in across]
+    timed = any(
+        table.keys[c] in timing.TIME_COLUMNS or table.mostly(c, dates.looks_dated) for c in labelled
+    )
+    if across and labelled and not timed and not entry.date_column:
+        if table.find("task") is None:
+            table.keys[labelled[0]] = "task"
+        named_months = all(dates.name_words(table.header[c]) for c in across)
+        table = table.melted(across, "month" if named_months else "time", "hours")
+        return table, table.use(table.columns[-2], "time"), labelled
+    time, aside = timing.time_column(table, entry, year)
+    return table, table.use(time, "time"), aside
 
 
-def wide_tasks(table: Table, entry: Demand, others: list[int]) -> tuple[dict[str, str], list[int]]:
+def is_log(table: Table, entry: Demand, numeric: list[int], task_column: int | None) -> bool:
+    """With hours for a unit, and no column of units, the rows themselves are the units."""
+    if numeric or entry.value_column or entry.hours_per_unit == 1 or task_column is None:
+        return False
+    table.warn(
+        None,
+        "has no amounts, so each row is counted as one unit. Set count_rows: true to confirm it.",
+    )
+    return True
+
+
+def wide_tasks(
+    table: Table, entry: Demand, numeric: list[int]
+) -> tuple[dict[str, tuple[str, str]], list[int]]:
+    """Each task's name and place by its key, and its column."""
+    renamed = {
+        table.require(heading, use=False): name
+        for name, heading in entry.columns.items()
+        if heading
+    }
+    found = [
+        (renamed.get(c, table.header[c]), c)
+        for c in numeric
+        if table.keys[c] or not table.header[c]
+    ]
     if entry.tasks:
-        columns = []
-        for heading in entry.tasks.values():
+        found = []
+        for task, heading in entry.tasks.items():
             with table.findings.collecting():
-                columns.append(table.require(heading))
-        if len(columns) < len(entry.tasks):
+                found.append((task, table.require(heading, use=False)))
+        if len(found) < len(entry.tasks):
             raise InputError
-        return {name_key(task): task for task in entry.tasks}, columns
-    names, columns = {}, []
-    for column in others:
-        if table.mostly(column, numerals.looks_numeric):
-            if (key := name_key(table.header[column])) in names:
-                table.error(None, column, "this heading appears twice.")
-                continue
-            names[key] = table.header[column]
-            columns.append(column)
-    if not columns:
-        raise InputError(f"{table.place()}: has no column of numbers for a task.")
-    return names, columns
-
-
-def long_tasks(table: Table, entry: Demand, task_column: int) -> tuple[dict[str, str], list[int]]:
-    """The tasks by the key of their value in the task column. Rows of other tasks are dropped."""
-    value = table.require(entry.value_column) if entry.value_column else table.find("hours")
-    if value is None:
-        raise InputError(f'{table.place()}: no column "hours". Set value_column for this file.')
-    given = table.names(task_column)
-    names = {name_key(name): name for name in reversed(given) if name}
-    if entry.tasks:
-        for wanted in entry.tasks.values():
-            if name_key(wanted) not in names:
-                table.error(
-                    None,
-                    task_column,
-                    f'no row has "{wanted}".{did_you_mean(wanted, names.values())}',
-                )
-        names = {name_key(wanted): task for task, wanted in entry.tasks.items()}
-    chosen = [name_key(name) in names for name in given]
-    if entry.tasks and not all(chosen):
-        table.findings.note(
-            f"{table.label}: {counted(chosen.count(False), 'row')} of other tasks left out."
+    if not found:
+        raise InputError(
+            f"{table.place()}: has no column of numbers for a task. "
+            "If each row is one call or order, set count_rows: true."
         )
-    table.keep(chosen)
-    return names, [value]
+    named, columns = {}, []
+    for task, column in found:
+        if name_key(task) in named:
+            table.error(column, "this heading appears twice.")
+        else:
+            named[name_key(task)] = task, table.place(column=column)
+            columns.append(table.use(column, "tasks"))
+    return named, columns
 
 
-def task_places(
-    table: Table, names: dict[str, str], columns: list[int], task_column: int | None
-) -> list[str]:
-    if task_column is None:
-        return [table.place(column=column) for column in columns]
-    first: dict[str, int] = {}
-    for row, cell in enumerate(table.cells(task_column)):
-        first.setdefault(name_key(as_text(cell)), row)
-    return [table.place(first.get(key), task_column) for key in names]
+def long_tasks(table: Table, entry: Demand, column: int) -> dict[str, tuple[str, str]]:
+    """Each task's name and place, by the key of its value in the column. Other rows are left out."""
+    codes, labels = table.names(column)
+    given: dict[str, tuple[str, str]] = {}
+    for label, row in zip(labels, np.unique(codes, return_index=True)[1].tolist(), strict=True):
+        if label:
+            given.setdefault(name_key(label), (label, table.place(row, column)))
+    named = given
+    if entry.tasks:
+        for wanted in (value for value in entry.tasks.values() if name_key(value) not in given):
+            table.error(column, f'no row has "{wanted}".{did_you_mean(wanted, labels[:2000])}')
+        places = {key: place for key, (_, place) in given.items()}
+        named = {
+            name_key(v): (task, places.get(name_key(v), table.place(None, column)))
+            for task, v in entry.tasks.items()
+        }
+    table.leave_out(
+        np.array([name_key(label) not in named for label in labels])[codes], "of other tasks"
+    )
+    return named
+
+
+def value_column(table: Table, entry: Demand, numeric: list[int]) -> int:
+    column = (
+        table.require(entry.value_column, use=False) if entry.value_column else table.find("hours")
+    )
+    if column is None:
+        options = (
+            f"Set value_column to one of {quoted(table.header[c] for c in numeric[:8])}. "
+            * bool(numeric)
+        )
+        raise InputError(
+            f'{table.place()}: no column "hours". {options}If each row is one call or order, set count_rows: true.'
+        )
+    return table.use(column, "hours")
 
 
 def rows_in_calendar(
-    table: Table, time: int, clock: int | None, calendar: Calendar
-) -> tuple[list[dates.When | None], int]:
-    """Drop the rows outside the calendar. Returns the time of each other row, and the year's weeks."""
-    (whens,) = table.whens([time], calendar.start)
-    if clock is not None:
-        for row, hour in enumerate(table.amounts({clock: "hours"}, "is blank.")[clock]):
-            if hour > 24:
-                table.error(row, clock, f"{hour:g} is not a time of day.")
-            elif isinstance(when := whens[row], datetime) and hour >= 0:
-                whens[row] = when + timedelta(hours=min(hour, 23.999))  # 24:00 ends its own day
-    numbers = [None if when is None else dates.week_of(when, calendar.start) for when in whens]
-    weeks = calendar.weeks or (52 if calendar.start else max(filter(None, numbers), default=1))
-    if weeks > MOST_WEEKS:
-        table.error(
-            numbers.index(weeks), time, f"week {weeks:,} is over the limit of {MOST_WEEKS} weeks."
+    table: Table, entry: Demand, time: int, clock: int | None, year: Year
+) -> tuple[Times, Year]:
+    """Leave out the others. The year gets its length from them, if it has none."""
+    times = timing.read_when(table, entry, time, clock, year)
+    weeks = np.where(times.known, times.week(year), 1)
+    if year.weeks is None:
+        year = replace(year, weeks=max(int(weeks.max(initial=1)), 1))
+        if year.length > MOST_WEEKS:
+            table.fault(
+                weeks > MOST_WEEKS,
+                time,
+                f"week {weeks[weeks > MOST_WEEKS][0]:,} is over the limit of {MOST_WEEKS} weeks.",
+            )
+            raise InputError
+    inside = (weeks >= 1) & (weeks <= year.length)
+    by_day = (
+        (times.kind == Kind.MONTH) | entry.count_rows | (np.diff(np.unique(times.day)) < 5).any()
+    )
+    inside = np.where(
+        by_day & (times.kind >= Kind.MONTH),
+        (times.end > year.first) & (times.day < year.stop),
+        inside,
+    )
+    if len(table) and not inside.any():
+        span = f"{year.start} to {year.last}" if year.dated else f"weeks 1 to {year.length}"
+        raise InputError(
+            f'{table.place(0, time)}: "{table.sample(time)[0]}" and every other row is outside the calendar, {span}.'
         )
-        raise InputError
-    inside = [week is None or 1 <= week <= weeks for week in numbers]
-    if not all(inside):
-        table.findings.note(
-            f"{table.label}: {counted(inside.count(False), 'row')} outside the calendar left out."
+    table.leave_out(~inside, "outside the calendar")
+    return times.at(inside), year
+
+
+def by_week(series: Series, values: Floats, log: bool) -> Floats:
+    """fsum gives the same in any order of the rows."""
+    year, times, weeks = series.year, series.times, series.weeks
+    if series.monthly:
+        lengths = times.end - times.day
+        rows = np.repeat(np.arange(len(values)), lengths)
+        days = times.day[rows] + np.arange(len(rows)) - (lengths.cumsum() - lengths)[rows]
+        inside = (days >= year.first) & (days < year.stop)
+        weeks, values = (days[inside] - year.origin) // 7 + 1, (values / lengths)[rows[inside]]
+    elif year.end and not (series.daily or log):
+        values = values * part_weeks(series)
+    order = np.argsort(weeks, kind="stable")
+    cuts: Ints = np.searchsorted(weeks[order], np.arange(2, year.length + 1))
+    return np.array([math.fsum(own.tolist()) for own in np.split(values[order], cuts)])
+
+
+def part_weeks(series: Series) -> Floats:
+    """A dated row in step with the others is a whole week's, of which the year may hold only part."""
+    year, times = series.year, series.times
+    days = year.days(range(1, year.length + 1)).reshape(-1, 7)[:, list(year.working)]
+    shares = ((days >= year.first) & (days < year.stop)).mean(axis=1)[series.weeks - 1]
+    in_step = times.day % 7 == np.bincount(times.day % 7, minlength=1).argmax()
+    shares = np.where(in_step & (times.kind != Kind.WEEK), shares, 1)
+    for week, share in sorted(
+        set(zip(series.weeks[shares < 1].tolist(), shares[shares < 1].tolist(), strict=True))
+    ):
+        series.table.note(
+            f"week {week} has {share:.0%} of its working days in the calendar, and gets that share of its row."
         )
-    table.keep(inside)
-    return [when for when, keep in zip(whens, inside, strict=True) if keep], max(weeks, 1)
+    return shares
 
 
 def hours_per_unit(table: Table, entry: Demand, tasks: list[str]) -> list[float]:
     if not isinstance(entry.hours_per_unit, dict):
+        if entry.count_rows and entry.hours_per_unit == 1:
+            table.warn(
+                None,
+                "each row is counted as one hour. Set hours_per_unit if it takes more or less.",
+            )
         return [entry.hours_per_unit] * len(tasks)
     given = {name_key(task): hours for task, hours in entry.hours_per_unit.items()}
     for task in entry.hours_per_unit:
         if name_key(task) not in map(name_key, tasks):
             table.error(
                 None,
-                None,
                 f'hours_per_unit names "{task}", which is not a task.{did_you_mean(task, tasks)}',
             )
     for task in tasks:
         if name_key(task) not in given:
-            table.findings.note(
-                f'{table.label}: "{task}" is not in hours_per_unit, so it is read as hours.'
-            )
+            table.note(f'"{task}" is not in hours_per_unit, so it is read as hours.')
     return [given.get(name_key(task), 1.0) for task in tasks]

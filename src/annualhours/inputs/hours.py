@@ -1,147 +1,243 @@
 """Tables of hours by worker and week: hours worked, a plan file, or the exported workbook."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
-from annualhours.errors import InputError
-from annualhours.inputs import dates
+from annualhours.errors import Findings, InputError
 from annualhours.inputs.keys import name_key
+from annualhours.inputs.roster import Roster
 from annualhours.inputs.settings import MOST_WEEKS
-from annualhours.inputs.staff import StaffTable
-from annualhours.inputs.table import Table
+from annualhours.inputs.statuses import doubt_status, leave_out_void
+from annualhours.inputs.year import Year
 from annualhours.phrases import counted, spans
-from annualhours.problem import Floats
+from annualhours.problem import Floats, Ints
+from annualhours.tables.amounts import amounts, leave_out_totals
+from annualhours.tables.dates import Kind
+from annualhours.tables.headings import quoted
+from annualhours.tables.table import Table
+from annualhours.tables.times import Times, check_numbering, read_times, week_columns
+
+COLUMNS = ("worker", "week", "year", "date", "hours", "task", "count", "status")
+NOT_WORK = re.compile(r"(?i).*\b(leave|sick|holiday|vacation|absence|pto)\b.*")
 
 
-@dataclass
+@dataclass(frozen=True)
 class HoursTable:
-    """Hours per person, keyed by the worker's row in the staff table and the week's number."""
+    """Hours per person, with an entry for each worker, week and task given."""
 
     label: str
-    weekly: dict[tuple[int, int], float] = field(default_factory=lambda: defaultdict(float))
-    by_task: dict[str, dict[tuple[int, int], float]] = field(
-        default_factory=lambda: defaultdict(dict)
-    )
-    counts: dict[int, float] = field(default_factory=dict)
+    workers: Ints  # by their place in the roster
+    weeks: Ints
+    hours: Floats
+    tasks: list[str]  # their keys; none if the table has no tasks
+    task_of: Ints
+    counts: dict[int, float]
+    daily: bool = False
 
     def array(self, workers: int, weeks: range, task: str | None = None) -> Floats:
         """NaN where the table has nothing."""
-        hours = np.full((workers, len(weeks)), np.nan)
-        source = self.weekly if task is None else self.by_task.get(name_key(task), {})
-        for (i, week), value in source.items():
-            if week in weeks:
-                hours[i, week - weeks.start] = value
+        own = (self.weeks >= weeks.start) & (self.weeks < weeks.stop)
+        if task is not None:
+            own &= np.array([key == name_key(task) for key in self.tasks or [""]])[self.task_of]
+        hours, places = (
+            np.full((workers, len(weeks)), np.nan),
+            (self.workers[own], self.weeks[own] - weeks.start),
+        )
+        hours[places] = 0
+        np.add.at(hours, places, self.hours[own])
         return hours
 
 
 def read_hours(
-    table: Table,
-    staff: StaffTable,
-    start: date | None,
-    strict: bool = True,
-    blank: str | None = None,
+    table: Table, roster: Roster, year: Year, worked: bool = False, strict: bool = True
 ) -> HoursTable:
-    """Long (`worker`, `week`, `hours`, perhaps `task`) or wide (`worker`, a column per week).
+    """Long (`worker`, `week`, `hours`, perhaps `task`), or wide (`worker`, a column per week).
 
-    Without `strict`, an unknown worker is only noted. `blank` is the error for a blank cell; without
-    it a blank is 0.
+    Hours `worked` may be by `date`, and have no blanks. Without `strict`, an unknown worker is only noted.
     """
-    worker, task, count = table.require("worker"), table.find("task"), table.find("count")
-    named = staff.match(table, worker, strict=strict)
-    tasks = [""] * len(named) if task is None else [name_key(name) for name in table.names(task)]
-    if (week := table.find("week")) is not None:
-        amount = table.require("hours")
-        (whens,) = table.whens([week], start)
-        numbers = [None if when is None else dates.week_of(when, start) for when in whens]
-        weeks = {amount: numbers}
-    else:
-        weeks = {
-            column: [number] * len(named) for column, number in week_columns(table, start).items()
-        }
-    values = table.amounts(dict.fromkeys(weeks, "hours"), blank)
-    beside = [table.find(name) for name in ("total", "year_min", "year_max")]  # in the workbook
-    table.note_unused([worker, task, count, week, *weeks, *beside])
-
-    hours, seen = HoursTable(table.label), dict[tuple[int, int, str], tuple[int, int]]()
-    for column, numbers in weeks.items():
-        for row, (number, value) in enumerate(
-            zip(numbers, np.nan_to_num(values[column]).tolist(), strict=True)
-        ):
-            if number is None or not named[row]:
-                continue
-            i = named[row][0]
-            if abs(number) > MOST_WEEKS:
-                table.error(
-                    row, week, f"week {number:,} is beyond the limit of {MOST_WEEKS} weeks."
-                )
-            elif (earlier := seen.setdefault((i, number, tasks[row]), (row, column))) != (
-                row,
-                column,
-            ):
-                table.error(
-                    row, worker, f"repeats the worker and week of row {table.numbers[earlier[0]]}."
-                )
-            elif value > 168:
-                table.error(row, column, f"{value:g} is more than a week's 168 hours.")
-            else:
-                hours.weekly[i, number] += value
-                if task is not None:
-                    hours.by_task[tasks[row]][i, number] = value
-    if count is not None:
-        people = table.amounts({count: "count"})[count]
-        hours.counts = {own[0]: n for own, n in zip(named, people, strict=True) if own and n >= 0}
-    return hours
-
-
-def week_columns(table: Table, start: date | None) -> dict[int, int]:
-    columns: dict[int, int] = {}
-    orders = (
-        {table.source.date_order} if table.source.date_order else dates.orders_in_use(table.header)
+    worker, count = roster.column(table), table.find("count", usual=False)
+    leave_out_totals(table, worker)
+    table, time, daily = with_time(table, worked)
+    task = table.find("task", usual=False) if not daily else None
+    if worked:
+        leave_out_void(table)
+    (times,) = read_times(table, [time], year, year_first=True)
+    table.fault(times.kind == Kind.MONTH, time, "is a month. Give weeks or days.")
+    if worked:
+        times = in_reach(table, worker, time, times, roster, year, daily)
+    weeks, amount = times.week(year), table.require("hours")
+    blank = (
+        "is blank. Write 0 for a week not worked."
+        if worked and not (daily and table.origins)
+        else None
     )
-    for column, heading in enumerate(table.header):
-        if dates.WEEK_NUMBER.fullmatch(heading) or (start and dates.looks_dated(heading)):
-            try:
-                number = dates.week_of(dates.parse_when(heading, set(orders)), start)
-            except ValueError as error:
-                table.error(None, column, str(error))
-                continue
-            if number in columns.values():
-                table.error(None, column, f"week {number} appears twice.")
-            else:
-                columns[column] = number
-    if not columns and table.sound:
+    values = np.nan_to_num(amounts(table, {amount: "hours"}, blank, summed=True)[amount])
+    table.fault(
+        times.known & (np.abs(weeks) > MOST_WEEKS),
+        time,
+        lambda row: f"week {weeks[row]:,} is beyond the limit of {MOST_WEEKS} weeks.",
+    )
+    table.fault(
+        values > 168, amount, lambda row: f"{values[row]:g} is more than a week's 168 hours."
+    )
+    codes, labels = (np.zeros(len(table), dtype=int), []) if task is None else table.names(task)
+    tasks, places = np.unique([name_key(label) for label in labels] or [""], return_inverse=True)
+    rows, workers = roster.match(table, worker, strict=strict)
+    usable = times.known[rows] & (np.abs(weeks[rows]) <= MOST_WEEKS)
+    rows, workers = rows[usable], workers[usable]
+    if daily:
+        check_days(table, amount, rows, workers, times, values, year)
+    else:
+        slots = (workers * (2 * MOST_WEEKS + 1) + weeks[rows]) * len(tasks) + places[codes][rows]
+        _, first, same = np.unique(slots, return_index=True, return_inverse=True)
+        if len(again := np.flatnonzero(first[same] != np.arange(len(rows)))):
+            by_day = f' If its rows are days, set columns: {{date: "{table.header[time]}"}}.' * (
+                bool(worked and times.kind.max() == Kind.DAY)
+            )
+            cause = f"repeats the worker and week of row {table.numbers[rows[first[same[again[0]]]]]}.{by_day}"
+            table.fault(np.unique(rows[again]), worker, cause)
+    people = (
+        amounts(table, {count: "count"})[count][rows]
+        if count is not None
+        else np.full(len(rows), np.nan)
+    )
+    counts = dict(zip(workers[people >= 0].tolist(), people[people >= 0].tolist(), strict=True))
+    table.selected |= {
+        c for c in table.unused if table.keys[c] in ("total", "year_min", "year_max", "balance")
+    }  # in the workbook
+    table.close(lambda column: doubt(table, column) if worked else None, COLUMNS)
+    return HoursTable(
+        table.label,
+        workers,
+        weeks[rows],
+        values[rows],
+        tasks.tolist() if labels else [],
+        places[codes][rows],
+        counts,
+        daily,
+    )
+
+
+def with_time(table: Table, worked: bool) -> tuple[Table, int, bool]:
+    """In long form, with the column of its times, and whether those are days."""
+    by_date = table.candidates("date") if worked and "week" not in table.named else []
+    if by_date and (table.keys[by_date[0]] == "date" or not table.candidates("week")):
+        if len(by_date) > 1:
+            raise InputError(
+                f"{table.place()}: the columns {quoted(table.header[c] for c in by_date)} "
+                "could each be the time. Name date under columns."
+            )
+        week = table.candidates("week")
+        # A date beside each week's number may be only its first day.
+        if (
+            not week
+            or len(table.cells[by_date[0]].unique()) > len(table.cells[week[0]].unique())
+            or "date" in table.named
+        ):
+            return table, table.use(by_date[0], "date"), True
+    if (week_column := table.find("week")) is not None:
+        return table, week_column, False
+    if not (across := week_columns(table)):
         raise InputError(
             f'{table.place()}: needs the columns "week" and "hours", or a column for each week.'
         )
-    return columns
+    table = table.melted(across, "week", "hours")
+    return table, table.use(table.columns[-2], "week"), False
+
+
+def in_reach(
+    table: Table, worker: int, time: int, times: Times, roster: Roster, year: Year, daily: bool
+) -> Times:
+    """Without the rows from before the year that no limit reaches, or that are of former staff."""
+    weeks = times.week(year)
+    if not table.origins:
+        check_numbering(table, time, times, year)
+    outside = (weeks < 1) & roster.unknown(table, worker)
+    if daily:
+        outside |= (weeks < -MOST_WEEKS) | ((weeks == 1) & (times.day < year.first))
+    table.leave_out(outside := outside & times.known, "outside the calendar")
+    return times.at(~outside)
+
+
+def check_days(
+    table: Table, amount: int, rows: Ints, workers: Ints, times: Times, values: Floats, year: Year
+) -> None:
+    if not len(rows):
+        return
+    days = times.day[rows]
+    _, first, same = np.unique(workers * 10**7 + days, return_index=True, return_inverse=True)
+    totals, each = np.bincount(same, values[rows]), np.bincount(same)
+    if (days % 7 == days[0] % 7).all() and totals.max() > 24:
+        return  # weeks, by a date in each
+    for day in np.flatnonzero(totals > 24)[:1]:
+        table.fault(
+            rows[first[totals > 24]],
+            amount,
+            f"this worker's day comes to {totals[day]:g} hours. Remove the rows that are given twice.",
+        )
+    if (doubled := (each > 1) & (totals > 14) & (totals == each * values[rows[first]])).any():
+        table.warn(
+            amount,
+            f"row {table.numbers[rows[first[doubled][0]]]} has the "
+            "same worker, day and hours as another, and both count.",
+        )
+    last = int(days.max())
+    rest = np.arange(last + 1, last + 7 - (last - year.origin) % 7)
+    if np.array(year.working)[(rest - 1) % 7].any():
+        table.warn(
+            None,
+            f"ends on {date.fromordinal(last):%A %Y-%m-%d}, but all of week "
+            f"{(last - year.origin) // 7 + 1} counts as worked. End it on a whole week.",
+        )
+
+
+def doubt(table: Table, column: int) -> str | None:
+    if marked := sorted(
+        {cell for cell in table.sample(column) if NOT_WORK.fullmatch(cell) and len(cell) < 30}
+    ):
+        return f"has {quoted(marked[:3])}, and those hours count as worked. Keep only hours of work with where."
+    if re.search("overtime|break|hours|^ot$", table.keys[column]):
+        return 'may change the hours worked. Put their sum in "hours".'
+    return doubt_status(table, column)
 
 
 def history_span(worked: HoursTable, weeks: int) -> range:
     """From the earliest week given, or week 1, to the last."""
-    given = [week for _, week in worked.weekly]
-    if max(given, default=0) >= weeks:
+    last = int(worked.weeks.max(initial=0))
+    if last >= weeks:
         raise InputError(
-            f"{worked.label}: reaches week {max(given)} of {weeks}, so no week is left to plan."
+            f"{worked.label}: reaches week {last} of {weeks}, so no week is left to plan."
         )
-    return range(min([*given, 1]), max([*given, 0]) + 1)
+    return range(int(worked.weeks.min(initial=1)), last + 1)
 
 
-def history(worked: HoursTable, staff: StaffTable, span: range, availability: Floats) -> Floats:
-    """Hours worked. Only a week of full leave may be left out, or a worker's earliest weeks last year."""
-    hours = worked.array(len(staff.workers), span)
+def history(
+    worked: HoursTable, roster: Roster, span: range, availability: Floats, findings: Findings
+) -> Floats:
+    """Hours worked. Only a week wholly off may be left out, or a worker's earliest weeks last year.
+
+    A timesheet has no row for a day not worked, so there a missing week is only a warning.
+    """
+    hours = worked.array(len(roster.workers), span)
     expected = (np.cumsum(~np.isnan(hours), axis=1) > 0) | (np.array(span) >= 1)
     hours[np.isnan(hours) & expected & (availability[:, : len(span)] == 0)] = 0
-    gaps = np.isnan(hours) & expected & (staff.counts > 0)[:, None]
-    if gaps.any():
-        raise InputError(
-            *(
-                f'{worked.label}, column "week": no row for worker "{staff.workers[i]}" in '
-                f"{counted(gaps[i].sum(), 'week')} ({spans([span[t] for t in np.flatnonzero(gaps[i])])}). "
-                f"History runs to week {span[-1]}; write 0 for a week not worked."
-                for i in np.flatnonzero(gaps.any(axis=1))
-            )
+    gaps = np.isnan(hours) & expected & (np.array(roster.table.counts)[roster.rows] > 0)[:, None]
+    if len(lacking := np.flatnonzero(gaps.any(axis=1))):
+        own = [span[t] for t in np.flatnonzero(gaps[lacking[0]])]
+        others = f", nor for {len(lacking) - 1:,} more in some: {quoted(roster.workers[i] for i in lacking[1:9])}"
+        text = (
+            f'no row for worker "{roster.workers[lacking[0]]}" in '
+            f"{counted(len(own), 'week')} ({spans(own)}){others * (len(lacking) > 1)}."
         )
+        if not worked.daily:
+            raise InputError(
+                f'{worked.label}, column "week": {text} History runs to week {span[-1]}; write 0 for a week not worked.'
+            )
+        findings.warn(
+            f"{worked.label}: {text} That is read as 0 h. If it was leave, add it to the absences."
+        )
+        hours[gaps] = 0
     return hours

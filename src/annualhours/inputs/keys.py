@@ -21,6 +21,23 @@ def clock_hours(value: Any) -> Any:
     return value
 
 
+def signed_hours(value: Any) -> Any:
+    hours = clock_hours(value[1:]) if isinstance(value, str) and value.startswith("-") else None
+    return -hours if isinstance(hours, float) else clock_hours(value)
+
+
+def percent(value: Any) -> Any:
+    """`5%` as 0.05; anything else as it is."""
+    if isinstance(value, str) and re.fullmatch(r"-?\d+(\.\d+)? ?%", value):
+        return float(value[:-1]) / 100
+    return value
+
+
+def as_list(value: Any) -> Any:
+    items = value if isinstance(value, list | tuple) else [value]
+    return [str(item) if isinstance(item, bool) else item for item in items]
+
+
 def refuse_repeats(what: str, values: Iterable[object]) -> None:
     for value, times in Counter(values).items():
         if times > 1:
@@ -31,6 +48,11 @@ Hours = Annotated[float, BeforeValidator(clock_hours), Field(ge=0, le=1e9)]
 WeekHours = Annotated[float, BeforeValidator(clock_hours), Field(ge=0, le=168)]
 PositiveHours = Annotated[float, BeforeValidator(clock_hours), Field(gt=0, le=1e6)]
 Share = Annotated[float, Field(ge=0, le=1)]
+SignedHours = Annotated[float, BeforeValidator(signed_hours), Field(ge=-1e6, le=1e6)]
+Portion = Annotated[
+    str, Field(pattern=r"^(100|\d{1,2}(\.\d+)?) ?%$")
+]  # where a number means an amount
+Rate = Annotated[float, Field(ge=0, le=1e12)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 
 

@@ -1,44 +1,154 @@
-"""A plan to audit or stay close to, and the cell it says it came from."""
+"""A plan to audit or stay close to: its hours, the leave it proposed, and the cell it came from."""
 
 import json
-from pathlib import Path
+from dataclasses import dataclass
+from typing import Any
 
-from annualhours.errors import InputError
-from annualhours.inputs.files import Grid
-from annualhours.inputs.settings import Calendar, Source
-from annualhours.inputs.table import as_text, column_key
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from annualhours.errors import Findings, InputError
+from annualhours.inputs.hours import HoursTable, read_hours
+from annualhours.inputs.keys import name_key
+from annualhours.inputs.reading import Reader
+from annualhours.inputs.roster import Roster
+from annualhours.inputs.settings import Source
+from annualhours.inputs.year import Year
 from annualhours.phrases import plain
+from annualhours.problem import Floats, Problem
+from annualhours.tables.amounts import amounts
+from annualhours.tables.grid import as_text
+from annualhours.tables.headings import column_key, find_header
+from annualhours.tables.table import Table
+from annualhours.tables.times import week_columns
 
-WEEKLY_SHEET, TASK_SHEET, ABOUT_SHEET = "Weekly hours", "Hours by task", "About"
-CELL_METADATA = b"annualhours.cell"
-
-
-def with_default_sheet(source: Source, grids: list[Grid]) -> Source:
-    if not source.sheet and any(grid.sheet == WEEKLY_SHEET for grid in grids):
-        return source.model_copy(update={"sheet": WEEKLY_SHEET})
-    return source
-
-
-def about(grids: list[Grid]) -> dict[str, str]:
-    """The keys and values on an exported workbook's last sheet."""
-    rows = (row for grid in grids if grid.sheet == ABOUT_SHEET for _, row in grid.rows)
-    return {column_key(row[0]): as_text(row[1]) for row in rows if len(row) > 1}
-
-
-def recorded_cell(path: Path, grids: list[Grid]) -> dict[str, str]:
-    import pyarrow.parquet as pq
-
-    with path.open("rb") as file:
-        if file.read(4) != b"PAR1":
-            return about(grids)
-        recorded = json.loads((pq.read_schema(file).metadata or {}).get(CELL_METADATA, "{}"))
-    return {column_key(key): plain(value) for key, value in recorded.items()}
+WEEKLY_SHEET, TASK_SHEET, LEAVE_SHEET, ABOUT_SHEET = (
+    "Weekly hours",
+    "Hours by task",
+    "Proposed leave",
+    "About",
+)
+TEMPORARY_SHEET, TEMPORARY_METADATA = "Temporary staff", b"annualhours.temporary"
+CELL_METADATA, LEAVE_METADATA = b"annualhours.cell", b"annualhours.leave"
 
 
-def check_calendar(source: Source, grids: list[Grid], calendar: Calendar) -> None:
-    start = about(grids).get("calendar_start")
-    if start and calendar.start and start[:10] != str(calendar.start):
-        raise InputError(
-            f'{source.file}, sheet "{ABOUT_SHEET}": its week 1 starts on {start[:10]}, '
-            f"but the study's starts on {calendar.start}."
+@dataclass(frozen=True)
+class EarlierPlan:
+    hours: HoursTable
+    leave: Floats | None  # proposed, by worker and week of the year; None if it does not say
+
+    def proposed(self, available: Floats) -> Floats:
+        """A plan that does not list its leave shows whole weeks of it by their lack of hours."""
+        if self.leave is not None:
+            return self.leave
+        idle = self.hours.array(len(available), range(1, available.shape[1] + 1)) == 0
+        return 1.0 * (idle & (available == 1))
+
+
+class PlanFile:
+    def __init__(self, reader: Reader, source: Source, findings: Findings) -> None:
+        self.source, self.findings = source, findings
+        self.grids = reader.grids(source, findings)
+        self.sheets = {grid.sheet for grid in self.grids}
+        self.metadata: dict[bytes, Any] = {}
+        if source.file in reader.frames:
+            self.metadata = {
+                key.encode(): value
+                for key, value in reader.frames[source.file].attrs.items()
+                if isinstance(key, str)
+            }
+        elif (data := reader.data(source)).startswith(b"PAR1"):
+            self.metadata = pq.read_schema(pa.BufferReader(data)).metadata or {}
+
+    @property
+    def recorded(self) -> dict[str, str]:
+        """The keys and values on an exported workbook's last sheet, or in a plan's metadata."""
+        rows = [
+            row
+            for grid in self.grids
+            if grid.sheet == ABOUT_SHEET
+            for row in grid.top(100)
+            if len(row) > 1
+        ]
+        rows += [
+            [key, plain(value)]
+            for key, value in json.loads(self.metadata.get(CELL_METADATA, "{}")).items()
+        ]
+        return {column_key(row[0]): as_text(row[1]) for row in rows if row[1]}
+
+    def table(self, sheet: str, key: str = "worker") -> Table:
+        source = self.source
+        if sheet in self.sheets and (not source.sheet or sheet != WEEKLY_SHEET):
+            source = source.model_copy(update={"sheet": sheet})
+        return Table(find_header(self.grids, source, [key]), source, self.findings)
+
+    def read(self, roster: Roster, year: Year, strict: bool) -> EarlierPlan:
+        start = self.recorded.get("week_1_starts") or self.recorded.get("calendar_start")
+        if start and year.dated and start[:10] != str(year.week_one):
+            raise InputError(
+                f'{self.source.file}, sheet "{ABOUT_SHEET}": its week 1 starts '
+                f"on {start[:10]}, but the study's starts on {year.week_one}."
+            )
+        return EarlierPlan(
+            read_hours(self.table(WEEKLY_SHEET), roster, year, strict=strict),
+            self.leave(roster, year),
         )
+
+    def leave(self, roster: Roster, year: Year) -> Floats | None:
+        if LEAVE_SHEET in self.sheets:
+            table = self.table(LEAVE_SHEET)
+            worker, week, share = map(table.require, ("worker", "week", "share"))
+            values, (codes, names) = (
+                amounts(table, {week: "count", share: "share"}, "is blank."),
+                table.labels(worker),
+            )
+            table.fault(values[share] > 1, share, "is more than a whole week, which is 1.")
+            rows = list(
+                zip(
+                    (names[code] for code in codes),
+                    np.nan_to_num(values[week]),
+                    np.nan_to_num(values[share]),
+                    strict=True,
+                )
+            )
+        elif LEAVE_METADATA in self.metadata:
+            rows = json.loads(self.metadata[LEAVE_METADATA])
+        else:
+            return None
+        leave = np.zeros((len(roster.workers), year.length))
+        for name, number, part in rows:
+            if 1 <= number <= year.length:
+                leave[roster.lookup(name), int(number) - 1] = part
+        return leave
+
+    def temporary(self, problem: Problem) -> Floats | None:
+        if TEMPORARY_SHEET in self.sheets:
+            table = self.table(TEMPORARY_SHEET, "task")
+            weeks = {
+                column: int(table.header[column])
+                for column in week_columns(table)
+                if table.header[column].isdigit()
+            }
+            values, (codes, names) = (
+                amounts(table, dict.fromkeys(weeks, "hours")),
+                table.labels(table.require("task")),
+            )
+            rows = [
+                (names[code], weeks[c], own[row])
+                for c, own in values.items()
+                for row, code in enumerate(codes)
+                if own[row] > 0
+            ]
+        elif TEMPORARY_METADATA in self.metadata:
+            rows = json.loads(self.metadata[TEMPORARY_METADATA])
+        else:
+            return None
+        hours, tasks = np.zeros(problem.forecast.shape), list(map(name_key, problem.tasks))
+        for task, week, amount in rows:
+            if name_key(task) not in tasks:
+                raise InputError(
+                    f'{self.source.file}: temporary staff have hours on "{task}", which is not a task in the study.'
+                )
+            hours[tasks.index(name_key(task))] += amount * (problem.weeks == week)
+        return hours

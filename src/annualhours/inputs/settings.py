@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -19,14 +20,20 @@ from annualhours.inputs.keys import (
     Hours,
     Keys,
     Name,
+    Portion,
     PositiveHours,
+    Rate,
     Share,
+    SignedHours,
     WeekHours,
+    as_list,
     clock_hours,
     name_key,
+    percent,
     refuse_repeats,
 )
-from annualhours.model.operators import CRISP, OPERATORS, has_gamma
+from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, OPERATORS, has_gamma
+from annualhours.tables import months
 
 MOST_WEEKS = 520
 MOST_CELLS = 20_000
@@ -37,20 +44,39 @@ BOUNDS = ("week_min", "week_max", "year_min", "year_max")
 
 
 class Source(Keys):
-    file: str = Field(min_length=1, description="CSV, TSV, xlsx or Parquet, relative to the study.")
+    file: str = Field(
+        min_length=1, description="CSV, TSV, xlsx, xls, ods or Parquet, relative to the study."
+    )
     sheet: str | None = Field(None, description="The sheet's name or number, if several fit.")
     encoding: str | None = Field(None, description="For text that is not Unicode or Windows-1252.")
     decimal: Literal["point", "comma"] | None = Field(
         None, description="`point` or `comma`: settles `1,234` and `1.234`."
     )
-    date_order: Literal["day-first", "month-first"] | None = Field(
-        None, description="`day-first` or `month-first`: settles `01/02/2027`."
+    date_order: Literal["day-first", "month-first", "year-first"] | None = Field(
+        None, description="`day-first`, `month-first` or `year-first`: settles `01/02/27`."
     )
+    language: str | None = Field(None, description="Of the names of months and days, such as `fr`.")
+    columns: dict[Name, Name | None] = Field(
+        {},
+        description="`{our name: the file's heading}`. A heading of `null` says that there is none.",
+    )
+    where: dict[
+        Name, Annotated[list[str | None], BeforeValidator(as_list), Field(min_length=1)]
+    ] = Field({}, description="`{heading: [values]}`: keep only these rows.")
+
+    @field_validator("language")
+    @classmethod
+    def known_language(cls, code: str | None) -> str | None:
+        if code:
+            months.language(code)
+        return code
 
     @model_validator(mode="before")
     @classmethod
     def path_alone(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str) and cls is Source else value
+        return (
+            {"file": value} if isinstance(value, str) and "name" not in cls.model_fields else value
+        )
 
 
 class Demand(Source):
@@ -76,6 +102,8 @@ class Demand(Source):
         "error", description="`sum` adds up rows for the same time and task."
     )
 
+    count_rows: bool = Field(False, description="Each row is one unit, as in a log of calls.")
+
     @field_validator("tasks", mode="before")
     @classmethod
     def list_of_tasks(cls, value: Any) -> Any:
@@ -91,6 +119,12 @@ class Demand(Source):
         return self
 
 
+class Absences(Source):
+    credited: Annotated[list[Name], BeforeValidator(as_list)] | None = Field(
+        None, description="The kinds that count as worked, such as `[sick, training]`."
+    )
+
+
 class Staff(Source):
     name: Name = Field(description="The staff's name in the results.")
     sizes: list[Annotated[int, Field(ge=1, le=MOST_PEOPLE)]] | None = Field(
@@ -99,16 +133,24 @@ class Staff(Source):
         description="Headcounts to plan for. Counts are scaled in proportion, by largest remainder.",
     )
     scale_demand: bool = Field(False, description="Demand grows in proportion to the size.")
-    absences: Source | None = Field(None, description="Leave and shut-downs.")
+    levels: dict[Name, Annotated[float, BeforeValidator(percent), Field(ge=0, le=5)]] | None = (
+        Field(None, min_length=1, description="`{mark: efficiency}`, for a skill matrix of levels.")
+    )
+    absences: Absences | None = Field(None, description="Leave and shut-downs.")
     week_bounds: Source | None = Field(None, description="Weekly bounds for single weeks.")
     worked: Source | None = Field(None, description="Hours already worked; plans the rest.")
     previous_plan: Source | None = Field(
         None, description="A plan file or exported workbook to stay close to."
     )
+    frozen_weeks: int = Field(
+        0, ge=0, le=MOST_WEEKS, description="The next weeks keep the previous plan's hours."
+    )
 
     @model_validator(mode="after")
     def distinct_sizes(self) -> Self:
         refuse_repeats("size", self.sizes or [])
+        if self.frozen_weeks and not self.previous_plan:
+            raise ValueError("frozen_weeks needs previous_plan, whose hours it keeps")
         return self
 
     @property
@@ -118,7 +160,10 @@ class Staff(Source):
 
 
 class Calendar(Keys):
-    start: date | None = Field(None, description="The first day of week 1. Dated rows need it.")
+    start: date | None = Field(None, description="The year's first day. Dated rows need it.")
+    end: date | None = Field(
+        None, description="Its last day, in place of `weeks`. Weeks then run from Monday to Sunday."
+    )
     weeks: int | None = Field(
         None,
         ge=1,
@@ -129,7 +174,41 @@ class Calendar(Keys):
         list(DAYS[:5]), min_length=1, description="A day of absence is one of these in its week."
     )
 
-    @field_validator("start", mode="before")
+    public_holidays: str | None = Field(
+        None, description="A country or region, such as `FR` or `DE-BY`: days off for everyone."
+    )
+
+    @model_validator(mode="after")
+    def consistent(self) -> Self:
+        if not self.start and (self.end or self.public_holidays):
+            raise ValueError(f"{'end' if self.end else 'public_holidays'} needs start")
+        if self.end and self.weeks:
+            raise ValueError("give end or weeks, not both")
+        if self.start and self.end and not 0 <= (self.end - self.start).days < 7 * (MOST_WEEKS - 1):
+            raise ValueError(f"end must be from start to {MOST_WEEKS - 1} weeks after it")
+        return self
+
+    @field_validator("public_holidays")
+    @classmethod
+    def known_place(cls, code: str | None) -> str | None:
+        if code is None:
+            return None
+        import holidays
+
+        country, _, part = code.upper().replace("_", "-").partition("-")
+        try:
+            parts = {own.upper(): own for own in holidays.country_holidays(country).subdivisions}
+        except (NotImplementedError, AttributeError, TypeError):
+            raise ValueError(
+                f"{code} is not a known country. Give its code, such as FR or DE-BY"
+            ) from None
+        if part and part not in parts:
+            raise ValueError(
+                f"{country} has no region {part}, only {', '.join(parts) or 'the whole'}"
+            )
+        return f"{country}-{parts[part]}" if part else country
+
+    @field_validator("start", "end", mode="before")
     @classmethod
     def iso_date(cls, value: Any) -> Any:
         if value is not None and not re.match(r"(19|2\d)\d\d-\d\d-\d\d", str(value)):
@@ -151,10 +230,14 @@ class Contract(Keys):
     week_max: WeekHours | None = Field(None, description="U_it: the most hours in a full week.")
     year_min: Hours | None = Field(None, description="L_i: contracted annual hours, net of leave.")
     year_max: Hours | None = Field(None, description="U_i: the most annual hours, with overtime.")
+    balance_min: SignedHours | None = Field(
+        None, description="The lowest running balance, such as -40."
+    )
+    balance_max: SignedHours | None = Field(None, description="The highest running balance.")
 
     @model_validator(mode="after")
     def in_order(self) -> Self:
-        for span in ("week", "year"):
+        for span in ("week", "year", "balance"):
             low, high = getattr(self, f"{span}_min"), getattr(self, f"{span}_max")
             if low is not None and high is not None and low > high:
                 raise ValueError(f"{span}_min {low:g} is above {span}_max {high:g}")
@@ -164,6 +247,36 @@ class Contract(Keys):
 class Rolling(Keys):
     weeks: int = Field(ge=1, le=MOST_WEEKS, description="K: the length of a run of weeks.")
     average: WeekHours = Field(description="h_K: the highest weekly average over any such run.")
+
+
+class Block(Keys):
+    weeks: int = Field(ge=1, le=MOST_WEEKS, description="The length of one unbroken run of leave.")
+    first: int = Field(1, ge=1, description="The first week that it may take.")
+    last: int = Field(MOST_WEEKS, ge=1, description="The last week that it may take.")
+
+    @model_validator(mode="after")
+    def fits(self) -> Self:
+        if self.last - self.first + 1 < self.weeks:
+            raise ValueError(f"{self.weeks} weeks do not fit in weeks {self.first} to {self.last}")
+        return self
+
+
+class Leave(Keys):
+    weeks: float = Field(
+        ge=0, le=MOST_WEEKS, description="Each person's entitlement. What is not booked is placed."
+    )
+    block: Block | None = None
+    most_away: Annotated[int, Field(ge=1)] | Portion | None = Field(
+        None, description="The most people on leave at once, or a share such as `25%`."
+    )
+
+    @model_validator(mode="after")
+    def holds_block(self) -> Self:
+        if self.block and self.block.weeks > self.weeks:
+            raise ValueError(
+                f"a block of {self.block.weeks} weeks does not fit in {self.weeks:g} weeks of leave"
+            )
+        return self
 
 
 class Objective(Keys):
@@ -183,7 +296,7 @@ class Fuzzy(Keys):
     )
     year_max: Hours = Field(0, description="P1: hours tolerated above `year_max`.")
     year_min: Hours = Field(0, description="P2: hours tolerated below `year_min`.")
-    demand: Hours | Annotated[str, Field(pattern=r"^(100|\d{1,2}(\.\d+)?) ?%$")] = Field(
+    demand: Hours | Portion = Field(
         0.0,
         description="P3: hours per task and week that may go uncounted, or a share such as `5%`.",
     )
@@ -192,6 +305,57 @@ class Fuzzy(Keys):
     @classmethod
     def automatic(cls, value: Any) -> Any:
         return None if value == "auto" else value
+
+
+class Tier(Keys):
+    up_to: PositiveHours | None = Field(
+        None, description="A person's hours above `year_min` at which it ends."
+    )
+    rate: Rate = Field(description="Per hour. `overtime` may also be just one rate.")
+
+
+class Temporary(Keys):
+    rate: Rate = Field(description="Per hour worked by temporary staff.")
+    efficiency: Annotated[float, BeforeValidator(percent), Field(gt=0, le=5)] = Field(
+        1.0, description="Theirs, on any task."
+    )
+    week_max: Hours | None = Field(
+        None, description="The most of their hours in a week, over all tasks."
+    )
+
+
+class Money(Keys):
+    short: Rate | dict[Name, Rate] = Field(description="Per uncovered hour, or `{task: rate}`.")
+    overtime: list[Tier] = Field([], max_length=20)
+    temporary: Temporary | None = None
+    contracted: Rate = Field(
+        0.0, description="Per hour of `year_min`, so that sizes can be compared."
+    )
+
+    @field_validator("overtime", mode="before")
+    @classmethod
+    def one_rate(cls, value: Any) -> Any:
+        return (
+            value
+            if isinstance(value, list | tuple)
+            else [value if isinstance(value, dict) else {"rate": value}]
+        )
+
+    @field_validator("overtime")
+    @classmethod
+    def rising(cls, tiers: list[Tier]) -> list[Tier]:
+        if [tier.up_to is None for tier in tiers] != [False] * (len(tiers) - 1) + [True] * bool(
+            tiers
+        ):
+            raise ValueError("every tier needs up_to, except the last, which runs to year_max")
+        for one, following in pairwise(tiers):
+            if following.rate < one.rate:
+                raise ValueError(
+                    f"the rate falls from {one.rate:g} to {following.rate:g}, and tiers must rise"
+                )
+            if (following.up_to or math.inf) <= (one.up_to or 0):
+                raise ValueError(f"up_to must rise, but {following.up_to:g} follows {one.up_to:g}")
+        return tiers
 
 
 class Solver(Keys):
@@ -230,12 +394,14 @@ class Core(Keys):
     gammas: list[Share] = Field([], description="Values of γ for fuzzy-and and fuzzy-com.")
     contract: Contract = Contract()
     rolling_limits: list[Rolling] = Field([], max_length=20)
+    leave: Leave | None = None
     objective: Objective = Objective()
     spare_hours: Literal["follow-demand", "even"] = Field(
         "follow-demand",
         description="Where hours beyond demand go; `even` keeps each person's weeks level.",
     )
     fuzzy: Fuzzy | None = None
+    costs: Money | None = None
     solver: Solver = Solver()
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(
         {},
@@ -269,7 +435,9 @@ class Core(Keys):
         refuse_repeats("demand: the name", (name_key(entry.name) for entry in self.demand))
         refuse_repeats("staff: the name", (name_key(entry.name) for entry in self.staff))
         for operator in self.operators:
-            if operator != CRISP and self.fuzzy is None:
+            if operator == LEAST_COST and self.costs is None:
+                raise ValueError(f"{operator} needs the key costs, with its rates")
+            if operator in FUZZY and self.fuzzy is None:
                 raise ValueError(f"{operator} needs the key fuzzy, with its tolerances")
             if has_gamma(operator) and not self.gammas:
                 raise ValueError(f"{operator} needs the key gammas, with at least one value")

@@ -1,27 +1,28 @@
 """A study: its settings and tables, read and checked against each other, as scenarios to solve."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from annualhours.errors import Findings, InputError
-from annualhours.inputs import plan_file
-from annualhours.inputs.assembly import Workforce, assemble, match_tasks
-from annualhours.inputs.availability import apply_week_bounds, read_absences
-from annualhours.inputs.demand import TIME_COLUMNS, DemandTable, read_demand
-from annualhours.inputs.files import Grid, frame_grid, read_grids
-from annualhours.inputs.hours import HoursTable, history, history_span, read_hours
+from annualhours.inputs.assembly import assemble, costs_of, match_tasks
+from annualhours.inputs.demand import DemandTable, read_demand
 from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import Contract, Demand, Settings, Source, Staff
-from annualhours.inputs.staff import StaffTable, read_staff
+from annualhours.inputs.reading import Reader
+from annualhours.inputs.settings import Demand, Settings, Staff
+from annualhours.inputs.staff import apportion
 from annualhours.inputs.study_file import read_settings
-from annualhours.inputs.sweep import Swept, combinations, varied
-from annualhours.inputs.table import Table, find_table
-from annualhours.phrases import counted, plain, spans
-from annualhours.problem import Problem, SolverOptions, Tolerances
+from annualhours.inputs.sweep import Swept, combinations, place_of, value_at, varied
+from annualhours.inputs.timing import TIME_COLUMNS
+from annualhours.inputs.workforce import StaffFiles, Workforce, workforce_of
+from annualhours.inputs.year import Year
+from annualhours.model.operators import LEAST_COST
+from annualhours.phrases import counted, plain
+from annualhours.problem import Costs, Problem, SolverOptions, Tolerances
+from annualhours.tables.headings import column_key
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +41,7 @@ class Scenario:
     study: "Study" = field(repr=False)
     tolerances: Tolerances = field(repr=False)
     automatic: bool = field(repr=False)  # P0 comes from the crisp plan
+    costs: Costs | None = field(repr=False)
 
     @property
     def key(self) -> dict[str, Any]:
@@ -48,6 +50,14 @@ class Scenario:
     @property
     def solver(self) -> SolverOptions:
         return SolverOptions(**self.settings.solver.model_dump())
+
+    def priced(self, problem: Problem, operator: str) -> Problem:
+        """Only least-cost sees the costs, so that a change of rates leaves the other plans alone."""
+        return replace(problem, costs=self.costs) if operator == LEAST_COST else problem
+
+    @property
+    def workforce(self) -> Workforce:
+        return self.study.workforce(self.staff, self.settings)
 
 
 class Study:
@@ -63,28 +73,31 @@ class Study:
         """`frames` stand in for the files of the same name."""
         self.settings, self.folder, self.path, self.frames = settings, folder, path, frames or {}
         self.findings = findings = Findings()
-        self.staff_tables: dict[str, StaffTable] = {}
+        self.reader = Reader(folder, self.output if path else None, self.frames)
+        self.year = Year.of(settings.calendar)
         self.scenarios: list[Scenario] = []
-        self.known_grids: dict[Any, list[Grid]] = {}
-        self.workforces: dict[tuple[str, Contract], Workforce] = {}
+        self.demands: dict[str, DemandTable] = {}
+        self.staff_files: dict[str, StaffFiles] = {}
+        self.workforces: dict[Any, tuple[Workforce, Findings]] = {}
         self.variants: dict[Any, Scenario | None] = {}
         swept = combinations(settings, str(path or "study"))
 
-        self.demands = demands = dict[str, DemandTable]()
         for demand in settings.demand:
             with findings.collecting():
-                keys = [demand.date_column] if demand.date_column else TIME_COLUMNS
-                table = self.table(demand, keys, or_dated=not demand.date_column)
-                demands[demand.name] = read_demand(table, demand, settings.calendar)
-        self.weeks = self.common_length(demands)
-        self.tasks = {name_key(task) for table in demands.values() for task in table.tasks}
-        workforces = {}
+                self.demands[demand.name] = self.read_demand(demand)
+        self.year = replace(self.year, weeks=self.common_length(self.demands))
+        self.tasks = tasks = {
+            name_key(task): task for table in self.demands.values() for task in table.tasks
+        }
         for staff in settings.staff:
             with findings.collecting():
-                workforces[staff.name] = self.workforce(staff, swept[0][1].contract)
-        for demand_table in demands.values():
-            for workforce in workforces.values():
-                match_tasks(demand_table, workforce.table, findings)
+                files = StaffFiles(
+                    self.reader, staff, tasks, self.year, bool(swept[0][1].leave), findings
+                )
+                self.staff_files[staff.name] = files
+                self.workforce(staff.name, swept[0][1])
+                for table in self.demands.values():
+                    match_tasks(table, files.roster.table, findings)
         for name in settings.published.model_dump().values() if settings.published else ():
             if not (folder / name).is_file():
                 findings.errors.append(f"{name}: no such file (looked for {folder / name}).")
@@ -92,8 +105,9 @@ class Study:
 
         for demand in settings.demand:
             for staff in settings.staff:
-                workforce = workforces[staff.name]
-                for size in staff.sizes or [int(workforce.table.counts.sum())]:
+                for size in staff.sizes or [
+                    int(self.staff_files[staff.name].roster.table.counts.sum())
+                ]:
                     for values, own in swept:
                         with findings.collecting():
                             self.scenarios.append(
@@ -113,6 +127,19 @@ class Study:
     def notes(self) -> list[str]:
         """What was assumed or left out in reading."""
         return self.findings.notes
+
+    @property
+    def written(self) -> dict[str, Any]:
+        """The study's own value of each swept key."""
+        return {
+            key: value_at(self.settings, place_of(key, self.settings, ""))
+            for key in self.settings.sweep
+        }
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was assumed that could change the answer."""
+        return self.findings.warnings
 
     @property
     def files(self) -> dict[str, Path]:
@@ -156,28 +183,13 @@ class Study:
                     )
         return fitting[0]
 
-    def grids(self, source: Source, path: Path | None = None) -> list[Grid]:
-        if source.file in self.frames:
-            return [frame_grid(self.frames[source.file], source.file)]
-        if (known := (path, source.file, source.sheet, source.encoding)) not in self.known_grids:
-            self.known_grids[known] = read_grids(
-                path or self.folder / source.file, source, self.findings
-            )
-        return self.known_grids[known]
+    def read_demand(self, entry: Demand) -> DemandTable:
+        names = [column_key(entry.date_column)] if entry.date_column else TIME_COLUMNS
 
-    def table(
-        self, source: Source, keys: Sequence[str] = ("worker",), or_dated: bool = False
-    ) -> Table:
-        return find_table(self.grids(source), source, keys, self.findings, or_dated)
+        def read(findings: Findings) -> DemandTable:
+            return read_demand(self.reader.table(entry, findings, names), entry, self.year)
 
-    def plan(
-        self, source: Source, grids: list[Grid], staff: StaffTable, strict: bool
-    ) -> HoursTable:
-        plan_file.check_calendar(source, grids, self.settings.calendar)
-        table = find_table(
-            grids, plan_file.with_default_sheet(source, grids), ["worker"], self.findings
-        )
-        return read_hours(table, staff, self.settings.calendar.start, strict)
+        return self.reader.meaning(self.reader.key(entry, self.year), self.findings, read)
 
     def common_length(self, demands: dict[str, DemandTable]) -> int:
         lengths = {name: table.hours.shape[1] for name, table in demands.items()}
@@ -186,8 +198,8 @@ class Study:
             self.findings.errors.append(
                 f"The demand files differ in weeks: {each}. Set calendar.weeks."
             )
-        weeks = max(lengths.values(), default=self.settings.calendar.weeks or 52)
-        if weeks not in (52, 53) and not self.settings.calendar.weeks:
+        weeks = max(lengths.values(), default=self.year.length)
+        if weeks not in (52, 53) and not self.year.weeks:
             self.findings.note(
                 f"The year has {weeks} weeks, as demand ends there. If not, set calendar.weeks."
             )
@@ -199,67 +211,25 @@ class Study:
                 )
         return weeks
 
-    def workforce(self, entry: Staff, contract: Contract) -> Workforce:
-        if (entry.name, contract) not in self.workforces:
-            self.workforces[entry.name, contract] = self.read_workforce(entry, contract)
-        return self.workforces[entry.name, contract]
-
-    def read_workforce(self, entry: Staff, contract: Contract) -> Workforce:
-        calendar, findings, weeks = self.settings.calendar, self.findings, self.weeks
-        staff = read_staff(self.table(entry), contract, self.tasks)
-        self.staff_tables.setdefault(entry.name, staff)
-        worked, previous, span = None, None, range(1, 1)
-        with findings.collecting():
-            if entry.worked:
-                table = self.table(entry.worked)
-                given = read_hours(
-                    table, staff, calendar.start, blank="is blank. Write 0 for a week not worked."
-                )
-                span = history_span(given, weeks)
-                worked = given if table.sound else None
-        timeline = range(span.start, weeks + 1)
-        availability = np.ones((len(staff.workers), len(timeline)))
-        bounds = {
-            name: staff.bounds[name][:, None] * availability for name in ("week_min", "week_max")
-        }
-        hours = np.zeros((len(staff.workers), len(span)))
-        with findings.collecting():
-            if entry.absences:
-                availability = read_absences(self.table(entry.absences), staff, calendar, timeline)
-        with findings.collecting():
-            if entry.week_bounds:
-                apply_week_bounds(self.table(entry.week_bounds), staff, calendar, timeline, bounds)
-        with findings.collecting():
-            if worked:
-                hours = history(worked, staff, span, availability)
-        with findings.collecting():
-            if entry.previous_plan:
-                previous = self.plan(
-                    entry.previous_plan, self.grids(entry.previous_plan), staff, strict=False
-                )
-                lacking = sorted(
-                    set(range(span.stop, weeks + 1)) - {week for _, week in previous.weekly}
-                )
-                if len(lacking) > weeks - span.stop:
-                    raise InputError(
-                        f"{previous.label}: has no hours for these workers in the weeks to plan."
-                    )
-                if lacking:
-                    findings.note(
-                        f"{previous.label}: has no week {spans(lacking)}, so hours there are free to move."
-                    )
-        net = {name: bound * availability for name, bound in bounds.items()}
-        return Workforce(staff, 1 - span.start, availability, net, hours, previous)
+    def workforce(self, staff: str, settings: Settings) -> Workforce:
+        if (key := (staff, settings.contract, settings.leave)) not in self.workforces:
+            found = Findings()
+            self.workforces[key] = workforce_of(self.staff_files[staff], *key[1:], found), found
+        self.findings.take(self.workforces[key][1])
+        return self.workforces[key][0]
 
     def scenario_of(
         self, demand: Demand, staff: Staff, size: int, swept: Swept, settings: Settings
     ) -> Scenario:
-        workforce = self.workforce(staff, settings.contract)
-        problem = assemble(settings, self.demands[demand.name], staff, workforce, size)
-        if lost := int(np.count_nonzero(workforce.table.counts)) - len(problem.workers):
+        workforce = self.workforce(staff.name, settings)
+        self.findings.raise_errors()
+        problem = assemble(settings, self.demands[demand.name], workforce, size, self.findings)
+        counts = workforce.files.roster.table.counts
+        if lost := int(np.count_nonzero(counts) - np.count_nonzero(apportion(counts, size))):
             self.findings.note(
                 f"{staff.file}: size {size} leaves no one in {counted(lost, 'row')}."
             )
+        costs = costs_of(settings.costs, problem.tasks, self.tasks, str(self.path or "study"))
         fuzzy, tolerances, p0 = settings.fuzzy, Tolerances(), demand.objective_tolerance
         if fuzzy:
             p0 = fuzzy.objective if p0 is None else p0
@@ -267,7 +237,16 @@ class Study:
             numbers = map(float, (fuzzy.aspiration, p0 or 0, fuzzy.year_max, fuzzy.year_min, p3))
             tolerances = Tolerances._make([*numbers, isinstance(fuzzy.demand, str)])
         return Scenario(
-            demand.name, staff.name, size, swept, settings, problem, self, tolerances, p0 is None
+            demand.name,
+            staff.name,
+            size,
+            swept,
+            settings,
+            problem,
+            self,
+            tolerances,
+            p0 is None,
+            costs,
         )
 
     def unswept(self, scenario: Scenario, key: str) -> Scenario | None:

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from annualhours.errors import InputError
 from annualhours.inputs.settings import Settings
+from annualhours.tables.text import unicode_form
 
 MOST_BYTES = 2_000_000
 MOST_VALUES = 100_000
@@ -17,6 +18,8 @@ Place = tuple[str | int, ...]
 EXPECTED = {
     "hours_per_unit": "a number above 0, or one for each task as {task: hours}",
     "demand": "a number of hours, or a share such as 5%",
+    "short": "a rate of at least 0, or one for each task as {task: rate}",
+    "most_away": "a whole number of people, or a share such as 25%",
 }
 
 
@@ -30,11 +33,13 @@ def read_keys(path: Path, lines: dict[Place, int]) -> dict[str, Any]:
     try:
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path}: a study file may hold at most {MOST_BYTES:,} bytes.")
-        root = yaml.compose(path.read_text(encoding="utf-8-sig"), yaml.SafeLoader)
+        root = yaml.compose(
+            (data := path.read_bytes()).decode(unicode_form(data) or "utf-8"), yaml.SafeLoader
+        )
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     except UnicodeDecodeError:
-        raise InputError(f"{path}: is not UTF-8 text. Save the study file as UTF-8.") from None
+        raise InputError(f"{path}: is not Unicode text. Save the study file as UTF-8.") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}.") from None

@@ -25,7 +25,8 @@ def unfairness(model: Model, totals: Floats) -> Quadratic:
     share = problem.availability[:, problem.ahead]
     weeks = np.maximum(problem.availability[:, problem.lead :].sum(axis=1), 1)
     most = np.minimum(problem.year_max, problem.week_max[:, problem.lead :].sum(axis=1))
-    contract = np.maximum(np.where(problem.year_min > 0, problem.year_min, most), weeks)
+    contracted = problem.year_min + problem.opening_balance
+    contract = np.maximum(np.where(contracted > 1e-6, contracted, most), weeks)
     due = problem.year_min - problem.worked_this_year
     fair = due + contract * (people @ (totals - due)) / (people @ contract)
 
@@ -37,6 +38,7 @@ def unfairness(model: Model, totals: Floats) -> Quadratic:
         (excess, OVERTIME * people / contract),
         (model.hours - average, weekly),
         (model.task_hours, SPLIT * weekly[:, None, :]),
+        (model.temporary, problem.counts.mean() / np.maximum(problem.forecast, 1)),
     ]
     if not problem.even_spare:
         squares += uneven_cover(model)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annualhours.model.limits import annual_limits, rolling_spare, trailing
+from annualhours.model.limits import annual_limits, balance_in_reach, rolling_spare, trailing
 from annualhours.problem import Floats, Problem, RollingLimit, Tolerances, per_problem
 from annualhours.program import Linear, Program
 
@@ -27,7 +27,8 @@ class Model:
     lp: Program
     task_hours: Linear  # A_ijt
     hours: Linear  # Y_it
-    cover: Linear  # Σ_i n_i RE_ij A_ijt, over the mean count
+    cover: Linear  # Σ_i n_i RE_ij A_ijt and that of temporary staff, over the mean count
+    temporary: Linear  # their hours, over the mean count; 0 unless the problem has costs
     shortage: Shortage
     satisfaction: Linear  # μ of each of GROUPS; constant 1 in the crisp model
     least_satisfaction: Linear  # λ
@@ -38,8 +39,12 @@ class Model:
 
     @property
     def cost_scale(self) -> float:
-        """Lifts an hour's effect on Z, about β / D, well clear of the solvers' tolerances."""
-        return max(float(self.problem.forecast.sum() / self.problem.counts.mean()), 1e5)
+        return cost_scale(self.problem)
+
+
+def cost_scale(problem: Problem) -> float:
+    """Lifts an hour's effect on Z, about β / D, well clear of the solvers' tolerances."""
+    return max(float(problem.forecast.sum() / problem.counts.mean()), 1e5)
 
 
 def build(problem: Problem, tolerances: Tolerances | None = None, by_blocks: bool = False) -> Model:
@@ -48,9 +53,11 @@ def build(problem: Problem, tolerances: Tolerances | None = None, by_blocks: boo
     With `by_blocks`, cover is a variable, so that only one row for each task and week ties workers.
     """
     lp = Program()
-    task_hours, hours = add_hours(lp, problem)
+    task_hours, hours = add_hours(lp, problem, problem.week_min[:, problem.ahead])
     for limit in problem.rolling_limits:
         add_rolling_limit(lp, hours, problem, limit)
+    if problem.balance_min is not None:
+        add_balance(lp, hours, problem)
 
     fuzzy = tolerances is not None
     given = tolerances or Tolerances()
@@ -60,20 +67,23 @@ def build(problem: Problem, tolerances: Tolerances | None = None, by_blocks: boo
 
     add_annual_limits(lp, hours, problem, given, above=used[1], below=used[2])
     waived = used[3] * given.demand_hours(problem.forecast)
-    people = problem.counts[:, None] / problem.counts.mean()
-    cover = (task_hours * (people * problem.efficiency)[:, :, None]).sum(axis=0)
-    if by_blocks:
-        summed, cover = cover, lp.variable("cover", np.zeros(cover.shape))
-        lp.add("cover", cover.equals(summed))
-    shortage = add_shortage(lp, cover, problem, waived, problem.equal_shortage)
+    temporary = add_temporary(lp, problem)
+    cover = add_cover(lp, task_hours, problem, by_blocks)
+    if problem.costs:
+        cover = cover + temporary * problem.costs.temporary_efficiency
+    shortage = add_shortage(
+        lp, cover, problem, waived, problem.equal_shortage and not problem.costs
+    )
     if fuzzy and np.isfinite(given.objective):
         add_aspiration(lp, shortage.z, problem, given, used[0])
-    return Model(problem, lp, task_hours, hours, cover, shortage, 1 - used, 1 - most_used)
+    return Model(
+        problem, lp, task_hours, hours, cover, temporary, shortage, 1 - used, 1 - most_used
+    )
 
 
-def add_hours(lp: Program, problem: Problem) -> tuple[Linear, Linear]:
+def add_hours(lp: Program, problem: Problem, week_min: Floats) -> tuple[Linear, Linear]:
     """Equations (4), (7) and (8): weekly hours within their bounds, split over a worker's tasks."""
-    week_min, week_max = problem.week_min[:, problem.ahead], problem.week_max[:, problem.ahead]
+    week_max = problem.week_max[:, problem.ahead]
     present, workers, weeks = week_max > 0, problem.workers, problem.weeks
     hours = lp.variable("hours", week_min, week_max, present, parted=True, over=(workers, weeks))
     able = (problem.efficiency > 0)[:, :, None] & present[:, None, :]
@@ -124,6 +134,32 @@ def add_annual_limits(
         total >= floor - below * (given.year_min * ~annual.under),
         over=(problem.workers,),
     )
+
+
+def add_balance(lp: Program, hours: Linear, problem: Problem) -> None:
+    """The running balance, as bounds on the hours up to each week."""
+    (low, high), over = balance_in_reach(problem), (problem.workers, problem.weeks)
+    so_far = lp.variable("hours_so_far", np.clip(low, 0, high), high, parted=True, over=over)
+    lp.add("balance", (so_far - so_far.earlier()).equals(hours), over=over)
+
+
+def add_temporary(lp: Program, problem: Problem) -> Linear:
+    most = problem.costs.temporary_max / problem.counts.mean() if problem.costs else 0
+    hours = lp.variable(
+        "temporary", where=(problem.forecast > 0) & (most > 0), over=(problem.tasks, problem.weeks)
+    )
+    lp.add("temporary_max", hours.sum(axis=0) <= most, 0 < most < np.inf, over=(problem.weeks,))
+    return hours
+
+
+def add_cover(lp: Program, task_hours: Linear, problem: Problem, by_blocks: bool) -> Linear:
+    people = problem.counts[:, None] / problem.counts.mean()
+    summed = (task_hours * (people * problem.efficiency)[:, :, None]).sum(axis=0)
+    if not by_blocks:
+        return summed
+    cover = lp.variable("cover", np.zeros(summed.shape))
+    lp.add("cover", cover.equals(summed))
+    return cover
 
 
 def add_shortage(

@@ -32,26 +32,56 @@ def rolling_spare(problem: Problem, limit: RollingLimit) -> Floats:
     return np.nan_to_num(spare[:, problem.ahead], nan=np.inf)
 
 
-@per_problem
-def reach(problem: Problem) -> tuple[Floats, Floats]:
-    """The fewest and the most annual hours that the weekly and rolling limits allow.
+def balance_bounds(problem: Problem) -> tuple[Floats, Floats]:
+    """The fewest and the most hours ahead, up to each week, that keep the balance within its limits."""
+    due = (problem.reference[:, None] * problem.availability[:, problem.lead :]).cumsum(axis=1)
+    level = (
+        due[:, problem.weeks[0] - 1 :]
+        - (problem.opening_balance + problem.worked_this_year)[:, None]
+    )
+    if problem.balance_min is None or problem.balance_max is None:
+        return level - np.inf, level + np.inf
+    return level + problem.balance_min[:, None], level + problem.balance_max[:, None]
 
-    Filling each week in turn as far as it goes gives the most: an hour moved to an earlier week
-    with room never breaks a limit on a run of weeks.
+
+@per_problem
+def fullest(problem: Problem) -> Floats:
+    """Hours above each week's minimum, when each in turn is filled as far as the limits let it.
+
+    That gives the most up to every week: an hour moved to an earlier week with room never breaks a
+    limit on a run of weeks.
     """
     room = (problem.week_max - problem.week_min)[:, problem.ahead]
-    spares = [np.maximum(rolling_spare(problem, limit), 0) for limit in problem.rolling_limits]
+    spares = [
+        (np.maximum(rolling_spare(problem, limit), 0), limit.weeks)
+        for limit in problem.rolling_limits
+    ]
+    if problem.balance_max is not None:
+        lightest = problem.week_min[:, problem.ahead].cumsum(axis=1)
+        spares.append((np.maximum(balance_bounds(problem)[1] - lightest, 0), room.shape[1]))
     for week in range(room.shape[1]):
-        runs = [
-            spare[:, week : week + limit.weeks]
-            for spare, limit in zip(spares, problem.rolling_limits, strict=True)
-        ]
+        runs = [spare[:, week : week + length] for spare, length in spares]
         for run in runs:
             room[:, week] = np.minimum(room[:, week], run.min(axis=1))
         for run in runs:
             run -= room[:, week, None]
-    fewest = lightest_year(problem)[:, problem.lead :].sum(axis=1)
-    return fewest, fewest + room.sum(axis=1)
+    return room
+
+
+def balance_in_reach(problem: Problem) -> tuple[Floats, Floats]:
+    """`balance_bounds`, each giving way where it is out of reach to the nearest that is not."""
+    (low, high), least = balance_bounds(problem), problem.week_min[:, problem.ahead]
+    return np.minimum(low, (least + fullest(problem)).cumsum(axis=1)), np.maximum(
+        high, least.cumsum(axis=1)
+    )
+
+
+@per_problem
+def reach(problem: Problem) -> tuple[Floats, Floats]:
+    """The fewest and the most annual hours that the weekly, rolling and balance limits allow."""
+    lightest = lightest_year(problem)[:, problem.lead :].sum(axis=1)
+    owed = balance_in_reach(problem)[0] - problem.week_min[:, problem.ahead].cumsum(axis=1)
+    return lightest + np.maximum(owed.max(axis=1), 0), lightest + fullest(problem).sum(axis=1)
 
 
 @dataclass(frozen=True)

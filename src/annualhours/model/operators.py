@@ -36,13 +36,13 @@ class Operator(NamedTuple):
     fp_is_objective: bool = False  # the paper's FP is otherwise the least satisfaction
 
 
-CRISP = "crisp"
+CRISP, LEAST_COST = "crisp", "least-cost"
 FUZZY = {
     "fuzzy-min": Operator(fuzzy_min, has_gamma=False),
     "fuzzy-and": Operator(fuzzy_and, has_gamma=True),
     "fuzzy-com": Operator(fuzzy_com, has_gamma=True, fp_is_objective=True),
 }
-OPERATORS = (CRISP, *FUZZY)
+OPERATORS = (CRISP, *FUZZY, LEAST_COST)
 
 
 def has_gamma(operator: str) -> bool:

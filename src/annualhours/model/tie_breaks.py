@@ -18,11 +18,7 @@ def tie_breaks(model: Model, fuzzy: bool) -> Iterator[Linear]:
     if fuzzy:
         yield -model.least_satisfaction * model.cost_scale
         yield -model.satisfaction.sum() * model.cost_scale
-    shortage = model.shortage
-    if fuzzy or problem.equal_shortage:
-        shortage = add_shortage(model.lp, model.cover, problem, 0, equal=False)
-        yield shortage.z * model.cost_scale
-    yield (shortage.relative * (problem.forecast / problem.counts.mean())).sum()
+    yield from cover_steps(model, fuzzy)
     for hours, previous in (
         (model.hours, problem.previous),
         (model.task_hours, problem.previous_by_task),
@@ -30,7 +26,19 @@ def tie_breaks(model: Model, fuzzy: bool) -> Iterator[Linear]:
         if previous is not None:
             known = ~np.isnan(previous)
             yield weighted_distance(model, "moved_hours", hours - np.nan_to_num(previous), known)
+    if problem.costs:
+        yield model.temporary.sum()
     yield (model.hours.sum(axis=1) * weights).sum()
+
+
+def cover_steps(model: Model, fuzzy: bool) -> Iterator[Linear]:
+    """The lowest Z against the forecast itself, unless that was the objective; then the least hours short."""
+    problem, shortage = model.problem, model.shortage
+    if fuzzy or (problem.equal_shortage and not problem.costs):
+        shortage = add_shortage(model.lp, model.cover, problem, 0, equal=False)
+    if shortage is not model.shortage or problem.costs:
+        yield shortage.z * model.cost_scale
+    yield (shortage.relative * (problem.forecast / problem.counts.mean())).sum()
 
 
 def weighted_distance(model: Model, name: str, gap: Linear, where: Flags) -> Linear:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from annualhours.model.formulation import GROUPS, build
-from annualhours.model.operators import FUZZY
+from annualhours.model.money import spending
+from annualhours.model.operators import CRISP, FUZZY
 from annualhours.problem import Problem, Tolerances
 from annualhours.program import Whole
 
@@ -17,13 +18,17 @@ def whole_model(
     """
     model = build(problem, tolerances)
     lp, none = model.lp, np.empty(0, dtype=int)
-    if operator not in FUZZY:
+    if operator == CRISP:
         return Whole(lp, model.shortage.z, False, none)
-    goals = FUZZY[operator].objectives(model, gamma or 0)
+    goals = (
+        FUZZY[operator].objectives(model, gamma or 0)
+        if operator in FUZZY
+        else [spending(model) * problem.counts.mean()]
+    )
     if len(goals) == 1:
         # Readers of LP files disagree on a constant in the objective, so a fixed variable holds it.
         (goal,), one = goals, lp.variable("one", 1, 1)
-        return Whole(lp, goal + (one - 1) * goal.constant, True, none)
+        return Whole(lp, goal + (one - 1) * goal.constant, operator in FUZZY, none)
     cases = GROUPS if len(goals) == len(GROUPS) else range(1, len(goals) + 1)
     best = lp.variable("best_case", 0, 1)
     off = lp.variable("switched_off", np.zeros(len(goals)), 1, over=(cases,))

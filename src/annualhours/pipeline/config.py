@@ -26,7 +26,7 @@ def find_study(config: Mapping[str, Any], configfiles: list[Any]) -> Study:
     )
     if "study" in config:
         return Study.from_file(
-            Path(config["study"]), {k: v for k, v in config.items() if k != "study"}
+            shortest(Path(config["study"])), {k: v for k, v in config.items() if k != "study"}
         )
     for file, own in reversed(written.items()):
         if "demand" in own and own.keys() <= config.keys() and own["demand"] == config["demand"]:

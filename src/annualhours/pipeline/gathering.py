@@ -5,6 +5,7 @@ import json
 import platform
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -12,14 +13,15 @@ from typing import Any
 
 import pyarrow as pa
 
+from annualhours import measures
+from annualhours.fingerprints import checksum, problem_checksum
 from annualhours.inputs.study import Scenario, Study
-from annualhours.inputs.sweep import place_of, value_at
 from annualhours.model.operators import FUZZY
 from annualhours.pipeline import receipts
-from annualhours.pipeline.fingerprints import problem_checksum
 from annualhours.pipeline.grid import Cell, Grid
-from annualhours.pipeline.solving import stored
+from annualhours.pipeline.solving import placed, stored
 from annualhours.planning.sizes import model_sizes
+from annualhours.problem import Problem
 from annualhours.results import records, schemas
 from annualhours.results.store import read_table, write_bytes, write_table
 
@@ -32,7 +34,7 @@ def joined(tables: Iterable[tuple[Scenario, pa.Table]]) -> pa.Table:
 
 
 def write_joined(grid: Grid, output: Path, path: Path) -> None:
-    parts = grid.parts[path.stem]
+    parts = grid.gathered[path.stem]
     files = {part: output / "parts" / part.folder / path.name for part in parts}
     write_table(path, joined((part.scenario, read_table(file)) for part, file in files.items()))
 
@@ -42,6 +44,9 @@ def write_summary(
 ) -> None:
     read = cache(lambda path: read_table(output / path / "result.parquet"))
     table = joined((cell.scenario, read(cell.path)) for cell in cells)
+    if cells[0].scenario.costs:
+        money = pa.array([cost_of(cell, output) for cell in cells], pa.float64())
+        table = table.set_column(table.column_names.index("cost"), "cost", money)
     write_table(details, table)
 
     def columns(names: list[str]) -> pa.Table:
@@ -57,6 +62,13 @@ def write_summary(
     write_table(timings, columns(["solver"]).append_column("seconds", seconds))
 
 
+def cost_of(cell: Cell, output: Path) -> float | None:
+    if (outcome := stored(cell, output)).hours is None:
+        return None
+    problem = replace(cell.scenario.problem, costs=cell.scenario.costs, temporary=outcome.temporary)
+    return round(measures.cost(problem, outcome.hours), 2)
+
+
 def write_replan(cells: list[Cell], output: Path, changes: Path, history: Path) -> None:
     def moved(cell: Cell) -> pa.Table:
         problem = cell.scenario.problem
@@ -65,8 +77,14 @@ def write_replan(cells: list[Cell], output: Path, changes: Path, history: Path) 
         )
 
     write_table(changes, joined((cell.scenario, moved(cell)) for cell in cells))
-    scenarios = dict.fromkeys(cell.scenario for cell in cells)
-    write_table(history, joined((s, records.history(s.problem, s.key)) for s in scenarios))
+    problems = {
+        s: placed(cell, output) for s, cell in {cell.scenario: cell for cell in cells}.items()
+    }
+    broken = (
+        (s, records.history(own if isinstance(own, Problem) else s.problem, s.key))
+        for s, own in problems.items()
+    )
+    write_table(history, joined(broken))
 
 
 def write_inputs(
@@ -93,7 +111,8 @@ def write_inputs(
 
 def inputs_used(study: Study) -> dict[str, Any]:
     scenarios = [[s.key, scenario_row(s), problem_checksum(s.problem)] for s in study.scenarios]
-    return {"scenarios": scenarios, "operators": study.settings.operators}
+    booked = [checksum(s.workforce.days.leave.tobytes()) for s in study.staffings]
+    return {"scenarios": scenarios, "booked": booked, "operators": study.settings.operators}
 
 
 def demand_rows(scenario: Scenario) -> Iterator[Row]:
@@ -109,16 +128,13 @@ def size_rows(scenario: Scenario) -> list[Row]:
 
 def scenario_row(scenario: Scenario) -> Row:
     study, tolerances, weeks = scenario.study, scenario.tolerances, scenario.problem.weeks
-    written = {
-        key: value_at(study.settings, place_of(key, study.settings, "")) for key in scenario.sweep
-    }
     return {
-        "as_written": written == scenario.sweep,
+        "as_written": study.written == scenario.sweep,
         "equal_shortage": scenario.problem.equal_shortage,
         "scale_demand": any(
             s.scale_demand for s in study.settings.staff if s.name == scenario.staff
         ),
-        "start": study.settings.calendar.start,
+        "start": study.year.week_one,
         "reconstructed": study.settings.published is not None,
         "first_week": int(weeks[0]),
         "weeks": int(weeks[-1]),
@@ -131,13 +147,20 @@ def scenario_row(scenario: Scenario) -> Row:
 
 
 def worker_rows(scenario: Scenario) -> list[dict[str, Any]]:
-    problem = scenario.problem
+    problem, days, reference = scenario.problem, scenario.workforce.days, scenario.problem.reference
+    booked, place = (
+        days.by_week(days.leave),
+        {name: i for i, name in enumerate(scenario.workforce.files.roster.workers)},
+    )
     return [
         {
             "worker": worker,
             "count": int(problem.counts[i]),
             "year_min": problem.year_min[i],
             "year_max": problem.year_max[i],
+            "opening": problem.opening_balance[i],
+            "reference": reference[i],
+            "booked": booked[place[worker], problem.lead :],
             "availability": problem.availability[i, problem.lead :],
             "week_max": problem.week_max[i, problem.ahead],
             "worked": problem.worked[i, problem.lead :],
@@ -159,6 +182,7 @@ def study_record(study: Study) -> dict[str, Any]:
         },
         "versions": versions,
         "notes": study.notes,
+        "warnings": study.warnings,
     }
 
 

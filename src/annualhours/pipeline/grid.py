@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from annualhours.analyses import ANALYSES
+from annualhours.fingerprints import problem_checksum
 from annualhours.inputs.study import Scenario, Study
-from annualhours.model.operators import CRISP, FUZZY, has_gamma
+from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, has_gamma
 from annualhours.phrases import plain
-from annualhours.pipeline.fingerprints import problem_checksum
 from annualhours.slugs import key_slug, slug
 
 Uses = dict[str, Any]
 LONGEST_FOLDER = 200
+LEAVE, PLACEMENT = "leave", "placement"  # the weeks placed, and how good they are
 
 
 def scenario_uses(scenario: Scenario, fuzzy: bool) -> Uses:
@@ -56,6 +57,10 @@ class Task:
 
     @property
     def fuzzy(self) -> bool:
+        return False
+
+    @property
+    def wildcards(self) -> dict[str, str]:
         raise NotImplementedError
 
     def uses_at(self, scenario: Scenario) -> Uses:
@@ -79,11 +84,31 @@ class Task:
         return [Cell(self.scenario, CRISP)] if self.fuzzy and self.scenario.automatic else []
 
     @cached_property
+    def placing(self) -> "list[Placing]":
+        return (
+            [Placing(self.scenario)]
+            if self.scenario.settings.leave and not isinstance(self, Placing)
+            else []
+        )
+
+    @cached_property
     def variables(self) -> int:
         """About how many its model has."""
         problem = self.scenario.problem
         copies = np.ones_like(problem.counts) if self.scenario.solver.pool else problem.counts
         return int(((problem.efficiency > 0).sum(axis=1) + 3) @ copies) * len(problem.weeks)
+
+
+@dataclass(frozen=True)
+class Placing(Task):
+    """Of a scenario's leave."""
+
+    def uses_at(self, scenario: Scenario) -> Uses:
+        return super().uses_at(scenario) | {"solver": None}
+
+    @property
+    def wildcards(self) -> dict[str, str]:
+        return {"scenario": self.folder, "analysis": LEAVE}
 
 
 @dataclass(frozen=True)
@@ -94,6 +119,11 @@ class Cell(Task):
     @property
     def fuzzy(self) -> bool:
         return self.operator in FUZZY
+
+    def uses_at(self, scenario: Scenario) -> Uses:
+        return super().uses_at(scenario) | (
+            {"costs": scenario.costs} if self.operator == LEAST_COST else {}
+        )
 
     @property
     def option(self) -> str:
@@ -153,16 +183,20 @@ class Grid:
 
     def __init__(self, study: Study) -> None:
         self.swept = [list(scenario.sweep.items()) for scenario in study.scenarios]
+        self.costs = [scenario.costs for scenario in study.scenarios]
         self.cells: list[Cell] = []
         self.parts: dict[str, list[Part]] = {}
-        self.tasks: dict[tuple[str, ...], Cell | Part] = {}  # each after those that it needs
+        self.gathered: dict[str, list[Task]] = {}  # by the table that joins their files
+        self.tasks: dict[tuple[str, ...], Task] = {}  # each after those that it needs
         for scenario in study.scenarios:
             cells = cells_of(scenario)
             parts = [Part(scenario, name) for name, a in ANALYSES.items() if a.asked(scenario)]
             self.cells += cells
+            for name in (LEAVE, PLACEMENT) if cells[0].placing else ():
+                self.gathered.setdefault(name, []).extend(cells[0].placing)
             for part in parts:
                 self.parts.setdefault(part.name, []).append(part)
-            own: list[Cell | Part] = [*cells, *parts]
-            for task in own:
+                self.gathered.setdefault(part.name, []).append(part)
+            for task in (*cells[0].placing, *cells, *parts):
                 for needed in (*task.crisp, task):
                     self.tasks.setdefault(tuple(needed.wildcards.values()), needed)

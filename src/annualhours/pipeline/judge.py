@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from annualhours.fingerprints import checksum, file_checksum
 from annualhours.pipeline import receipts
-from annualhours.pipeline.fingerprints import checksum, file_checksum
 
 
 def sources(inputs: Any) -> list[str]:

@@ -4,8 +4,8 @@ import threading
 import warnings
 from pathlib import Path
 
+from annualhours.fingerprints import file_checksum
 from annualhours.inputs.study import Study
-from annualhours.pipeline.fingerprints import file_checksum
 
 _drawing = threading.Lock()  # matplotlib's settings are global
 

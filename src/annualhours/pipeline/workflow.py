@@ -11,11 +11,11 @@ from typing import Any, ClassVar
 from snakemake.exceptions import WorkflowError
 
 from annualhours.errors import InputError, SolverError
+from annualhours.fingerprints import code_checksum
 from annualhours.pipeline import cluster, receipts
 from annualhours.pipeline.claim import claim, clear_remains
 from annualhours.pipeline.config import find_study
-from annualhours.pipeline.fingerprints import code_checksum
-from annualhours.pipeline.grid import Cell, Grid, Part
+from annualhours.pipeline.grid import LEAVE, Grid, Task
 from annualhours.pipeline.judge import Judge, joint_checksum, sources
 from annualhours.pipeline.workers import Workers
 from annualhours.reporting.catalogue import Catalogue
@@ -32,7 +32,7 @@ class Pipeline:
         try:
             self.study = study = find_study(config, workflow.configfiles)
             self.grid = Grid(study)
-            self.catalogue = Catalogue(study, list(self.grid.parts))
+            self.catalogue = Catalogue(study, list(self.grid.gathered))
             self.out = study.output.as_posix()  # for the rules, to which a module may add a prefix
             self.root = Path(workflow.modifier.path_modifier.replace_prefix(f"{self.out}/x")).parent
             self.protect_inputs()
@@ -76,6 +76,7 @@ class Pipeline:
                     )
                 claim(self.root)
                 clear_remains(self.root, Path(workflow.persistence.path, "locks"))
+                self.study.reader.keep(self.root)
                 for file in self.catalogue.leftovers(self.root):
                     (self.root / file).unlink(missing_ok=True)
             except (InputError, OSError) as error:
@@ -88,20 +89,25 @@ class Pipeline:
             return False
         return any(job.rule.name == "report" for job in workflow.dag.jobs)
 
-    def task(self, wildcards: Any) -> Cell | Part:
-        name = wildcards.scenario, wildcards.get("option") or wildcards.analysis
+    def task(self, wildcards: Any) -> Task:
+        name = wildcards.scenario, wildcards.get("option") or wildcards.get("analysis", LEAVE)
         if name not in self.grid.tasks:
             raise WorkflowError(f"The study has no {name[1]} for {name[0]}.")
         return self.grid.tasks[name]
 
     def each(
-        self, pattern: str, tasks: Callable[[Any], Iterable[Cell | Part]]
+        self, pattern: str, tasks: Callable[[Any], Iterable[Task]]
     ) -> Callable[[Any], list[str]]:
         """An input function: the pattern's file for each task."""
 
         def files(wildcards: Any) -> list[str]:
             return list(
-                dict.fromkeys(pattern.format(**task.wildcards) for task in tasks(wildcards))
+                dict.fromkeys(
+                    pattern.format(
+                        **task.wildcards | {k: v for k, v in wildcards.items() if k == "table"}
+                    )
+                    for task in tasks(wildcards)
+                )
             )
 
         files.pattern = pattern  # type: ignore[attr-defined]
@@ -129,7 +135,7 @@ class Pipeline:
         try:
             read = joint_checksum(sources(inputs))
             # Gurobi's sessions stay in one process, where they can be counted and reused.
-            here = isinstance(subject, Cell | Part) and subject.scenario.solver.name != "highs"
+            here = isinstance(subject, Task) and subject.scenario.solver.name != "highs"
             call = operator.call if here else self.workers.call
             facts = dict(call(work, subject, self.root, *map(Path, outputs)) or {})
             facts["seconds"] = time.perf_counter() - start

@@ -1,15 +1,17 @@
 """One operator at one γ: solve, break ties, audit and measure."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from annualhours import measures
-from annualhours.audit import audit, audit_history, audit_tasks
+from annualhours.audit import audit, audit_history, audit_tasks, audit_temporary
 from annualhours.errors import SolverError
 from annualhours.model.fairness import unfairness
 from annualhours.model.formulation import GROUPS, Model
+from annualhours.model.freezing import thawed
+from annualhours.model.money import spending
 from annualhours.model.operators import CRISP, FUZZY
 from annualhours.model.tie_breaks import tie_breaks
 from annualhours.phrases import abridged
@@ -29,6 +31,7 @@ class Outcome:
     message: str | None = None
     hours: Floats | None = None  # per person, by worker, task and week ahead
     figures: dict[str, float] = field(default_factory=dict)
+    temporary: Floats | None = None  # hours, by task and week ahead
 
 
 def solve_cell(
@@ -39,7 +42,10 @@ def solve_cell(
     options: SolverOptions,
     only_figures: bool = False,
 ) -> Outcome:
-    """`tolerances` is None for the crisp model, or what `automatic_tolerance` returned."""
+    """`tolerances` is what `automatic_tolerance` returned, or None unless the operator is fuzzy.
+
+    The problem has costs exactly if the operator is least-cost.
+    """
     if isinstance(tolerances, Outcome):
         return tolerances
     modelled, unfold = as_modelled(problem, options.pool)
@@ -51,7 +57,7 @@ def solve_cell(
             return Outcome(INFEASIBLE, solver, "\n".join(abridged(lines, 20)))
         try:
             try:
-                hours, figures = optimise(
+                hours, temporary, figures = optimise(
                     modelled, operator, gamma, tolerances, settings, only_figures
                 )
             except Infeasible:
@@ -62,15 +68,17 @@ def solve_cell(
         except OutOfTime:
             why = f"Stopped at the time limit of {options.time_limit:g} s. Raise solver.time_limit."
             return Outcome(TIME_LIMIT, solver, why)
-        hours = unfold(hours)
-        figures |= measure(problem, hours, tolerances, figures)
-        verify(problem, hours, tolerances, figures)
-        history = abridged([str(breach) for breach in audit_history(problem)], 20)
+        hours, planned = unfold(hours), replace(problem, temporary=temporary)
+        figures |= measure(planned, hours, tolerances, figures)
+        verify(planned, hours, tolerances, figures)
+        history = abridged([str(breach) for breach in audit_history(problem) + thawed(problem)], 20)
         rounded = {
             name: round(value, 12 if name == "objective" else 5 if "hours" in name else 9) + 0.0
             for name, value in figures.items()
         }
-        return Outcome(OPTIMAL, solver, "\n".join(history) or None, hours.round(9) + 0.0, rounded)
+        return Outcome(
+            OPTIMAL, solver, "\n".join(history) or None, hours.round(9) + 0.0, rounded, temporary
+        )
 
     return run(options, work)
 
@@ -82,26 +90,41 @@ def optimise(
     tolerances: Tolerances | None,
     settings: Settings,
     only_figures: bool,
-) -> tuple[Floats, dict[str, float]]:
-    """The hours, and the figures that the solver claims for them."""
+) -> tuple[Floats, Floats | None, dict[str, float]]:
+    """The hours of staff and of temporary staff, and the figures that the solver claims for them."""
     with opened(problem, tolerances, settings) as (model, optimiser):
         scale = model.cost_scale
         if operator == CRISP:
             best = optimiser.minimise(model.shortage.z * scale) / scale
+        elif problem.costs:
+            money = spending(model)
+            scale = 1e3 / max(
+                *problem.costs.short,
+                problem.costs.overtime[-1][1],
+                problem.costs.temporary_rate,
+                1e-9,
+            )
+            best = optimiser.minimise((money - money.constant) * scale) / scale + float(
+                money.constant
+            )
+            best = float(best * problem.counts.mean())
         else:
             goals = FUZZY[operator].objectives(model, gamma or 0)
             best = -optimiser.minimise(*(goal * -scale for goal in goals)) / scale
-        for goal in tie_breaks(model, fuzzy=operator != CRISP):
+        for goal in tie_breaks(model, fuzzy=operator in FUZZY):
             optimiser.minimise(goal)
         values = optimiser.values
         if not only_figures or moves_figures(model, values):
             values = fairest(model, optimiser)
     figures = {"objective": best + 0.0}
-    if operator != CRISP:
+    if operator in FUZZY:
         satisfaction = model.satisfaction.value(values)
         figures["fp"] = best + 0.0 if FUZZY[operator].fp_is_objective else float(satisfaction.min())
         figures |= {f"mu_{name}": float(mu) for name, mu in zip(GROUPS, satisfaction, strict=True)}
-    return model.task_hours.value(values), figures
+    temporary = (
+        (model.temporary.value(values) * problem.counts.mean()).round(9) if problem.costs else None
+    )
+    return model.task_hours.value(values), temporary, figures
 
 
 def moves_figures(model: Model, values: Floats) -> bool:
@@ -141,6 +164,7 @@ def measure(
         "true_srcs": true.srcs,
         "hours_short": float(short.sum()),
         "hours_planned": float(problem.counts @ hours.sum(axis=(1, 2))),
+        "temporary_hours": 0.0 if problem.temporary is None else float(problem.temporary.sum()),
         "overtime_hours": measures.hours_above(problem, hours, problem.year_min),
     }
 
@@ -155,8 +179,15 @@ def verify(
         below = (1 - figures["mu_year_min"]) * tolerances.year_min
         z_claimed = tolerances.aspiration + (1 - figures["mu_objective"]) * tolerances.objective
     breaches = audit(problem, hours.sum(axis=1), above, below) + audit_tasks(problem, hours)
-    faults = [str(breach) for breach in breaches]
-    if not figures["z"] <= z_claimed + 1e-6:
+    faults = [str(breach) for breach in breaches + audit_temporary(problem)]
+    if problem.costs:
+        spent, rates = (
+            measures.cost(problem, hours),
+            max(problem.costs.short) + problem.costs.overtime[-1][1],
+        )
+        if not abs(spent - figures["objective"]) <= 1e-7 * spent + 1e-3 * rates:
+            faults.append(f"The cost is {spent:.2f}, not the {figures['objective']:.2f} claimed.")
+    elif not figures["z"] <= z_claimed + 1e-6:
         faults.append(f"Z is {figures['z']:.7f}, not the {z_claimed:.7f} claimed.")
     if faults or not np.isfinite(hours).all():
         raise SolverError("\n".join(["The solver's plan failed its audit:", *abridged(faults, 10)]))

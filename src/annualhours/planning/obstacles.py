@@ -34,11 +34,12 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
             )
             found.append((i, text))
 
+    found += impossible_balances(problem)
     annual = limits.annual_limits(problem, tolerances)
     for i in np.flatnonzero(annual.over & ~annual.excused).tolist():
         text = (
             f"cannot stay within year_max {h(problem.year_max[i])}{_even(tolerances.year_max)}. "
-            f"With {_absence(problem, i)} and week_min {_full_week(problem, problem.week_min, i)}, "
+            f"With {_absence(problem, i)} and week_min {_full_week(problem, problem.week_min, i)}{_balance(problem)}, "
             f"the year holds at least {h(annual.fewest[i])}. Raise year_max or lower week_min."
         )
         found.append((i, text))
@@ -47,16 +48,59 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
             f"week_max {_full_week(problem, problem.week_max, i)}",
             " or raise week_max",
         )
-        if annual.most[i] < problem.week_max[i, problem.lead :].sum() - limits.SLACK:
+        if (
+            annual.most[i] < problem.week_max[i, problem.lead :].sum() - limits.SLACK
+            and problem.rolling_limits
+        ):
             rolling = (f"{h(average)} over {k} weeks" for k, average in problem.rolling_limits)
             bounds, advice = f"{bounds}, under the rolling limit of {' and '.join(rolling)}", ""
         text = (
             f"cannot reach year_min {h(problem.year_min[i])}{_even(tolerances.year_min)}. "
-            f"With {_absence(problem, i)} and {bounds}, at most {h(annual.most[i])} fit. "
+            f"With {_absence(problem, i)} and {bounds}{_balance(problem)}, at most {h(annual.most[i])} fit. "
             f"Lower year_min{advice}."
         )
         found.append((i, text))
     return [(problem.workers[i], text) for i, text in sorted(found)]
+
+
+def impossible_balances(problem: Problem) -> list[tuple[int, str]]:
+    """Once the year has history, a balance out of reach is no obstacle: the plan comes as near as it can."""
+    if problem.balance_min is None or problem.balance_max is None or problem.weeks[0] > 1:
+        return []
+    asked, found = np.nan_to_num(limits.balance_bounds(problem), posinf=1e12, neginf=-1e12), []
+    (low, high), (lowest, highest) = (
+        asked,
+        np.nan_to_num(limits.balance_in_reach(problem), posinf=1e12, neginf=-1e12),
+    )
+    for name, bound, miss, side, advice in (
+        (
+            "balance_min",
+            problem.balance_min,
+            lowest - low,
+            "most",
+            "Lower balance_min or raise week_max",
+        ),
+        (
+            "balance_max",
+            problem.balance_max,
+            highest - high,
+            "least",
+            "Raise balance_max or lower week_min",
+        ),
+    ):
+        for i in np.flatnonzero((np.abs(miss) > limits.SLACK).any(axis=1)).tolist():
+            t = int((np.abs(miss[i]) > limits.SLACK).argmax())
+            text = (
+                f"cannot keep {name} {h(bound[i])}. From an opening balance of {h(problem.opening_balance[i])}, with "
+                f"{h(problem.reference[i])} due a week, the balance after week "
+                f"{problem.weeks[t]} is at {side} {h(bound[i] + miss[i, t])}. {advice}."
+            )
+            found.append((i, text))
+    return found
+
+
+def _balance(problem: Problem) -> str:
+    return "" if problem.balance_min is None else ", within the limits on the balance"
 
 
 def unreachable_aspiration(problem: Problem, tolerances: Tolerances, settings: Settings) -> str:

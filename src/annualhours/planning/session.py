@@ -9,6 +9,7 @@ import numpy as np
 
 from annualhours.model import pooling
 from annualhours.model.formulation import Model, build
+from annualhours.model.freezing import frozen
 from annualhours.problem import Floats, Problem, SolverOptions, Tolerances
 from annualhours.solvers import with_solver
 from annualhours.solvers.optimiser import Optimiser, Settings
@@ -19,6 +20,7 @@ LARGE = 30, 9000  # different workers, and columns
 
 def as_modelled(problem: Problem, pool: bool) -> tuple[Problem, Callable[[Floats], Floats]]:
     """The problem as the model sees it, and the way from its hours back to the problem's workers."""
+    problem = frozen(problem)
     if pool:
         pooled, classes = pooling.pool(problem)
         return pooled, lambda hours: hours[classes]

@@ -7,9 +7,11 @@ from pathlib import Path
 from annualhours.analyses import ANALYSES
 from annualhours.inputs.study import Study
 from annualhours.model.operators import FUZZY, has_gamma
+from annualhours.pipeline.grid import LEAVE, PLACEMENT
 from annualhours.slugs import SWEEP, key_slug
 
-VIEWS = [name for name in ANALYSES if (Path(__file__).parent / "views" / f"{name}.py").exists()]
+TABLES = [*ANALYSES, LEAVE, PLACEMENT]
+VIEWS = [name for name in TABLES if (Path(__file__).parent / "views" / f"{name}.py").exists()]
 INPUTS = [f"inputs/{name}" for name in ("scenarios", "demand", "workers", "model_sizes")]
 SUMMARIES = ["summary", "details", "timings"]
 REPLAN = ["changes", "history"]
@@ -29,7 +31,7 @@ class Catalogue:
         self.results = {
             **dict.fromkeys([*INPUTS, *SUMMARIES], True),
             **dict.fromkeys(REPLAN, replans),
-            **{name: name in analyses for name in ANALYSES},
+            **{name: name in analyses for name in TABLES},
         }
         self.tables = {
             "table-1": settings.operators != ["fuzzy-com"],
@@ -54,10 +56,12 @@ class Catalogue:
             # With no γ, Figure 6 is this very chart.
             "shortage-against-forecast": any(map(has_gamma, settings.operators)),
             "headcount": any(len(s.sizes or []) > 1 and not s.scale_demand for s in settings.staff),
-            **{SWEEP + key_slug(key): len(values) > 1 for key, values in settings.sweep.items()},
         }
         of_analyses = {"replan": replans} | {
             name.replace("_", "-"): name in analyses for name in VIEWS
+        }
+        of_analyses |= {
+            SWEEP + key_slug(key): len(values) > 1 for key, values in settings.sweep.items()
         }
         self.subjects = {"inputs": of_inputs, "cells": of_cells, "analyses": of_analyses}
         figures = of_inputs | of_cells | of_analyses

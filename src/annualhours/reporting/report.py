@@ -48,7 +48,11 @@ class Report:
             if n == 0 or self.packed_bytes < MOST_PACKED_BYTES:
                 hours = self.weekly_hours(key, cell)
                 option["hours"] = self.pack(hours)
-                load = sharing.load(self.results.part("inputs/workers", key), hours)
+                load = sharing.load(
+                    self.results.part("inputs/workers", key),
+                    hours,
+                    self.proposed(key)[:, -hours.shape[1] :],
+                )
                 option["load"], option["sharing"] = self.pack(load.T), sharing.sentences(load)
         start = self.results.frame("inputs/scenarios").start.iloc[0]
         return {
@@ -60,7 +64,7 @@ class Report:
 
     def pack(self, values: Any) -> int:
         """The place among the blobs of these numbers, as deflated 32-bit floats."""
-        raw = np.asarray(values, dtype=float).round(2).astype("<f4").tobytes()
+        raw = np.asarray(values, dtype=float).round(3).astype("<f4").tobytes()
         text = base64.b64encode(zlib.compress(raw)).decode()
         self.packed_bytes += 0 if text in self.blobs else len(text)
         return self.blobs.setdefault(text, len(self.blobs))
@@ -72,11 +76,20 @@ class Report:
                 "place": len(self.staffs),
                 **{
                     name: workers[name].tolist()
-                    for name in ("worker", "count", "year_min", "year_max")
+                    for name in ("worker", "count", "year_min", "year_max", "opening", "reference")
                 },
                 **{name: self.pack(np.stack(workers[name])) for name in ("availability", "worked")},
             }
         return int(self.staffs[key[1:]]["place"])
+
+    def proposed(self, key: Key) -> np.ndarray:
+        """By worker and week of the year."""
+        workers = self.results.part("inputs/workers", key)
+        shares = np.zeros((len(workers), len(workers.availability.iloc[0])))
+        if self.results.has("leave"):
+            leave = self.results.part("leave", key)
+            shares[pd.Index(workers.worker).get_indexer(leave.worker), leave.week - 1] = leave.share
+        return shares
 
     def weekly_hours(self, key: Key, cell: Any) -> np.ndarray:
         plan = read_table(self.results.output / cell.path / "plan.parquet")
@@ -111,6 +124,7 @@ class Report:
         scenario = {
             "title": results.title(key),
             "staff": self.staff(key),
+            "proposed": self.pack(self.proposed(key)),
             "tasks": tasks,
             "first_week": int(settings.first_week),
             "weeks": int(settings.weeks),
@@ -123,10 +137,12 @@ class Report:
         sections = (view(name).section(results, key, named) for name in VIEWS if results.has(name))
         scenario["sections"] = [vars(section) for section in sections if section.lines]
         if results.has("history"):
-            broken = results.part("history", key).itertuples()
-            scenario["history"] = abridged(
-                [f"{b.worker}, week {b.week}: {b.message}" for b in broken], 200
-            )
+            history = results.part("history", key)
+            thawed = history.limit == "frozen_weeks"
+            for name, rows in (("history", history[~thawed]), ("thawed", history[thawed])):
+                scenario[name] = abridged(
+                    [f"{b.worker}, week {b.week}: {b.message}" for b in rows.itertuples()], 200
+                )
         return scenario
 
     def option(
@@ -134,8 +150,9 @@ class Report:
     ) -> dict[str, Any]:
         cell = cells.iloc[0]
         coverage = read_table(self.results.output / cell.path / "coverage.parquet")
-        demand, short, spare = (
-            coverage[c].to_numpy().reshape(len(tasks), -1) for c in ("demand", "short", "spare")
+        demand, short, spare, hired = (
+            coverage[c].to_numpy().reshape(len(tasks), -1)
+            for c in ("demand", "short", "spare", "temporary")
         )
         picks = {name: key.columns[name] for name in SCENARIO} | {
             "operator": cell.operator,
@@ -155,9 +172,10 @@ class Report:
             "where": words.where_short(
                 tasks, int(settings.first_week), settings.start, demand, short
             ),
-            "held_back": words.held_back(cell),
             "cost": words.cost(cell),
-            "spare": sharing.spare(tasks, int(settings.first_week), demand, spare),
+            "spare": sharing.spare(tasks, int(settings.first_week), demand, spare)
+            + words.temporary(tasks, int(settings.first_week), hired),
+            "money": None if pd.isna(cell.cost) else cell.cost,
             "covered": words.covered(demand.sum(), cell.hours_short),
             "short": cell.hours_short,
             "worst": cell.true_mrcs,
@@ -168,7 +186,7 @@ class Report:
             "export": " ".join(["annualhours export STUDY", *flags]),
         }
         if self.packed_bytes < MOST_PACKED_BYTES:
-            option["cover"] = self.pack([demand, short, spare])
+            option["cover"] = self.pack([demand, short, spare, hired])
         if any(
             staff["name"] == key.staff and staff["previous_plan"]
             for staff in self.record["study"]["staff"]
@@ -191,6 +209,9 @@ def write_report(output: Path, path: Path) -> None:
     page.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     solvers = sorted(set(report.results.frame("details").solver))
     html = page.get_template("report.html").render(
-        data=report.data(), notes=report.record["notes"], solvers=solvers
+        data=report.data(),
+        notes=report.record["notes"],
+        warnings=report.record["warnings"],
+        solvers=solvers,
     )
     write_bytes(path, html.encode())

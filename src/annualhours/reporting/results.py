@@ -12,7 +12,14 @@ from annualhours.phrases import counted, settings_at
 from annualhours.results.store import read_table
 
 SCENARIO = ["demand", "staff", "size"]
-SAME_PLAN = ["true_mrcs", "true_srcs", "hours_short", "hours_planned", "overtime_hours"]
+SAME_PLAN = [
+    "true_mrcs",
+    "true_srcs",
+    "hours_short",
+    "hours_planned",
+    "overtime_hours",
+    "temporary_hours",
+]
 
 
 class Key(NamedTuple):

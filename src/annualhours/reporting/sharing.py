@@ -7,9 +7,9 @@ from annualhours.phrases import counted
 from annualhours.reporting.words import NOTICED, hours
 
 
-def load(workers: pd.DataFrame, weekly: np.ndarray) -> pd.DataFrame:
-    """A row for each worker. `weekly` has the weeks ahead."""
-    most = np.stack(workers.week_max)
+def load(workers: pd.DataFrame, weekly: np.ndarray, proposed: np.ndarray) -> pd.DataFrame:
+    """A row for each worker. `weekly` and `proposed` leave have the weeks ahead."""
+    most = np.stack(workers.week_max) * (1 - proposed)
     total = weekly.sum(axis=1) + np.stack(workers.worked).sum(axis=1)
     columns = {
         "people": workers["count"],
@@ -17,6 +17,7 @@ def load(workers: pd.DataFrame, weekly: np.ndarray) -> pd.DataFrame:
         "overtime": np.maximum(total - workers.year_min, 0),
         "full_weeks": ((weekly > most - NOTICED) & (most > 0)).sum(axis=1),
         "longest": weekly.max(axis=1),
+        "balance": total - workers.year_min,
     }
     return pd.DataFrame(columns)
 
@@ -49,7 +50,7 @@ def spare(tasks: list[str], first_week: int, demand: np.ndarray, spare: np.ndarr
     order = [j for j in np.argsort(-spare.sum(axis=1), kind="stable") if spare[j].max() >= NOTICED]
     if not order:
         return ["No hours are spare."]
-    lines = [f"{hours(spare.sum())} are spare: cover beyond demand, which the contracts call for."]
+    lines = [f"{hours(spare.sum())} of cover are beyond demand."]
     for j in order[:5]:
         shares = spare[j][demand[j] > 0] / demand[j][demand[j] > 0]
         span = (

@@ -17,8 +17,10 @@ def hours(value: float) -> str:
 
 
 def covered(demand: float, short: float) -> str:
-    """Never 100% unless it is."""
-    return "100%" if short < NOTICED else f"{min(1 - short / demand, 0.999):.1%}"
+    """Never 100% unless it is, and with the decimals that a small shortage needs."""
+    if short < NOTICED:
+        return "100%"
+    return f"{1 - short / demand:.{max(1, -int(np.floor(np.log10(100 * short / demand) + 1e-9)))}%}"
 
 
 def answer(demand: float, short: float, span: str) -> str:
@@ -56,20 +58,13 @@ def where_short(
     return lines
 
 
-def held_back(cell: Any) -> str:
-    if cell.hours_short < NOTICED:
-        return "No limit holds the plan back."
-    if not len(cell.held_back_by):
-        return "No limit holds the plan back: with alpha 1, only the worst shortage counts."
-    first, *others = cell.held_back_by
-    also = [
-        f"{other['limit']} stops {other['share']:.0%}" for other in others if other["share"] >= 0.1
-    ]
-    return (
-        f"What holds the plan back most is {first['limit']}: where demand falls short, it stops "
-        f"{first['share']:.0%} of the people who could help"
-        + (f"; {', '.join(also)}." if also else ".")
-    )
+def temporary(tasks: list[str], first_week: int, hired: np.ndarray) -> list[str]:
+    weeks = [(np.flatnonzero(own >= NOTICED) + first_week).tolist() for own in hired]
+    return [
+        f"Temporary staff work {hours(hired[j].sum())} on {tasks[j]}, in week{'s' * (len(own) > 1)} {spans(own)}."
+        for j, own in enumerate(weeks)
+        if own
+    ][:10]
 
 
 def cost(cell: Any) -> str:
@@ -86,9 +81,12 @@ def cost(cell: Any) -> str:
         if beyond
         else "Everyone stays within their annual limits."
     )
+    hired = f" Temporary staff work {hours(cell.temporary_hours)}." * int(
+        cell.temporary_hours >= NOTICED
+    )
     return (
         f"The plan takes {hours(cell.hours_planned)}, with {hours(cell.overtime_hours)} of overtime "
-        f"above contracted hours. {bounds}"
+        f"above contracted hours.{hired} {bounds}"
     )
 
 

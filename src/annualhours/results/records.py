@@ -1,5 +1,6 @@
 """Plans and what is known of them, as tables."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,6 +9,7 @@ import pyarrow as pa
 
 from annualhours import measures
 from annualhours.audit import audit_history
+from annualhours.model.freezing import thawed
 from annualhours.planning.cell import Outcome
 from annualhours.problem import Floats, Problem
 from annualhours.results import schemas
@@ -20,7 +22,6 @@ def details(problem: Problem, outcome: Outcome) -> dict[str, Any]:
     if (hours := outcome.hours) is None:
         return row
     below = np.maximum(problem.year_min - measures.annual_hours(problem, hours), 0)
-    in_the_way = measures.limits_in_the_way(problem, hours)
     return (
         row
         | outcome.figures
@@ -29,9 +30,6 @@ def details(problem: Problem, outcome: Outcome) -> dict[str, Any]:
                 measures.hours_above(problem, hours, problem.year_max), 4
             ),
             "hours_below_year_min": round(float(problem.counts @ below), 4),
-            "held_back_by": [
-                {"limit": limit, "share": share} for limit, share in in_the_way.items()
-            ],
         }
     )
 
@@ -70,8 +68,11 @@ def coverage(problem: Problem, hours: Floats | None) -> pa.Table:
         return schemas.COVERAGE.empty_table()
     demand, short = problem.forecast, measures.hours_short(problem, hours).round(6)
     spare = np.maximum(measures.capacity(problem, hours) - demand, 0).round(6)
+    temporary = 0 * demand if problem.temporary is None else problem.temporary
     j, t = np.indices(demand.shape).reshape(2, -1)
-    amounts = (array.ravel() for array in (demand, np.maximum(demand - short, 0), short, spare))
+    amounts = (
+        array.ravel() for array in (demand, np.maximum(demand - short, 0), short, spare, temporary)
+    )
     return pa.table([labels(problem.tasks, j), problem.weeks[t], *amounts], schema=schemas.COVERAGE)
 
 
@@ -88,6 +89,42 @@ def changes(problem: Problem, hours: Floats | None, cell: Mapping[str, Any]) -> 
     return pa.table([*keys, *where, *amounts], schema=schemas.CHANGES)
 
 
+def leave(problem: Problem, shares: Floats | None, scenario: Mapping[str, Any]) -> pa.Table:
+    places = [] if shares is None else np.argwhere(shares > 0).tolist()
+    rows = [
+        {"worker": problem.workers[i], "week": int(problem.weeks[t]), "share": shares[i, t]}
+        for i, t in places
+        if shares is not None
+    ]
+    return pa.Table.from_pylist([{**scenario, **row} for row in rows], schemas.LEAVE)
+
+
+def shares_of(problem: Problem, table: pa.Table) -> Floats:
+    """The way back from `leave`."""
+    shares, place = (
+        np.zeros((len(problem.workers), len(problem.weeks))),
+        {name: i for i, name in enumerate(problem.workers)},
+    )
+    for row in table.to_pylist():
+        shares[place[row["worker"]], row["week"] - problem.weeks[0]] = row["share"]
+    return shares
+
+
+def beside_plan(problem: Problem) -> dict[str, str]:
+    """What a plan's metadata holds, so that the file alone can be audited or replanned from."""
+    listed = {
+        "leave": (problem.proposed, problem.workers),
+        "temporary": (problem.temporary, problem.tasks),
+    }
+    return {
+        f"annualhours.{kind}": json.dumps(
+            [[names[n], int(problem.weeks[t]), values[n, t]] for n, t in np.argwhere(values > 0)]
+        )
+        for kind, (values, names) in listed.items()
+        if values is not None
+    }
+
+
 def history(problem: Problem, scenario: Mapping[str, Any]) -> pa.Table:
-    rows = [{**scenario, **breach._asdict()} for breach in audit_history(problem)]
+    rows = [{**scenario, **breach._asdict()} for breach in audit_history(problem) + thawed(problem)]
     return pa.Table.from_pylist(rows, schemas.HISTORY)

@@ -35,16 +35,24 @@ MEASURES = real("fp", "mrcs", "srcs", "z", *(f"mu_{group}" for group in GROUPS))
 MEASURES += real("true_mrcs", "true_srcs", "hours_short", "hours_planned")
 
 SUMMARY = schema(
-    CELL, text("status", "solver", "message"), real("objective"), MEASURES, text("path")
+    CELL,
+    text("status", "solver", "message"),
+    real("objective"),
+    MEASURES,
+    text("path"),
+    real("cost", "temporary_hours"),
 )
 DETAILS = schema(
     list(SUMMARY),
     real("objective_tolerance", "overtime_hours", "hours_above_year_max", "hours_below_year_min"),
-    columns(pa.list_(pa.struct(text("limit") + real("share"))), "held_back_by"),
 )
 TIMINGS = schema(CELL, text("solver"), real("seconds"))
 PLAN = schema(text("worker"), whole("count", "week"), text("task"), real("hours"))
-COVERAGE = schema(text("task"), whole("week"), real("demand", "covered", "short", "spare"))
+COVERAGE = schema(
+    text("task"), whole("week"), real("demand", "covered", "short", "spare", "temporary")
+)
+LEAVE = schema(SCENARIO, text("worker"), whole("week"), real("share"))
+PLACEMENT = schema(SCENARIO, text("status", "message"), real("z", "bound"))
 
 CHANGES = schema(CELL, text("worker"), whole("count", "week"), real("previous", "hours", "change"))
 HISTORY = schema(SCENARIO, text("worker"), whole("week"), text("limit", "message"))
@@ -74,6 +82,6 @@ WORKERS = schema(
     whole("size"),
     text("worker"),
     whole("count"),
-    real("year_min", "year_max"),
-    columns(pa.list_(pa.float64()), "availability", "worked", "week_max"),
+    real("year_min", "year_max", "opening", "reference"),
+    columns(pa.list_(pa.float64()), "availability", "booked", "worked", "week_max"),
 )

@@ -1,5 +1,7 @@
 """HiGHS."""
 
+import time
+from contextlib import closing
 from typing import Any
 
 import highspy
@@ -7,7 +9,7 @@ import numpy as np
 from highspy import HighsModelStatus as Status
 
 from annualhours.errors import SolverError
-from annualhours.program import Array, Rows
+from annualhours.program import Array, Linear, Program, Rows
 from annualhours.solvers.engine import Engine, Infeasible, Method, OutOfPivots, OutOfTime, Solution
 
 STOPS = {
@@ -43,10 +45,15 @@ class Highs(Engine):
     def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None:
         check(self.highs.changeRowsBounds(len(rows), rows, np.where(equal, bound, -np.inf), bound))
 
+    def change_column(self, column: int, values: Array) -> None:
+        """Its entries in the first rows."""
+        for row, value in enumerate(values.tolist()):
+            self.highs.changeCoeff(row, column, value)
+
     def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
         highs = self.highs
         check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
-        if method.algorithm != "primal":
+        if method.algorithm != "primal" and not method.warm:
             highs.clearSolver()
         self.set(
             presolve="choose" if method.presolve else "off",
@@ -55,10 +62,7 @@ class Highs(Engine):
             simplex_iteration_limit=method.pivots or highspy.kHighsIInf,
             time_limit=highs.getRunTime() + seconds,  # its clock runs on between solves
         )
-        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
-            # HiGHS keeps a pool per calling thread, and refuses to run if its size differs.
-            highspy.Highs.resetGlobalScheduler(True)
-            highs.run()
+        self.run()
         status = highs.getModelStatus()
         if status in STOPS:
             raise STOPS[status]
@@ -69,9 +73,50 @@ class Highs(Engine):
             np.array(found.col_value), np.array(found.col_dual), np.array(found.row_dual)
         )
 
+    def run(self) -> None:
+        highs = self.highs
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
+            # HiGHS keeps a pool per calling thread, and refuses to run if its size differs.
+            highspy.Highs.resetGlobalScheduler(True)
+            highs.run()
+
     def close(self) -> None:
         self.highs.clear()
         highspy.Highs.resetGlobalScheduler(True)  # or the caller's own next solve could be refused
+
+
+def least_whole(
+    lp: Program,
+    goal: Linear,
+    integers: Array,
+    deadline: float,
+    nodes: int | None = None,
+    gap: float = 0,
+) -> tuple[Array, float]:
+    """The best point found with these columns whole, and a bound on any."""
+    with closing(Highs(threads=1)) as engine:
+        highs, costs = engine.highs, lp.costs(goal)
+        engine.add_columns(lp.lower, lp.upper)
+        engine.add_rows(lp.rows())
+        check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        check(
+            highs.changeColsIntegrality(
+                len(integers), integers, np.ones(len(integers), dtype=np.uint8)
+            )
+        )
+        engine.set(
+            mip_rel_gap=float(gap),
+            time_limit=max(deadline - time.monotonic(), 1e-9),
+            mip_max_nodes=nodes or highspy.kHighsIInf,
+        )
+        engine.run()
+        if (status := highs.getModelStatus()) in STOPS:
+            raise STOPS[status]
+        if not highs.getSolution().value_valid:
+            raise OutOfPivots
+        values = np.array(highs.getSolution().col_value)
+        values[integers] = values[integers].round()
+        return values, highs.getInfo().mip_dual_bound + float(goal.constant)
 
 
 def check(status: highspy.HighsStatus) -> None:

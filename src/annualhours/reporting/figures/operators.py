@@ -1,6 +1,5 @@
 """Figures 6 to 10, which compare the operators, and the paper's shortage beside the true one."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from annualhours.reporting.figures.style import (
     Panels,
     from_zero,
     look_of,
+    mark_operators,
     say_empty,
     scenario_panels,
 )
@@ -121,11 +121,6 @@ def bars(results: Results, measure: str) -> Figure:
         if cells.empty:
             say_empty(axes)
     return panels.finish()
-
-
-def mark_operators(axes: Axes, operators: Iterable[str]) -> None:
-    names = [name.replace("-", "-\n") for name in operators]
-    axes.set_xticks(range(len(names)), names, fontsize=7, linespacing=0.9)
 
 
 def solve_time(results: Results) -> Figure:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -20,6 +21,11 @@ from annualhours.reporting.figures.style import (
 )
 from annualhours.reporting.results import Key, Results, distinct_plans, of_cell
 
+OWN_MEASURES = {
+    "costs": ("cost", "Cost"),
+    "stress": ("hours_short_mean", "Hours short, on average"),
+}
+
 
 def headcount(results: Results) -> Figure:
     scenarios = results.frame("inputs/scenarios")
@@ -32,15 +38,32 @@ def headcount(results: Results) -> Figure:
 
 
 def sweep(results: Results, name: str) -> Figure:
-    return sensitivity(results, name, name, results.scenarios)
+    """Rates and the settings of the stress test have measures of their own."""
+    section = name.partition(".")[0]
+    if section not in OWN_MEASURES:
+        return sensitivity(results, name, name, results.scenarios)
+    column, label = OWN_MEASURES[section]
+    sets = differing_in(results, name, results.scenarios)
+    panels = Panels(list(sets), name, label)
+    for own, axes in zip(sets.values(), panels.axes, strict=False):
+        rows = pd.concat(results.part(section, key) for key in own)
+        for operator, cells in rows.groupby("operator", sort=False):
+            least = cells.groupby(name)[column].min()
+            axes.plot(least.index, least, label=operator, **look_of(operator) | HOLLOW)
+        from_zero(axes)
+    return panels.finish()
 
 
-def sensitivity(results: Results, name: str, label: str, keys: list[Key]) -> Figure:
-    """A panel for each set of scenarios that differ only in `name`."""
+def differing_in(results: Results, name: str, keys: list[Key]) -> dict[str, list[Key]]:
+    """The sets of scenarios that differ only in `name`, by their title."""
     sets: dict[str, list[Key]] = {}
     for key in keys:
         sets.setdefault(results.title(key, without=name), []).append(key)
-    sets = {title: own for title, own in sets.items() if len(own) > 1}
+    return {title: own for title, own in sets.items() if len(own) > 1}
+
+
+def sensitivity(results: Results, name: str, label: str, keys: list[Key]) -> Figure:
+    sets = differing_in(results, name, keys)
     choice = " (each operator at the γ with the lowest Z)" * int(
         results.frame("details").gamma.notna().any()
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -166,3 +166,8 @@ def from_zero(axes: Axes) -> None:
 
 def mark_weeks(axes: Axes) -> None:
     axes.locator_params("x", nbins=6, integer=True, steps=[1, 2, 5, 10])
+
+
+def mark_operators(axes: Axes, operators: Iterable[str]) -> None:
+    names = [name.replace("-", "-\n") for name in operators]
+    axes.set_xticks(range(len(names)), names, fontsize=7, linespacing=0.9)

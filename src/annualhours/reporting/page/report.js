@@ -24,9 +24,10 @@ async function show() {
   const option = scenario.options[state.option];
   const drawing = ++state.drawing;
   document.body.dataset.ready = "false";
+  onPaper.clear();
   byId("title").textContent = scenario.title + (scenario.options.length > 1 ? ` · ${option.name}` : "");
   byId("answer").textContent = option ? option.answer : "There is no plan.";
-  list("facts", option ? [...option.where, option.held_back, option.cost] : []);
+  list("facts", option ? [...option.where, option.cost] : []);
   for (const name of ["options", "cover", "people"]) byId(`${name}-section`).hidden = !option;
   showFailures(scenario);
   showReplanning(scenario, option);
@@ -35,12 +36,12 @@ async function show() {
   if (option) {
     showOptions(scenario, option);
     const staff = data.staffs[scenario.staff];
-    const places = [option.cover, option.load, option.hours, staff.availability, staff.worked];
+    const places = [option.cover, option.load, option.hours, staff.availability, staff.worked, scenario.proposed];
     const [cover, load, ...people] = await Promise.all(places.map((place) => (place === undefined ? null : unpack(place))));
     if (drawing !== state.drawing) return;
     showCover(scenario, cover);
     list("spare", option.spare);
-    showPeople(scenario, staff, ...people);
+    showPeople(scenario, staff, load, ...people);
     showLoad(staff, option, load);
   }
   document.body.dataset.ready = "true";
@@ -54,17 +55,19 @@ function showFailures(scenario) {
   const elsewhere = data.scenarios.filter((other) => other !== scenario && other.failures.length).length;
   const alerts = [
     scenario.history?.length && "The hours already worked have broken a limit, or put one out of reach. See Replanning below.",
+    scenario.thawed?.length && "Some frozen weeks could not keep their hours. See Replanning below.",
     elsewhere && `In ${elsewhere} of the other scenarios, some settings have no plan. See All scenarios below.`,
   ].filter(Boolean);
   Object.assign(byId("trouble"), { hidden: !alerts.length, textContent: alerts.join("\n") });
 }
 
 function showOptions(scenario, chosen) {
-  const headings = ["Option", "Demand covered", "Short", "Worst task and week", "Planned", "Extra to option 1", "Overtime", "Above annual maximums", "Below contracts"];
+  const headings = ["Option", "Demand covered", "Short", "Worst task and week", "Planned", "Extra to option 1", "Overtime", "Above annual maximums", "Below contracts", ...(chosen.money === null ? [] : ["Cost"])];
   const row = (option) => tableRow([
     [link(option.name, () => { state.option = scenario.options.indexOf(option); show(); }), html("small", {}, option.cells)],
     option.covered, hours(option.short), `${number(100 * option.worst, 1)}% short`, hours(option.planned),
     signed(option.extra), hours(option.overtime), hours(option.beyond), hours(option.under),
+    ...(option.money === null ? [] : [number(option.money)]),
   ], option === chosen);
   const shown = (options) => list("comparisons", options.map((option) => option.against).filter(Boolean));
   pagedTable("options", headings, scenario.options, row, { size: 10, around: state.option, shown });
@@ -76,52 +79,52 @@ function showCover(scenario, packed) {
   const weeks = scenario.weeks - scenario.first_week + 1;
   const task = Number(byId("task").value);
   const tasks = task < 0 ? range(scenario.tasks.length) : [task];
-  const [demand, short, spare] = range(3).map((part) =>
+  const [demand, short, spare, hired] = range(4).map((part) =>
     range(weeks).map((t) => sum(tasks.map((j) => packed[(part * scenario.tasks.length + j) * weeks + t]))));
   const frame = {
     x: [scenario.first_week - 0.5, scenario.weeks + 0.5], y: [0, Math.max(...demand.map((value, t) => value + spare[t]))],
     xLabel: "Week", yLabel: "Hours",
-    key: [[COLOURS.sky, "covered"], [COLOURS.short, "short"], [COLOURS.grey, "spare"], [COLOURS.ink, "demand"]],
+    key: [[COLOURS.sky, "covered"], [COLOURS.short, "short"], [COLOURS.grey, "spare"], [COLOURS.ink, "demand"], ...(hired.some(Boolean) ? [[COLOURS.orange, "hours of temporary staff"]] : [])],
   };
   chart("cover", frame, (x, y) => [
     ...range(weeks).map((t) => {
       const week = scenario.first_week + t;
       const bar = (from, to, fill) => svg("rect", { x: x(week - 0.42), width: x(0.84) - x(0), y: y(to), height: Math.max(y(from) - y(to), 0), fill });
-      return svg("g", {}, svg("title", {}, `${weekName(week)}: demand ${hours(demand[t])}, short ${hours(short[t])}, spare ${hours(spare[t])}`),
-        bar(0, demand[t] - short[t], COLOURS.sky), bar(demand[t] - short[t], demand[t], COLOURS.short), bar(demand[t], demand[t] + spare[t], COLOURS.grey));
+      return svg("g", {}, svg("title", {}, `${weekName(week)}: demand ${hours(demand[t])}, short ${hours(short[t])}, spare ${hours(spare[t])}${hired[t] ? `, temporary staff ${hours(hired[t])}` : ""}`),
+        bar(0, demand[t] - short[t], COLOURS.sky), bar(demand[t] - short[t], demand[t], COLOURS.short), bar(demand[t], demand[t] + spare[t], COLOURS.grey), bar(0, hired[t], COLOURS.orange));
     }),
     line(demand.flatMap((value, t) => [-0.5, 0.5].map((side) => [x(scenario.first_week + t + side), y(value)])), COLOURS.ink, 1.5, "demand"),
   ]);
 }
 
-function showPeople(scenario, staff, planned, availability, worked) {
+function showPeople(scenario, staff, load, planned, availability, worked, proposed) {
   if (!planned) {
     byId("heat").replaceChildren(html("p", { class: "warning" }, TOO_LARGE));
     return byId("balance").replaceChildren();
   }
   const [weeks, past] = [scenario.weeks, scenario.first_week - 1];
   const year = (i) => [...worked.subarray(i * past, (i + 1) * past), ...planned.subarray(i * (weeks - past), (i + 1) * (weeks - past))];
-  const present = (i) => Array.from(availability.subarray(i * weeks, (i + 1) * weeks));
+  const present = (i) => range(weeks).map((t) => availability[i * weeks + t] - proposed[i * weeks + t]);
   const most = [planned, worked].reduce((top, values) => values.reduce((a, b) => Math.max(a, b), top), 1);
   const shade = (value) => `hsl(203 75% ${97 - 70 * (value / most) ** 2}%)`;
   const name = (i) => nameOf(staff, i);
   const balance = (i) => {
     const [own, shares] = [year(i), present(i)];
-    const due = staff.year_min[i] / (sum(shares) || 1);
-    let total = 0;
-    return [0, ...own.map((value, t) => (total += value - due * shares[t]))];
+    let total = staff.opening[i];
+    return [total, ...own.map((value, t) => (total += value - staff.reference[i] * shares[t]))];
   };
   const row = (i) => {
     const [own, shares] = [year(i), present(i)];
     const cells = own.map((value, t) => {
-      const title = `${staff.worker[i]}, ${weekName(t + 1)}: ${number(value, 2)} h${t < past ? " worked" : ""}${shares[t] < 1 ? `, ${number(100 - 100 * shares[t])}% leave` : ""}`;
-      if (!shares[t] && !value) return html("td", { class: "leave", title });
+      const offered = proposed[i * weeks + t] > 0;
+      const title = `${staff.worker[i]}, ${weekName(t + 1)}: ${number(value, 2)} h${t < past ? " worked" : ""}${shares[t] < 1 ? `, ${number(100 - 100 * shares[t])}% ${offered ? "proposed leave" : "off"}` : ""}`;
+      if (!shares[t] && !value) return html("td", { class: offered ? "proposed" : "leave", title });
       const style = `background:${shade(value)};color:${value > 0.85 * most ? "#fff" : "#000"}`;
-      return html("td", { class: t < past ? "past" : null, style, title }, number(value));
+      return html("td", { class: t < past ? "past" : offered ? "partly" : null, style, title }, number(value));
     });
     const follow = link(name(i), () => { state.worker = i; show(); });
     return html("tr", { class: i === state.worker ? "chosen" : null }, html("td", {}, follow), ...cells,
-      html("td", {}, number(sum(own))), html("td", {}, signed(Math.round(10 * (sum(own) - staff.year_min[i])) / 10)));
+      html("td", {}, number(sum(own))), html("td", {}, signed(load[5 * staff.worker.length + i])));
   };
   const shown = (visible) => {
     if (!visible.length) return byId("balance").replaceChildren();
@@ -135,7 +138,7 @@ function showPeople(scenario, staff, planned, availability, worked) {
   };
   const found = matching(staff);
   const steps = [0.4, 0.6, 0.8, 1].map((share) => [shade(share * most), hours(share * most)]);
-  byId("heat-key").replaceChildren(...keys([...steps, [null, "leave"]]), past ? "Weeks already worked are in italics. " : "", "Hours are per person.");
+  byId("heat-key").replaceChildren(...keys([...steps, [null, "time off"], ...(proposed.some(Boolean) ? [[COLOURS.green, "proposed leave"]] : [])]), past ? "Weeks already worked are in italics. " : "", "Hours are per person.");
   pagedTable("heat", ["Worker, week", ...range(weeks).map((t) => String(t + 1)), "Year", "Balance"], found, row, { around: found.indexOf(state.worker), shown });
 }
 
@@ -157,6 +160,7 @@ function showReplanning(scenario, option) {
     option?.moves,
     scenario.history?.length && "History has broken these limits, or put them out of reach. The plan comes as near to them as it can.",
     ...(scenario.history ?? []),
+    ...(scenario.thawed ?? []),
   ].filter(Boolean);
   byId("replan-section").hidden = !lines.length;
   list("replan", lines);

@@ -1,5 +1,5 @@
 // Text only ever enters the page as text nodes, so no name can become markup.
-const COLOURS = { blue: "#0072b2", sky: "#56b4e9", pale: "#d5ebf8", short: "#d55e00", grey: "#b9c0c7", purple: "#cc79a7", ink: "#1b1f23" };
+const COLOURS = { blue: "#0072b2", sky: "#56b4e9", pale: "#d5ebf8", short: "#d55e00", grey: "#b9c0c7", purple: "#cc79a7", green: "#7fcfa4", orange: "#e69f00", ink: "#1b1f23" };
 const byId = (id) => document.getElementById(id);
 const range = (length) => Array.from({ length }, (_, n) => n);
 const sum = (values) => values.reduce((a, b) => a + b, 0);
@@ -27,19 +27,24 @@ async function inflate(text) {
   return new Float32Array(await new Response(stream).arrayBuffer());
 }
 
-// Only one page of rows is ever in the document, however many there are.
+// Only one page of rows is in the document, however many there are. Paper gets more.
+const MOST_PRINTED = 300;
+const onPaper = new Map();
+addEventListener("beforeprint", () => onPaper.forEach((table, id) => byId(id) && table.all()));
+addEventListener("afterprint", () => onPaper.forEach((table, id) => byId(id) && table.back()));
 function pagedTable(id, headings, items, row, { size = 30, around = 0, shown = () => {} } = {}) {
-  const show = (page) => {
-    const visible = items.slice(page * size, (page + 1) * size);
+  const show = (page, rows = size) => {
+    const visible = items.slice(page * size, page * size + rows);
     const head = html("thead", {}, html("tr", {}, ...headings.map((text) => html("th", { scope: "col" }, text))));
     const parts = [html("div", { class: "scroll" }, html("table", {}, head, html("tbody", {}, ...visible.map(row))))];
-    if (items.length > size) {
+    if (items.length > rows) {
       const button = (text, to) => html("button", { click: () => show(to), disabled: to < 0 || to * size >= items.length ? "" : null }, text);
       const place = `${number(page * size + 1)} to ${number(page * size + visible.length)} of ${number(items.length)}`;
       parts.push(html("p", { class: "pager" }, button("Previous", page - 1), button("Next", page + 1), place));
     }
     byId(id).replaceChildren(...parts);
     shown(visible);
+    if (rows === size) onPaper.set(id, { all: () => show(0, MOST_PRINTED), back: () => show(page) });
   };
   show(Math.floor(Math.max(around, 0) / size));
 }
@@ -77,7 +82,7 @@ function seriesChart(id, xLabel, yLabel, series) {
   const [right, top] = [0, 1].map((axis) => Math.max(...all.map((point) => point[axis]), 1));
   const left = Math.min(...all.map(([a]) => a), right - 1);
   const room = 0.03 * (right - left);
-  const key = series.map(([label, colour]) => [COLOURS[colour], label]);
+  const key = [...new Map(series.map(([label, colour]) => [COLOURS[colour], label]))];
   chart(id, { x: [left - room, right + room], y: [0, top], xLabel, yLabel, key }, (x, y) => series.flatMap(([label, colour, mark, points]) => {
     const fill = COLOURS[colour];
     if (mark === "line") return [line(points.map(([a, b]) => [x(a), y(b)]), fill, 2, label)];

@@ -66,6 +66,8 @@ def sentences(curve: pd.DataFrame, contracted_even: float | None) -> list[str]:
 
 def on_the_curve(name: str, cell: Any, curve: pd.DataFrame, even: float | None) -> str:
     text = f"{name} leaves {hours(cell.hours_short)} short."
+    if cell.temporary_hours >= NOTICED:
+        return f"{text} It uses temporary staff, and the curve does not."
     if len(curve):
         gap = cell.hours_short - np.interp(
             cell.overtime_hours, curve.overtime_hours, curve.hours_short
@@ -73,7 +75,7 @@ def on_the_curve(name: str, cell: Any, curve: pd.DataFrame, even: float | None) 
         if abs(gap) < 0.05 + 1e-5 * cell.hours_short:
             text += " That is the least possible for its overtime."
         elif gap > 0:
-            text += f" That is {hours(gap)} more than the least for its overtime, because it puts the worst week first."
+            text += f" That is {hours(gap)} more than the least for its overtime."
         elif cell.hours_above_year_max >= NOTICED:
             text += f" Going past annual maximums bought {hours(-gap)} of cover that the contracts cannot give."
     return (

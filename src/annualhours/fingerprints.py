@@ -24,6 +24,7 @@ SOLVING_CODE = (
 )
 ANALYSING_CODE = (*SOLVING_CODE, "analyses")
 GATHERING_CODE = (*SOLVING_CODE, "pipeline/gathering.py")
+READING_CODE = ("errors.py", "phrases.py", "inputs", "tables")
 REPORTING_CODE = ("reporting", "phrases.py")
 FORMAT_1_FIELDS = 17  # later fields count only where they are used, so stored checksums stay valid
 

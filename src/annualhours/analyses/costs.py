@@ -1,0 +1,32 @@
+"""What each plan costs, by cause."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from annualhours import measures
+from annualhours.analyses.question import Analysis, Question, Row
+from annualhours.results import schemas
+
+
+def answer(question: Question) -> Iterator[Row]:
+    for operator, gamma, outcome in question.cells:
+        if outcome.hours is not None:
+            problem = replace(
+                question.problem, costs=question.scenario.costs, temporary=outcome.temporary
+            )
+            parts = measures.costs(problem, outcome.hours)
+            money = parts | {"cost": sum(parts.values())}
+            yield {"operator": operator, "gamma": gamma} | {
+                name: round(value, 2) for name, value in money.items()
+            }
+
+
+ANALYSIS = Analysis(
+    answer,
+    schemas.schema(
+        schemas.CELL, schemas.real("contracted", "overtime", "temporary", "short", "cost")
+    ),
+    asked=lambda scenario: scenario.costs,
+    reads=lambda operator: True,
+    uses=lambda scenario: scenario.costs,
+)

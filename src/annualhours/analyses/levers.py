@@ -1,0 +1,267 @@
+"""Changes that a planner could make, each with what the crisp plan then leaves short."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from annualhours.analyses.question import Analysis, Question, Row
+from annualhours.model.formulation import Model
+from annualhours.model.tie_breaks import cover_steps
+from annualhours.phrases import counted
+from annualhours.phrases import hours as h
+from annualhours.planning.obstacles import impossible_contracts
+from annualhours.planning.session import as_modelled, opened, run
+from annualhours.problem import (
+    WORKER_FIELDS,
+    Floats,
+    Problem,
+    RollingLimit,
+    SolverOptions,
+    Tolerances,
+)
+from annualhours.results import schemas
+from annualhours.solvers.optimiser import Optimiser, Settings
+
+if TYPE_CHECKING:
+    from annualhours.inputs.study import Scenario
+
+SHORTLIST = (
+    3  # skills that are solved; small staffs get more, as solves are cheap and prices coarse
+)
+
+
+class Lever(NamedTuple):
+    kind: str
+    description: str
+    problem: Problem
+
+
+class Cover(NamedTuple):
+    hours_short: float
+    true_mrcs: float
+    prices: Floats  # of an hour of cover, by task and week
+    task_hours: Floats
+
+
+def crisp_cover(problem: Problem, options: SolverOptions) -> Cover:
+    """Only the steps that settle the shortage."""
+    modelled, unfold = as_modelled(problem, options.pool)
+
+    def work(settings: Settings) -> Cover:
+        with opened(modelled, None, settings) as (model, optimiser):
+            optimiser.minimise(model.shortage.z * model.cost_scale)
+            prices = demand_prices(model, optimiser)
+            for goal in cover_steps(model, fuzzy=False):
+                optimiser.minimise(goal)
+            demand, values = modelled.forecast, optimiser.values
+        short = np.maximum(demand - model.cover.value(values) * modelled.counts.mean(), 0)
+        worst = (short[demand > 0] / demand[demand > 0]).max(initial=0)
+        return Cover(
+            round(float(short.sum()), 4),
+            round(float(worst), 8),
+            prices,
+            unfold(model.task_hours.value(values)),
+        )
+
+    return run(options, work)
+
+
+def demand_prices(model: Model, optimiser: Optimiser) -> Floats:
+    prices = np.zeros(model.problem.forecast.shape)
+    prices[model.problem.forecast > 0] = np.abs(optimiser.duals[model.lp.places_of("demand")])
+    return prices
+
+
+def for_everyone(problem: Problem) -> Iterator[Lever]:
+    share = problem.availability
+    yield Lever(
+        "week_max",
+        "Raise everyone's weekly maximum by 1 h",
+        replace(problem, week_max=problem.week_max + share * (problem.week_max > 0)),
+    )
+    if problem.week_min.any():
+        yield Lever(
+            "week_min",
+            "Lower everyone's weekly minimum by 1 h",
+            replace(problem, week_min=np.maximum(problem.week_min - share, 0)),
+        )
+    yield Lever(
+        "year_max",
+        "Raise everyone's annual maximum by 20 h",
+        replace(problem, year_max=problem.year_max + 20),
+    )
+    for n, (weeks, average) in enumerate(problem.rolling_limits):
+        limits = (
+            *problem.rolling_limits[:n],
+            RollingLimit(weeks, average + 1),
+            *problem.rolling_limits[n + 1 :],
+        )
+        text = f"Raise the rolling limit over {counted(weeks, 'week')} from {h(average)} to {h(average + 1)}"
+        yield Lever("rolling_limit", text, replace(problem, rolling_limits=limits))
+
+
+def hires(problem: Problem, scenario: "Scenario") -> Iterator[Lever]:
+    """Full time from the first week that is not frozen, away for the staff's usual share of every week."""
+    contract, workforce, done = (
+        scenario.settings.contract,
+        scenario.workforce,
+        problem.worked.shape[1],
+    )
+    terms, days = workforce.terms, workforce.days
+    working = np.array(days.year.working)[(days.days - 1) % 7]
+    usual = working & days.in_year & ~np.isin(days.days, list(days.holidays))
+    closed = (
+        usual & (len(days.leave) > 1) & (days.leave > 0).any(axis=0) & ~days.present.any(axis=0)
+    )  # a shut-down
+    share, shut = (
+        (usual & ~closed).reshape(-1, 7).sum(axis=1) / sum(days.year.working),
+        closed.sum() / sum(days.year.working),
+    )
+    leave = (
+        scenario.settings.leave.weeks if scenario.settings.leave else float(np.median(terms.booked))
+    )
+    share = share * max(1 - max(leave - shut, 0) / max(share[problem.lead :].sum(), 1e-9), 0)
+    whole = share[problem.lead :].sum()
+    share[: done + problem.frozen_weeks] = 0
+
+    def bound(name: str) -> float:
+        given = getattr(contract, name)
+        return float(np.median(terms.written[name]) if given is None else given)
+
+    blank = problem.take(np.array([0]), np.array([1]))
+    own = {
+        name: np.zeros_like(array)
+        for name in WORKER_FIELDS
+        if (array := getattr(blank, name)) is not None
+    }
+    own |= {
+        name: np.full_like(own[name], np.nan)
+        for name in ("previous", "previous_by_task")
+        if name in own
+    }
+    own |= {"availability": share[None]} | {
+        name: bound(name) * share[None] for name in ("week_min", "week_max")
+    }
+    own |= {
+        name: np.array([bound(name) * share.sum() / max(whole, 1e-9)])
+        for name in ("year_min", "year_max")
+    }
+    for name, unlimited in (
+        (("balance_min", -np.inf), ("balance_max", np.inf)) if "balance_min" in own else ()
+    ):
+        own[name][:] = unlimited if getattr(contract, name) is None else getattr(contract, name)
+    for j, task in enumerate(problem.tasks):
+        own["efficiency"] = np.eye(len(problem.tasks))[[j]]
+        joined: dict[str, Any] = {
+            name: np.concatenate([getattr(problem, name), array]) for name, array in own.items()
+        }
+        yield Lever(
+            "hire",
+            f"Hire one more person for {task}",
+            replace(
+                problem,
+                workers=(*problem.workers, "hire"),
+                counts=np.append(problem.counts, 1),
+                **joined,
+            ),
+        )
+
+
+def trained(problem: Problem, i: int, j: int) -> Lever:
+    """One person, also of a counted row, does the task as well as their best one."""
+    name = f"one of {problem.workers[i]}" if problem.counts[i] > 1 else problem.workers[i]
+    rows, counts = np.append(np.arange(len(problem.workers)), i), np.append(problem.counts, 1)
+    counts[i] -= 1
+    own = problem.take(rows[counts > 0], counts[counts > 0])
+    own.efficiency[-1, j] = min(own.efficiency[-1].max(), 1)
+    return Lever("skill", f"Train {name} on {problem.tasks[j]}", own)
+
+
+def shortlist(problem: Problem, now: Cover, length: int) -> list[tuple[int, int]]:
+    """Who should learn what, by what their hours would be worth on it beyond what they are worth now.
+
+    A price holds only for a small change, so the tasks take turns, and people alike count once.
+    """
+    prices = now.prices + 1e-6 * now.prices.mean()
+    worth = problem.efficiency[:, :, None] * prices
+    best = np.minimum(problem.efficiency.max(axis=1), 1)
+    hours = (now.task_hours.sum(axis=1) + problem.week_max[:, problem.ahead]) / 2
+    gain = (
+        np.maximum(best[:, None, None] * prices - worth.max(axis=1, keepdims=True), 0)
+        * hours[:, None]
+    ).sum(axis=2)
+    gain = gain + 1e-9 * hours.sum(axis=1, keepdims=True)
+    seen, turns, ranked = set[bytes](), np.zeros(len(problem.tasks)), []
+    kinds: dict[tuple[bytes, int], int] = {}
+    traits = np.hstack(
+        [
+            problem.efficiency,
+            problem.availability,
+            problem.week_max,
+            problem.year_max[:, None],
+            problem.worked,
+        ]
+    )
+    for i, j in sorted(
+        np.argwhere(problem.efficiency == 0).tolist(), key=lambda pair: -gain[*pair]
+    ):
+        if (same := traits[i].tobytes() + bytes([j])) not in seen:
+            seen.add(same)
+            alike = kinds[problem.efficiency[i].tobytes(), j] = (
+                kinds.get((problem.efficiency[i].tobytes(), j), 0) + 1
+            )
+            turns[j] += 1
+            ranked.append((gain[i, j] / (alike * np.sqrt(turns[j])), i, j))
+    return [(i, j) for _, i, j in sorted(ranked, reverse=True)[:length]]
+
+
+def answer(question: Question) -> list[Row]:
+    """Best first. None if there is no crisp plan, or it leaves nothing short."""
+    problem, solver = question.problem, question.scenario.solver
+    if impossible_contracts(problem, Tolerances()):
+        return []
+    now = crisp_cover(problem, solver)
+    found = []
+    if now.hours_short > 0:
+        length = max(SHORTLIST, 6000 // problem.availability.size)
+        skills = (trained(problem, i, j) for i, j in shortlist(problem, now, min(length, 20)))
+        for lever in (*for_everyone(problem), *skills, *hires(problem, question.scenario)):
+            if not impossible_contracts(lever.problem, Tolerances()):
+                found.append(
+                    (crisp_cover(lever.problem, solver)[:2], lever.kind, lever.description)
+                )
+    found.sort(key=lambda entry: (round(entry[0][0], 2), round(entry[0][1], 6)))
+    return [
+        {
+            "lever": kind,
+            "description": text,
+            "hours_short": short,
+            "true_mrcs": worst,
+            "hours_gained": round(now.hours_short - short, 4),
+            "true_mrcs_gained": round(now.true_mrcs - worst, 8),
+        }
+        for (short, worst), kind, text in found
+    ]
+
+
+ANALYSIS = Analysis(
+    answer,
+    schemas.schema(
+        schemas.SCENARIO,
+        schemas.text("lever", "description"),
+        schemas.real("hours_short", "true_mrcs", "hours_gained", "true_mrcs_gained"),
+    ),
+    asked=lambda scenario: scenario.settings.levers,
+    key=(
+        bool,
+        Field(False, description="Solve again with each of a list of changes, and rank them."),
+    ),
+    uses=lambda scenario: [
+        scenario.settings.contract,
+        scenario.settings.leave,
+        scenario.settings.calendar,
+    ],
+)

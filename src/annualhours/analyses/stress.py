@@ -1,0 +1,123 @@
+"""Each plan, run through the same sampled years of forecast error and sickness."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from annualhours.analyses.question import Analysis, Question, Row
+from annualhours.inputs.keys import Keys, percent
+from annualhours.planning.assigning import Assignment
+from annualhours.planning.cell import TIME_LIMIT
+from annualhours.problem import Floats, Ints, Problem
+from annualhours.results import schemas
+from annualhours.solvers.engine import OutOfTime
+
+Chance = Annotated[float, BeforeValidator(percent), Field(ge=0, le=1)]
+SAME = 0.01  # hours in any week, within which two plans are one
+
+
+class Stress(Keys):
+    years: int = Field(200, ge=2, le=10_000, description="Years to sample.")
+    seed: int = Field(1, ge=0, le=2**31, description="The same seed gives the same years.")
+    demand_error: Chance = Field(
+        0, description="Standard deviation of each task and week, such as `10%`."
+    )
+    level_error: Chance = Field(0, description="Standard deviation of the whole year's level.")
+    sickness: Chance = Field(0, description="Each person's chance to miss each week.")
+
+
+def sampled_years(problem: Problem, stress: Stress) -> Iterator[tuple[Floats, Ints]]:
+    """Each year's demand, and the people of each row who come to work in each week."""
+    # RandomState's streams never change between releases. With one each, the rates do not disturb one another.
+    errors, health = (np.random.RandomState([stress.seed, stream]) for stream in range(2))
+    order = np.argsort(np.argsort(problem.workers)), np.argsort(np.argsort(problem.tasks))
+    people = np.repeat(
+        problem.counts[np.argsort(problem.workers), None], len(problem.weeks), axis=1
+    )
+    for _ in range(stress.years):
+        level = max(1 + stress.level_error * errors.standard_normal(), 0)
+        each = np.maximum(
+            1 + stress.demand_error * errors.standard_normal(problem.forecast.shape), 0
+        )
+        yield (
+            problem.forecast * level * each[order[1]],
+            (people - health.binomial(people, stress.sickness))[order[0]],
+        )
+
+
+def endure(problem: Problem, weekly: Floats, stress: Stress, time_limit: float | None) -> Floats:
+    """For each year, the hours short and the worst relative shortage."""
+    assignment, deadline, found = Assignment(problem), time.monotonic() + (time_limit or np.inf), []
+    for demand, present in sampled_years(problem, stress):
+        if time.monotonic() > deadline:
+            raise OutOfTime
+        short = assignment.hours_short(weekly * present, demand)
+        found.append((short.sum(), (short[demand > 0] / demand[demand > 0]).max(initial=0)))
+    assignment.engine.close()
+    return np.array(found)
+
+
+def answer(question: Question, stress: Stress | None = None) -> Iterator[Row]:
+    """Differences are from the crisp plan, or else the first, year by year."""
+    stress, tried = stress or question.scenario.settings.stress, list[tuple[Floats, Floats]]()
+    rows = {}
+    for operator, gamma, outcome in sorted(
+        question.cells, key=lambda cell: cell.operator != "crisp"
+    ):
+        if outcome.status == TIME_LIMIT:
+            raise OutOfTime
+        if outcome.hours is None:
+            continue
+        problem = replace(
+            question.problem, temporary=outcome.temporary, costs=question.scenario.costs
+        )
+        weekly = outcome.hours.sum(axis=1)
+        plan = np.vstack([weekly, problem.temporary_cover])
+        years = next((own for other, own in tried if np.abs(other - plan).max() < SAME), None)
+        if years is None:
+            tried.append(
+                (
+                    plan,
+                    years := endure(problem, weekly, stress, question.scenario.solver.time_limit),
+                )
+            )
+        short, difference, root = (
+            years[:, 0],
+            years[:, 0] - tried[0][1][:, 0],
+            np.sqrt(stress.years),
+        )
+        figures = {
+            "hours_short_mean": short.mean(),
+            "hours_short_p95": np.quantile(short, 0.95),
+            "true_mrcs_mean": years[:, 1].mean(),
+            "hours_short_error": short.std(ddof=1) / root,
+            "difference": difference.mean(),
+            "difference_error": difference.std(ddof=1) / root,
+        }
+        rounded = {name: round(float(value), 6) + 0.0 for name, value in figures.items()}
+        rows[operator, gamma] = {
+            "operator": operator,
+            "gamma": gamma,
+            "years": stress.years,
+            **rounded,
+        }
+    yield from (rows[cell[:2]] for cell in question.cells if cell[:2] in rows)
+
+
+ANALYSIS = Analysis(
+    answer,
+    schemas.schema(
+        schemas.CELL,
+        schemas.real("hours_short_mean", "hours_short_p95", "true_mrcs_mean"),
+        schemas.real("hours_short_error", "difference", "difference_error"),
+        schemas.whole("years"),
+    ),
+    asked=lambda scenario: scenario.settings.stress,
+    key=(Stress | None, Field(None)),
+    reads=lambda operator: True,
+    uses=lambda scenario: scenario.settings.stress.model_dump(),
+)

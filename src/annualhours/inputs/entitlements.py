@@ -1,0 +1,82 @@
+"""What is left of each person's leave, and the rules that placing it must keep."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from annualhours.errors import Findings
+from annualhours.inputs.settings import Block, Leave
+from annualhours.inputs.workforce import Workforce
+from annualhours.model.leave import open_weeks, usable_starts
+from annualhours.model.limits import trailing
+from annualhours.phrases import counted
+from annualhours.problem import Flags, LeaveRules, Problem
+from annualhours.tables.headings import quoted
+
+LEAST = 0.01  # of a week; less is not worth placing
+
+
+def with_entitlements(
+    problem: Problem, leave: Leave, workforce: Workforce, findings: Findings
+) -> Problem:
+    terms, days, roster = workforce.terms, workforce.days, workforce.files.roster
+    left = (terms.entitlement - terms.booked).round(6)
+    most = leave.most_away
+    if isinstance(most, str):
+        most = max(int(float(most[:-1]) / 100 * problem.size + 1e-9), 1)
+    away = (problem.counts @ (days.leave > 0)).reshape(-1, 7).max(axis=1)[problem.ahead]
+    block = (leave.block.weeks, leave.block.first, leave.block.last) if leave.block else None
+    problem = replace(
+        problem,
+        leave=LeaveRules(block, most, tuple(away.tolist())),
+        leave_left=np.where(left >= LEAST, left, 0),
+        previous_leave=workforce.proposed,
+    )
+    assert problem.leave_left is not None
+    room = open_weeks(problem).sum(axis=1) * 1.0
+    for i in np.flatnonzero((problem.leave_left > room) & (problem.counts > 0))[:10]:
+        findings.warn(
+            f"{roster.place(problem.workers[i])}: has {counted(left[i], 'week')} of leave left, but only "
+            f"{counted(room[i], 'whole week')} in which to take it. The rest is not placed."
+        )
+    problem = replace(problem, leave_left=np.minimum(problem.leave_left, room))
+    if not leave.block:
+        return problem
+    needs = (
+        ~has_block(workforce, leave.block)
+        & (terms.entitlement >= leave.block.weeks)
+        & (problem.counts > 0)
+    )
+    length, first, last = leave.block.weeks, leave.block.first, leave.block.last
+    numbers = np.arange(1, problem.demand.shape[1] + 1)
+    # A week may be part of a block if it lies within the employment, and is ahead or was wholly off.
+    fits = (
+        (days.by_week(days.employed)[:, problem.lead :] == 1)
+        & (numbers >= first)
+        & (numbers <= last)
+    )
+    employed = fits.sum(axis=1) >= length
+    fits &= (numbers >= problem.weeks[0]) | (problem.availability[:, problem.lead :] == 0)
+    starts = trailing(1.0 * fits[:, ::-1], length)[:, ::-1] == length
+    possible = usable_starts(replace(problem, block_starts=1.0 * starts)).any(axis=1)
+    if len(lacking := np.flatnonzero(needs & ~possible & employed)):
+        i = lacking[0]
+        findings.warn(
+            f"{roster.place(problem.workers[i])}: cannot have a block of {counted(leave.block.weeks, 'week')} in weeks "
+            f"{leave.block.first} to {min(leave.block.last, problem.weeks[-1])}: "
+            f"{max(left[i], 0):g} of {terms.entitlement[i]:g} weeks are "
+            f"left to place, from week {problem.weeks[0] + problem.frozen_weeks}. Move some booked leave."
+            + f" Likewise {quoted(problem.workers[n] for n in lacking[1:9])}."
+            * (len(lacking) > 1)
+        )
+    return replace(problem, block_starts=1.0 * (starts & (needs & possible)[:, None]))
+
+
+def has_block(workforce: Workforce, block: Block) -> Flags:
+    """Whether booked leave already holds a run that long, from any day of the week."""
+    days, lead = workforce.days, 7 * workforce.lead
+    window = slice(lead + 7 * (block.first - 1), lead + 7 * block.last)
+    breaks = ((days.open - days.leave > 1e-9) | (days.working & ~days.employed))[:, window]
+    length = 7 * block.weeks
+    counted_breaks = np.pad(breaks.cumsum(axis=1), ((0, 0), (1, 0)))
+    return np.asarray((counted_breaks[:, length:] == counted_breaks[:, :-length]).any(axis=1))

@@ -1,0 +1,54 @@
+"""Tasks for weekly hours that are already fixed, chosen by the crisp objective. Always on HiGHS."""
+
+import numpy as np
+
+from annualhours.problem import Floats, Problem
+from annualhours.program import Program
+from annualhours.solvers.engine import Method
+from annualhours.solvers.highs import Highs
+
+
+class Assignment:
+    """One small program, solved again from its last basis for each year put to it.
+
+    People with the same skills are one supply of hours, and those with one task need no variable.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, weeks = problem, len(problem.weeks)
+        self.flexible = (problem.efficiency > 0).sum(axis=1) > 1
+        skills, self.kind = np.unique(
+            problem.efficiency[self.flexible], axis=0, return_inverse=True
+        )
+        self.kinds, lp = len(skills), Program()
+        self.worst = lp.variable("worst")
+        self.short = lp.variable("short", np.zeros(problem.forecast.shape))
+        hours = lp.variable("task_hours", where=np.repeat(skills[:, :, None] > 0, weeks, axis=2))
+        lp.add("worst_shortage", self.short <= self.worst)
+        lp.add("demand", (hours * skills[:, :, None]).sum(axis=0) + self.short >= 0)
+        lp.add("weekly_hours", hours.sum(axis=1) <= 0)
+        self.lp, self.engine, self.warm = lp, Highs(threads=1), False
+        self.engine.add_columns(lp.lower, lp.upper)
+        self.engine.add_rows(lp.rows())
+
+    def hours_short(self, hours: Floats, demand: Floats, seconds: float = np.inf) -> Floats:
+        """By task and week. `hours` are of all the people in each row; temporary staff keep their tasks."""
+        problem, single = self.problem, ~self.flexible
+        needed = demand - problem.efficiency[single].T @ hours[single] - problem.temporary_cover
+        if not self.kinds:
+            return np.maximum(needed, 0)
+        unit, supply = problem.counts.mean(), np.zeros((self.kinds, hours.shape[1]))
+        np.add.at(supply, self.kind, hours[self.flexible])
+        scale = max(demand.mean(), 1e-9)
+        self.engine.change_column(int(self.worst.columns[0]), -demand.ravel() / scale)
+        bounds = np.append(-needed, supply) / unit
+        self.engine.bound_rows(
+            demand.size + np.arange(len(bounds)), bounds, np.zeros(len(bounds), dtype=bool)
+        )
+        # Z, in units that make an hour cost about 1; then the hours themselves.
+        others = max(1 - problem.alpha, 1e-4) / demand.size
+        each = np.divide(scale, demand, where=demand > 0, out=np.ones_like(demand)) + 1e-4
+        costs = self.lp.costs((self.short * each).sum() + self.worst * (problem.alpha / others))
+        values = self.engine.minimise(costs, Method("dual", warm=self.warm), seconds).values
+        self.warm = True
+        return np.asarray(np.maximum(self.short.value(values), 0) * unit)

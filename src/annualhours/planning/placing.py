@@ -1,0 +1,265 @@
+"""Leave that is not booked yet, placed where it costs least cover.
+
+With leave in any share of a week the model is linear, and its optimum bounds every placement. Workers
+are then given whole weeks, some at a time, and the rest are solved again. Always on HiGHS, so that the
+placement does not depend on a licence.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from annualhours.model import leave as rules
+from annualhours.model.formulation import cost_scale
+from annualhours.model.freezing import frozen
+from annualhours.phrases import counted
+from annualhours.planning.cell import INFEASIBLE, OPTIMAL, TIME_LIMIT, Outcome
+from annualhours.planning.session import by_blocks, run
+from annualhours.problem import Floats, Problem, SolverOptions
+from annualhours.program import Program
+from annualhours.solvers.engine import Infeasible, OutOfPivots, OutOfTime
+from annualhours.solvers.highs import least_whole
+from annualhours.solvers.optimiser import Optimiser, Settings
+
+PENALTY = 1e3  # for an hour beyond a limit; an hour of cover is worth about 1
+EXACT_UP_TO = 150  # open weeks of all workers; an integer solve is then quick
+PROVED = 1e-7
+
+
+class Placement(NamedTuple):
+    status: str  # optimal only says that there is one; `bound` says how good
+    shares: Floats  # by worker and week ahead
+    z: float | None = None
+    bound: float | None = None  # None where some annual or balance limit is out of reach
+    message: str | None = None
+
+    @property
+    def gap(self) -> float:
+        return np.inf if self.z is None or self.bound is None else self.z - self.bound
+
+    def applied(self, problem: Problem) -> Problem | Outcome:
+        if self.status != OPTIMAL:
+            return Outcome(self.status, "highs", self.message)
+        return rules.with_leave(problem, self.shares)
+
+
+def place_leave(problem: Problem, options: SolverOptions) -> Placement:
+    order = np.argsort(problem.workers, kind="stable")  # so that the file's order changes nothing
+    own, none = (
+        problem.take(order, problem.counts[order]),
+        np.zeros(problem.availability[:, problem.ahead].shape),
+    )
+
+    def work(settings: Settings) -> Placement:
+        attempts = [kept_leave(own, len(own.weeks)), kept_leave(own, own.frozen_weeks)]
+        for kept in attempts[: 1 + (not np.array_equal(attempts[0], attempts[1]))]:
+            with suppress(Infeasible):
+                found = place_rest(rules.with_leave(own, kept, done=False), settings)
+                return found._replace(shares=(kept + found.shares)[np.argsort(order)].round(9))
+        return Placement(INFEASIBLE, none, message=why_not(problem))
+
+    try:
+        return run(options._replace(name="highs"), work)
+    except OutOfTime:
+        return Placement(
+            TIME_LIMIT,
+            none,
+            message=f"Placing leave stopped at the time limit of {options.time_limit:g} s. Raise solver.time_limit.",
+        )
+
+
+def kept_leave(problem: Problem, weeks: int) -> Floats:
+    """What the previous plan proposed for the next `weeks`, as far as the rules still allow it."""
+    kept = np.zeros((len(problem.workers), len(problem.weeks)))
+    if problem.previous_leave is None:
+        return kept
+    (whole, part), room = rules.to_place(problem), rules.room(problem)
+    offered = (
+        problem.previous_leave * rules.open_weeks(problem) * (np.arange(kept.shape[1]) < weeks)
+    )
+    in_block = rules.usable_starts(problem) & (
+        (offered < 1) * rules.open_weeks(problem) @ rules.block_weeks(problem).T == 0
+    )
+    for i, count in enumerate(problem.counts):
+        soon, block = (
+            np.arange(kept.shape[1]) < problem.frozen_weeks,
+            in_block[i] @ rules.block_weeks(problem),
+        )
+        best = [
+            t
+            for t in np.lexsort([~block, ~soon, -offered[i]])
+            if offered[i, t] and room[t] >= count
+        ]
+        full = [t for t in best if offered[i, t] == 1][: int(whole[i])]
+        kept[i, full] = 1
+        kept[i, [t for t in best if t not in full][:1]] = part[i]
+        room = room - count * (kept[i] > 0)
+    needs = rules.usable_starts(problem).any(axis=1)
+    kept[
+        needs & ~rules.usable_starts(rules.with_leave(problem, kept, done=False)).any(axis=1),
+        problem.frozen_weeks :,
+    ] = 0
+    return kept
+
+
+def place_rest(problem: Problem, settings: Settings) -> Placement:
+    problem = replace(problem, previous_leave=None)
+    held = frozen(rules.with_even_leave(problem))
+    near = slice(0, problem.worked.shape[1] + problem.frozen_weeks)
+    bounds: dict[str, Any] = {
+        name: np.hstack([getattr(held, name)[:, near], getattr(problem, name)[:, near.stop :]])
+        for name in ("week_min", "week_max")
+    }
+    problem = replace(problem, **bounds)
+    found = dive(problem, settings)
+    if found.gap > PROVED and rules.open_weeks(problem).sum() <= EXACT_UP_TO:
+        model, scale = rules.build_with_leave(problem, integral=True), cost_scale(problem)
+        goal = model.shortage.z * scale + model.excess * PENALTY
+        with suppress(OutOfPivots):
+            values, bound = least_whole(
+                model.lp, goal, model.away.integers, settings.deadline, nodes=2000
+            )
+            exact = placement(model, values, model.away.share.value(values), bound / scale)
+            return exact if exact.gap <= found.gap else found
+    return found
+
+
+def placement(model: rules.LeaveModel, values: Floats, shares: Floats, bound: float) -> Placement:
+    z, lawful = float(model.shortage.z.value(values)), model.excess.value(values) < 1e-5
+    return Placement(OPTIMAL, shares, round(z, 9), round(min(bound, z), 9) if lawful else None)
+
+
+def dive(problem: Problem, settings: Settings) -> Placement:
+    model, scale = rules.build_with_leave(problem, integral=False), cost_scale(problem)
+    lp, share = model.lp, model.away.share
+    goal, shares = model.shortage.z * scale + model.excess * PENALTY, np.zeros(share.shape)
+    waiting = np.add(*rules.to_place(problem)) > 0
+    rounds = iter([0.5, 0.7] if waiting.sum() > 12 else [1 / 6] * 12)
+
+    with Optimiser(lp, settings, by_blocks(problem, settings)) as optimiser:
+
+        def solve() -> float:
+            exists = share.weights[..., 0] > 0
+            columns, free = (
+                share.columns[exists, 0],
+                np.broadcast_to(waiting[:, None], exists.shape)[exists],
+            )
+            lp.lower[columns], lp.upper[columns] = shares[exists], np.where(free, 1, shares[exists])
+            optimiser.restart()
+            return optimiser.minimise(goal) / scale
+
+        bound, first = solve(), share.value(optimiser.values)
+        while waiting.any():
+            try:
+                give_weeks(problem, model, optimiser.values, shares, waiting, next(rounds, 1))
+                solve()
+            except Infeasible:  # the rules are tight, and need to be met for everyone at once
+                shares[:], waiting[:] = nearest_lawful(problem, first, settings), False
+                solve()
+        return placement(model, optimiser.values, shares, bound)
+
+
+def give_weeks(
+    problem: Problem,
+    model: rules.LeaveModel,
+    values: Floats,
+    shares: Floats,
+    waiting: np.ndarray,
+    portion: float,
+) -> None:
+    """Whole weeks for the most decided `portion` of those waiting.
+
+    What one worker's rounding takes from a task and week, the next one's gives back.
+    """
+    relaxed, starts = model.away.share.value(values), model.away.starts.value(values)
+    (whole, part), takes, usable = (
+        rules.to_place(problem),
+        rules.block_weeks(problem),
+        rules.usable_starts(problem),
+    )
+    cover = (
+        model.task_hours.value(values).sum(axis=2) * problem.efficiency + 1e-6 * problem.efficiency
+    )
+    room, owed = (
+        rules.room(problem) - problem.counts @ (shares > 0),
+        np.zeros(problem.forecast.shape),
+    )
+    decided = (relaxed**2).sum(axis=1) / np.maximum(whole + part, 1e-9)
+    batch = [i for i in np.argsort(-decided.round(6), kind="stable") if waiting[i]]
+    free = rules.open_weeks(problem)
+    for i in batch[: int(np.ceil(portion * len(batch)))]:
+        own, fits = cover[i] * problem.counts[i], free[i] & (room >= problem.counts[i])
+        score = relaxed[i] + own @ owed / (own @ own) - (relaxed[i] < 1e-3)
+        if usable[i].any():
+            needed = takes & free[i]
+            possible = usable[i] & ~(needed & ~fits).any(axis=1)
+            if not possible.any():
+                raise Infeasible
+            shares[i] = needed[
+                np.where(
+                    possible,
+                    starts[i] + needed @ score / np.maximum(needed.sum(axis=1), 1),
+                    -np.inf,
+                ).argmax()
+            ]
+        amounts = [1.0] * int(whole[i] - shares[i].sum()) + [part[i]] * int(part[i] > 0)
+        best = [
+            t for t in np.argsort(-score.round(6), kind="stable") if fits[t] and not shares[i, t]
+        ]
+        if len(best) < len(amounts):
+            raise Infeasible
+        shares[i, best[: len(amounts)]] = amounts
+        owed += own[:, None] * (relaxed[i] - shares[i])
+        room, waiting[i] = room - problem.counts[i] * (shares[i] > 0), False
+
+
+def nearest_lawful(problem: Problem, relaxed: Floats, settings: Settings) -> Floats:
+    lp = Program()
+    away = rules.add_leave(lp, problem, integral=True)
+    values = least_whole(
+        lp, (away.share * -relaxed).sum(), away.integers, settings.deadline, gap=0.05
+    )[0]
+    return np.asarray(away.share.value(values).round(9))
+
+
+def crowded(problem: Problem) -> str | None:
+    """Why most_away leaves no placement, where counting the weeks shows it."""
+    if not (problem.leave and problem.leave.most_away):
+        return None
+    whole, part = rules.to_place(problem)
+    wanted = whole + (part > 0)
+    places = np.minimum(
+        rules.room(problem), (problem.counts * (wanted > 0)) @ rules.open_weeks(problem)
+    )
+    return why_not(problem) if problem.counts @ wanted > places.sum() else None
+
+
+def why_not(problem: Problem) -> str:
+    """Only most_away can leave no placement: each person's own leave is known to fit."""
+    assert problem.leave
+    (whole, part), free, room = (
+        rules.to_place(problem),
+        rules.open_weeks(problem),
+        rules.room(problem),
+    )
+    wanted, most = whole + (part > 0), problem.leave.most_away or 0
+    places = np.minimum(room, (problem.counts * (wanted > 0)) @ free)
+    text = f"Leave cannot be placed with at most {counted(most, 'worker')} away at once (leave.most_away): "
+    if (largest := problem.counts[wanted > 0].max()) > most:
+        return f"{text}a group of {largest} takes its leave together. Split its row, or raise most_away."
+    text += (
+        f"{counted(int(problem.counts @ wanted), 'week')} are left to take, "
+        f"and booked leave has left room for {places.sum():,.0f}."
+    )
+    if problem.leave.block and (usable := rules.usable_starts(problem)).any():
+        length, first, last = problem.leave.block
+        needed = np.where(usable, (free * 1.0) @ rules.block_weeks(problem).T, np.inf).min(axis=1)
+        window = (problem.weeks >= first) & (problem.weeks <= last)
+        text += (
+            f" The blocks of {counted(length, 'week')} need "
+            f"{problem.counts @ np.where(usable.any(axis=1), needed, 0):,.0f} of the "
+            f"{places[window].sum():,.0f} in weeks {first} to {min(last, problem.weeks[-1])}, unbroken."
+        )
+    return f"{text} Raise most_away{', or widen the block' * bool(problem.leave.block)}."

@@ -1,0 +1,79 @@
+"""The leave that was placed, in words and as a figure."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from annualhours.phrases import counted, spans
+from annualhours.reporting.figures import style
+from annualhours.reporting.results import Key, Results
+from annualhours.reporting.views import Options, Section
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+PROVED = 1e-7
+
+
+def quality(z: float, bound: float) -> str:
+    if pd.isna(bound):
+        return "Some annual or balance limit is out of reach, so it is not known how near the best this placement is."
+    if z - bound <= PROVED:
+        return "No placement covers demand better, by the measure that the plan itself uses."
+    return (
+        "A better placement may exist, but not by more than "
+        f"{100 * (z - bound):.2g} percentage points: this one scores "
+        f"{z:.2%} short, mostly by its worst task and week, and none can score below {bound:.2%}."
+    )
+
+
+def section(results: Results, key: Key, options: Options) -> Section:
+    about, leave = results.part("placement", key).iloc[0], results.part("leave", key)
+    title = "Proposed leave"
+    if about.status != "optimal":
+        return Section("leave", title, [about.message])
+    if leave.empty:
+        return Section("leave", title, ["There is no leave left to place."])
+    workers = results.part("inputs/workers", key).set_index("worker")
+    people = workers["count"][leave.worker].to_numpy()
+    lines = [
+        f"{counted(round(people @ leave.share, 1), 'week')} of "
+        "leave not yet booked are placed to spare the busy weeks.",
+        quality(about.z, about.bound),
+    ]
+    rows = []
+    for worker, own in leave.groupby("worker", sort=False):
+        parts = [f"{row.share:.0%} of week {row.week}" for row in own[own.share < 1].itertuples()]
+        weeks = [spans(own.week[own.share == 1].tolist(), most=None), *parts]
+        rows.append(
+            [
+                worker,
+                f"{workers.booked[worker].sum():.3g}",
+                f"{own.share.sum():.3g}",
+                ", ".join(filter(None, weeks)),
+            ]
+        )
+    hint = "These weeks are proposals. Once agreed, add them to the absences."
+    return Section(
+        "leave", title, lines, hint, [["Worker", "Weeks booked", "Weeks proposed", "Which"], *rows]
+    )
+
+
+def figure(results: Results) -> "Figure":
+    panels, scenarios = style.scenario_panels(results, "Week", "People on leave")
+    for key, axes in scenarios:
+        workers, leave = (
+            results.part("inputs/workers", key).set_index("worker"),
+            results.part("leave", key),
+        )
+        booked = workers["count"].to_numpy() @ np.stack(workers.booked)
+        placed = np.bincount(
+            leave.week - 1, workers["count"][leave.worker].to_numpy() * leave.share, len(booked)
+        )
+        weeks = np.arange(1, len(booked) + 1)
+        axes.bar(weeks, booked, color=style.GREY, label="booked")
+        axes.bar(weeks, placed, bottom=booked, color=style.GREEN, label="proposed")
+        style.mark_weeks(axes)
+    return panels.finish()

@@ -1,0 +1,104 @@
+"""How each plan fares in sampled years, in words and as a figure."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from annualhours.reporting.figures import style
+from annualhours.reporting.results import Key, Results, of_cell
+from annualhours.reporting.views import Options, Section
+from annualhours.reporting.words import NOTICED, hours
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+MARGIN = 1.96  # standard errors, for 95%
+
+
+def section(results: Results, key: Key, options: Options) -> Section:
+    stress, title = results.part("stress", key), "If the forecast is wrong, or people fall ill"
+    rows = [
+        (name, cell, own.iloc[0]) for name, cell in options if len(own := of_cell(stress, cell))
+    ]
+    if not rows:
+        return Section("stress", title, [])
+    first, cell, row = rows[0]
+    lines = [
+        f"{first} is {hours(cell.hours_short)} short of the forecast. "
+        f"In the sampled years it is {hours(row.hours_short_mean)} "
+        f"short on average, and {hours(row.hours_short_p95)} or more in one year of twenty.",
+        *(compared(name, first, own) for name, _, own in rows[1:6]),
+    ]
+    hint = (
+        f"Every option meets the same {row.years:,} sampled years. "
+        "Weekly hours stay as planned, and tasks are assigned anew. "
+        "Each ± is the sampling error, at 95%."
+    )
+    table = [
+        [
+            name,
+            hours(cell.hours_short),
+            f"{hours(row.hours_short_mean)} ± {hours(MARGIN * row.hours_short_error)}",
+            hours(row.hours_short_p95),
+            f"{row.true_mrcs_mean:.1%} short",
+        ]
+        for name, cell, row in rows
+    ]
+    headings = [
+        "Option",
+        "Short as forecast",
+        "Short on average",
+        "In a bad year",
+        "Worst task and week, on average",
+    ]
+    return Section("stress", title, lines, hint, [headings, *table])
+
+
+def compared(name: str, first: str, row: Any) -> str:
+    margin = MARGIN * row.difference_error
+    if abs(row.difference) <= max(margin, NOTICED):
+        return f"{name} cannot be told from {first}: they differ by {hours(abs(row.difference))} ± {hours(margin)}."
+    return (
+        f"{name} is {hours(abs(row.difference))} ± {hours(margin)} "
+        f"{'more' if row.difference > 0 else 'less'} short than {first}, on average."
+    )
+
+
+def figure(results: Results) -> "Figure":
+    panels, scenarios = style.scenario_panels(
+        results, "Operator, at the γ with the lowest mean", "Hours short in a year"
+    )
+    for key, axes in scenarios:
+        stress = results.part("stress", key)
+        best = stress.loc[stress.groupby("operator", sort=False).hours_short_mean.idxmin()]
+        planned = [
+            of_cell(results.plans(key), row).hours_short.iloc[0] for row in best.itertuples()
+        ]
+        places = np.arange(len(best))
+        axes.bar(
+            places, best.hours_short_mean, 0.6, color=style.SKY, label="mean of the sampled years"
+        )
+        axes.errorbar(
+            places,
+            best.hours_short_mean,
+            MARGIN * best.hours_short_error,
+            fmt="none",
+            color=style.BLACK,
+            capsize=3,
+            label="its 95% interval",
+        )
+        axes.plot(
+            places,
+            best.hours_short_p95,
+            "v",
+            color=style.VERMILION,
+            markersize=5,
+            label="one year in twenty",
+        )
+        axes.plot(places, planned, "o", color=style.BLUE, label="as forecast")
+        style.mark_operators(axes, best.operator)
+        style.from_zero(axes)
+        if best.empty:
+            style.say_empty(axes)
+    return panels.finish()

@@ -1,0 +1,183 @@
+"""Where a table's header is, and the headings that other systems use for our columns."""
+
+import difflib
+import re
+from collections.abc import Callable, Collection, Iterable
+from typing import NamedTuple
+
+from annualhours.errors import InputError
+from annualhours.inputs.keys import name_key
+from annualhours.inputs.settings import Source
+from annualhours.tables import dates, numerals
+from annualhours.tables.grid import Grid, as_text
+
+HEADER_WITHIN = 50  # rows that are not empty
+PERSON = "employee|emp|worker|staff|person|personnel|agent|user|colleague|team_member|staff_member|member"
+USUAL = {  # the first pattern that fits wins
+    "worker": [
+        rf"({PERSON}|payroll|badge)_?(id|no|nr|num|number|code|ref|#)",
+        rf"{PERSON}|mitarbeiter(in)?|medewerker|salarié|matricule|personalnummer",
+        rf"(({PERSON}|full|display)_?)?name|naam|nom",
+        "id",
+    ],
+    "count": ["head_?count"],
+    "task": ["activity|queue|skill"],
+    "fte": ["fte_?(%|percent|percentage)|%_?fte|full_time_equivalent|wte"],
+    "start": [
+        "(employment_|contract_)?start(_?date)?|hire_?date|date_of_(hire|joining)|date_(hired|joined)|hired|joined|join(ing)?_date"
+    ],
+    "end": [
+        "(employment_|contract_)?end(_?date)?|(termination|leaving|exit)_?date|date_of_(termination|leaving)|last_(working_)?day|left"
+    ],
+    "working_days": ["work_?days|days_worked"],
+    "balance": ["opening_balance"],
+    "from": [
+        "((leave|absence)_?)?(start|from|begin)(s|_?date|_?day)?|date_?(from|start)|first_day|von|van|début"
+    ],
+    "to": [
+        "((leave|absence)_?)?(end|to|until|till)(s|_?date|_?day)?|date_?(to|end)|last_day|bis|tot|fin"
+    ],
+    "date": ["(work|shift|leave|absence|entry)_?date|date_worked|day|datum"],
+    "week": ["iso_week|week_?(number|no|nr)|kw|wk"],
+    "year": ["iso_year|jahr|jaar|année"],
+    "kind": [
+        "((leave|absence|time_off|request)_?)?(type|kind|category)|type_of_(leave|absence)",
+        "((leave|absence)_?)?reason",
+    ],
+    "status": ["((leave|absence|approval|request)_?)?(status|state)|approv(al|ed)"],
+    "days": [
+        "((no|number)_of_|total_|leave_|working_|duration_(in_)?)?days(_(taken|off|requested))?"
+    ],
+    "hours": [
+        "((no|number)_of_|total_|leave_|worked_|duration_(in_)?)?(hours|hrs)(_(taken|off|requested|worked))?"
+    ],
+}
+
+
+class Header(NamedTuple):
+    grid: Grid
+    place: int  # of its last row in the grid
+    headings: list[str]
+    rows: int = 1
+
+
+def column_key(name: str) -> str:
+    """For the columns that the product names: `Week Min` and `week-min` are `week_min`."""
+    return re.sub(r"[ -]", "_", name_key(as_text(name)))
+
+
+def is_usual(key: str, pattern: str) -> bool:
+    return bool(re.fullmatch(pattern, re.sub(r"[_.:()*?]+", "_", key).strip("_")))
+
+
+def quoted(names: Iterable[object]) -> str:
+    return ", ".join(f'"{as_text(str(name))}"' for name in names)
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    spelling = {name_key(option): option for option in known}
+    close = difflib.get_close_matches(name_key(name), spelling, 1, 0.7)
+    return f' Did you mean "{spelling[close[0]]}"?' if close else ""
+
+
+def find_header(grids: list[Grid], source: Source, names: Collection[str]) -> Header:
+    """Of the one table with a column among `names` or, failing that, a usual heading for one."""
+    if source.sheet:
+        named = [g for g in grids if name_key(g.sheet or "") == name_key(source.sheet)]
+        if not (named := named or [g for n, g in enumerate(grids, 1) if str(n) == source.sheet]):
+            raise InputError(
+                f'{source.file}: has no sheet "{source.sheet}", only {quoted(g.sheet for g in grids)}.'
+            )
+        grids = named
+    tops = [(grid, grid.top(HEADER_WITHIN)) for grid in [g for g in grids if not g.hidden] or grids]
+    given = [
+        heading for name, heading in source.columns.items() if heading and column_key(name) in names
+    ]
+    wanted, usual = (
+        set(map(column_key, given or names)),
+        [] if given else USUAL["worker"] * ("worker" in names),
+    )
+    searches = [lambda top: keyed_row(top, wanted.__contains__)]
+    searches += [
+        lambda top: keyed_row(top, lambda key: any(is_usual(key, pattern) for pattern in usual))
+    ]
+    searches += [lambda top: dated_row(top, source.language)] * (
+        {"date", "week"} <= set(names) and not given
+    )
+    for search in searches:
+        found = [(grid, top, place) for grid, top in tops if (place := search(top))]
+        if len(found) > 1:
+            raise InputError(
+                f"{source.file}: the sheets {quoted(f[0].sheet for f in found)} could each be meant. Set sheet."
+            )
+        if found:
+            return header_at(*found[0])
+    rows = [(grid.numbers[0], top[0]) for grid, top in tops if top]
+    begins = (
+        f"Row {rows[0][0]} has {quoted(list(filter(None, rows[0][1]))[:8])}."
+        if rows
+        else "The file is empty."
+    )
+    advice = f" Name it as in columns: {{{next(iter(names))}: its heading}}." * bool(
+        rows and not given
+    )
+    listed = " or ".join(f'"{name}"' for name in list(given or names)[:2])
+    raise InputError(f"{source.file}: no header with a column {listed}. {begins}{advice}")
+
+
+def keyed_row(top: list[list[str]], fits: Callable[[str], bool]) -> tuple[int, int] | None:
+    """The widest early row with such a heading, and that heading's column."""
+    found = [
+        (n, c)
+        for n, row in enumerate(top)
+        for c, cell in enumerate(row)
+        if cell and fits(column_key(cell))
+    ]
+    worded = [(n, c) for n, c in found if n == found[0][0] or not is_data(top[n])]
+    several = [(n, c) for n, c in found if sum(map(bool, top[n])) > 2][:1]
+    return max(worded + several, key=lambda at: (sum(map(bool, top[at[0]])), -at[0]), default=None)
+
+
+def dated_row(top: list[list[str]], language: str | None) -> tuple[int, int] | None:
+    """A row of weeks or dates, above amounts; or else the row above the first date."""
+
+    def timed(row: list[str]) -> list[int]:
+        weeks = [bool(dates.WEEK_NUMBER.fullmatch(cell)) and cell[0].isalpha() for cell in row]
+        return [c for c, cell in enumerate(row) if weeks[c] or dates.looks_dated(cell, language)]
+
+    for n in range(len(top) - 1):
+        above, below = timed(top[n]), timed(top[n + 1])
+        if len(above) > 1 and not below and is_data(top[n + 1]):
+            return n, above[0]
+        if below and not above and sum(map(bool, top[n])) >= min(sum(map(bool, top[n + 1])), 2):
+            return n, below[0]
+    return None
+
+
+def is_data(row: list[str]) -> bool:
+    return any(numerals.looks_numeric(cell) or dates.looks_dated(cell) for cell in row if cell)
+
+
+def header_at(grid: Grid, top: list[list[str]], at: tuple[int, int]) -> Header:
+    """A header may have a second row, of words, with nothing new under the key column."""
+    place, key = at
+    upper, lower = (
+        list(map(as_text, top[n])) if 0 <= n < len(top) else [] for n in (place, place + 1)
+    )
+    if not (lower and lower[key] in ("", upper[key]) and upper[key] and not is_data(lower)):
+        above = top[place - 1] if place and sum(map(bool, top[place - 1])) > 1 else []
+        names = [cell for cell in upper if cell]
+        gaps = any(high and not low for high, low in zip(above, upper, strict=False))
+        if not above or is_data(above) or (len(set(names)) == len(names) and not gaps):
+            return Header(grid, place, upper)
+        place, upper, lower = place - 1, list(map(as_text, above)), upper
+    headings, group = [], ""
+    for c, (high, low) in enumerate(zip(upper, lower, strict=True)):
+        group, spans = (
+            high or group,
+            not high or (c + 1 < len(upper) and not upper[c + 1] and lower[c + 1]),
+        )
+        if low and lower.count(low) > 1:  # such as Min and Max under Week and Year, or units
+            low = f"{group} {low}" if spans else high
+        headings.append(low or high)
+    return Header(grid, place + 1, headings, rows=2)

@@ -1,0 +1,122 @@
+"""The names of months and weekdays in any language, from Babel."""
+
+import re
+import unicodedata
+from functools import cache
+from typing import Any, NamedTuple
+
+# Tried in turn when a file names no language.
+USUAL = [
+    "en",
+    "fr",
+    "de",
+    "nl",
+    "es",
+    "it",
+    "pt",
+    "da",
+    "sv",
+    "nb",
+    "fi",
+    "pl",
+    "cs",
+    "sk",
+    "hu",
+    "ro",
+    "hr",
+    "sl",
+    "et",
+    "lv",
+    "lt",
+    "tr",
+    "el",
+    "ru",
+    "uk",
+    "de_AT",
+]
+FILLERS = {
+    "de",
+    "del",
+    "den",
+    "of",
+    "the",
+    "st",
+    "nd",
+    "rd",
+    "th",
+    "er",
+    "le",
+    "am",
+    "г",
+    "r",
+    "m",
+    "d",
+}
+
+
+class Language(NamedTuple):
+    months: dict[str, int]
+    weekdays: set[str]
+
+
+def words(text: str) -> list[str]:
+    """Its letters, without case or accents."""
+    plain = "".join(
+        c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c)
+    )
+    return re.findall(r"[^\W\d_]+", plain)
+
+
+@cache
+def language(code: str) -> Language:
+    """Raises ValueError for one that Babel does not know."""
+    from babel import Locale, UnknownLocaleError
+
+    try:
+        locale = Locale.parse(code.replace("-", "_"))
+    except (UnknownLocaleError, ValueError):
+        raise ValueError(
+            f"{code} is not a known language. Give its code, such as fr or de-AT"
+        ) from None
+
+    def named(table: Any, widths: tuple[str, ...]) -> list[tuple[str, int]]:
+        forms = (table[use][width] for use in ("format", "stand-alone") for width in widths)
+        return [
+            (max(own, key=len), n)
+            for form in forms
+            for n, name in form.items()
+            if (own := words(name))
+        ]
+
+    months = dict(named(locale.months, ("wide", "abbreviated")))
+    starts: dict[str, set[int]] = {}
+    for name, number in months.items():
+        for length in range(3, len(name)):
+            starts.setdefault(name[:length], set()).add(number)
+    short = {start: min(numbers) for start, numbers in starts.items() if len(numbers) == 1}
+    days = {name for name, _ in named(locale.days, ("wide", "abbreviated", "short"))}
+    extra = {"mrz": 3} if locale.language == "de" else {}  # as Excel writes it
+    return Language(short | months | extra, days | {day[:n] for day in days for n in (3, 4)})
+
+
+def month_in(found: list[str], code: str) -> int | None:
+    """The month that these words name, or 0 if they name only a weekday. None if any is unknown."""
+    months, weekdays = language(code)
+    named = [word for word in found if word in months]
+    others = list(found)
+    if named:
+        others.remove(named[-1])  # an earlier one may be a weekday, as mar. is in French
+    if any(word not in weekdays and word not in FILLERS and word != "feira" for word in others):
+        return None
+    return months[named[-1]] if named else 0
+
+
+def languages_for(phrases: set[tuple[str, ...]]) -> list[str]:
+    """The usual languages that read them all, one for each different reading. English alone if it does."""
+    readings: dict[tuple[int | None, ...], str] = {}
+    for code in USUAL:
+        if None not in (months := tuple(month_in(list(phrase), code) for phrase in phrases)):
+            readings.setdefault(months, code)
+            if code == "en":
+                break
+    return [code for months, code in readings.items() if any(months) or len(readings) == 1]

@@ -1,0 +1,332 @@
+"""A table under its header. It keeps account of the columns used and the rows left out."""
+
+import copy
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import TypeVar
+
+import numpy as np
+import pyarrow as pa
+
+from annualhours.errors import Findings, InputError
+from annualhours.inputs.keys import name_key
+from annualhours.inputs.settings import Source
+from annualhours.phrases import counted, spans
+from annualhours.problem import Flags, Ints
+from annualhours.tables import numerals
+from annualhours.tables.grid import FAULT, as_text, distinct, filled
+from annualhours.tables.headings import USUAL, Header, column_key, did_you_mean, is_usual, quoted
+
+T = TypeVar("T")
+SAMPLE = 2000  # rows that say what kind of column one is
+MOST_FAULTS = 2000  # different values in a column; the rest are not tried
+
+
+class Table:
+    """Rows count from 0 among those still kept."""
+
+    def __init__(self, header: Header, source: Source, findings: Findings) -> None:
+        self.grid = grid = header.grid
+        self.source, self.findings, self.errors_before = source, findings, len(findings.errors)
+        self.label = source.file + (f', sheet "{grid.sheet}"' if grid.sheet else "")
+        self.header_row = int(grid.numbers[header.place])
+        self.header = header.headings[
+            : max(c for c, name in enumerate(header.headings) if name) + 1
+        ]
+        self.keys = list(map(column_key, self.header))
+        self.numbers = grid.numbers[header.place + 1 :]
+        self.cells = [column[header.place + 1 :] for column in grid.columns]
+        self.rows_given = len(self)
+        self.origins: tuple[Collection[int], Ints] | None = None  # of a melted table's cells
+        self.used: dict[int, str] = {}
+        self.causes: dict[str, tuple[int, list[str], int]] = {}
+        if not len(self):
+            self.note("has no rows below its header.")
+        if header.place >= header.rows:
+            self.note(f"the header is row {self.header_row}; what is above it is skipped.")
+        self.check_overflow(header.place)
+        self.rename(source.columns)
+        self.select(source.where)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    @property
+    def columns(self) -> range:
+        return range(len(self.header))
+
+    @property
+    def unused(self) -> list[int]:
+        return [column for column in self.columns if column not in self.used]
+
+    @property
+    def sound(self) -> bool:
+        """No fault so far, so checks across rows would not just echo one."""
+        return len(self.findings.errors) == self.errors_before
+
+    def place(self, row: int | None = None, column: int | None = None) -> str:
+        """A `row` of None is the header."""
+        place = f"{self.label}, row {self.header_row if row is None else self.numbers[row]}"
+        if column is None:
+            return place
+        if self.origins and row is not None and column in self.origins[0]:
+            column = int(self.origins[1][row])
+        name = self.header[column] if column < len(self.header) else ""
+        return place + (f', column "{name}"' if name else f", column {column + 1}")
+
+    def note(self, text: str) -> None:
+        self.findings.note(f"{self.label}: {text}")
+
+    def warn(self, column: int | None, text: str) -> None:
+        place = self.label + (
+            "" if column is None else f', column "{self.header[column] or column + 1}"'
+        )
+        self.findings.warn(f"{place}: {text}")
+
+    def error(self, column: int | None, cause: str) -> None:
+        self.findings.errors.append(f"{self.place(None, column)}: {cause}")
+
+    def fault(
+        self,
+        rows: Flags | Ints,
+        column: int | None,
+        cause: str | Callable[[int], str],
+        kind: str = "",
+    ) -> None:
+        """One message for each cause, however many rows and columns have it."""
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        if not len(rows):
+            return
+        text = cause if isinstance(cause, str) else cause(int(rows[0]))
+        kind, errors = (
+            kind or re.sub(r'"[^"]*"|-?\d[\d.,:-]*| Did you mean.*?\?', "", text),
+            self.findings.errors,
+        )
+        if kind not in self.causes:
+            errors.append(f"{self.place(int(rows[0]), column)}: {text}")
+            self.causes[kind], rows = (len(errors) - 1, [errors[-1]], 0), rows[1:]
+        at, shown, more = self.causes[kind]
+        for row in rows[: 9 - len(shown)].tolist():
+            value = "" if column is None else as_text(self.cells[column][row].as_py())[:30]
+            shown.append(f'{self.numbers[row]} ("{value}")' if value else str(self.numbers[row]))
+        self.causes[kind] = at, shown, (more := more + len(rows))
+        if more:
+            errors[at] = (
+                f"{shown[0]} Likewise {more:,} more, in row {', '.join(shown[1:])}{', ...' if more > 8 else '.'}"
+            )
+
+    def check_overflow(self, place: int) -> None:
+        """An unquoted decimal comma pushes the rest of its row to the right, perhaps only into blanks."""
+        width, beyond, numeric = len(self.header), *np.zeros((2, len(self)), dtype=bool)
+        for cells in self.cells[width:]:
+            codes, values = distinct(cells)
+            beyond |= filled(cells)
+            numeric |= np.array(list(map(numerals.looks_numeric, values)), dtype=bool)[codes]
+        self.cells, extra = self.cells[:width], self.cells[width:]
+        if self.grid.delimiter == "," and self.grid.fields is not None and len(self):
+            own, fields = self.grid.fields[place], self.grid.fields[place + 1 :]
+            numeric = beyond | ((fields > own) & (np.ptp(fields) > 0))
+            cause = f"the row has more fields than the header's {width}. A value with a comma needs quotes."
+            for row in np.flatnonzero(numeric)[:1].tolist():
+                self.fault(numeric, None, cause)
+                self.findings.errors[-1] = self.findings.errors[-1].replace(
+                    ": the row", f", column {fields[row]}: the row", 1
+                )
+        elif numeric.any():
+            last = max(c for c, cells in enumerate(extra) if cells[int(numeric.argmax())].as_py())
+            self.findings.errors.append(
+                f"{self.place(int(numeric.argmax()), width + last)}: "
+                f'"{as_text(extra[last][int(numeric.argmax())].as_py())}" has no heading.'
+            )
+        elif beyond.any():
+            self.note("text to the right of the last heading is not used.")
+        self.keep(~numeric)
+
+    def rename(self, columns: Mapping[str, str | None]) -> None:
+        """A column that has one of our names, but is not the one meant, loses that name."""
+        given = {
+            column_key(name): heading and self.require(heading, use=False)
+            for name, heading in columns.items()
+        }
+        self.keys = ["" if key in given else key for key in self.keys]
+        for name, column in given.items():
+            if isinstance(column, int):
+                self.keys[column] = name
+        self.named = set(given)
+
+    def select(self, where: Mapping[str, Sequence[str | None]]) -> None:
+        self.selected = set[int]()
+        for heading, wanted in where.items():
+            column = self.require(heading, use=False)
+            self.selected.add(column)
+            codes, values = self.labels(column)
+            keys, present = {name_key(value or "") for value in wanted}, set(map(name_key, values))
+            for value in (value or "" for value in wanted if name_key(value or "") not in present):
+                hint = did_you_mean(value, values[:SAMPLE]) or f" It has {quoted(values[:6])}."
+                if not keys & present and len(self):
+                    raise InputError(
+                        f'{self.place(None, column)}: where keeps no row, as none has "{value}".{hint}'
+                    )
+                self.warn(column, f'where names "{value}", which no row has.{hint}')
+            dropped = np.array([name_key(value) not in keys for value in values], dtype=bool)[codes]
+            self.leave_out(dropped, f'with another "{self.header[column]}" than where names')
+
+    def find(
+        self, name: str, usual: bool = True, fits: Callable[[int], bool] = lambda _: True
+    ) -> int | None:
+        """The column of our name, or else an unused one with a usual heading for it that `fits`."""
+        found = self.candidates(name, usual, fits)
+        if len(found) > 1 and self.keys[found[0]] == self.keys[found[1]]:
+            self.error(found[1], "this heading appears twice.")
+        return self.use(found[0], name) if found else None
+
+    def candidates(
+        self, name: str, usual: bool = True, fits: Callable[[int], bool] = lambda _: True
+    ) -> list[int]:
+        own = [
+            c
+            for c in self.columns
+            if self.keys[c] == column_key(name) and self.used.get(c, name) == name
+        ]
+        patterns = USUAL.get(name, []) if usual and not own and name not in self.named else []
+        others = (c for pattern in patterns for c in self.unused if is_usual(self.keys[c], pattern))
+        return own or [column for column in dict.fromkeys(others) if fits(column)]
+
+    def use(self, column: int, role: str) -> int:
+        self.used[column] = role
+        return column
+
+    def require(self, name: str, use: bool = True) -> int:
+        """Without `use`, `name` is a heading as the file has it."""
+        written = [c for c in self.columns if column_key(self.header[c]) == column_key(name)]
+        found = [self.find(name)] if use else written or self.candidates(name)
+        if not found or found[0] is None:
+            hint = did_you_mean(name, self.header) or f" It has {quoted(self.header[:12])}."
+            raise InputError(f'{self.place()}: no column "{name}".{hint}')
+        if len(found) > 1:
+            self.error(found[1], "this heading appears twice.")
+        return found[0]
+
+    def keep(self, wanted: Flags) -> None:
+        if not wanted.all():
+            self.numbers, self.cells = (
+                self.numbers[wanted],
+                [cells.filter(wanted) for cells in self.cells],
+            )
+            self.origins = self.origins and (self.origins[0], self.origins[1][wanted])
+
+    def leave_out(self, rows: Flags, why: str) -> None:
+        if rows.any():
+            self.note(
+                f"{counted(int(rows.sum()), 'value' if self.origins else 'row')} {why} left out."
+            )
+            self.keep(~rows)
+
+    def melted(self, columns: Sequence[int], heading: str, value: str) -> "Table":
+        """With a row for each cell of `columns`: its heading and its value are two new columns."""
+        long, size, rest = copy.copy(self), len(self), [c for c in self.columns if c not in columns]
+        again, each = (
+            np.tile(np.arange(size), len(columns)),
+            np.repeat(np.arange(len(columns)), size),
+        )
+        long.numbers, blank = self.numbers[again], pa.repeat("", len(again))
+        long.cells = [self.cells[c].take(again) if c in rest else blank for c in self.columns]
+        long.cells += [
+            pa.array([self.header[c] for c in columns]).take(each),
+            pa.concat_arrays([self.cells[c] for c in columns]),
+        ]
+        long.header, long.keys = [*self.header, heading, value], [*self.keys, heading, value]
+        long.origins = long.columns[-2:], np.array(columns)[each]
+        long.used = self.used | dict.fromkeys(columns, "a week")
+        return long
+
+    def sample(self, column: int) -> list[str]:
+        return [cell for cell in self.cells[column][:SAMPLE].to_pylist() if cell]
+
+    def mostly(self, column: int, test: Callable[[str], object]) -> bool:
+        values = Counter(self.sample(column)[:400])
+        passing = sum(
+            times for value, times in values.items() if value.startswith(FAULT) or test(value)
+        )
+        return bool(values) and 2 * passing >= values.total()
+
+    def labels(self, column: int) -> tuple[Ints, list[str]]:
+        codes, values = distinct(self.cells[column])
+        return codes, list(map(as_text, values))
+
+    def parse(
+        self,
+        column: int,
+        read: Callable[[str], T],
+        blank: str | None,
+        cells: pa.Array | None = None,
+    ) -> tuple[Ints, list[T | None]]:
+        """Each different value as read, and each row's place among them. None is a blank or a fault.
+
+        `blank` is the error for a blank, if it is one. `cells` stand in for the column's own.
+        """
+        codes, texts = distinct(self.cells[column] if cells is None else cells)
+        values: list[T | None] = [None] * len(texts)
+        causes: dict[str, dict[int, str]] = {}
+        failed = 0
+        for n, text in enumerate(texts):
+            try:
+                if text.startswith(FAULT) or (blank and not text):
+                    raise ValueError(text[1:] or blank)
+                values[n] = read(text) if text else None
+            except ValueError as error:
+                causes.setdefault(re.sub(r'"[^"]*"|[-\d.,]+', "", str(error)), {})[n] = str(error)
+                if (failed := failed + 1) == MOST_FAULTS:
+                    break
+        for own in causes.values():
+            self.fault(np.isin(codes, list(own)), column, next(iter(own.values())))
+        return codes, values
+
+    def names(self, column: int, blank: str | None = "is blank.") -> tuple[Ints, list[str]]:
+        codes, values = self.parse(column, as_text, blank)
+        return codes, [value or "" for value in values]
+
+    def close(
+        self,
+        doubt: Callable[[int], str | None] = lambda _: None,
+        known: Iterable[str] | None = None,
+    ) -> None:
+        """Say what was read. `doubt` says why an unused column could change the answer, if it could."""
+        for name in sorted(self.named - set(known)) if known is not None else ():
+            self.error(
+                None,
+                f'columns names "{name}", which this table does not have.{did_you_mean(name, known or ())}',
+            )
+        harmless = []
+        for column in (c for c in self.unused if c not in self.selected):
+            if why := self.sample(column) and doubt(column):
+                self.warn(column, f"is not used, but {why}")
+            else:
+                harmless.append(self.header[column] or column + 1)
+        if harmless:
+            more = f" and {len(harmless) - 8} more" if len(harmless) > 8 else ""
+            self.note(f"columns not used: {quoted(harmless[:8])}{more}.")
+        if hidden := sorted(self.grid.hidden_rows.intersection(self.numbers.tolist())):
+            self.warn(
+                None,
+                f"hidden row {spans(hidden)} was read. Delete what should not count, or unhide it.",
+            )
+        if hidden := sorted(self.grid.hidden_columns.intersection(self.used)):
+            self.warn(
+                None,
+                f"hidden column {quoted(self.header[c] for c in hidden)} was read. "
+                "Delete what should not count, or unhide it.",
+            )
+        roles: dict[str, list[str]] = {}
+        for column, role in sorted(self.used.items()):
+            if not (self.origins and column in self.origins[0]):
+                roles.setdefault(role, []).append(self.header[column])
+        taken = (
+            f"{role}: {quoted(own) if len(own) < 9 else quoted(own[:1]) + ' to ' + quoted(own[-1:])}"
+            for role, own in roles.items()
+        )
+        rows = len(np.unique(self.numbers)) if self.origins else len(self)
+        self.findings.read(
+            f"{self.label}: {rows:,} of {counted(self.rows_given, 'row')}; {'; '.join(taken)}"
+        )

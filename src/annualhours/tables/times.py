@@ -1,0 +1,232 @@
+"""Columns of weeks, months or dates, laid onto the study's calendar."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from annualhours.inputs.year import Year
+from annualhours.problem import Flags, Ints
+from annualhours.tables import dates, months
+from annualhours.tables.amounts import amounts
+from annualhours.tables.dates import UNTIMED, Kind, Spelling, When
+from annualhours.tables.grid import distinct, matches
+from annualhours.tables.table import SAMPLE, Table
+
+
+class Times(NamedTuple):
+    """For each row. `day` is the ordinal of the first day that it covers."""
+
+    kind: Ints
+    day: Ints
+    clock: Ints
+
+    @property
+    def known(self) -> Flags:
+        return self.kind != Kind.NONE
+
+    @property
+    def end(self) -> Ints:
+        """The day after the last."""
+        lengths = np.where(self.kind == Kind.DAY, 1, 7)
+        monthly = self.kind == Kind.MONTH
+        firsts, places = np.unique(self.day[monthly], return_inverse=True)
+        lengths[monthly] = np.array(list(map(dates.days_in_month, firsts.tolist())), dtype=int)[
+            places
+        ]
+        return self.day + lengths
+
+    def week(self, year: Year) -> Ints:
+        """An ISO week falls where most of its days do."""
+        return (self.day + 3 * (self.kind == Kind.ISO_WEEK) - year.origin) // 7 + 1
+
+    def at(self, rows: Flags | Ints) -> "Times":
+        return Times(*(array[rows] for array in self))
+
+
+def read_times(
+    table: Table,
+    columns: Sequence[int],
+    year: Year,
+    blank: str | None = "is blank.",
+    year_first: bool = False,
+) -> list[Times]:
+    """The columns share a language, and an order of day and month.
+
+    With `year_first`, dates that fall in the calendar only if the year comes first are refused.
+    """
+    split = {column: without_clocks(table.cells[column]) for column in columns}
+    texts = [
+        text for days, _ in split.values() for text in days.unique()[: 20 * SAMPLE].to_pylist()
+    ]
+    spelling = spelling_of(table, columns[0], texts)
+    found = []
+    for column, (days, clocks) in split.items():
+        own = spelling._replace(period=period_of(table, column), serials=year.dated)
+        codes, whens = table.parse(column, partial(dates.parse_when, spelling=own), blank, days)
+        times = laid_out(whens, year).at(codes)
+        times = times._replace(clock=np.where(clocks == UNTIMED, times.clock, clocks))
+        found.append(with_years(table, column, times, year))
+        dated = found[-1].kind > Kind.WEEK
+        if not year.dated and dated.any():
+            table.fault(
+                np.flatnonzero(dated)[:1], column, "dates need the key calendar.start in the study."
+            )
+            found[-1].kind[:] = Kind.NONE
+    if year_first and year.dated and not table.source.date_order:
+        check_year_first(table, columns[0], texts, spelling, year)
+    return found
+
+
+def laid_out(whens: Sequence[When | None], year: Year) -> Times:
+    kind, value, clock = (
+        np.array([when or When(Kind.NONE, 0) for when in whens], dtype=np.int64).reshape(-1, 3).T
+    )
+    return Times(kind, np.where(kind == Kind.WEEK, year.origin + 7 * (value - 1), value), clock)
+
+
+def without_clocks(cells: pa.Array) -> tuple[pa.Array, Ints]:
+    """A log has a different value in every row, but few different days and few different times."""
+    clocks = np.full(len(cells), UNTIMED)
+    colons = np.where(pc.string_is_ascii(cells), pc.find_substring(cells, ":"), -1)
+    for colon in np.flatnonzero(np.bincount(colons + 1) > SAMPLE) - 1:
+        if colon < 8:
+            continue
+        rows = colons == colon
+        times = pc.ascii_ltrim_whitespace(pc.utf8_slice_codeunits(cells.filter(rows), colon - 2))
+        if matches(times[:SAMPLE], r":\d\d[.,]\d").any():
+            times = pc.replace_substring_regex(times, r"[.,]\d+", "")
+        codes, values = distinct(times)
+        seconds = np.array([UNTIMED if s is None else s for s in map(dates.time_of_day, values)])
+        clocks[rows] = seconds[codes]
+        timed = rows & (clocks != UNTIMED)
+        cells = pc.if_else(
+            timed, pc.ascii_rtrim(pc.utf8_slice_codeunits(cells, 0, colon - 2), " T,"), cells
+        )
+    return cells, clocks
+
+
+def spelling_of(table: Table, column: int, texts: list[str]) -> Spelling:
+    source = table.source
+    orders = frozenset([source.date_order]) if source.date_order else dates.orders_in_use(texts)
+    phrases = {words for text in texts if (words := dates.name_words(text))}
+    if source.language or not phrases:
+        return Spelling(orders, source.language or "en")
+    codes = months.languages_for(phrases)
+    if not codes:  # some are no dates in any language, which is their own fault
+        codes = months.languages_for(
+            {own for own in list(phrases)[:100] if months.languages_for({own})}
+        )
+    if len(codes) > 1:
+        table.error(
+            column,
+            f"the months' names read differently in {' and '.join(codes)}. Set language for this file.",
+        )
+    elif codes and codes != ["en"]:
+        table.note(f"the names of months are read as in language {codes[0]}.")
+    return Spelling(orders, codes[0] if codes else "en")
+
+
+def period_of(table: Table, column: int) -> Kind:
+    """What 2027-01 or 202701 stands for: as the heading says, or a week if any is past 12."""
+    key = table.keys[column]
+    if re.search("week|kw|wk|semaine|woche", key):
+        return Kind.ISO_WEEK
+    if re.search("month|monat|mois|maand", key):
+        return Kind.MONTH
+    periods = [period for text in table.sample(column) if (period := dates.PERIOD.fullmatch(text))]
+    numbers = {int(period["a"] or period["b"] or period["c"]) for period in periods}
+    if max(numbers, default=0) > 12:
+        return Kind.ISO_WEEK
+    return (
+        Kind.MONTH
+        if len(numbers) == 12 or not any(period["b"] for period in periods)
+        else Kind.NONE
+    )
+
+
+def with_years(table: Table, column: int, times: Times, year: Year) -> Times:
+    """A week's number beside a year is an ISO week."""
+    numbered = times.kind == Kind.WEEK
+    if not numbered.any() or (own := table.find("year")) is None:
+        return times
+    years, weeks = np.nan_to_num(amounts(table, {own: "count"})[own]).astype(int), times.week(year)
+    if len(np.unique(years[numbered])) == 1:
+        whole = np.array_equal(np.unique(weeks[numbered]), np.arange(1, year.length + 1))
+        if not year.dated or not 1900 < years[numbered][0] < 2200:
+            return times
+        if whole and not year.counts_iso_weeks:
+            table.warn(
+                own,
+                f"is not used: the weeks are counted from {year.start}. If they are ISO weeks, write them as 2027-W05.",
+            )
+            return times
+    if not year.dated:
+        table.error(own, "has several years. Set calendar.start, or keep one year with where.")
+        return times._replace(kind=times.kind * ~numbered)
+    pairs, places = np.unique(
+        np.stack([years, weeks], axis=1)[numbered], axis=0, return_inverse=True
+    )
+    mondays = np.zeros(len(pairs), dtype=int)
+    for n, (iso_year, week) in enumerate(pairs.tolist()):
+        with suppress(ValueError, OverflowError):
+            mondays[n] = date.fromisocalendar(
+                iso_year + 2000 * (0 < iso_year < 100), week, 1
+            ).toordinal()
+    times.day[numbered] = mondays[places]
+    times.kind[numbered] = np.where(mondays[places], Kind.ISO_WEEK, Kind.NONE)
+    table.fault(
+        numbered & ~times.known,
+        column,
+        lambda row: f"the year {years[row]} has no ISO week {weeks[row]}.",
+    )
+    return times
+
+
+def check_year_first(
+    table: Table, column: int, texts: list[str], spelling: Spelling, year: Year
+) -> None:
+    def inside(text: str, orders: frozenset[str]) -> bool:
+        try:
+            return year.first <= dates.parse_when(text, Spelling(orders)).value < year.stop
+        except ValueError:
+            return False
+
+    short = [text for text in texts if re.match(r"\d\d([/.-])\d\d\1\d\d(?!\d)", text)]
+    as_read, turned = (
+        [text for text in short if inside(text, o)]
+        for o in (spelling.orders, frozenset(["year-first"]))
+    )
+    if len(turned) > len(as_read):
+        table.error(
+            column,
+            f'"{turned[0]}" is in the calendar only if the year comes first. '
+            "Set date_order: year-first for this file, or day-first.",
+        )
+
+
+def check_numbering(table: Table, column: int, times: Times, year: Year) -> None:
+    """Plain week numbers count from the calendar's start, which people may take for ISO weeks."""
+    if (times.kind == Kind.WEEK).any() and year.dated and not year.counts_iso_weeks:
+        table.warn(
+            column,
+            f"week 1 is the week from {year.start}, not ISO week 1. For ISO weeks, write them as 2027-W05 "
+            "or add a column year. Dates leave no doubt.",
+        )
+
+
+def week_columns(table: Table) -> list[int]:
+    """Those whose heading is a week, a month or a date."""
+
+    def timed(heading: str) -> bool:
+        return bool(dates.WEEK_NUMBER.fullmatch(heading)) or dates.looks_dated(
+            heading, table.source.language
+        )
+
+    return [column for column in table.unused if timed(table.header[column])]
