@@ -3,7 +3,9 @@
 Usage: python benchmarks/run.py [NAME ...], with the names in README.md
 """
 
+import math
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -14,9 +16,15 @@ from pathlib import Path
 
 import psutil
 import yaml
-from workforces import distinct_workers, study_files
+from workforces import call_log, distinct_workers, study_files, unbooked_workers
 
 import annualhours
+from annualhours.model.formulation import cost_scale
+from annualhours.model.leave import build_with_leave
+from annualhours.planning import placing
+from annualhours.problem import SolverOptions
+from annualhours.solvers.highs import Highs
+from annualhours.solvers.optimiser import Optimiser, Settings
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests"))
@@ -174,6 +182,53 @@ def scale() -> None:
     )
 
 
+def leave() -> None:
+    problem = unbooked_workers(200).problem
+    options, relaxed, found = SolverOptions("highs"), build_with_leave(problem, integral=False), []
+    goal = relaxed.shortage.z * cost_scale(problem) + relaxed.excess * placing.PENALTY
+    with Optimiser(relaxed.lp, Settings(Highs, 1, math.inf), by_blocks=True) as optimiser:
+        once = seconds(lambda: optimiser.minimise(goal))
+    ours = seconds(lambda: found.append(placing.place_leave(problem, options)))
+    report(
+        "Placing the leave of 200 workers / one solve of the relaxation", ours, once, "at most 4"
+    )
+    print(f"Z is {found[0].z:.6f}, {found[0].gap:.6f} above the bound (target: at most 0.002)")
+
+
+def remedies() -> None:
+    scenario = distinct_workers(100)
+    cell, plan = seconds(lambda: annualhours.solve(scenario), 3), annualhours.solve(scenario)
+    report(
+        "All levers / a crisp cell, 100 workers",
+        seconds(lambda: annualhours.levers(scenario)),
+        cell,
+        "at most 5",
+    )
+    errors = {"demand_error": "10%", "level_error": "5%", "sickness": "4%"}
+    years = seconds(lambda: annualhours.stress(scenario, plan, **errors))
+    report("200 sampled years / a crisp cell, 100 workers", years, cell, "at most 2")
+
+
+def example() -> None:
+    files = {file.name: file.read_text() for file in (ROOT / "examples/garden-centre").iterdir()}
+    study = re.sub(r"(?m)^# (levers|costs|stress):", r"\1:", files["study.yaml"])
+    study = study.replace("[crisp, fuzzy-min]", "[crisp, fuzzy-min, least-cost]")
+    against_touches("The example with costs, levers and stress", files | {"study.yaml": study})
+
+
+def reading() -> None:
+    files = call_log(1_000_000)
+    check = [*RUN[:-2], "check", "study.yaml"]
+    pandas = [sys.executable, "-c", "import pandas; pandas.read_csv('calls.csv')"]
+    runs = [(from_nothing(check, files)[0], from_nothing(pandas, files)[0]) for _ in range(3)]
+    report(
+        "check / pandas.read_csv, a million rows",
+        *map(statistics.median, zip(*runs, strict=True)),
+        "at most 5",
+    )
+    print(f"Peak memory of check: {from_nothing(check, files, watch=True)[1]:.0f} MB")
+
+
 def cluster() -> None:
     """One submission of 22 cells, as shipped and as Snakemake would run it unaided."""
     files = paper_study(tradeoff=False, gamma_ranges=False, published=None)
@@ -197,6 +252,9 @@ cluster.share_process = lambda workflow: None
 
 if __name__ == "__main__":
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
-    usual = {f.__name__: f for f in (paper, pooling, grid, scale, distinct)}
+    usual = {
+        f.__name__: f
+        for f in (paper, example, pooling, reading, scale, remedies, leave, grid, distinct)
+    }
     for name in sys.argv[1:] or usual:
         (usual | {"cluster": cluster})[name]()

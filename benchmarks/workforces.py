@@ -46,3 +46,34 @@ def study_files(size: int, **keys: object) -> dict[str, str]:
     }
     files = {f"{name}.csv": table.to_csv(index=False) for name, table in tables(size).items()}
     return files | {"study.yaml": yaml.safe_dump(entries | KEYS | keys)}
+
+
+def unbooked_workers(size: int) -> annualhours.Scenario:
+    leave = {"weeks": 5, "block": {"weeks": 2, "first": 18, "last": 43}, "most_away": "25%"}
+    return distinct_workers(size, absences=None, leave=leave)
+
+
+def call_log(rows: int) -> dict[str, str]:
+    """A study on a year's log, in which nearly every row has its own time."""
+    random = np.random.RandomState(1)
+    seconds = np.sort(random.randint(0, 364 * 86400, rows))
+    log = {
+        "Call": np.arange(rows),
+        "Opened": pd.Timestamp("2027-01-04") + pd.to_timedelta(seconds, "s"),
+        "Topic": random.choice(TASKS, rows),
+        "Minutes": random.gamma(2, 3, rows).round(2),
+        "Answered": random.choice(["Y", "N"], rows, p=[0.9, 0.1]),
+    }
+    entry = {
+        "name": "calls",
+        "file": "calls.csv",
+        "where": {"Answered": "Y"},
+        "repeated": "sum",
+        "missing": "zero",
+    }
+    entry |= {
+        "columns": {"date": "Opened", "task": "Topic", "hours": "Minutes"},
+        "hours_per_unit": 1 / 60,
+    }
+    files = study_files(10, demand=[entry], calendar={"start": "2027-01-04"})
+    return files | {"calls.csv": pd.DataFrame(log).to_csv(index=False)}

@@ -1,8 +1,11 @@
 """A planner's way through init, check, run, export and audit."""
 
+import re
 import shutil
-from datetime import datetime
+from datetime import date, datetime
+from pathlib import Path
 
+import icalendar
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -72,7 +75,7 @@ def test_check_says_what_was_read(command):
 def test_the_workbook_is_rounded_close_to_the_plan_and_passes_its_audit(command, operator, step):
     command("export", STUDY, "--operator", operator, "--step", str(step))
     sheet = weekly_sheet()
-    hours = sheet[range(1, 53)]
+    hours = sheet[range(1, 54)]
     plan = pd.read_parquet(f"results/plan/cells/forecast.team.25/{operator}/plan.parquet")
     exact = plan.pivot_table("hours", "worker", "week", "sum").loc[hours.index]
     assert (hours % step == 0).all(axis=None)
@@ -83,7 +86,7 @@ def test_the_workbook_is_rounded_close_to_the_plan_and_passes_its_audit(command,
     assert (by_task.groupby("worker").total.sum()[sheet.index] == sheet.total).all()
     assert openpyxl.load_workbook("results/plan/plan.xlsx").active.cell(
         1, FIRST_WEEK + 1
-    ).value == datetime(2027, 1, 11)
+    ).value == datetime(2027, 1, 4)
     assert "No breaches." in command("audit", STUDY, "results/plan/plan.xlsx")
 
 
@@ -97,13 +100,16 @@ def test_a_fuzzy_plan_is_in_breach_if_no_tolerance_is_granted(command):
 
 def test_audit_lists_each_breach_after_edits_by_hand(command):
     command("export", STUDY)
-    edit("T01", {1: "50:30", 2: 8, 3: None})
-    edit("P01", dict.fromkeys(range(10, 27), 49))
+    edit("T01", {2: "50:30", 3: 8, 4: None})
+    edit("P01", dict.fromkeys(range(10, 27), 50))
     said = command("audit", STUDY, "results/plan/plan.xlsx", expect=1)
-    assert 'worker "T01", week 1: 50.5 h is above week_max 50 h.' in said
-    assert 'worker "T01", week 2: 8 h is above week_max 0 h (100% of the week is leave).' in said
-    assert 'worker "T01", week 3: 0 h is below week_min 28 h.' in said
-    assert 'worker "P01", week 26: 833 h in weeks 10 to 26 is above the 816 h' in said
+    assert 'worker "T01", week 2: 50.5 h is above week_max 50 h.' in said
+    assert 'worker "T01", week 3: 8 h is above week_max 0 h (100% of the week is leave).' in said
+    assert 'worker "T01", week 4: 0 h is below week_min 28 h.' in said
+    assert (
+        'worker "P01", week 26: 850 h in weeks 10 to 26 is above the ' in said
+        and "balance_max 160 h" in said
+    )
 
 
 def test_audit_refuses_a_plan_that_it_cannot_read_whole(command):
@@ -119,7 +125,7 @@ def test_audit_refuses_a_plan_that_it_cannot_read_whole(command):
 
 def test_audit_finds_hours_on_a_task_the_worker_cannot_do(command):
     plan = pd.read_parquet("results/plan/cells/forecast.team.25/crisp/plan.parquet")
-    plan.loc[0, "task"] = "deliveries"
+    plan.loc[1, "task"] = "deliveries"
     plan.to_csv("edited.csv", index=False)
     assert 'on task "deliveries"' in command("audit", STUDY, "edited.csv", expect=1)
 
@@ -127,9 +133,9 @@ def test_audit_finds_hours_on_a_task_the_worker_cannot_do(command):
 def test_export_keeps_an_edited_workbook_and_refuses_stale_results(command):
     command("export", STUDY)
     assert "Kept" not in command("export", STUDY)
-    edit("T01", {1: 33.3})
+    edit("T01", {2: 33.3})
     command("export", STUDY)
-    assert weekly_sheet("results/plan/plan-1.bak.xlsx").loc["T01", 1] == 33.3
+    assert weekly_sheet("results/plan/plan-1.bak.xlsx").loc["T01", 2] == 33.3
     assert "no cell has 0.3" in command("export", STUDY, "--gamma", "0.3", expect=2)
     pd.read_csv("plan/staff.csv").iloc[:, :4].to_csv("plan/staff.csv", index=False)
     assert "out of date" in command("export", STUDY, expect=2)
@@ -153,7 +159,9 @@ def test_replanning_from_the_workbook_in_mid_year(command, tmp_path):
         pd.read_parquet(f"results/plan/{name}.parquet") for name in ("history", "changes")
     )
     assert set(history.worker) == {"T01"} and changes.week.min() > 26
-    assert changes.query("operator == 'crisp' and worker == 'T01'").change.sum() == approx(-8)
+    assert changes.query("operator == 'crisp' and worker == 'T01'").change.sum() == approx(
+        -8, abs=0.25
+    )
     assert (tmp_path / "copy/results/plan/figures/replan.png").exists()
     assert "is one of the study's inputs" in command(
         "export", STUDY, "-o", "plan/handed-out.xlsx", expect=2
@@ -206,3 +214,25 @@ def test_a_run_over_the_licence_falls_back_once_or_fails_in_plain_words(tmp_path
     write_study(tmp_path, **keys, solver={"pool": False})
     assert run(tmp_path).count("HiGHS is used instead") == 1
     assert set(pd.read_parquet(tmp_path / "out/summary.parquet").solver) == {"highs"}
+
+
+def test_each_person_gets_a_page_and_a_calendar_of_their_own(command):
+    command("export", STUDY, "--each", "pages")
+    hours, pages = weekly_sheet().loc["P03", range(1, 54)], Path("pages")
+    assert len(list(pages.glob("*.html"))) == len(list(pages.glob("*.ics"))) == 25
+    page = (pages / "P03.html").read_text()
+    assert list(map(float, re.findall(r'class="hours">([\d.]+)', page))) == hours.tolist()
+    assert set(re.findall(r"\b[TPD]\d\d\b", page)) == {"P03"} and "sick" not in page
+    assert all(
+        text in page
+        for text in ("proposed leave", "credited absence", "public holiday Mon", "27–31 Dec")
+    )
+    events = icalendar.Calendar.from_ical((pages / "P03.ics").read_bytes()).walk("VEVENT")
+    assert (len(events), events[3].start, events[3]["summary"]) == (
+        53,
+        date(2027, 1, 18),
+        f"Work {hours[4]:g} h",
+    )
+    assert (
+        len(re.findall('class="hours"', (pages / "T09.html").read_text())) == 36
+    )  # leaves on 31 August

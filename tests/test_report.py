@@ -1,5 +1,6 @@
 """The report in a real browser, and awkward names in everything that is written."""
 
+import html
 import re
 import shutil
 from contextlib import contextmanager
@@ -9,10 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
-from studies import COMMAND, KEYS, call, run, scenario, write_study
-
-from annualhours.measures import limits_in_the_way
-from annualhours.planning.cell import solve_cell
+from studies import COMMAND, KEYS, call, run, write_study
 
 pytestmark = pytest.mark.workflow
 
@@ -113,7 +111,9 @@ def test_names_stay_text_in_figures(awkward, monkeypatch):
 
 
 def test_names_stay_text_in_the_workbook_and_come_back(awkward):
-    call([*COMMAND, "export", "study.yaml"], awkward)
+    call([*COMMAND, "export", "study.yaml", "--each", "pages"], awkward)
+    pages = [page.read_text() for page in awkward.glob("pages/*.html")]
+    assert {html.unescape(re.search("<h1>([^<]*)</h1>", page)[1]) for page in pages} == set(NAMES)
     book = openpyxl.load_workbook(awkward / "out/plan.xlsx")
     assert [row[0].value for row in book.active.iter_rows(min_row=3)] == NAMES
     formulas = [
@@ -144,10 +144,8 @@ def test_the_page_opens_with_the_answer_and_shows_each_plan_once(tmp_path):
             "80.0% of demand in weeks 2 to 3 is covered: 80 h of 100 h. 20 h stay uncovered."
         ]
         facts = texts(page, "#facts li")
-        assert (
-            facts[0] == "ward falls 20 h short, in weeks 2-3."
-            and "most is the annual maximum" in facts[2]
-        )
+        assert facts[0] == "ward falls 20 h short, in weeks 2-3."
+        assert not re.search("holds the plan back|because", page.inner_text("main"))
         assert texts(page, "#options small") == ["crisp", "fuzzy-and at γ = 0.2, 0.8; fuzzy-min"]
         assert texts(page, "#comparisons li") == [
             "Option 2 takes 10 h more than Option 1, and covers 10 h more demand."
@@ -168,30 +166,6 @@ def test_the_page_opens_with_the_answer_and_shows_each_plan_once(tmp_path):
         page.get_by_role("button", name="Option 2").click()
         assert "10 h stay uncovered" in settled(page).inner_text("h1")
         assert texts(page, "#heat tbody td")[2:4] == ["54", "36"]
-
-
-@pytest.mark.parametrize(
-    ("keys", "limit"),
-    [
-        ({"contract": {"week_max": 40}}, "the weekly maximum"),
-        ({"contract": {"week_max": 40, "year_min": 110, "year_max": 110}}, "the weekly maximum"),
-        ({"contract": {"year_max": 80}}, "the annual maximum"),
-        (
-            {"rolling_limits": [{"weeks": 2, "average": 40}]},
-            "the rolling limit of 40 h over 2 weeks",
-        ),
-        (
-            {"absences": pd.DataFrame({"worker": ["A"], "week": [1]}), "objective": {"alpha": 0.5}},
-            "leave",
-        ),
-    ],
-)
-def test_the_limit_that_holds_the_plan_back_is_the_one_named(keys, limit):
-    case = scenario({"x": [50, 50, 10]}, **keys)
-    (named,) = limits_in_the_way(
-        case.problem, solve_cell(case.problem, "crisp", None, None, case.solver).hours
-    )
-    assert named.startswith(limit)
 
 
 def test_the_page_stays_usable_with_1000_workers_and_1000_cells(tmp_path):
@@ -245,3 +219,63 @@ def test_past_its_budget_the_page_keeps_the_figures_and_says_what_it_left_out(
         assert "too large" in settled(page).inner_text("#heat") and "is covered" in page.inner_text(
             "h1"
         )
+
+
+def test_levers_costs_stress_and_leave_each_have_words_and_a_figure_and_all_weeks_print(tmp_path):
+    # One worker, 40 h a week at most, 50 h of demand: week 1 is free, and takes the leave.
+    weeks = "".join(f"{week},{50 * (week > 1)}\n" for week in range(1, 53))
+    tables = {"low.csv": "week,ward\n" + weeks, "staff.csv": "worker,ward,Hours\nA,1,7\n"}
+    keys = {
+        "demand": KEYS["demand"][:1],
+        "staff": [KEYS["staff"][0] | {"sizes": [1, 2, 3]}],
+        "contract": {"week_min": 0, "week_max": 40, "year_min": 1530, "year_max": 3000},
+        "operators": ["crisp", "least-cost"],
+        "costs": {
+            "short": 50,
+            "overtime": 20,
+            "contracted": 10,
+            "temporary": {"rate": 30, "week_max": 4},
+        },
+        "leave": {"weeks": 1},
+        "stress": {"years": 5},
+    }
+    write_study(tmp_path, tables, **keys, rolling_limits=[], levers=True, figures=True)
+    assert "Warnings, which could change the answer" in run(tmp_path)
+    assert {"levers", "costs", "stress", "leave", "headcount"} <= {
+        f.stem for f in tmp_path.glob("out/figures/*")
+    }
+    assert pd.read_parquet(tmp_path / "out/summary.parquet").cost.tolist()[:4] == [
+        51000,
+        46920,
+        30600,
+        30600,
+    ]
+    with opened(tmp_path / "out/report.html") as page:
+        assert 'column "Hours": is not used' in page.inner_text("#warnings")
+        assert texts(page, "#levers li")[:2] == [
+            "Hire one more person for ward: 510 h less short.",
+            "Raise everyone's weekly maximum by 1 h: 51 h less short.",
+        ]
+        assert (
+            texts(page, "#costs li")[1]
+            == "Of the headcounts tried, 2 workers is the cheapest, at 30,600."
+        )
+        assert (
+            texts(page, "#stress li")[1]
+            == "Option 2 is 204 h ± 0 h less short than Option 1, on average."
+        )
+        assert texts(page, "#leave tbody td") == [
+            "A",
+            "0",
+            "1",
+            "1",
+        ] and "No placement covers" in page.inner_text("#leave")
+        page.get_by_role("button", name="Option 2").click()
+        assert "Temporary staff work 204 h on ward, in weeks 2-52." in texts(
+            settled(page), "#spare li"
+        )
+        page.select_option("#scenario", "1")
+        assert texts(settled(page), "#heat tbody td")[54] == "0 h"  # an exactly met contract
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": 1046, "height": 718})  # A4, less its margins
+        assert page.locator("#heat th").last.bounding_box()["x"] < 1030

@@ -86,6 +86,30 @@ class Printed:
                 self.row(left, upper=right)
         self.optimise(self.Z, 1e4)  # scaled, or β / D drowns in the solver's tolerance
 
+    def least_cost(self, gamma):
+        """Not in the paper. `fuzzy` holds the study's costs here."""
+        p, costs, self.fuzzy = self.p, self.fuzzy, None
+        goal, hired = {}, costs.get("temporary")
+        for n, i in enumerate(self.people):
+            self.row(self.year(n, 1), p.year_min[i], p.year_max[i])
+            paid, start = self.year(n, -1), 0
+            for tier in costs["overtime"]:
+                end = tier.get("up_to", INF)
+                goal[hours := self.variable(0, end - start)] = tier["rate"]
+                paid[hours], start = 1, end
+            self.row(paid, lower=-p.year_min[i])
+        for t in self.weeks:
+            temporary = {j: self.variable() for j in self.tasks}
+            self.row(dict.fromkeys(temporary.values(), 1), upper=hired["week_max"])
+            for j in self.tasks:
+                short = self.variable()
+                goal |= {short: costs["short"][p.tasks[j]], temporary[j]: hired["rate"]}
+                self.row(
+                    self.cover(j, t) | {short: 1, temporary[j]: hired["efficiency"]},
+                    lower=p.demand[j, t],
+                )
+        self.optimise(goal, 1)
+
     def fuzzy_min(self, gamma):
         least = self.variable(0, 1)
         for group in self.groups():

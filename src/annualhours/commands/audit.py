@@ -178,9 +178,10 @@ def cover(problem: Problem, demand: str, weekly: Floats, exported: Floats | None
     assignment, people = Assignment(problem), problem.counts[:, None]
 
     def measured(own: Floats) -> tuple[float, float, float, float]:
-        short = assignment.hours_short(own * people, problem.forecast)
+        short = assignment.hours_short(own * people, problem.forecast, least_hours=True)
+        evenly = assignment.hours_short(own * people, problem.forecast)
         money = sum(measures.costs(problem, own[:, None], short).values()) if problem.costs else 0
-        worst = measures.shortage_figures(problem, short).mrcs
+        worst = measures.shortage_figures(problem, evenly).mrcs
         return (
             short.sum(),
             worst,
@@ -189,10 +190,9 @@ def cover(problem: Problem, demand: str, weekly: Floats, exported: Floats | None
         )
 
     now = measured(weekly)
-    yield (
-        f"With tasks assigned at best, it leaves {hours(now[0])} of the demand "
-        f'"{demand}" uncovered, and {now[1]:.1%} in the worst task and week.'
-    )
+    yield f'With tasks assigned at best, it leaves {hours(now[0])} of the demand "{demand}" uncovered.'
+    if now[0] > SLACK:
+        yield f"With that spread as evenly as it can be, the worst task and week is {now[1]:.1%} short."
     if exported is not None and (edited := np.abs(weekly - exported) > 1e-4).any():
         before = measured(exported)
 

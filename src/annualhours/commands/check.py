@@ -121,7 +121,7 @@ def annual_hours(scenario: Scenario) -> Iterator[str]:
         if terms.credited[i]:
             steps += f", less {counted(round(terms.credited[i], 2), 'week')} credited at {hours(terms.reference[i])}"
         if opening := terms.opening[i]:
-            steps += f", {'less' if opening > 0 else 'plus'} an opening balance of {hours(opening)}"
+            steps += f", {'less' if opening > 0 else 'plus'} the {hours(abs(opening))} of their opening balance"
         lines.setdefault(f"{hours(least[i])}, at most {hours(most[i])}: {steps}", []).append(worker)
     for text, workers in lines.items():
         yield f"{', '.join(workers[:40])}{f' and {len(workers) - 40:,} more' * (len(workers) > 40)}: {text}"

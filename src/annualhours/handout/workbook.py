@@ -24,6 +24,7 @@ from annualhours.results import records
 HOURS = "#,##0.00"
 A4 = 9
 WEEKS_A_PAGE = 27
+PAGE_HEIGHT = 720  # points, at the scale at which those weeks fit
 FORMATS: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "bottom": 1, "bg_color": "#E8F3FA"},
     "right": {"bold": True, "bottom": 1, "bg_color": "#E8F3FA", "align": "right"},
@@ -58,11 +59,11 @@ class Workbook:
         return sheet
 
     def weeks_across(
-        self, name: str, headings: Sequence[str], weeks: Iterable[int], names: int
+        self, name: str, headings: Sequence[str], weeks: Iterable[int], names: int, rows: int
     ) -> Any:
         """A sheet with the dates in row 1, and the headings and week numbers in row 2."""
         sheet, weeks = self.sheet(name), list(weeks)
-        sheet.write(0, 0, "Week starting" if self.start else "Hours by week", self.formats["hint"])
+        sheet.write(0, 0, "Week from" if self.start else "By week", self.formats["hint"])
         if self.start:
             days = [self.year.first_day(week) for week in weeks]
             sheet.write_row(0, len(headings), days, self.formats["date"])
@@ -70,14 +71,15 @@ class Workbook:
         sheet.write_row(1, names, [*headings[names:], *weeks], self.formats["right"])
         sheet.set_landscape()
         sheet.hide_gridlines(0)
+        sheet.set_default_row(min(max(PAGE_HEIGHT // (rows + 2), 15), 30))
         sheet.fit_to_pages(-(-len(weeks) // WEEKS_A_PAGE), 0)
         longest = max(map(len, (*self.problem.workers, *self.problem.tasks)))
         digits = len(
             f"{self.problem.forecast.max() if name != WEEKLY_SHEET and name != TASK_SHEET else 10:,.2f}"
         )
-        sheet.set_column(0, names - 1, min(max(longest, 12) + 1, 30))
-        sheet.set_column(names, len(headings) - 1, max(9, digits + 3))
-        sheet.set_column(len(headings), len(headings) + len(weeks), max(6.3, digits + 0.5))
+        sheet.set_column(0, names - 1, min(max(longest, 8) + 1, 30))
+        sheet.set_column(names, len(headings) - 1, max(8, digits + 2))
+        sheet.set_column(len(headings), len(headings) + len(weeks), digits + 0.3)
         sheet.freeze_panes(2, headings.index("total") + 1)
         sheet.repeat_rows(0, 1)
         sheet.repeat_columns(0, names - 1)
@@ -91,7 +93,7 @@ class Workbook:
         problem = self.problem
         year = np.hstack([problem.worked[:, problem.lead :], self.hours.sum(axis=1).round(9)])
         headings = ["worker", "count", "year_min", "year_max", "total"]
-        sheet = self.weeks_across(WEEKLY_SHEET, headings, range(1, year.shape[1] + 1), names=1)
+        sheet = self.weeks_across(WEEKLY_SHEET, headings, range(1, year.shape[1] + 1), 1, len(year))
         for i, worker in enumerate(problem.workers):
             sheet.write_row(i + 2, 0, [worker, int(problem.counts[i])])
             sheet.write_row(
@@ -111,7 +113,11 @@ class Workbook:
     def hours_by_task(self) -> None:
         problem = self.problem
         sheet = self.weeks_across(
-            TASK_SHEET, ["worker", "task", "total"], problem.weeks.tolist(), names=2
+            TASK_SHEET,
+            ["worker", "task", "total"],
+            problem.weeks.tolist(),
+            2,
+            int(np.count_nonzero(problem.efficiency)),
         )
         for row, (i, j) in enumerate(np.argwhere(problem.efficiency > 0), 2):
             self.labelled(sheet, row, [problem.workers[i], problem.tasks[j]], self.hours[i, j])
@@ -119,7 +125,7 @@ class Workbook:
     def cover(self) -> None:
         problem = self.problem
         sheet = self.weeks_across(
-            "Cover", ["task", "hours", "total"], problem.weeks.tolist(), names=2
+            "Cover", ["task", "hours", "total"], problem.weeks.tolist(), 2, 4 * len(problem.tasks)
         )
         coverage, kinds = (
             records.coverage(problem, self.hours),
@@ -131,19 +137,22 @@ class Workbook:
                 self.labelled(sheet, 2 + j * len(kinds) + k, [task, kind], by_task[j])
 
     def temporary(self, hours: Floats) -> None:
-        sheet = self.weeks_across(
-            TEMPORARY_SHEET, ["task", "hours", "total"], self.problem.weeks.tolist(), names=2
-        )
-        for j, task in enumerate(self.problem.tasks):
-            self.labelled(sheet, 2 + j, [task, "temporary"], hours[j])
+        sheet = self.listing(TEMPORARY_SHEET, ["week", "task", "hours"])
+        for n, (t, j) in enumerate(np.argwhere(hours.T > 0), 1):
+            sheet.write_row(n, 0, [int(self.problem.weeks[t]), self.problem.tasks[j]])
+            sheet.write_number(n, 2, hours[j, t], self.formats["hours"])
+        sheet.set_column(0, 0, 8)
+        sheet.set_column(1, 1, 30)
 
     def leave(self) -> None:
         rows = records.leave(self.problem, self.problem.proposed, {}).to_pylist()
         sheet = self.listing(
             LEAVE_SHEET, ["worker", "week", "share", *["starting"] * self.year.dated]
         )
+        sheet.fit_to_pages(1, -(-len(rows) // 85))
         for n, row in enumerate(rows, 1):
-            sheet.write_row(n, 0, [row["worker"], row["week"], row["share"]])
+            sheet.write_row(n, 0, [row["worker"], row["week"]])
+            sheet.write_number(n, 2, row["share"], self.formats["hours"])
             if self.year.dated:
                 sheet.write(n, 3, self.year.first_day(row["week"]), self.formats["date"])
 

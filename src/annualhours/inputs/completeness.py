@@ -148,7 +148,7 @@ class Series:
                 table.fault(self.rows[:1], self.column, cause)
             elif not year.counts_iso_weeks:
                 table.note(f"week 1 is the week from {year.start}, not ISO week 1.")
-        elif (self.times.day[0] - year.origin) % 7:
+        elif np.bincount((self.times.day - year.origin) % 7).argmax():
             rule = "most of its days" if self.times.kind[0] == Kind.ISO_WEEK else "its date"
             table.note(
                 f"the calendar's weeks start on {year.week_one:%A}; each row counts in the week that holds {rule}."

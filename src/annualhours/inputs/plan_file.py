@@ -21,7 +21,6 @@ from annualhours.tables.amounts import amounts
 from annualhours.tables.grid import as_text
 from annualhours.tables.headings import column_key, find_header
 from annualhours.tables.table import Table
-from annualhours.tables.times import week_columns
 
 WEEKLY_SHEET, TASK_SHEET, LEAVE_SHEET, ABOUT_SHEET = (
     "Weekly hours",
@@ -95,23 +94,30 @@ class PlanFile:
             self.leave(roster, year),
         )
 
+    def listed(self, sheet: str, who: str, amount: str) -> list[Any]:
+        """A sheet's rows of a name, a week and an amount."""
+        table = self.table(sheet, who)
+        name, week, size = map(table.require, (who, "week", amount))
+        values, (codes, names) = (
+            amounts(
+                table, {week: "count", size: "share" if amount == "share" else "hours"}, "is blank."
+            ),
+            table.labels(name),
+        )
+        table.fault(
+            (values[size] > 1) & (amount == "share"), size, "is more than a whole week, which is 1."
+        )
+        return list(
+            zip(
+                (names[code] for code in codes),
+                *np.nan_to_num([values[week], values[size]]),
+                strict=True,
+            )
+        )
+
     def leave(self, roster: Roster, year: Year) -> Floats | None:
         if LEAVE_SHEET in self.sheets:
-            table = self.table(LEAVE_SHEET)
-            worker, week, share = map(table.require, ("worker", "week", "share"))
-            values, (codes, names) = (
-                amounts(table, {week: "count", share: "share"}, "is blank."),
-                table.labels(worker),
-            )
-            table.fault(values[share] > 1, share, "is more than a whole week, which is 1.")
-            rows = list(
-                zip(
-                    (names[code] for code in codes),
-                    np.nan_to_num(values[week]),
-                    np.nan_to_num(values[share]),
-                    strict=True,
-                )
-            )
+            rows = self.listed(LEAVE_SHEET, "worker", "share")
         elif LEAVE_METADATA in self.metadata:
             rows = json.loads(self.metadata[LEAVE_METADATA])
         else:
@@ -124,22 +130,7 @@ class PlanFile:
 
     def temporary(self, problem: Problem) -> Floats | None:
         if TEMPORARY_SHEET in self.sheets:
-            table = self.table(TEMPORARY_SHEET, "task")
-            weeks = {
-                column: int(table.header[column])
-                for column in week_columns(table)
-                if table.header[column].isdigit()
-            }
-            values, (codes, names) = (
-                amounts(table, dict.fromkeys(weeks, "hours")),
-                table.labels(table.require("task")),
-            )
-            rows = [
-                (names[code], weeks[c], own[row])
-                for c, own in values.items()
-                for row, code in enumerate(codes)
-                if own[row] > 0
-            ]
+            rows = self.listed(TEMPORARY_SHEET, "task", "hours")
         elif TEMPORARY_METADATA in self.metadata:
             rows = json.loads(self.metadata[TEMPORARY_METADATA])
         else:

@@ -31,8 +31,11 @@ class Assignment:
         self.engine.add_columns(lp.lower, lp.upper)
         self.engine.add_rows(lp.rows())
 
-    def hours_short(self, hours: Floats, demand: Floats, seconds: float = np.inf) -> Floats:
-        """By task and week. `hours` are of all the people in each row; temporary staff keep their tasks."""
+    def hours_short(self, hours: Floats, demand: Floats, least_hours: bool = False) -> Floats:
+        """By task and week. `hours` are of all the people in each row; temporary staff keep their tasks.
+
+        With `least_hours`, only their sum counts, and not how it falls.
+        """
         problem, single = self.problem, ~self.flexible
         needed = demand - problem.efficiency[single].T @ hours[single] - problem.temporary_cover
         if not self.kinds:
@@ -49,6 +52,7 @@ class Assignment:
         others = max(1 - problem.alpha, 1e-4) / demand.size
         each = np.divide(scale, demand, where=demand > 0, out=np.ones_like(demand)) + 1e-4
         costs = self.lp.costs((self.short * each).sum() + self.worst * (problem.alpha / others))
-        values = self.engine.minimise(costs, Method("dual", warm=self.warm), seconds).values
+        costs = self.lp.costs(self.short.sum()) if least_hours else costs
+        values = self.engine.minimise(costs, Method("dual", warm=self.warm), np.inf).values
         self.warm = True
         return np.asarray(np.maximum(self.short.value(values), 0) * unit)

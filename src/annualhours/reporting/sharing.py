@@ -32,7 +32,7 @@ def sentences(load: pd.DataFrame) -> list[str]:
         shares = (load.overtime / load.contract)[load.contract > 0]
         overtime = f"Overtime is {from_to(hours(load.overtime.min()), hours(load.overtime.max()))} a person"
         overtime += (
-            f", {from_to(f'{shares.min():.1%}', f'{shares.max():.1%}')} of the contract."
+            f", {from_to(f'{shares.min():.1%}', f'{shares.max():.1%}')} of the hours due."
             if len(shares)
             else "."
         )

@@ -150,7 +150,7 @@ function showLoad(staff, option, packed) {
     const [, contract, overtime, full, longest] = range(5).map((column) => packed[column * people + i]);
     return tableRow([nameOf(staff, i), hours(contract), hours(overtime), contract ? `${number(100 * overtime / contract, 1)}%` : "", number(full), `${number(longest, 1)} h`]);
   };
-  pagedTable("load", ["Worker", "Contract", "Overtime", "Share of contract", "Weeks at the maximum", "Longest week"], matching(staff), row);
+  pagedTable("load", ["Worker", "Hours due", "Overtime", "Share of hours due", "Weeks at the maximum", "Longest week"], matching(staff), row);
 }
 
 function showReplanning(scenario, option) {

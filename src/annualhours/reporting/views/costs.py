@@ -51,7 +51,7 @@ def section(results: Results, key: Key, options: Options) -> Section:
     first, _, row = priced[0]
     lines = [f"{name} costs {money(cheapest.cost)}."]
     if len(priced) > 1:
-        saving = f", {money(row.cost - cheapest.cost)} less than {first}" * (name != first)
+        saving = f", which is {money(row.cost - cheapest.cost)} less than {first}" * (name != first)
         lines = [
             f"{name} is the cheapest, at {money(cheapest.cost)}{saving}. It leaves {hours(cell.hours_short)} short."
         ]

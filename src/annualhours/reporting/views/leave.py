@@ -62,7 +62,7 @@ def section(results: Results, key: Key, options: Options) -> Section:
 
 
 def figure(results: Results) -> "Figure":
-    panels, scenarios = style.scenario_panels(results, "Week", "People on leave")
+    panels, scenarios = style.scenario_panels(results, "Week", "Weeks of leave, over all staff")
     for key, axes in scenarios:
         workers, leave = (
             results.part("inputs/workers", key).set_index("worker"),

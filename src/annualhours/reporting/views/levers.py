@@ -39,7 +39,8 @@ def section(results: Results, key: Key, options: Options) -> Section:
             for row in easing.itertuples()
         ]
     hint = (
-        f"Each change was made alone, and the year planned again within every limit. As things stand, that plan is "
+        "Each change was made alone, and the year planned again "
+        "within every limit. As things stand, the crisp plan is "
         f"{hours(now.hours_short + now.hours_gained)} short, "
         f"and {now.true_mrcs + now.true_mrcs_gained:.1%} in its worst "
         "task and week. Only the most promising training was tried. Check that a higher limit is lawful."

@@ -1,0 +1,241 @@
+"""The cheapest year, levers, and the stress test."""
+
+import math
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from random_problems import random_scenario
+from studies import COMMAND, KEYS, call, run, scenario, solved_at, solved_since, weekly, write_study
+from transcription import Printed
+
+from annualhours import InputError, gurobi_model, levers, solve, stress
+from annualhours.analyses import levers as module
+from annualhours.audit import audit_temporary
+from annualhours.planning import session
+
+TIERS = [{"up_to": 10, "rate": 20}, {"rate": 60}]
+TEMPORARY = {"rate": 40, "efficiency": 0.8, "week_max": 5}
+
+
+def test_the_cheapest_hours_are_bought_first_and_every_option_is_priced_alike(solver):
+    # 40 h beyond the contract: 10 at 20, then 8 from temporary staff at 50, 20 at 60, and 2 short at 80.
+    costs = {"short": 80, "overtime": TIERS, "temporary": TEMPORARY, "contracted": 1}
+    case = scenario(
+        {"x": [50, 50]},
+        contract={"year_min": 60, "year_max": 90},
+        costs=costs,
+        solver={"name": solver},
+    )
+    result = solve(case, "least-cost")
+    assert result.summary[
+        ["objective", "cost", "temporary_hours", "hours_short"]
+    ].tolist() == approx([2020, 2020, 10, 2])
+    assert result.coverage[["covered", "short", "temporary"]].to_numpy().ravel() == approx(
+        [49, 1, 5] * 2
+    )
+    assert solve(case).summary[["cost", "temporary_hours"]].tolist() == approx(
+        [60 + 200 + 1200 + 800, 0]
+    )
+    with gurobi_model(case, "least-cost") as model:
+        model.optimize()
+        assert model.ObjVal == approx(2020)
+    overused = replace(case.problem, costs=case.costs, temporary=np.array([[5, 5.1]]))
+    assert [breach.week for breach in audit_temporary(overused)] == [2]
+
+
+def test_an_hour_short_may_be_cheaper_than_overtime_and_what_is_bought_is_shared_fairly():
+    costs = {"short": {"x": 30, "y": 10}, "overtime": 20}
+    case = scenario(
+        {"x": [80, 80], "y": [9, 9]},
+        {"worker": ["A", "B"], "x": 1, "y": 1},
+        contract={"year_min": 60},
+        costs=costs,
+    )
+    result = solve(case, "least-cost")
+    assert (
+        weekly(result, "A") + weekly(result, "B") == approx([40] * 4)
+        and result.summary.cost == 40 * 20 + 18 * 10
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_least_cost_is_the_transcription_s_optimum_on_every_route(seed, monkeypatch):
+    tasks = random_scenario(seed).problem.tasks
+    costs = {
+        "short": {task: 45 + 20 * n for n, task in enumerate(tasks)},
+        "overtime": TIERS,
+        "temporary": TEMPORARY | {"week_max": 15},
+    }
+    cases = [
+        random_scenario(seed, *route, costs=costs) for route in (("highs", True), ("gurobi", False))
+    ]
+    expected = Printed(cases[0].problem, "least-cost", None, costs).solve()
+    results = [solve(case, "least-cost") for case in cases]
+    monkeypatch.setattr(session, "LARGE", (0, 0))
+    for result in (*results, solve(cases[0], "least-cost")):
+        assert result.summary.cost == approx(
+            math.nan if expected is None else expected, abs=0.02, nan_ok=True
+        )
+        assert result.plan.hours.tolist() == approx(results[0].plan.hours.tolist(), abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("costs", "message"),
+    [
+        ({"short": -1}, "at least 0"),
+        ({"short": 1, "overtime": -1}, "greater than or equal to 0"),
+        ({"short": 1, "temporary": {"rate": -1}}, "greater than or equal to 0"),
+        ({"short": 1, "overtime": [{"up_to": 9, "rate": 5}, {"rate": 4}]}, "falls from 5 to 4"),
+        (
+            {
+                "short": 1,
+                "overtime": [{"up_to": 9, "rate": 5}, {"up_to": 9, "rate": 6}, {"rate": 7}],
+            },
+            "up_to must rise",
+        ),
+        ({"short": 1, "overtime": [{"up_to": 9, "rate": 5}]}, "except the last"),
+        ({"short": {"x": 1, "z": 1}}, '"z" is not a task'),
+        ({"short": {}}, 'no rate for "x"'),
+        (None, "needs the key costs"),
+    ],
+)
+def test_faulty_costs_are_refused(costs, message):
+    with pytest.raises(InputError, match=message):
+        solve(scenario({"x": [1]}, costs=costs), "least-cost")
+
+
+def test_each_lever_gives_what_solving_again_gives():
+    # B idles on y. A's 100 h go first to the quiet week's minimum of 20 h, then to the 120 h of the others.
+    keys = {
+        "contract": {"week_min": 20, "week_max": 45, "year_max": 100},
+        "rolling_limits": [{"weeks": 3, "average": 44}],
+    }
+    found = levers(
+        scenario(
+            {"x": [60, 60, 0], "y": [20, 20, 20]},
+            {"worker": ["A", "B"], "x": [1, 0], "y": [0, 1]},
+            **keys,
+        )
+    )
+    assert list(zip(found.description, found.hours_short, strict=True))[:4] == [
+        ("Train B on x", approx(0)),
+        ("Hire one more person for x", approx(0)),
+        ("Raise everyone's annual maximum by 20 h", approx(30)),
+        ("Lower everyone's weekly minimum by 1 h", approx(39)),
+    ]
+    assert found.true_mrcs[2] == approx(0.25) and found.hours_gained[4:].tolist() == approx([0] * 4)
+    assert levers(scenario({"x": [9]})).empty
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_shortlist_holds_the_best_training_of_all(seed):
+    random = np.random.RandomState(seed)
+    efficiency = np.eye(3)[np.arange(9) % 3] * random.uniform(0.7, 1, (9, 1)).round(2)
+    efficiency[0, 1] = 0.6
+    staff = pd.DataFrame(efficiency, columns=list("xyz")).assign(
+        worker=list("ABCDEFGHI"), year_max=random.randint(250, 330, 9)
+    )
+    demand = {task: random.uniform(0.6, 1.4, 8) * random.uniform(70, 115) for task in "xyz"}
+    case = scenario(demand, staff.to_dict("list"), contract={"week_min": 20, "week_max": 45})
+    now = module.crisp_cover(case.problem, case.solver)
+
+    def best(pairs):
+        return min(
+            module.crisp_cover(module.trained(case.problem, *pair).problem, case.solver).hours_short
+            for pair in pairs
+        )
+
+    everyone = np.argwhere(efficiency == 0).tolist()
+    assert len(everyone) == 17 and best(module.shortlist(case.problem, now, 8)) == approx(
+        best(everyone), abs=0.01
+    )
+
+
+def test_a_normal_error_against_its_closed_form():
+    """With hours fixed at demand D, an error of σ leaves σ D / √(2π) short a week."""
+    case = scenario({"x": [40] * 10})
+    weekly_error = stress(case, years=2000, demand_error="10%").iloc[0]
+    assert weekly_error.hours_short_mean == approx(
+        40 / math.sqrt(2 * math.pi), abs=3 * weekly_error.hours_short_error
+    )
+    assert weekly_error.hours_short_error == approx(
+        4 * math.sqrt(10 * (0.5 - 0.5 / math.pi) / 2000), rel=0.1
+    )
+    level = stress(case, years=4000, level_error=0.1).iloc[0]
+    assert level.hours_short_p95 == approx(40 * NormalDist().inv_cdf(0.95), rel=0.06)
+
+
+def test_sickness_against_its_closed_form_where_tasks_are_assigned_anew():
+    """Each missed week is 40 h short. Flexible people share it, so the worst task is as short as the week."""
+    case = scenario({"x": [80], "y": [80]}, {"worker": ["A"], "count": [4], "x": [1], "y": [1]})
+    row = stress(case, years=2000, sickness="10%").iloc[0]
+    assert row.hours_short_mean == approx(16, abs=3 * row.hours_short_error)
+    assert row.true_mrcs_mean == approx(row.hours_short_mean / 160, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 5])
+def test_with_no_error_a_plan_meets_its_own_figures(seed):
+    case = random_scenario(seed, objective={"alpha": 0.99})
+    result = solve(case)
+    found = stress(case, result, years=2)[["hours_short_mean", "true_mrcs_mean"]].to_numpy().ravel()
+    assert found == approx(
+        result.summary[["hours_short", "true_mrcs"]].tolist()[: len(found)], abs=1e-3
+    )
+
+
+def test_plans_meet_the_same_years_so_their_difference_is_surer_than_either():
+    keys = {
+        "contract": {"year_max": 140},
+        "fuzzy": {"year_max": 20},
+        "operators": ["fuzzy-min", "crisp"],
+    }
+    case = scenario({"x": [40] * 4}, **keys, stress={"years": 50, "level_error": "5%"})
+    fuzzy, crisp = stress(case).itertuples()
+    assert (crisp.difference, fuzzy.difference) == approx(
+        (0, fuzzy.hours_short_mean - crisp.hours_short_mean), abs=1e-5
+    )
+    assert 0 < fuzzy.difference_error < fuzzy.hours_short_error / 3 and stress(case).equals(
+        stress(case)
+    )
+    with pytest.raises(InputError, match=r"stress\.years: should be less than or equal to 10000"):
+        stress(case, years=10**9)
+
+
+@pytest.mark.workflow
+def test_a_rate_solves_only_least_cost_again_and_temporary_hours_reach_the_workbook_and_its_audit(
+    tmp_path,
+):
+    keys = {
+        "demand": KEYS["demand"][1:],
+        "operators": ["crisp", "least-cost"],
+        "stress": {"years": 3},
+    }
+    keys["costs"] = {"short": 80, "overtime": 20, "temporary": TEMPORARY}
+    write_study(tmp_path, **keys)
+    run(tmp_path)
+    before, first = solved_at(tmp_path / "out"), pd.read_parquet(tmp_path / "out/summary.parquet")
+    write_study(
+        tmp_path,
+        **keys,
+        sweep={"costs.short": [80, 90], "stress.sickness": ["0%", "50%"]},
+        figures=True,
+    )
+    run(tmp_path)
+    assert solved_since(tmp_path / "out", before) == {"high.team.3.costs.short-90/least-cost"}
+    summary = pd.read_parquet(tmp_path / "out/summary.parquet").query("operator == 'crisp'")
+    assert summary.cost.iloc[-1] == approx(first.cost[0] + 10 * first.hours_short[0], abs=0.02)
+
+    call([*COMMAND, "export", "study.yaml", "--operator", "least-cost"], tmp_path)
+    sheet = pd.read_excel(tmp_path / "out/plan.xlsx", "Temporary staff", engine="openpyxl")
+    assert sheet.hours.sum() == approx(first.temporary_hours[1]) and first.temporary_hours[1] > 0
+    assert "No breaches" in call([*COMMAND, "audit", "study.yaml", "out/plan.xlsx"], tmp_path)
+    write_study(
+        tmp_path, **keys | {"costs": keys["costs"] | {"temporary": TEMPORARY | {"week_max": 4}}}
+    )
+    assert "4 h that costs.temporary allows" in call(
+        [*COMMAND, "audit", "study.yaml", "out/plan.xlsx"], tmp_path, expect=1
+    )
