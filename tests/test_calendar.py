@@ -257,7 +257,7 @@ def test_whole_weeks_and_spans_may_share_a_table(tmp_path):
         ("worker,from,to\nA,2027-04-09,2027-04-08\n", 'is before "from"'),
         ("worker,from,to\nA,2027-04-09,\n", 'column "to": give both'),
         ("worker,from,to\nA,05/04/2027,06/04/2027\n", "Set date_order"),
-        ("worker,start,end\nA,1,2\n", 'needs a column "week" or "date", or "from" and "to"'),
+        ("worker,since,upto\nA,1,2\n", 'needs a column "week" or "date", or "from" and "to"'),
     ],
 )
 def test_faulty_absences_are_refused(tmp_path, rows, message):

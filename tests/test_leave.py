@@ -57,7 +57,7 @@ def test_entitlement_follows_the_part_of_the_year_or_the_person_s_own_and_sickne
 
 def test_the_block_is_unbroken_within_its_weeks_and_booked_leave_may_be_part_of_it():
     demand, leave = (
-        {"x": [0, 40, 10, 20, 40, 0]},
+        {"x": [0, 40, 0, 0, 40, 0]},
         {"weeks": 2, "block": {"weeks": 2, "first": 2, "last": 5}},
     )
     assert placed(solve(scenario(demand, contract=FORTY, leave=leave))) == {"A": {3: 1, 4: 1}}

@@ -117,6 +117,7 @@ class Interior:
         """Of costs·x + ½ squares·x²."""
         c, q = self.padded(costs) * self.scale, self.padded(squares) * self.scale**2
         at, best, best_error, since = self.start(), None, np.inf, 0
+        least = np.full(3, np.inf)
         for _ in range(MOST_STEPS):
             if time.monotonic() > deadline:
                 raise OutOfTime
@@ -125,8 +126,11 @@ class Interior:
             mean = at.gaps @ at.z / len(at.z)
             primal = np.abs(r / (1 + 1e-3 * np.abs(self.bound))).max(initial=0)
             dual = np.abs((slope - self.by_column(self.sign * at.z)) / (1 + np.abs(c))).max()
-            error = max(primal / FEASIBLE, dual / FEASIBLE, mean / COMPLEMENTARY)
-            since = 0 if error < 0.9 * best_error else since + 1
+            errors = np.array([primal / FEASIBLE, dual / FEASIBLE, mean / COMPLEMENTARY])
+            error = errors.max()
+            # One error may grow for many steps while another falls, and that is progress too.
+            since = 0 if ((errors < 0.9 * least) & (least > 1)).any() else since + 1
+            least = np.minimum(least, errors)
             if error < best_error:
                 best, best_error = at, error
             if not 1 < error < np.inf or since > (2 if best_error < 100 else 15):
