@@ -2,10 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 SNAKEFILES := Snakefile workflow/Snakefile workflow/rules
 
-.PHONY: paper test quick lint test-cluster benchmark
+.PHONY: paper uncertainty test quick lint test-cluster benchmark
 
 paper: .venv/run
 	@$(BIN)/annualhours run config/config.yaml $(if $(filter-out all,$(CORES)),--cores $(CORES))
+
+# Do the paper's fuzzy plans hold up better when the forecast is wrong?
+uncertainty: .venv/run
+	@$(BIN)/annualhours run config/uncertainty.yaml
 
 test: lint
 	$(BIN)/pytest --numprocesses auto --dist loadfile

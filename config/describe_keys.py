@@ -24,16 +24,22 @@ A `demand` or `staff` entry takes these keys too. `absences`, `week_bounds`, `wo
 """
 
 
-def rows(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
+def rows(model: type[BaseModel], prefix: str = "", within: str = "") -> Iterator[str]:
+    """`within` is the nearest key above that may itself be left out."""
     for name, field in model.model_fields.items():
         nested = nested_model(field.annotation)
         if model is not Source and issubclass(model, Source) and name in Source.model_fields:
             continue
-        if nested and nested is not Source:
-            yield from rows(nested, name + ("[]." if "list" in str(field.annotation) else "."))
+        if nested and field.description:
+            yield f"| `{prefix}{name}` | {'required' * field.is_required()} | {field.description} |"
+        if nested:
+            inner = prefix + name + ("[]." if "list" in str(field.annotation) else ".")
+            if nested is not Source:
+                yield from rows(nested, inner, within if field.is_required() else name)
             continue
         default = str(field.default).replace("'", "").lower().removesuffix(".0")
-        shown = "required" if field.is_required() else "" if default == "none" else f"`{default}`"
+        needed = f"given with `{within}`" if within else "required"
+        shown = needed if field.is_required() else "" if default == "none" else f"`{default}`"
         yield f"| `{prefix}{name}` | {shown} | {field.description} |"
 
 

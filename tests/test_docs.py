@@ -3,6 +3,7 @@
 import re
 import runpy
 
+import pytest
 import yaml
 from studies import KEYS, ROOT, read
 
@@ -35,16 +36,34 @@ def test_the_python_example_runs_and_every_public_name_is_documented(capsys):
 
 def test_the_legal_examples_are_read_as_they_say(tmp_path):
     found = []
-    for keys in map(yaml.safe_load, blocks("contracts.md", "yaml")):
+    for keys in map(yaml.safe_load, blocks("contracts.md", "yaml")[1:]):
         keys["contract"] = KEYS["contract"] | keys.get("contract", {})
         problem = read(tmp_path, **keys).scenario().problem
         found.append([problem.week_max.max(), *problem.rolling_limits])
-    assert found == [[48, (12, 44)], [40, (17, 48)], [40, (24, 48)], [60, (4, 55), (16, 48)]]
+    assert found == [[40, (17, 48)], [40, (24, 48)], [60, (4, 55), (16, 48)]]
+
+
+def test_the_french_study_gives_1607_hours_and_five_weeks_with_a_summer_fortnight(tmp_path):
+    (tmp_path / "study.yaml").write_text(blocks("contracts.md", "yaml")[0])
+    (tmp_path / "demand.csv").write_text("week,bar\n" + "".join(f"{t},9\n" for t in range(1, 54)))
+    (tmp_path / "staff.csv").write_text("worker\nA\nB\n")
+    (tmp_path / "absences.csv").write_text("worker,week,kind\nB,9,maladie\n")
+    result = annualhours.solve(annualhours.load_study(tmp_path / "study.yaml").scenario())
+    # 2027 has 261 weekdays, of which 7 are French holidays and 25 leave.
+    totals = result.plan.groupby("worker").hours.sum()
+    assert totals.tolist() == pytest.approx([1607, 1607 * (1 - 5 / 229)])
+    weeks = set(result.leave.query("worker == 'A' and share == 1").week)
+    assert len(weeks) == 5 and any({t, t + 1} <= weeks for t in range(19, 44))
 
 
 def test_links_lead_somewhere():
     links = [
-        (page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text())
+        (page, link) for page in PAGES for link in re.findall(r"\]\(([^)]+)", page.read_text())
     ]
     assert len(links) > 20
-    assert [link for page, link in links if not (page.parent / link).exists()] == []
+    for page, link in links:
+        file, _, anchor = link.partition("#")
+        assert (target := page.parent / (file or page.name)).exists(), link
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+            assert anchor.replace("-", " ") in headings, link
