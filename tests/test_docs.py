@@ -63,7 +63,8 @@ def test_links_lead_somewhere():
     assert len(links) > 20
     for page, link in links:
         file, _, anchor = link.partition("#")
-        assert (target := page.parent / (file or page.name)).exists(), link
+        target = page.parent / (file or page.name)
+        assert target.exists(), link
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
             assert anchor.replace("-", " ") in headings, link

@@ -265,7 +265,7 @@ def test_levers_costs_stress_and_leave_each_have_words_and_a_figure_and_all_week
             == "Option 2 is 204 h ± 0 h less short than Option 1, on average."
         )
         assert texts(page, "#leave tbody td") == [
-            "A",
+            "A (group 1)",
             "0",
             "1",
             "1",

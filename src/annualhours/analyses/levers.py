@@ -24,6 +24,7 @@ from annualhours.problem import (
 )
 from annualhours.results import schemas
 from annualhours.solvers.optimiser import Optimiser, Settings
+from annualhours.solvers.waypoints import Waypoint
 
 if TYPE_CHECKING:
     from annualhours.inputs.study import Scenario
@@ -44,16 +45,20 @@ class Cover(NamedTuple):
     true_mrcs: float
     prices: Floats  # of an hour of cover, by task and week
     task_hours: Floats
+    workers: tuple[str, ...]  # as modelled
+    passed: Waypoint | None
 
 
-def crisp_cover(problem: Problem, options: SolverOptions) -> Cover:
+def crisp_cover(problem: Problem, options: SolverOptions, near: Cover | None = None) -> Cover:
     """Only the steps that settle the shortage."""
     modelled, unfold = as_modelled(problem, options.pool)
 
     def work(settings: Settings) -> Cover:
         with opened(modelled, None, settings) as (model, optimiser):
+            if near and near.passed:
+                optimiser.near = near.passed.renumbered(near.workers, modelled.workers)
             optimiser.minimise(model.shortage.z * model.cost_scale)
-            prices = demand_prices(model, optimiser)
+            prices, passed = demand_prices(model, optimiser), optimiser.passed
             for goal in cover_steps(model, fuzzy=False):
                 optimiser.minimise(goal)
             demand, values = modelled.forecast, optimiser.values
@@ -64,6 +69,8 @@ def crisp_cover(problem: Problem, options: SolverOptions) -> Cover:
             round(float(worst), 8),
             prices,
             unfold(model.task_hours.value(values)),
+            modelled.workers,
+            passed,
         )
 
     return run(options, work)
@@ -231,7 +238,7 @@ def answer(question: Question) -> list[Row]:
         for lever in (*for_everyone(problem), *skills, *hires(problem, question.scenario)):
             if not impossible_contracts(lever.problem, Tolerances()):
                 found.append(
-                    (crisp_cover(lever.problem, solver)[:2], lever.kind, lever.description)
+                    (crisp_cover(lever.problem, solver, now)[:2], lever.kind, lever.description)
                 )
     found.sort(key=lambda entry: (round(entry[0][0], 2), round(entry[0][1], 6)))
     return [

@@ -52,6 +52,9 @@ def sampled_years(problem: Problem, stress: Stress) -> Iterator[tuple[Floats, In
 def endure(problem: Problem, weekly: Floats, stress: Stress, time_limit: float | None) -> Floats:
     """For each year, the hours short and the worst relative shortage."""
     assignment, deadline, found = Assignment(problem), time.monotonic() + (time_limit or np.inf), []
+    assignment.hours_short(
+        weekly * problem.counts[:, None], problem.forecast
+    )  # the nearest start to all years
     for demand, present in sampled_years(problem, stress):
         if time.monotonic() > deadline:
             raise OutOfTime

@@ -36,10 +36,12 @@ class Series:
         self.daily = bool(
             len(self.rows) and (self.times.kind == Kind.DAY).all() and median_low(each_week) > 1
         )
-        self.hourly = self.daily and len(np.unique(self.moments)) >= 2 * len(self.days)
+        # Asking for the counts makes NumPy sort, which is many times faster here than its hashing.
+        self.seen = np.unique(self.moments, return_counts=True)[0]
+        self.hourly = self.daily and len(self.seen) >= 2 * len(self.days)
 
     def check_repeats(self, entry: Demand) -> None:
-        finer = self.daily or self.monthly or len(np.unique(self.moments % DAY)) > 1
+        finer = self.daily or self.monthly or (np.diff(self.moments % DAY) != 0).any()
         slots = self.moments if finer else self.weeks
         _, first, places, times = np.unique(
             slots, return_index=True, return_inverse=True, return_counts=True
@@ -51,7 +53,11 @@ class Series:
             return
         table, pair = self.table, self.rows[[first[places[again[0]]], again[0]]].tolist()
         differing = [c for c in table.unused if len(table.cells[c].take(pair).unique()) > 1]
-        telling = [c for c in differing if len(table.cells[c].unique()) < 50]
+        telling = [
+            c
+            for c in differing
+            if len(set(table.sample(c))) < 50 and len(table.cells[c].unique()) < 50
+        ]
         if entry.repeated == "sum":
             for column in (c for c in telling if is_version(table.keys[c])):
                 table.warn(
@@ -122,11 +128,12 @@ class Series:
                 f"{first_few(list(map(date.fromordinal, lacking)), 'day')}, so week {partial} is incomplete"
             )
         if self.hourly:
-            seen = np.unique(self.moments)
-            slots, times = np.unique(seen % (7 * DAY), return_counts=True)
+            slots, times = np.unique(self.seen % (7 * DAY), return_counts=True)
             slots = slots[2 * times > len(weeks)]
             due = [day * DAY + slots[slots // DAY == day % 7] % DAY for day in self.days]
-            absent = list(map(moment, np.setdiff1d(np.concatenate(due), seen)))
+            absent = list(
+                map(moment, np.setdiff1d(np.concatenate(due), self.seen, assume_unique=True))
+            )
             if skipped := [at for at in absent if clocks_may_change(at, (3, 3))]:
                 self.table.note(f"no row for {skipped[0]}, as clocks go forward.")
             if absent := [at for at in absent if not clocks_may_change(at, (3, 3))]:

@@ -4,12 +4,11 @@ import numpy as np
 
 from annualhours.problem import Floats, Problem
 from annualhours.program import Program
-from annualhours.solvers.engine import Method
 from annualhours.solvers.highs import Highs
 
 
 class Assignment:
-    """One small program, solved again from its last basis for each year put to it.
+    """One small program, solved again for each year put to it.
 
     People with the same skills are one supply of hours, and those with one task need no variable.
     """
@@ -21,13 +20,13 @@ class Assignment:
             problem.efficiency[self.flexible], axis=0, return_inverse=True
         )
         self.kinds, lp = len(skills), Program()
-        self.worst = lp.variable("worst")
-        self.short = lp.variable("short", np.zeros(problem.forecast.shape))
+        worst = lp.variable("worst")
+        short = lp.variable("short", np.zeros(problem.forecast.shape))
         hours = lp.variable("task_hours", where=np.repeat(skills[:, :, None] > 0, weeks, axis=2))
-        lp.add("worst_shortage", self.short <= self.worst)
-        lp.add("demand", (hours * skills[:, :, None]).sum(axis=0) + self.short >= 0)
+        lp.add("worst_shortage", short <= worst)
+        lp.add("demand", (hours * skills[:, :, None]).sum(axis=0) + short >= 0)
         lp.add("weekly_hours", hours.sum(axis=1) <= 0)
-        self.lp, self.engine, self.warm = lp, Highs(threads=1), False
+        self.engine = Highs(threads=1)
         self.engine.add_columns(lp.lower, lp.upper)
         self.engine.add_rows(lp.rows())
 
@@ -43,7 +42,7 @@ class Assignment:
         unit, supply = problem.counts.mean(), np.zeros((self.kinds, hours.shape[1]))
         np.add.at(supply, self.kind, hours[self.flexible])
         scale = max(demand.mean(), 1e-9)
-        self.engine.change_column(int(self.worst.columns[0]), -demand.ravel() / scale)
+        self.engine.change_column(0, -demand.ravel() / scale)
         bounds = np.append(-needed, supply) / unit
         self.engine.bound_rows(
             demand.size + np.arange(len(bounds)), bounds, np.zeros(len(bounds), dtype=bool)
@@ -51,8 +50,8 @@ class Assignment:
         # Z, in units that make an hour cost about 1; then the hours themselves.
         others = max(1 - problem.alpha, 1e-4) / demand.size
         each = np.divide(scale, demand, where=demand > 0, out=np.ones_like(demand)) + 1e-4
-        costs = self.lp.costs((self.short * each).sum() + self.worst * (problem.alpha / others))
-        costs = self.lp.costs(self.short.sum()) if least_hours else costs
-        values = self.engine.minimise(costs, Method("dual", warm=self.warm), np.inf).values
-        self.warm = True
-        return np.asarray(np.maximum(self.short.value(values), 0) * unit)
+        costs = np.append(problem.alpha / others, each)  # the first columns are worst and short
+        values = self.engine.minimise_first(
+            np.append(0, np.ones(demand.size)) if least_hours else costs
+        )
+        return np.asarray(np.maximum(values[1:], 0).reshape(demand.shape) * unit)

@@ -8,12 +8,11 @@ from annualhours.program import Array, Rows
 
 
 class Method(NamedTuple):
-    """The primal simplex method goes on from the last basis; the others only if `warm`."""
+    """The primal simplex method goes on from the last basis; the others start afresh."""
 
     algorithm: Literal["dual", "primal", "barrier"]
     presolve: bool = True
     pivots: int | None = None
-    warm: bool = False
 
 
 class NoLicence(Exception):

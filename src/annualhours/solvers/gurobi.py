@@ -133,7 +133,7 @@ class Gurobi(Engine):
     def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
         model = self.model
         model.setAttr("Obj", self.columns, costs.tolist())
-        if method.algorithm != "primal" and not method.warm:
+        if method.algorithm != "primal":
             model.reset()
         model.Params.Method = METHODS[method.algorithm]
         model.Params.Presolve = -1 if method.presolve else 0

@@ -25,6 +25,7 @@ class Highs(Engine):
 
     def __init__(self, threads: int) -> None:
         self.highs: Any = highspy.Highs()  # its stubs lack changeRowsBounds
+        self.first_basis: Any = None
         self.set(output_flag=False, threads=threads)
 
     def set(self, **options: bool | int | float | str) -> None:
@@ -50,10 +51,26 @@ class Highs(Engine):
         for row, value in enumerate(values.tolist()):
             self.highs.changeCoeff(row, column, value)
 
+    def minimise_first(self, costs: Array) -> Array:
+        """Of the first columns alone, for a program that is solved often with small changes.
+
+        Each solve starts from the first one's basis. Devex pricing needs no weights computed for it.
+        """
+        highs = self.highs
+        check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        if self.first_basis:
+            check(highs.setBasis(self.first_basis))
+        self.set(simplex_dual_edge_weight_strategy=1)
+        self.run()
+        if (status := highs.getModelStatus()) != Status.kOptimal:
+            raise SolverError(f"HiGHS stopped with status: {highs.modelStatusToString(status)}.")
+        self.first_basis = self.first_basis or highs.getBasis()
+        return np.array(highs.getSolution().col_value[: len(costs)])
+
     def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
         highs = self.highs
         check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
-        if method.algorithm != "primal" and not method.warm:
+        if method.algorithm != "primal":
             highs.clearSolver()
         self.set(
             presolve="choose" if method.presolve else "off",

@@ -15,8 +15,10 @@ from annualhours.program import Array
 from annualhours.solvers.blocks import Blocks, part_of_rows
 from annualhours.solvers.engine import NoAnswer, OutOfTime, Solution
 from annualhours.solvers.face import Reduced
+from annualhours.solvers.waypoints import HALF_WAY, Waypoint, counterparts
 
 MOST_STEPS = 120
+FRESH = 100 * HALF_WAY  # the product for a bound that a waypoint lacks, which has further to go
 FEASIBLE, COMPLEMENTARY = 1e-8, 1e-10
 Solve = Callable[[Array, Array], tuple[Array, Array]]
 _counting, _limits = threading.Lock(), list[threadpool_limits]()
@@ -71,6 +73,8 @@ class Interior:
         self.limits = np.append(self.lower[low], self.upper[high])
         row_part = part_of_rows(program.matrix, program.part)
         self.blocks = Blocks(self.matrix, self.padded(program.part, 0), row_part)
+        self.parts = np.append(program.part, row_part[slack]), row_part
+        self.passed: Waypoint | None = None  # in the last solve
 
     def padded(self, values: Array, slacks: float = 0) -> Array:
         return np.append(values, np.full(len(self.scale) - self.width, slacks))
@@ -113,17 +117,51 @@ class Interior:
         gaps = self.sign * (x[self.bounded] - self.limits)
         return Step(x, 0 * self.bound, gaps, 300 / gaps)
 
-    def minimise(self, costs: Array, squares: Array, deadline: float) -> Solution:
+    def waypoint(self, at: Step) -> Waypoint:
+        duals = (self.by_column(at.z * (self.sign == side)) / self.scale for side in (1, -1))
+        columns = np.column_stack([at.x * self.scale, *duals])
+        return Waypoint(columns, self.parts[0], at.y * self.row_scale, self.parts[1])
+
+    def start_near(self, known: Waypoint) -> Step:
+        """Parts that it lacks start as usual."""
+        y, (own, other) = 0 * self.bound, counterparts(self.parts[1], known.row_part)
+        y[own] = known.duals[other] / self.row_scale[own]
+        own, other = counterparts(self.parts[0], known.column_part)
+        x = self.start().x if len(own) < len(self.scale) else 0 * self.scale
+        x[own], duals = known.columns[other, 0] / self.scale[own], np.zeros((len(x), 2))
+        duals[own] = known.columns[other, 1:] * self.scale[own, None]
+        z, margin = (
+            duals[self.bounded, (self.sign < 0) * 1],
+            np.minimum((self.upper - self.lower) / 4, 1),
+        )
+        x = np.where(
+            (x > self.lower) & (x < self.upper),
+            x,
+            np.clip(x, self.lower + margin, self.upper - margin),
+        )
+        gaps = self.sign * (x[self.bounded] - self.limits)
+        return Step(x, y, gaps, np.where(z > 0, z, FRESH / gaps))
+
+    def minimise(
+        self, costs: Array, squares: Array, deadline: float, near: Waypoint | None = None
+    ) -> Solution:
         """Of costs·x + ½ squares·x²."""
         c, q = self.padded(costs) * self.scale, self.padded(squares) * self.scale**2
-        at, best, best_error, since = self.start(), None, np.inf, 0
-        least = np.full(3, np.inf)
+        at, best, best_error, since = (
+            self.start_near(near) if near else self.start(),
+            None,
+            np.inf,
+            0,
+        )
+        least, self.passed = np.full(3, np.inf), None
         for _ in range(MOST_STEPS):
             if time.monotonic() > deadline:
                 raise OutOfTime
             r = self.bound - self.matrix @ at.x
             slope = c + q * at.x - self.transposed @ at.y
             mean = at.gaps @ at.z / len(at.z)
+            if mean < HALF_WAY and not self.passed:
+                self.passed = self.waypoint(at)
             primal = np.abs(r / (1 + 1e-3 * np.abs(self.bound))).max(initial=0)
             dual = np.abs((slope - self.by_column(self.sign * at.z)) / (1 + np.abs(c))).max()
             errors = np.array([primal / FEASIBLE, dual / FEASIBLE, mean / COMPLEMENTARY])
@@ -137,6 +175,8 @@ class Interior:
                 break
             at = self.advance(at, q, r, slope, mean)
         if best is None or best_error > 100:
+            if near:
+                return self.minimise(costs, squares, deadline)
             raise NoAnswer
         reduced = self.by_column(self.sign * best.z) / self.scale
         duals = np.zeros(len(self.bound))

@@ -26,6 +26,7 @@ from annualhours.solvers.engine import (
 )
 from annualhours.solvers.face import NOTHING, Face, Reduced
 from annualhours.solvers.quadratic import least_by_piqp
+from annualhours.solvers.waypoints import Waypoint
 
 BARRIER_FROM = 3000  # columns; below this the simplex method is as fast
 PRICED = 1e-6  # ten times the solvers' dual tolerance
@@ -55,6 +56,8 @@ class Optimiser:
         self.warm = False
         self.prepared: tuple[Array, Reduced, Any] | None = None
         self.duals = np.empty(0)  # of the last solve
+        self.near: Waypoint | None = None  # the next interior point solve starts there
+        self.passed: Waypoint | None = None  # by the last one
 
     def __enter__(self) -> Self:
         return self
@@ -112,9 +115,12 @@ class Optimiser:
             if solved and method.is_constant(costs[program.free]):
                 return Solution(face.values, 0 * costs, 0 * face.bound)
             squares = 0 * costs if squares is None else squares
-            return program.whole(
-                method.minimise(costs[program.free], squares[program.free], self.settings.deadline)
+            near, self.near = self.near, None
+            found = method.minimise(
+                costs[program.free], squares[program.free], self.settings.deadline, near
             )
+            self.passed = method.passed
+            return program.whole(found)
 
     def note_growth(self) -> None:
         lp, bound, equal = self.lp, self.whole.bound, self.whole.equal

@@ -14,7 +14,7 @@ def least_by_piqp(program: Reduced, costs: Array, squares: Array) -> Array:
     solver.settings.eps_abs, solver.settings.eps_rel = 1e-9, 1e-12
     solver.settings.eps_duality_gap_abs, solver.settings.eps_duality_gap_rel = 1e-9, 1e-13
     solver.settings.max_iter = 80
-    solver.settings.infeasibility_threshold = 1e30  # the face holds a plan, so never give up on it
+    solver.settings.eps_primal_inf = 1e-14  # the face holds a plan, however thin it is
     equations, others = (
         (sparse.csc_matrix(program.matrix[rows]), program.bound[rows])
         for rows in (program.equal, ~program.equal)

@@ -16,7 +16,7 @@ from annualhours.problem import Flags, Ints
 from annualhours.tables import dates, months
 from annualhours.tables.amounts import amounts
 from annualhours.tables.dates import UNTIMED, Kind, Spelling, When
-from annualhours.tables.grid import distinct, matches
+from annualhours.tables.grid import matches
 from annualhours.tables.table import SAMPLE, Table
 
 
@@ -102,14 +102,25 @@ def without_clocks(cells: pa.Array) -> tuple[pa.Array, Ints]:
         times = pc.ascii_ltrim_whitespace(pc.utf8_slice_codeunits(cells.filter(rows), colon - 2))
         if matches(times[:SAMPLE], r":\d\d[.,]\d").any():
             times = pc.replace_substring_regex(times, r"[.,]\d+", "")
-        codes, values = distinct(times)
-        seconds = np.array([UNTIMED if s is None else s for s in map(dates.time_of_day, values)])
-        clocks[rows] = seconds[codes]
+        clocks[rows] = seconds_of(times)
         timed = rows & (clocks != UNTIMED)
         cells = pc.if_else(
             timed, pc.ascii_rtrim(pc.utf8_slice_codeunits(cells, 0, colon - 2), " T,"), cells
         )
     return cells, clocks
+
+
+def seconds_of(times: pa.Array) -> Ints:
+    """Those written as 09:30:15 are read all at once, and the rest value by value."""
+    encoded = times.dictionary_encode()
+    values, seconds = encoded.dictionary, np.zeros(len(encoded.dictionary), dtype=int)
+    plain = matches(values, r"^([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]$")
+    for start in (0, 3, 6):
+        digits = pc.utf8_slice_codeunits(values.filter(plain), start, start + 2)
+        seconds[plain] = 60 * seconds[plain] + np.asarray(digits.cast(pa.int64()))
+    others = map(dates.time_of_day, values.filter(~plain).to_pylist())
+    seconds[~plain] = [UNTIMED if own is None else own for own in others]
+    return seconds[np.asarray(encoded.indices)]
 
 
 def spelling_of(table: Table, column: int, texts: list[str]) -> Spelling:
