@@ -10,6 +10,6 @@ dependencies:
   - numpy >=2
   - pandas >=2.2
   - pyarrow >=17
-  - pydantic >=2.9
+  - pydantic >=2.11
   - scipy >=1.13
   - snakemake-minimal >=9.27,<10

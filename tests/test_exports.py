@@ -353,6 +353,10 @@ def test_an_error_in_a_cell_is_never_a_blank(study, write):
     )
 
 
+def test_minutes_under_a_heading_are_not_read_as_hours(study):
+    assert 'no column "hours"' in refusal(study, "worked", "worker,week,hours\n,,min\nA,1,90\n")
+
+
 def test_a_merged_name_counts_in_each_row_but_a_merged_amount_is_refused(study):
     rows = [["worker", "date"], ["A", MONDAYS[0]], ["", MONDAYS[2]]]
     assert away(study("absences", changed(rows, lambda sheet: sheet.merge_cells("A2:A3"))))[0] == [
@@ -371,6 +375,8 @@ ABSENCES = {
         "date,Status\nA,Holiday,07/01/2027,13/01/2027,Approved\nA,Holiday,18/01/2027,22/01/2027,Rejected\nA,Holiday,04/01/2027,05/01/2027,Cancelled\n",
         [2, 3, 0],
     ),
+    "a unit under one heading": ("worker,date,days\n,,-\nA,2027-01-05,0.5\n", [0.5, 0, 0]),
+    "a word under a known heading": ("worker,date,days\n,,taken\nA,2027-01-05,0.5\n", [0.5, 0, 0]),
     "a row a day": ("Name,Date\nA,2027-01-05\nA,2027-01-09\nA,2027-01-12\n", [1, 1, 0]),
     "half days": (
         "worker,from,to,days\nA,2027-01-05,2027-01-05,0.5\nA,2027-01-14,2027-01-18,2.5\n",

@@ -7,12 +7,16 @@ from typing import NamedTuple
 
 from annualhours.errors import InputError
 from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import Source
+from annualhours.inputs.settings import Contract, Source
 from annualhours.tables import dates, numerals
 from annualhours.tables.grid import Grid, as_text
 
 HEADER_WITHIN = 50  # rows that are not empty
 PERSON = "employee|emp|worker|staff|person|personnel|agent|user|colleague|team_member|staff_member|member"
+UNIT = r"\W*(h|hrs?|d)?\W*|[(\[].*[)\]]"  # under a heading, it names no column
+OTHER_UNIT = (
+    r"\W*(min(ute)?s?|s|sec(ond)?s?)\W*"  # stays in the heading, which is then not taken for hours
+)
 USUAL = {  # the first pattern that fits wins
     "worker": [
         rf"({PERSON}|payroll|badge)_?(id|no|nr|num|number|code|ref|#)",
@@ -154,6 +158,12 @@ def dated_row(top: list[list[str]], language: str | None) -> tuple[int, int] | N
     return None
 
 
+def is_ours(heading: str) -> bool:
+    key = column_key(heading)
+    known = key in (*USUAL, *Contract.model_fields, "leave_weeks")
+    return known or any(is_usual(key, pattern) for own in USUAL.values() for pattern in own)
+
+
 def is_data(row: list[str]) -> bool:
     return any(numerals.looks_numeric(cell) or dates.looks_dated(cell) for cell in row if cell)
 
@@ -177,7 +187,12 @@ def header_at(grid: Grid, top: list[list[str]], at: tuple[int, int]) -> Header:
             high or group,
             not high or (c + 1 < len(upper) and not upper[c + 1] and lower[c + 1]),
         )
-        if low and lower.count(low) > 1:  # such as Min and Max under Week and Year, or units
-            low = f"{group} {low}" if spans else high
+        repeated = low and lower.count(low) > 1  # such as Min and Max under Week and Year, or units
+        if (repeated and spans) or (high and re.fullmatch(OTHER_UNIT, low.lower())):
+            low = f"{group} {low}"
+        elif high and (
+            repeated or re.fullmatch(UNIT, low.lower()) or (is_ours(high) and not spans)
+        ):
+            low = high
         headings.append(low or high)
     return Header(grid, place + 1, headings, rows=2)
