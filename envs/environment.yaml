@@ -7,9 +7,9 @@ dependencies:
   - python >=3.11
   - pip
   - matplotlib-base >=3.9
-  - numpy >=2
-  - pandas >=2.2
-  - pyarrow >=17
+  - numpy >=2.1
+  - pandas >=2.2.2
+  - pyarrow >=18
   - pydantic >=2.11
-  - scipy >=1.13
+  - scipy >=1.15
   - snakemake-minimal >=9.27,<10

@@ -16,6 +16,7 @@ from studies import (
     write_study,
 )
 
+pytestmark = pytest.mark.workflow
 OPTIONS = ["crisp", "fuzzy-and-0.2", "fuzzy-and-0.8"]
 
 
