@@ -155,6 +155,17 @@ def test_the_shortlist_holds_the_best_training_of_all(seed):
     )
 
 
+@pytest.mark.parametrize("seed", [0, 5, 10])
+def test_levers_started_from_a_nearby_solve_are_those_of_the_simplex_method(seed, monkeypatch):
+    case = random_scenario(seed)
+    expected = levers(case).set_index("description").query("lever != 'skill'").hours_short
+    monkeypatch.setattr(session, "LARGE", (0, 0))
+    found = levers(case).set_index("description").hours_short
+    assert len(expected) > 2 and found[expected.index].tolist() == approx(
+        expected.tolist(), abs=1e-3
+    )
+
+
 def test_a_normal_error_against_its_closed_form():
     """With hours fixed at demand D, an error of σ leaves σ D / √(2π) short a week."""
     case = scenario({"x": [40] * 10})

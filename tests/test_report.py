@@ -251,6 +251,7 @@ def test_levers_costs_stress_and_leave_each_have_words_and_a_figure_and_all_week
         30600,
     ]
     with opened(tmp_path / "out/report.html") as page:
+        assert "Option 1 and 204 h more from temporary staff, and covers" in page.inner_text("body")
         assert 'column "Hours": is not used' in page.inner_text("#warnings")
         assert texts(page, "#levers li")[:2] == [
             "Hire one more person for ward: 510 h less short.",

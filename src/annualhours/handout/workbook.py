@@ -74,11 +74,11 @@ class Workbook:
         sheet.set_default_row(min(max(PAGE_HEIGHT // (rows + 2), 15), 30))
         sheet.fit_to_pages(-(-len(weeks) // WEEKS_A_PAGE), 0)
         longest = max(map(len, (*self.problem.workers, *self.problem.tasks)))
-        digits = len(
-            f"{self.problem.forecast.max() if name != WEEKLY_SHEET and name != TASK_SHEET else 10:,.2f}"
-        )
+        of_people = name in (WEEKLY_SHEET, TASK_SHEET)
+        most = 10 if of_people else self.problem.forecast.max()
+        digits, in_total = len(f"{most:,.2f}"), len(f"{most * len(weeks):,.2f}")
         sheet.set_column(0, names - 1, min(max(longest, 8) + 1, 30))
-        sheet.set_column(names, len(headings) - 1, max(8, digits + 2))
+        sheet.set_column(names, len(headings) - 1, max(8, in_total) + 2)
         sheet.set_column(len(headings), len(headings) + len(weeks), digits + 0.3)
         sheet.freeze_panes(2, headings.index("total") + 1)
         sheet.repeat_rows(0, 1)

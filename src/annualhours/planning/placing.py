@@ -136,7 +136,10 @@ def dive(problem: Problem, settings: Settings) -> Placement:
     lp, share = model.lp, model.away.share
     goal, shares = model.shortage.z * scale + model.excess * PENALTY, np.zeros(share.shape)
     waiting = np.add(*rules.to_place(problem)) > 0
-    rounds = iter([0.5, 0.7] if waiting.sum() > 12 else [1 / 6] * 12)
+    # The larger the staff, the less one worker's rounding matters, and the fewer rounds it needs.
+    rounds = iter(
+        [0.7] if waiting.sum() > 100 else [0.5, 0.7] if waiting.sum() > 12 else [1 / 6] * 12
+    )
 
     with Optimiser(lp, settings, by_blocks(problem, settings)) as optimiser:
 

@@ -102,7 +102,11 @@ def against(name: str, cell: Any, first_name: str, first: Any) -> str:
     covers = (
         "the same demand" if abs(cover) < NOTICED else f"{difference(cover, 'less', 'more')} demand"
     )
-    return f"{name} takes {takes} {first_name}, and covers {covers}."
+    hired = cell.temporary_hours - first.temporary_hours
+    temporary = f" and {difference(hired, 'less', 'more')} from temporary staff" * bool(
+        abs(hired) >= NOTICED
+    )
+    return f"{name} takes {takes} {first_name}{temporary}, and covers {covers}."
 
 
 def moves(changes: pd.DataFrame) -> str:
