@@ -80,7 +80,7 @@ def test_init_then_run_in_a_folder_with_spaces_and_accents(tmp_path, source, pac
         [python, "-c", "import annualhours; print(annualhours.snakefile())"], tmp_path
     ).startswith(str(home))
 
-    folder = tmp_path / "Équipe de l'été"
+    folder = tmp_path / "Équipe de l'été #2: 100%"
     folder.mkdir()
     call([command, "init", "année 1"], folder)
     assert "2 of 2 cells optimal" in call([command, "run", "année 1/study.yaml"], folder)

@@ -1,7 +1,6 @@
 """`annualhours run`: Snakemake in this process, so that killing one kills both."""
 
 import errno
-import json
 import os
 import signal
 import sys
@@ -40,7 +39,8 @@ def main(arguments: Namespace) -> int:
         try:
             parser, parsed = cli.parse_args(options)
             # Not as a --configfile, which Snakemake would read in its own way, and only as UTF-8.
-            parsed.config = [f"study={json.dumps(str(study))}", *(parsed.config or [])]
+            # As a URI, the path passes through YAML and a cluster's shell unchanged.
+            parsed.config = [f"study={study.as_uri()}", *(parsed.config or [])]
             if parsed.cores is None and parsed.jobs is None:
                 parsed.cores = usable_cores()
             with prompt_interrupt(

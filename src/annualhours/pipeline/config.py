@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import reduce
 from pathlib import Path
 from typing import Any
+from urllib.request import url2pathname
 
 from snakemake.common.configfile import load_configfile
 
@@ -26,7 +27,8 @@ def find_study(config: Mapping[str, Any], configfiles: list[Any]) -> Study:
     )
     if "study" in config:
         return Study.from_file(
-            shortest(Path(config["study"])), {k: v for k, v in config.items() if k != "study"}
+            shortest(path_of(str(config["study"]))),
+            {k: v for k, v in config.items() if k != "study"},
         )
     for file, own in reversed(written.items()):
         if "demand" in own and own.keys() <= config.keys() and own["demand"] == config["demand"]:
@@ -45,6 +47,10 @@ def as_written(value: Any, loaded: Any, written: Any) -> Any:
             for key, own in value.items()
         }
     return written if value == loaded else value
+
+
+def path_of(text: str) -> Path:
+    return Path(url2pathname(text.removeprefix("file://")) if text.startswith("file://") else text)
 
 
 def shortest(path: Path) -> Path:
