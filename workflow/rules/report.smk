@@ -65,6 +65,7 @@ use rule figure as input_figure with:
         INPUTS,
     wildcard_constraints:
         figure=catalogue.figure_pattern("inputs"),
+    localrule: True
 
 
 use rule figure as analysis_figure with:
@@ -73,3 +74,4 @@ use rule figure as analysis_figure with:
         PLANS if catalogue.figures["replan"] else [],
     wildcard_constraints:
         figure=catalogue.figure_pattern("analyses"),
+    localrule: True
