@@ -94,8 +94,10 @@ class PlanFile:
             self.leave(roster, year),
         )
 
-    def listed(self, sheet: str, who: str, amount: str) -> list[Any]:
-        """A sheet's rows of a name, a week and an amount."""
+    def listed(self, sheet: str, key: bytes, who: str, amount: str) -> list[Any] | None:
+        """Rows of a name, a week and an amount: a workbook's sheet, or a plan file's metadata."""
+        if sheet not in self.sheets:
+            return json.loads(self.metadata[key]) if key in self.metadata else None
         table = self.table(sheet, who)
         name, week, size = map(table.require, (who, "week", amount))
         values, (codes, names) = (
@@ -116,11 +118,7 @@ class PlanFile:
         )
 
     def leave(self, roster: Roster, year: Year) -> Floats | None:
-        if LEAVE_SHEET in self.sheets:
-            rows = self.listed(LEAVE_SHEET, "worker", "share")
-        elif LEAVE_METADATA in self.metadata:
-            rows = json.loads(self.metadata[LEAVE_METADATA])
-        else:
+        if (rows := self.listed(LEAVE_SHEET, LEAVE_METADATA, "worker", "share")) is None:
             return None
         leave = np.zeros((len(roster.workers), year.length))
         for name, number, part in rows:
@@ -129,11 +127,7 @@ class PlanFile:
         return leave
 
     def temporary(self, problem: Problem) -> Floats | None:
-        if TEMPORARY_SHEET in self.sheets:
-            rows = self.listed(TEMPORARY_SHEET, "task", "hours")
-        elif TEMPORARY_METADATA in self.metadata:
-            rows = json.loads(self.metadata[TEMPORARY_METADATA])
-        else:
+        if (rows := self.listed(TEMPORARY_SHEET, TEMPORARY_METADATA, "task", "hours")) is None:
             return None
         hours, tasks = np.zeros(problem.forecast.shape), list(map(name_key, problem.tasks))
         for task, week, amount in rows:

@@ -46,7 +46,6 @@ DETAILS = schema(
     list(SUMMARY),
     real("objective_tolerance", "overtime_hours", "hours_above_year_max", "hours_below_year_min"),
 )
-TIMINGS = schema(CELL, text("solver"), real("seconds"))
 PLAN = schema(text("worker"), whole("count", "week"), text("task"), real("hours"))
 COVERAGE = schema(
     text("task"), whole("week"), real("demand", "covered", "short", "spare", "temporary")

@@ -6,15 +6,13 @@ import numpy as np
 import pandas as pd
 
 from annualhours.phrases import counted, spans
+from annualhours.planning.placing import PROVED
 from annualhours.reporting.figures import style
 from annualhours.reporting.results import Key, Results
 from annualhours.reporting.views import Options, Section
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-PROVED = 1e-7
 
 
 def quality(z: float, bound: float) -> str:
