@@ -8,12 +8,15 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import sparse
 from studies import scenario
+from threadpoolctl import threadpool_info
 
 from annualhours import SolverError, solve, solvers
 from annualhours.planning import cell
-from annualhours.solvers import interior, optimiser
+from annualhours.solvers import blas, interior, optimiser
 from annualhours.solvers.engine import Infeasible, NoAnswer
+from annualhours.solvers.face import Face
 from annualhours.solvers.highs import Highs
 
 CROWD = {"x": [2000] * 30}, {"worker": ["A"], "count": [40], "x": [1]}  # 2,400 columns one by one
@@ -238,3 +241,37 @@ def test_highs_and_a_caller_who_resizes_its_scheduler_leave_each_other_working()
         theirs.addVar(0, 1)
         assert theirs.run() == highspy.HighsStatus.kOk
         assert solve(crowd(name="highs")).summary.mrcs == approx(0.2)
+
+
+def test_blas_is_limited_from_any_thread_and_put_back_by_the_last():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    before, first, second = threads(), blas.limited(3), blas.limited(3)
+    with blas.limited(1):
+        assert threads() == {1}
+    with ThreadPoolExecutor(1) as other:
+        other.submit(first.__enter__).result()
+        assert threads() == {3}
+        second.__enter__()
+        other.submit(first.__exit__, None, None, None).result()
+        assert threads() == {3}
+        second.__exit__(None, None, None)
+        assert threads() == before
+
+
+@pytest.mark.parametrize(
+    ("costs", "equal", "constant"),
+    [
+        ([1, 0, 0, 0], True, True),  # x + 2y and x - y settle both
+        ([1, 0, 0, 0], False, False),
+        ([3, 6, 0, 9], False, True),
+        ([1, 2, 1, 0], True, False),
+        ([0, 0, 0, 9], False, True),
+    ],
+)
+def test_a_step_is_skipped_only_where_the_face_settles_its_objective(costs, equal, constant):
+    rows = sparse.csr_array([[1.0, -1, 0, 0], [1, 0, 1, 0]])
+    lower, upper, last = np.zeros(4), np.array([9, 9, 9, 0]), np.array([1.0, 2, 0, 0])
+    face = Face(lower, upper, np.array([0, 5]), np.array([equal, True]), np.zeros(4), last)
+    assert face.fixes(np.array(costs, dtype=float), rows) == constant

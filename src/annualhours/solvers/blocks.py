@@ -19,6 +19,10 @@ MOST_TIES = 1500
 AT_ONCE = 16
 ROUNDING = 1e-14
 
+# Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise each step's arrays
+# go back to the system and are faulted in again, which takes a tenth of the time.
+np.empty(30_000_000, dtype=np.uint8)
+
 
 def part_of_rows(matrix: sparse.csr_array, part: Array) -> Array:
     """-1 for a row that touches several parts, or none."""

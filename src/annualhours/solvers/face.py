@@ -10,21 +10,36 @@ from annualhours.solvers.engine import Solution
 
 
 class Face(NamedTuple):
-    """Its bounds and rows, and a point in it."""
+    """Its bounds and rows, a point in it, and the last objective, which is constant on it."""
 
     lower: Array
     upper: Array
     bound: Array
     equal: Array
     values: Array
+    costs: Array
 
     def grown(self, whole: "Face") -> "Face":
         """With the columns and rows that have joined the program since."""
         pairs = zip(self, whole, strict=True)
         return Face(*(np.concatenate([own, full[len(own) :]]) for own, full in pairs))
 
+    def fixes(self, costs: Array, matrix: sparse.csr_array) -> bool:
+        """A quick proof that `costs` are constant too, from the equations among the last one's columns."""
+        from scipy.sparse.linalg import lsqr  # few runs need it
 
-NOTHING = Face(np.empty(0), np.empty(0), np.empty(0), np.empty(0, dtype=bool), np.empty(0))
+        free = self.lower < self.upper
+        own = free & (self.costs != 0)
+        if costs[free & ~own].any() or not own.any():
+            return not costs[free].any()
+        rows = matrix[self.equal & (abs(matrix) @ (free & ~own) == 0)][:, own]
+        last = self.costs[None, own] / np.abs(self.costs[own]).max()
+        known = sparse.vstack([rows, last], format="csr").T
+        left = known @ lsqr(known, costs[own], atol=1e-14, btol=1e-14, iter_lim=50)[0] - costs[own]
+        return bool(np.abs(left).max() <= 1e-10 * np.abs(costs[own]).max())
+
+
+NOTHING = Face(*(np.empty(0, dtype=bool if name == "equal" else float) for name in Face._fields))
 
 
 class Reduced:

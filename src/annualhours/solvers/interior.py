@@ -1,15 +1,12 @@
 """Mehrotra's interior point method on `Blocks`, for linear and separable quadratic objectives."""
 
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from threadpoolctl import threadpool_limits
 
 from annualhours.program import Array
 from annualhours.solvers.blocks import Blocks, part_of_rows
@@ -20,8 +17,8 @@ from annualhours.solvers.waypoints import HALF_WAY, Waypoint, counterparts
 MOST_STEPS = 120
 FRESH = 100 * HALF_WAY  # the product for a bound that a waypoint lacks, which has further to go
 FEASIBLE, COMPLEMENTARY = 1e-8, 1e-10
+NEGLIGIBLE = 1e-2  # an error in a step, beside the mean product
 Solve = Callable[[Array, Array], tuple[Array, Array]]
-_counting, _limits = threading.Lock(), list[threadpool_limits]()
 
 
 class Step(NamedTuple):
@@ -29,21 +26,6 @@ class Step(NamedTuple):
     y: Array
     gaps: Array
     z: Array
-
-
-@contextmanager
-def limited(threads: int) -> Iterator[None]:
-    """BLAS has one setting for the process, so it is put back only when the last solve ends."""
-    with _counting:
-        _limits.append(threadpool_limits(threads, "blas"))
-    try:
-        with np.errstate(all="ignore"):  # a run that diverges ends in NoAnswer
-            yield
-    finally:
-        with _counting:
-            last = _limits.pop()
-            if not _limits:
-                last.restore_original_limits()
 
 
 class Interior:
@@ -195,8 +177,10 @@ class Interior:
             g = self.by_column(self.sign * products / at.gaps) - slope
             dx, dy = solve(g, r)
             if refine and mean < 1:  # early steps need no precision
-                more = solve(g - diagonal * dx + self.transposed @ dy, r - self.matrix @ dx)
-                dx, dy = dx + more[0], dy + more[1]
+                left = g - diagonal * dx + self.transposed @ dy, r - self.matrix @ dx
+                if max(np.abs(side).max() for side in left) > NEGLIGIBLE * mean:
+                    more = solve(*left)
+                    dx, dy = dx + more[0], dy + more[1]
             gaps = self.sign * dx[self.bounded]
             step = Step(dx, dy, gaps, (products - at.z * gaps) / at.gaps - at.z)
             primal, dual = (
@@ -222,7 +206,8 @@ class Interior:
             if min(tried[1], 1) + min(tried[2], 1) < min(primal, 1) + min(dual, 1) + 0.02:
                 break
             step, primal, dual = tried
-        primal, dual = min(0.995 * primal, 1), min(0.995 * dual, 1)
+        share = np.clip(1 - 10 * mean, 0.995, 0.9999)  # of the way to the nearest bound
+        primal, dual = min(share * primal, 1), min(share * dual, 1)
         lengths = primal, dual, primal, dual
         return Step(*(now + length * d for now, length, d in zip(at, lengths, step, strict=True)))
 

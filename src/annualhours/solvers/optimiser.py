@@ -103,10 +103,12 @@ class Optimiser:
         self, face: Face, costs: Array, squares: Array | None = None, solved: bool = False
     ) -> Solution:
         """If the face's point is `solved`, it serves for an objective that turns out constant."""
-        from annualhours.solvers.interior import Interior, limited  # few runs need its imports
+        from annualhours.solvers.blas import limited  # few runs need these imports
+        from annualhours.solvers.interior import Interior
 
         shape = np.concatenate([face.lower, face.upper, face.equal])
-        with limited(self.settings.threads):
+        # A run that diverges ends in NoAnswer.
+        with limited(self.settings.threads), np.errstate(all="ignore"):
             if not self.prepared or not np.array_equal(shape, self.prepared[0]):
                 self.prepared = None  # frees its memory first
                 program = Reduced(self.matrix, face, self.lp.part)
@@ -130,7 +132,7 @@ class Optimiser:
             self.matrix = sparse.vstack([self.matrix, rows.matrix], format="csr")
             bound, equal = np.append(bound, rows.bound), np.append(equal, rows.equal)
             self.blocks_known = len(lp.blocks)
-        self.whole = Face(lp.lower, lp.upper, bound, equal, np.zeros_like(lp.lower))
+        self.whole = Face(lp.lower, lp.upper, bound, equal, *np.zeros((2, len(lp.lower))))
 
     def load(self, face: Face) -> None:
         whole, columns, rows = self.whole, len(self.loaded.lower), len(self.loaded.bound)
@@ -154,9 +156,9 @@ class Optimiser:
         self.loaded = face
 
     def best(self, face: Face, goal: Linear) -> tuple[float, Face]:
-        narrowed = face is not NOTHING
+        narrowed, costs = face is not NOTHING, self.lp.costs(goal)
         try:
-            values, reduced_costs, self.duals = self.solve(face, self.lp.costs(goal), narrowed)
+            values, reduced_costs, self.duals = self.solve(face, costs, narrowed)
         except Infeasible:
             if narrowed:
                 raise SolverError("The solver lost its optimum while breaking a tie.") from None
@@ -174,6 +176,7 @@ class Optimiser:
             np.where(misses(activity, face) > 1e-11, activity, face.bound),
             face.equal,
             values,
+            costs,
         )
 
     def solve(self, face: Face, costs: Array, feasible: bool) -> Solution:
@@ -181,6 +184,8 @@ class Optimiser:
         same = (len(face.lower), len(face.bound)) == self.matrix.shape[::-1]
         face = face.grown(self.whole)
         if self.by_blocks:
+            if same and face.fixes(costs, self.matrix):
+                return Solution(face.values, 0 * costs, 0 * face.bound)
             with suppress(NoAnswer):
                 return self.interior(face, costs, solved=same)
         self.load(face)
