@@ -10,8 +10,8 @@ import pytest
 from studies import ROOT
 
 from annualhours import InputError
-from annualhours.commands.run import usable_cores
 from annualhours.pipeline import claim
+from annualhours.planning.cores import usable_cores
 
 HOLDER = """
 import sys, pathlib

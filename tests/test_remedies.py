@@ -1,6 +1,7 @@
 """The cheapest year, levers, and the stress test."""
 
 import math
+import re
 from dataclasses import replace
 from statistics import NormalDist
 
@@ -12,10 +13,11 @@ from random_problems import random_scenario
 from studies import COMMAND, KEYS, call, run, scenario, solved_at, solved_since, weekly, write_study
 from transcription import Printed
 
-from annualhours import InputError, gurobi_model, levers, solve, stress
+from annualhours import InputError, api, gurobi_model, levers, solve, stress
 from annualhours.analyses import levers as module
 from annualhours.audit import audit_temporary
 from annualhours.planning import session
+from annualhours.planning.assigning import Assignment
 
 TIERS = [{"up_to": 10, "rate": 20}, {"rate": 60}]
 TEMPORARY = {"rate": 40, "efficiency": 0.8, "week_max": 5}
@@ -196,6 +198,40 @@ def test_with_no_error_a_plan_meets_its_own_figures(seed):
     assert found == approx(
         result.summary[["hours_short", "true_mrcs"]].tolist()[: len(found)], abs=1e-3
     )
+
+
+def test_moved_hours_leave_the_best_task_and_cannot_be_spent_twice():
+    # A's 40 h are worth 40 on x, 32 on y or 20 on z. B's 10 h are worth 10 on x or 9 on y.
+    staff = {"worker": ["A", "B"], "x": [1, 1], "y": [0.8, 0.9], "z": [0.5, 0]}
+    assignment = Assignment(scenario({"x": [1], "y": [1], "z": [1]}, staff).problem)
+
+    def short(hours, demand):
+        weekly = np.array(hours, dtype=float)[:, None], np.array(demand, dtype=float)[:, None]
+        return assignment.hours_short(*weekly, least_hours=True).ravel()
+
+    assert short([40, 10], [10, 25, 20]) == approx([0, 0, 15])
+    assert short([0, 10], [5, 25, 20]) == approx([0, 20.5, 20])
+    assert short([40, 0], [0, 40, 20]) == approx([0, 8, 20])
+
+
+@pytest.mark.parametrize("large", [session.LARGE, (0, 0)])
+def test_the_number_of_cores_changes_no_figure(monkeypatch, large):
+    monkeypatch.setattr(session, "LARGE", large)
+    case, found = random_scenario(5), []
+    for cores in (1, 3):
+        monkeypatch.setattr(api, "usable_cores", lambda cores=cores: cores)
+        found.append((levers(case), stress(case, years=60, demand_error=0.2, sickness=0.1)))
+    assert all(len(one) and one.equals(three) for one, three in zip(*found, strict=True))
+
+
+@pytest.mark.workflow
+def test_levers_take_idle_cores_only_where_no_other_scenario_needs_them(tmp_path):
+    def threads(**keys):
+        write_study(tmp_path, levers=True, **keys)
+        said = call([*COMMAND, "run", "study.yaml", "--verbose", "-n", "--cores", "3"], tmp_path)
+        return set(re.findall(r"threads: (\d+)", said))
+
+    assert threads(demand=KEYS["demand"][1:]) == {"3"} and not threads()
 
 
 def test_plans_meet_the_same_years_so_their_difference_is_surer_than_either():

@@ -21,6 +21,7 @@ from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, OPERATORS, has
 from annualhours.model.whole import whole_model
 from annualhours.pipeline.grid import cells_of
 from annualhours.planning.cell import TIME_LIMIT, Outcome, automatic_tolerance, solve_cell
+from annualhours.planning.cores import usable_cores
 from annualhours.planning.placing import place_leave
 from annualhours.planning.session import as_modelled
 from annualhours.problem import Problem, SolverOptions, Tolerances, per_problem
@@ -228,12 +229,10 @@ def _analysed(
     analysis, problem = ANALYSES[name], _placed(scenario)
     if isinstance(problem, Outcome) and problem.status == TIME_LIMIT:
         raise OutOfTime
-    rows = (
-        []
-        if isinstance(problem, Outcome)
-        else (answer or analysis.answer)(Question(scenario, problem, scenario.tolerances))
-    )
-    return _frame(scenario, rows, analysis.schema)
+    if isinstance(problem, Outcome):
+        return _frame(scenario, [], analysis.schema)
+    question = Question(scenario, problem, scenario.tolerances, cores=usable_cores())
+    return _frame(scenario, (answer or analysis.answer)(question), analysis.schema)
 
 
 def _solved(scenario: Scenario, result: Result) -> Solved:

@@ -75,10 +75,11 @@ for analysis in grid.parts:
         priority: 1
         group:
             pipeline.group
-        threads: study.settings.solver.threads
+        threads: pipeline.threads
         resources:
             **SOLVER,
         params:
             settings=lambda w: pipeline.settings(fingerprints.ANALYSING_CODE, **task(w).uses),
         run:
-            pipeline.run(solving.write_part, task(wildcards), input, output, params, log)
+            work = partial(solving.write_part, threads)
+            pipeline.run(work, task(wildcards), input, output, params, log)

@@ -12,6 +12,7 @@ from annualhours.model.formulation import Model
 from annualhours.model.tie_breaks import cover_steps
 from annualhours.phrases import counted
 from annualhours.phrases import hours as h
+from annualhours.planning.cores import side_by_side
 from annualhours.planning.obstacles import impossible_contracts
 from annualhours.planning.session import as_modelled, opened, run
 from annualhours.problem import (
@@ -29,9 +30,8 @@ from annualhours.solvers.waypoints import Waypoint
 if TYPE_CHECKING:
     from annualhours.inputs.study import Scenario
 
-SHORTLIST = (
-    3  # skills that are solved; small staffs get more, as solves are cheap and prices coarse
-)
+# Skills that are solved. Small staffs get more, as their solves are cheap and their prices coarse.
+SHORTLIST = 3
 
 
 class Lever(NamedTuple):
@@ -47,6 +47,7 @@ class Cover(NamedTuple):
     task_hours: Floats
     workers: tuple[str, ...]  # as modelled
     passed: Waypoint | None
+    solver: str
 
 
 def crisp_cover(problem: Problem, options: SolverOptions, near: Cover | None = None) -> Cover:
@@ -71,6 +72,7 @@ def crisp_cover(problem: Problem, options: SolverOptions, near: Cover | None = N
             unfold(model.task_hours.value(values)),
             modelled.workers,
             passed,
+            settings.engine.name,
         )
 
     return run(options, work)
@@ -231,16 +233,23 @@ def answer(question: Question) -> list[Row]:
     if impossible_contracts(problem, Tolerances()):
         return []
     now = crisp_cover(problem, solver)
-    found = []
-    if now.hours_short > 0:
-        length = max(SHORTLIST, 6000 // problem.availability.size)
-        skills = (trained(problem, i, j) for i, j in shortlist(problem, now, min(length, 20)))
-        for lever in (*for_everyone(problem), *skills, *hires(problem, question.scenario)):
-            if not impossible_contracts(lever.problem, Tolerances()):
-                found.append(
-                    (crisp_cover(lever.problem, solver, now)[:2], lever.kind, lever.description)
-                )
-    found.sort(key=lambda entry: (round(entry[0][0], 2), round(entry[0][1], 6)))
+    if now.hours_short <= 0:
+        return []
+    length = min(max(SHORTLIST, 6000 // problem.availability.size), 20)
+    skills = (trained(problem, i, j) for i, j in shortlist(problem, now, length))
+    levers = (*for_everyone(problem), *skills, *hires(problem, question.scenario))
+    lawful = [lever for lever in levers if not impossible_contracts(lever.problem, Tolerances())]
+    at_once = 1  # a job has one Gurobi session
+    if now.solver == "highs":
+        solver, at_once = solver._replace(name="highs"), question.at_once
+
+    def pulled(lever: Lever) -> tuple[tuple[float, float], str, str]:
+        return crisp_cover(lever.problem, solver, now)[:2], lever.kind, lever.description
+
+    found = sorted(
+        side_by_side(pulled, lawful, at_once),
+        key=lambda entry: (round(entry[0][0], 2), round(entry[0][1], 6)),
+    )
     return [
         {
             "lever": kind,
@@ -262,6 +271,7 @@ ANALYSIS = Analysis(
         schemas.real("hours_short", "true_mrcs", "hours_gained", "true_mrcs_gained"),
     ),
     asked=lambda scenario: scenario.settings.levers,
+    parallel=True,
     key=(
         bool,
         Field(False, description="Solve again with each of a list of changes, and rank them."),

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pyarrow as pa
 
 from annualhours.planning.cell import Outcome
+from annualhours.planning.cores import MOST_AT_ONCE
 from annualhours.problem import Problem, Tolerances
 
 if TYPE_CHECKING:
@@ -26,6 +27,12 @@ class Question(NamedTuple):
     problem: Problem
     tolerances: Tolerances | Outcome  # an outcome where P0 is automatic and there is no crisp plan
     cells: Sequence[Solved] = ()
+    cores: int = 1
+
+    @property
+    def at_once(self) -> int:
+        """How many solves the cores have room for."""
+        return min(max(self.cores // self.scenario.solver.threads, 1), MOST_AT_ONCE)
 
 
 @dataclass(frozen=True)
@@ -37,5 +44,6 @@ class Analysis:
     asked: Callable[["Scenario"], object]
     key: tuple[Any, Any] | None = None  # the type and Field of a study key of its own name
     fuzzy: bool = False  # it uses the tolerances
+    parallel: bool = False  # it can use cores that would otherwise be idle
     reads: Callable[[str], bool] = lambda operator: False  # the cells that it needs
     uses: Callable[["Scenario"], object] = lambda scenario: None  # what else its answer rests on

@@ -1,8 +1,10 @@
 """Each plan, run through the same sampled years of forecast error and sickness."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import replace
+from queue import SimpleQueue
 from typing import Annotated
 
 import numpy as np
@@ -12,11 +14,13 @@ from annualhours.analyses.question import Analysis, Question, Row
 from annualhours.inputs.keys import Keys, percent
 from annualhours.planning.assigning import Assignment
 from annualhours.planning.cell import TIME_LIMIT
+from annualhours.planning.cores import side_by_side
 from annualhours.problem import Floats, Ints, Problem
 from annualhours.results import schemas
 from annualhours.solvers.engine import OutOfTime
 
 Chance = Annotated[float, BeforeValidator(percent), Field(ge=0, le=1)]
+Year = tuple[Floats, Ints]  # demand, and the people of each row who come to work in each week
 SAME = 0.01  # hours in any week, within which two plans are one
 
 
@@ -30,8 +34,8 @@ class Stress(Keys):
     sickness: Chance = Field(0, description="Each person's chance to miss each week.")
 
 
-def sampled_years(problem: Problem, stress: Stress) -> Iterator[tuple[Floats, Ints]]:
-    """Each year's demand, and the people of each row who come to work in each week."""
+def sampled_years(problem: Problem, stress: Stress, time_limit: float | None) -> Iterator[Year]:
+    deadline = time.monotonic() + (time_limit or np.inf)
     # RandomState's streams never change between releases. With one each, the rates do not disturb one another.
     errors, health = (np.random.RandomState([stress.seed, stream]) for stream in range(2))
     order = np.argsort(np.argsort(problem.workers)), np.argsort(np.argsort(problem.tasks))
@@ -39,6 +43,8 @@ def sampled_years(problem: Problem, stress: Stress) -> Iterator[tuple[Floats, In
         problem.counts[np.argsort(problem.workers), None], len(problem.weeks), axis=1
     )
     for _ in range(stress.years):
+        if time.monotonic() > deadline:
+            raise OutOfTime
         level = max(1 + stress.level_error * errors.standard_normal(), 0)
         each = np.maximum(
             1 + stress.demand_error * errors.standard_normal(problem.forecast.shape), 0
@@ -49,19 +55,25 @@ def sampled_years(problem: Problem, stress: Stress) -> Iterator[tuple[Floats, In
         )
 
 
-def endure(problem: Problem, weekly: Floats, stress: Stress, time_limit: float | None) -> Floats:
+def endure(problem: Problem, weekly: Floats, years: Iterable[Year], at_once: int) -> Floats:
     """For each year, the hours short and the worst relative shortage."""
-    assignment, deadline, found = Assignment(problem), time.monotonic() + (time_limit or np.inf), []
-    assignment.hours_short(
-        weekly * problem.counts[:, None], problem.forecast
-    )  # the nearest start to all years
-    for demand, present in sampled_years(problem, stress):
-        if time.monotonic() > deadline:
-            raise OutOfTime
-        short = assignment.hours_short(weekly * present, demand)
-        found.append((short.sum(), (short[demand > 0] / demand[demand > 0]).max(initial=0)))
-    assignment.engine.close()
-    return np.array(found)
+    idle = SimpleQueue[Assignment]()
+
+    def outcome(year: Year) -> tuple[float, float]:
+        (demand, present), assignment = year, idle.get()
+        try:
+            short = assignment.hours_short(weekly * present, demand)
+        finally:
+            idle.put(assignment)
+        return short.sum(), (short[demand > 0] / demand[demand > 0]).max(initial=0)
+
+    with ExitStack() as opened:
+        for _ in range(at_once):
+            idle.put(assignment := Assignment(problem))
+            opened.callback(assignment.engine.close)
+            # Every year starts from the forecast's basis, the nearest to all.
+            assignment.hours_short(weekly * problem.counts[:, None], problem.forecast)
+        return np.array(list(side_by_side(outcome, years, at_once)))
 
 
 def answer(question: Question, stress: Stress | None = None) -> Iterator[Row]:
@@ -82,12 +94,9 @@ def answer(question: Question, stress: Stress | None = None) -> Iterator[Row]:
         plan = np.vstack([weekly, problem.temporary_cover])
         years = next((own for other, own in tried if np.abs(other - plan).max() < SAME), None)
         if years is None:
-            tried.append(
-                (
-                    plan,
-                    years := endure(problem, weekly, stress, question.scenario.solver.time_limit),
-                )
-            )
+            sampled = sampled_years(problem, stress, question.scenario.solver.time_limit)
+            years = endure(problem, weekly, sampled, question.at_once)
+            tried.append((plan, years))
         short, difference, root = (
             years[:, 0],
             years[:, 0] - tried[0][1][:, 0],
@@ -121,6 +130,7 @@ ANALYSIS = Analysis(
     ),
     asked=lambda scenario: scenario.settings.stress,
     key=(Stress | None, Field(None)),
+    parallel=True,
     reads=lambda operator: True,
     uses=lambda scenario: scenario.settings.stress.model_dump(),
 )

@@ -17,6 +17,7 @@ from annualhours.commands.progress import progress_bar
 from annualhours.errors import InputError
 from annualhours.inputs.study_file import read_settings
 from annualhours.locations import bundled, snakefile
+from annualhours.planning.cores import usable_cores
 
 
 def main(arguments: Namespace) -> int:
@@ -61,11 +62,6 @@ def main(arguments: Namespace) -> int:
     from annualhours.commands.outcome import show_outcome
 
     return show_outcome(Pipeline.latest.study, Pipeline.latest.grid)
-
-
-def usable_cores() -> int:
-    """A container or a batch job may have fewer than the machine."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def snakemake_options(arguments: Namespace, output: Path) -> list[str]:

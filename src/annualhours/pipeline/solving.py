@@ -87,7 +87,7 @@ def write_cell(cell: Cell, output: Path, plan: Path, coverage: Path, result: Pat
     return facts | (stopped(cell) if outcome.status == TIME_LIMIT else {})
 
 
-def write_part(part: Part, output: Path, path: Path) -> Facts:
+def write_part(cores: int, part: Part, output: Path, path: Path) -> Facts:
     scenario, analysis, rows = part.scenario, ANALYSES[part.name], []
     out_of_time = (
         isinstance(problem := placed(part, output), Outcome) and problem.status == TIME_LIMIT
@@ -95,9 +95,8 @@ def write_part(part: Part, output: Path, path: Path) -> Facts:
     if isinstance(problem, Problem):
         cells = [Solved(cell.operator, cell.gamma, stored(cell, output)) for cell in part.cells]
         try:
-            rows = list(
-                analysis.answer(Question(scenario, problem, tolerances_of(part, output), cells))
-            )
+            question = Question(scenario, problem, tolerances_of(part, output), cells, cores)
+            rows = list(analysis.answer(question))
         except OutOfTime:
             out_of_time = True
     write_rows(path, [{**scenario.key, **row} for row in rows], analysis.schema)

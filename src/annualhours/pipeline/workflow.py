@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 from snakemake.exceptions import WorkflowError
 
+from annualhours.analyses import ANALYSES
 from annualhours.errors import InputError, SolverError
 from annualhours.fingerprints import code_checksum
 from annualhours.pipeline import cluster, receipts
@@ -18,6 +19,7 @@ from annualhours.pipeline.config import find_study
 from annualhours.pipeline.grid import LEAVE, Grid, Task
 from annualhours.pipeline.judge import Judge, joint_checksum, sources
 from annualhours.pipeline.workers import Workers
+from annualhours.planning.cores import MOST_AT_ONCE
 from annualhours.reporting.catalogue import Catalogue
 from annualhours.results.store import write_bytes
 
@@ -116,6 +118,19 @@ class Pipeline:
     def settings(self, code: tuple[str, ...], **uses: Any) -> str:
         """All that a job's files depend on, beside its inputs."""
         return receipts.as_settings(uses | {"code": code_checksum(code)})
+
+    def threads(self, wildcards: Any) -> int:
+        """On one machine, an analysis that can use more gets its scenario's share of the cores."""
+        workflow, each_solve = self.workflow, self.study.settings.solver.threads
+        if not (ANALYSES[wildcards.analysis].parallel and workflow.executor_plugin):
+            return each_solve
+        cores = workflow.resource_settings.cores or 1
+        share = (
+            cores // len(self.study.scenarios)
+            if workflow.is_main_process and workflow.local_exec
+            else 1
+        )
+        return each_solve * min(max(share // each_solve, 1), MOST_AT_ONCE)
 
     def group(self, wildcards: Any) -> str:
         name = tuple(self.task(wildcards).wildcards.values())

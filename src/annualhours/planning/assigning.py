@@ -10,22 +10,25 @@ from annualhours.solvers.highs import Highs
 class Assignment:
     """One small program, solved again for each year put to it.
 
-    People with the same skills are one supply of hours, and those with one task need no variable.
+    People with the same skills are one supply of hours, which starts on their best task. The variables
+    are the hours moved from it. Each has the supply as a bound, which the solver can jump to without a pivot.
     """
 
     def __init__(self, problem: Problem) -> None:
         self.problem, weeks = problem, len(problem.weeks)
-        self.flexible = (problem.efficiency > 0).sum(axis=1) > 1
-        skills, self.kind = np.unique(
-            problem.efficiency[self.flexible], axis=0, return_inverse=True
-        )
-        self.kinds, lp = len(skills), Program()
+        skills, self.kind = np.unique(problem.efficiency, axis=0, return_inverse=True)
+        self.best = skills * (np.arange(skills.shape[1]) == skills.argmax(axis=1)[:, None])
+        other, lp = skills > self.best, Program()
+        self.movers, self.versatile = np.nonzero(other)[0], other.sum(axis=1) > 1
+        self.supply = np.full((len(skills), weeks), np.nan)
         worst = lp.variable("worst")
         short = lp.variable("short", np.zeros(problem.forecast.shape))
-        hours = lp.variable("task_hours", where=np.repeat(skills[:, :, None] > 0, weeks, axis=2))
+        moved = lp.variable("moved_hours", where=np.repeat(other[:, :, None], weeks, axis=2))
+        left = moved.sum(axis=1)
+        gained = moved * skills[:, :, None] - left[:, None, :] * self.best[:, :, None]
         lp.add("worst_shortage", short <= worst)
-        lp.add("demand", (hours * skills[:, :, None]).sum(axis=0) + short >= 0)
-        lp.add("weekly_hours", hours.sum(axis=1) <= 0)
+        lp.add("demand", gained.sum(axis=0) + short >= 0)
+        lp.add("weekly_hours", left <= 0, self.versatile[:, None])
         self.engine = Highs(threads=1)
         self.engine.add_columns(lp.lower, lp.upper)
         self.engine.add_rows(lp.rows())
@@ -35,18 +38,16 @@ class Assignment:
 
         With `least_hours`, only their sum counts, and not how it falls.
         """
-        problem, single = self.problem, ~self.flexible
-        needed = demand - problem.efficiency[single].T @ hours[single] - problem.temporary_cover
-        if not self.kinds:
+        problem, supply = self.problem, np.zeros_like(self.supply)
+        np.add.at(supply, self.kind, hours)
+        needed = demand - self.best.T @ supply - problem.temporary_cover
+        if not len(self.movers):
             return np.maximum(needed, 0)
-        unit, supply = problem.counts.mean(), np.zeros((self.kinds, hours.shape[1]))
-        np.add.at(supply, self.kind, hours[self.flexible])
-        scale = max(demand.mean(), 1e-9)
+        unit, scale = problem.counts.mean(), max(demand.mean(), 1e-9)
+        self.set_supply(np.maximum(supply, 0) / unit)
         self.engine.change_column(0, -demand.ravel() / scale)
-        bounds = np.append(-needed, supply) / unit
-        self.engine.bound_rows(
-            demand.size + np.arange(len(bounds)), bounds, np.zeros(len(bounds), dtype=bool)
-        )
+        rows = demand.size + np.arange(demand.size)
+        self.engine.bound_rows(rows, -needed.ravel() / unit, rows < 0)
         # Z, in units that make an hour cost about 1; then the hours themselves.
         others = max(1 - problem.alpha, 1e-4) / demand.size
         each = np.divide(scale, demand, where=demand > 0, out=np.ones_like(demand)) + 1e-4
@@ -55,3 +56,11 @@ class Assignment:
             np.append(0, np.ones(demand.size)) if least_hours else costs
         )
         return np.asarray(np.maximum(values[1:], 0).reshape(demand.shape) * unit)
+
+    def set_supply(self, supply: Floats) -> None:
+        """Only where it has changed, which is in few weeks."""
+        changed, self.supply, size = supply != self.supply, supply, self.problem.forecast.size
+        columns, rows = (np.flatnonzero(changed[own]) for own in (self.movers, self.versatile))
+        most = supply[self.movers].ravel()[columns]
+        self.engine.bound_columns(1 + size + columns, 0 * most, most)
+        self.engine.bound_rows(2 * size + rows, supply[self.versatile].ravel()[rows], rows < 0)
