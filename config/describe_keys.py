@@ -5,7 +5,8 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from annualhours.inputs.settings import Settings, Source
+from annualhours.inputs.settings import Settings
+from annualhours.inputs.sources import Source
 from annualhours.inputs.study_file import nested_model
 
 README = Path(__file__).with_name("README.md")

@@ -1,6 +1,8 @@
 import os
+from functools import partial
 
 import pytest
+from exports import study_with
 
 # A Slurm job that pytest itself runs in must not leak into the runs under test.
 for name in [name for name in os.environ if name.startswith(("SLURM_", "SNAKEMAKE_"))]:
@@ -10,6 +12,11 @@ for name in [name for name in os.environ if name.startswith(("SLURM_", "SNAKEMAK
 @pytest.fixture(params=["highs", "gurobi"])
 def solver(request):
     return request.param
+
+
+@pytest.fixture
+def study(tmp_path):
+    return partial(study_with, tmp_path)
 
 
 @pytest.fixture

@@ -233,6 +233,5 @@ def test_each_person_gets_a_page_and_a_calendar_of_their_own(command):
         date(2027, 1, 18),
         f"Work {hours[4]:g} h",
     )
-    assert (
-        len(re.findall('class="hours"', (pages / "T09.html").read_text())) == 36
-    )  # leaves on 31 August
+    # T09 leaves on 31 August.
+    assert len(re.findall('class="hours"', (pages / "T09.html").read_text())) == 36

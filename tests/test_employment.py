@@ -86,9 +86,8 @@ def test_public_holidays_are_days_off_and_are_not_leave():
     problem = year({"worker": ["A"]}, {"public_holidays": "fr"}, leave={"weeks": 5})
     assert 5 * problem.availability.sum() == approx(261 - 7) and problem.leave_left == [5]
     assert problem.reference == approx([1607 / (254 / 5 - 5)])
-    assert (
-        year({"worker": ["A"]}, {"public_holidays": "DE-BY"}).availability[0, 1] == 0.8
-    )  # 6 January
+    # Bavaria keeps 6 January.
+    assert year({"worker": ["A"]}, {"public_holidays": "DE-BY"}).availability[0, 1] == 0.8
     for code, message in (("XX", "not a known country"), ("DE-XX", "DE has no region XX")):
         with pytest.raises(InputError, match=message):
             year({"worker": ["A"]}, {"public_holidays": code})
@@ -104,9 +103,8 @@ def test_a_credited_week_lowers_both_annual_bounds_by_the_reference_week(operato
         "costs": {"short": 1},
     }
     case = scenario({"x": [0] * 4}, **keys, staff_options={"absences": {"credited": ["sick"]}})
-    assert (case.problem.year_min[0], case.problem.year_max[0]) == approx(
-        (60, 70)
-    )  # 90 h over 3 weeks
+    # The reference is 90 h over 3 weeks.
+    assert (case.problem.year_min[0], case.problem.year_max[0]) == approx((60, 70))
     assert weekly(solve(case, operator, gamma)) == approx([0, 0, 30, 30], abs=1e-4)
     uncredited = scenario({"x": [0] * 4}, **keys)
     assert (
@@ -125,9 +123,8 @@ def test_the_balance_holds_at_the_end_of_every_week_from_its_opening_value(opera
         fuzzy={},
         costs={"short": 1},
     )
-    assert weekly(solve(case, operator, gamma))[:2] == approx(
-        [24, 55], abs=1e-4
-    )  # down to -10, then up to 15
+    # The balance goes down to -10, then up to 15.
+    assert weekly(solve(case, operator, gamma))[:2] == approx([24, 55], abs=1e-4)
     assert solve(case, operator, gamma).summary.hours_planned == approx(124)
     assert [str(b) for b in audit(case.problem, np.array([[20, 60, 24, 20]]))] == [
         'worker "A", week 1: a balance of -14 h is below balance_min -10 h.',
@@ -277,10 +274,8 @@ def test_audit_gives_the_cover_of_edited_hours_and_what_the_edits_cost(
     monkeypatch.chdir(tmp_path)
     main(["export", "study.yaml"])
     book = openpyxl.load_workbook("out/plan.xlsx")
-    book.active["F3"], book.active["F4"] = (
-        5,
-        29,
-    )  # B can make up 9 of the 15 h that A no longer works
+    # B can make up 9 of the 15 h that A no longer works.
+    book.active["F3"], book.active["F4"] = 5, 29
     book.save("out/plan.xlsx")
     assert main(["audit", "study.yaml", "out/plan.xlsx"]) == 1
     said = capsys.readouterr().out

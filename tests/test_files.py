@@ -3,11 +3,11 @@
 import io
 from datetime import date, datetime, time, timedelta
 
-import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
 from pytest import approx
+from spreadsheets import xlsx
 from studies import read
 
 from annualhours import InputError
@@ -15,17 +15,6 @@ from annualhours import InputError
 STAFF = [["worker", "ward", "clinic", "week_max"], ["Zoé", 1, "", 37.5], ["B", 0.9, 1, ""]]
 CLEAN = "worker,ward,clinic,week_max\nZoé,1,,37.5\nB,0.9,1,\n"
 EUROPEAN = "worker;ward;clinic;week_max\r\nZoé;1;;37,5\r\nB;0,9;1;\r\n"
-
-
-def xlsx(**sheets):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append([None if cell == "" else cell for cell in row])
-    book.save(data)
-    return data.getvalue()
 
 
 def with_formulas():

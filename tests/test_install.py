@@ -32,9 +32,8 @@ def source(tmp_path):
 
 
 def built_wheel(source):
-    call(
-        [sys.executable, "-m", "build", "--no-isolation", "--outdir", "../dist"], source
-    )  # by way of the sdist
+    # By way of the sdist.
+    call([sys.executable, "-m", "build", "--no-isolation", "--outdir", "../dist"], source)
     return next(source.parent.glob("dist/*.whl"))
 
 

@@ -191,7 +191,7 @@ def baseline(scenario: Scenario, result: Result | None = None) -> float:
         totals = (
             result.plan.groupby("worker").hours.sum()[list(scenario.problem.workers)].to_numpy()
         )
-    return short_if_even(_problem(scenario), totals, scenario.solver)
+    return short_if_even(_problem(scenario), totals)
 
 
 def gurobi_model(

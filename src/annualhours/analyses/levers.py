@@ -122,13 +122,9 @@ def hires(problem: Problem, scenario: "Scenario") -> Iterator[Lever]:
     terms, days = workforce.terms, workforce.days
     working = np.array(days.year.working)[(days.days - 1) % 7]
     usual = working & days.in_year & ~np.isin(days.days, list(days.holidays))
-    closed = (
-        usual & (len(days.leave) > 1) & (days.leave > 0).any(axis=0) & ~days.present.any(axis=0)
-    )  # a shut-down
-    share, shut = (
-        (usual & ~closed).reshape(-1, 7).sum(axis=1) / sum(days.year.working),
-        closed.sum() / sum(days.year.working),
-    )
+    shut_down = (len(days.leave) > 1) & (days.leave > 0).any(axis=0) & ~days.present.any(axis=0)
+    share = (usual & ~shut_down).reshape(-1, 7).sum(axis=1) / sum(days.year.working)
+    shut = (usual & shut_down).sum() / sum(days.year.working)
     leave = (
         scenario.settings.leave.weeks if scenario.settings.leave else float(np.median(terms.booked))
     )

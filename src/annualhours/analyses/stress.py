@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from queue import SimpleQueue
 from typing import Annotated
@@ -69,8 +69,7 @@ def endure(problem: Problem, weekly: Floats, years: Iterable[Year], at_once: int
 
     with ExitStack() as opened:
         for _ in range(at_once):
-            idle.put(assignment := Assignment(problem))
-            opened.callback(assignment.engine.close)
+            idle.put(assignment := opened.enter_context(closing(Assignment(problem))))
             # Every year starts from the forecast's basis, the nearest to all.
             assignment.hours_short(weekly * problem.counts[:, None], problem.forecast)
         return np.array(list(side_by_side(outcome, years, at_once)))

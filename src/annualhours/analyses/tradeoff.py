@@ -6,22 +6,15 @@ import numpy as np
 from pydantic import Field
 
 from annualhours.analyses.question import Analysis
-from annualhours.model.formulation import Model, build
+from annualhours.model.formulation import build
 from annualhours.planning import frontier
 from annualhours.planning.obstacles import impossible_contracts
 from annualhours.planning.session import as_modelled, run
 from annualhours.problem import Problem, SolverOptions, Tolerances
-from annualhours.program import Linear
 from annualhours.results import schemas
 from annualhours.solvers.optimiser import Optimiser, Settings
 
 EXACT_UP_TO = 100  # different workers
-
-
-def shortage_model(problem: Problem, options: SolverOptions) -> tuple[Model, Linear]:
-    """The crisp model, and its hours short."""
-    model = build(as_modelled(replace(problem, equal_shortage=False), options.pool)[0])
-    return model, (model.shortage.relative * problem.forecast).sum()
 
 
 def trace_tradeoff(problem: Problem, options: SolverOptions) -> list[dict[str, float]]:
@@ -30,8 +23,9 @@ def trace_tradeoff(problem: Problem, options: SolverOptions) -> list[dict[str, f
         return []
 
     def work(settings: Settings) -> list[frontier.Corner]:
-        model, short = shortage_model(problem, options)
-        staff = model.problem
+        staff = as_modelled(replace(problem, equal_shortage=False), options.pool)[0]
+        model = build(staff)
+        short = (model.shortage.relative * problem.forecast).sum()
         above = model.lp.variable("overtime", np.zeros(len(staff.workers)))
         total = model.hours.sum(axis=1) + staff.worked_this_year
         model.lp.add("overtime", above >= total - staff.year_min)

@@ -24,7 +24,7 @@ from annualhours.inputs.hours import HoursTable, read_hours
 from annualhours.inputs.keys import name_key
 from annualhours.inputs.plan_file import TASK_SHEET, WEEKLY_SHEET, PlanFile
 from annualhours.inputs.reading import Reader
-from annualhours.inputs.settings import Source
+from annualhours.inputs.sources import Source
 from annualhours.inputs.study import Scenario, Study
 from annualhours.model.freezing import frozen
 from annualhours.model.leave import with_leave

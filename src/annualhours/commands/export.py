@@ -23,7 +23,7 @@ from annualhours.inputs.study import Study
 from annualhours.model.freezing import frozen, thawed
 from annualhours.phrases import abridged, counted, hours, plain
 from annualhours.pipeline import receipts
-from annualhours.pipeline.grid import LEAVE, PLACEMENT, Cell
+from annualhours.pipeline.grid import Cell
 from annualhours.pipeline.judge import joint_checksum
 from annualhours.pipeline.solving import CELL_FILES, placed, stored
 from annualhours.planning.cell import OPTIMAL
@@ -105,10 +105,7 @@ def receipt_of(cell: Cell, output: Path) -> dict[str, Any]:
     files = [output / cell.path / file for file in CELL_FILES]
     whole = receipts.vouches(receipt, files, cell.scenario.solver.time_limit)
     for placing in cell.placing:  # the plan must rest on the leave that is there now
-        leave = [
-            str(output / "parts" / placing.folder / f"{name}.parquet")
-            for name in (LEAVE, PLACEMENT)
-        ]
+        leave = list(map(str, placing.files(output)))
         whole = whole and receipt.get("inputs") == joint_checksum(leave)
     return receipt if whole and receipts.has_same_data(receipt, cell.uses) else {}
 

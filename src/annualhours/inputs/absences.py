@@ -9,7 +9,7 @@ import numpy as np
 from annualhours.errors import InputError
 from annualhours.inputs.keys import name_key
 from annualhours.inputs.roster import Roster
-from annualhours.inputs.settings import Absences
+from annualhours.inputs.sources import Absences
 from annualhours.inputs.statuses import doubt_status, leave_out_void
 from annualhours.inputs.year import Year
 from annualhours.problem import Flags, Floats, Ints

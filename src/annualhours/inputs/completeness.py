@@ -6,7 +6,7 @@ from statistics import median_low
 
 import numpy as np
 
-from annualhours.inputs.settings import Demand
+from annualhours.inputs.sources import Demand
 from annualhours.inputs.year import Year
 from annualhours.phrases import counted, spans
 from annualhours.problem import Ints

@@ -10,7 +10,7 @@ from annualhours.errors import InputError
 from annualhours.inputs import timing
 from annualhours.inputs.completeness import Series, check_series
 from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import MOST_WEEKS, Demand
+from annualhours.inputs.sources import MOST_WEEKS, Demand
 from annualhours.inputs.statuses import doubt_status
 from annualhours.inputs.year import Year
 from annualhours.problem import Floats, Ints

@@ -13,7 +13,7 @@ from annualhours.inputs.hours import HoursTable, read_hours
 from annualhours.inputs.keys import name_key
 from annualhours.inputs.reading import Reader
 from annualhours.inputs.roster import Roster
-from annualhours.inputs.settings import Source
+from annualhours.inputs.sources import Source
 from annualhours.inputs.year import Year
 from annualhours.phrases import plain
 from annualhours.problem import Floats, Problem

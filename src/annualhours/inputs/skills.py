@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import Staff
+from annualhours.inputs.sources import Staff
 from annualhours.problem import Floats
 from annualhours.tables import numerals
 from annualhours.tables.amounts import amounts

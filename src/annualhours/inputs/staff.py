@@ -10,7 +10,8 @@ import numpy as np
 from annualhours.errors import InputError
 from annualhours.inputs import skills
 from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import BOUNDS, DAYS, MOST_PEOPLE, Staff
+from annualhours.inputs.settings import BOUNDS, DAYS
+from annualhours.inputs.sources import MOST_PEOPLE, Staff
 from annualhours.inputs.statuses import doubt_status
 from annualhours.inputs.year import Year
 from annualhours.problem import Flags, Floats, Ints

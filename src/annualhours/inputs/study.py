@@ -12,7 +12,8 @@ from annualhours.inputs.assembly import assemble, costs_of, match_tasks
 from annualhours.inputs.demand import DemandTable, read_demand
 from annualhours.inputs.keys import name_key
 from annualhours.inputs.reading import Reader
-from annualhours.inputs.settings import Demand, Settings, Staff
+from annualhours.inputs.settings import Settings
+from annualhours.inputs.sources import Demand, Staff
 from annualhours.inputs.staff import apportion
 from annualhours.inputs.study_file import read_settings
 from annualhours.inputs.sweep import Swept, combinations, place_of, value_at, varied

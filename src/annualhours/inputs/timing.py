@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from annualhours.errors import InputError
-from annualhours.inputs.settings import Demand
+from annualhours.inputs.sources import Demand
 from annualhours.inputs.year import Year
 from annualhours.tables import dates, numerals
 from annualhours.tables.dates import UNTIMED, Kind, Spelling

@@ -11,7 +11,8 @@ from annualhours.inputs.hours import HoursTable, history, history_span, read_hou
 from annualhours.inputs.plan_file import EarlierPlan, PlanFile
 from annualhours.inputs.reading import Reader
 from annualhours.inputs.roster import Roster
-from annualhours.inputs.settings import Contract, Leave, Staff
+from annualhours.inputs.settings import Contract, Leave
+from annualhours.inputs.sources import Staff
 from annualhours.inputs.staff import read_staff
 from annualhours.inputs.week_bounds import NAMES, WeekBounds, read_week_bounds
 from annualhours.inputs.year import Year

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -109,6 +110,9 @@ class Placing(Task):
     @property
     def wildcards(self) -> dict[str, str]:
         return {"scenario": self.folder, "analysis": LEAVE}
+
+    def files(self, output: Path) -> list[Path]:
+        return [output / "parts" / self.folder / f"{name}.parquet" for name in (LEAVE, PLACEMENT)]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from annualhours.analyses import ANALYSES
 from annualhours.analyses.question import Question, Solved
 from annualhours.inputs.plan_file import CELL_METADATA
 from annualhours.model.operators import LEAST_COST
-from annualhours.pipeline.grid import LEAVE, PLACEMENT, Cell, Part, Task
+from annualhours.pipeline.grid import Cell, Part, Task
 from annualhours.planning.cell import OPTIMAL, TIME_LIMIT, Outcome, automatic_tolerance, solve_cell
 from annualhours.planning.placing import Placement, place_leave
 from annualhours.problem import Problem, Tolerances
@@ -25,9 +25,8 @@ def placed(task: Task, output: Path) -> Problem | Outcome:
     """The task's problem with its leave in place or, if that cannot be placed, the outcome that follows."""
     problem = task.scenario.problem
     for placing in task.placing:
-        folder = output / "parts" / placing.folder
-        about = read_table(folder / f"{PLACEMENT}.parquet").to_pylist()[0]
-        shares = records.shares_of(problem, read_table(folder / f"{LEAVE}.parquet"))
+        leave, placement = map(read_table, placing.files(output))
+        about, shares = placement.to_pylist()[0], records.shares_of(problem, leave)
         return Placement(about["status"], shares, message=about["message"]).applied(problem)
     return problem
 

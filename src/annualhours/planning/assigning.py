@@ -57,6 +57,9 @@ class Assignment:
         )
         return np.asarray(np.maximum(values[1:], 0).reshape(demand.shape) * unit)
 
+    def close(self) -> None:
+        self.engine.close()
+
     def set_supply(self, supply: Floats) -> None:
         """Only where it has changed, which is in few weeks."""
         changed, self.supply, size = supply != self.supply, supply, self.problem.forecast.size

@@ -62,8 +62,7 @@ class Highs(Engine):
             check(highs.setBasis(self.first_basis))
         self.set(simplex_dual_edge_weight_strategy=1)
         self.run()
-        if (status := highs.getModelStatus()) != Status.kOptimal:
-            raise SolverError(f"HiGHS stopped with status: {highs.modelStatusToString(status)}.")
+        self.expect_optimum()
         self.first_basis = self.first_basis or highs.getBasis()
         return np.array(highs.getSolution().col_value[: len(costs)])
 
@@ -80,11 +79,9 @@ class Highs(Engine):
             time_limit=highs.getRunTime() + seconds,  # its clock runs on between solves
         )
         self.run()
-        status = highs.getModelStatus()
-        if status in STOPS:
+        if (status := highs.getModelStatus()) in STOPS:
             raise STOPS[status]
-        if status != Status.kOptimal:
-            raise SolverError(f"HiGHS stopped with status: {highs.modelStatusToString(status)}.")
+        self.expect_optimum()
         found = highs.getSolution()
         return Solution(
             np.array(found.col_value), np.array(found.col_dual), np.array(found.row_dual)
@@ -96,6 +93,12 @@ class Highs(Engine):
             # HiGHS keeps a pool per calling thread, and refuses to run if its size differs.
             highspy.Highs.resetGlobalScheduler(True)
             highs.run()
+
+    def expect_optimum(self) -> None:
+        if (status := self.highs.getModelStatus()) != Status.kOptimal:
+            raise SolverError(
+                f"HiGHS stopped with status: {self.highs.modelStatusToString(status)}."
+            )
 
     def close(self) -> None:
         self.highs.clear()

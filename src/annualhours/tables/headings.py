@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from annualhours.errors import InputError
 from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import Contract, Source
+from annualhours.inputs.settings import Contract
+from annualhours.inputs.sources import Source
 from annualhours.tables import dates, numerals
 from annualhours.tables.grid import Grid, as_text
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from annualhours.errors import Findings, InputError
 from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import Source
+from annualhours.inputs.sources import Source
 from annualhours.phrases import counted, spans
 from annualhours.problem import Flags, Ints
 from annualhours.tables import numerals

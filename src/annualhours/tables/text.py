@@ -15,7 +15,7 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from annualhours.errors import Findings, InputError
-from annualhours.inputs.settings import Source
+from annualhours.inputs.sources import Source
 from annualhours.tables.grid import MARKS, MOST_CELLS, Grid, matches, refuse_over
 
 BYTE_ORDER_MARKS = {

@@ -1,0 +1,140 @@
+"""The keys of a study that name a file, and say how to read it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    field_validator,
+    model_validator,
+)
+
+from annualhours.inputs.keys import (
+    Keys,
+    Name,
+    PositiveHours,
+    as_list,
+    name_key,
+    percent,
+    refuse_repeats,
+)
+from annualhours.tables import months
+
+MOST_WEEKS = 520
+MOST_PEOPLE = 10_000_000
+
+
+class Source(Keys):
+    file: str = Field(
+        min_length=1, description="CSV, TSV, xlsx, xls, ods or Parquet, relative to the study."
+    )
+    sheet: str | None = Field(None, description="The sheet's name or number, if several fit.")
+    encoding: str | None = Field(None, description="For text that is not Unicode or Windows-1252.")
+    decimal: Literal["point", "comma"] | None = Field(
+        None, description="`point` or `comma`: settles `1,234` and `1.234`."
+    )
+    date_order: Literal["day-first", "month-first", "year-first"] | None = Field(
+        None, description="`day-first`, `month-first` or `year-first`: settles `01/02/27`."
+    )
+    language: str | None = Field(None, description="Of the names of months and days, such as `fr`.")
+    columns: dict[Name, Name | None] = Field(
+        {},
+        description="`{our name: the file's heading}`. A heading of `null` says that there is none.",
+    )
+    where: dict[
+        Name, Annotated[list[str | None], BeforeValidator(as_list), Field(min_length=1)]
+    ] = Field({}, description="`{heading: [values]}`: keep only these rows.")
+
+    @field_validator("language")
+    @classmethod
+    def known_language(cls, code: str | None) -> str | None:
+        if code:
+            months.language(code)
+        return code
+
+    @model_validator(mode="before")
+    @classmethod
+    def path_alone(cls, value: Any) -> Any:
+        return (
+            {"file": value} if isinstance(value, str) and "name" not in cls.model_fields else value
+        )
+
+
+class Demand(Source):
+    name: Name = Field(description="The pattern's name in the results.")
+    objective_tolerance: float | None = Field(
+        None, ge=0, le=1e3, description="P0 for this pattern, in place of `fuzzy.objective`."
+    )
+    date_column: str | None = Field(None, description="The column of weeks or dates.")
+    tasks: dict[Name, Name] | None = Field(
+        None,
+        min_length=1,
+        description="The task columns, or `{task: column}`. In long form, values of `task_column`.",
+    )
+    task_column: str | None = Field(None, description="Long form: the column that names the task.")
+    value_column: str | None = Field(None, description="Long form: the column of amounts.")
+    hours_per_unit: PositiveHours | dict[Name, PositiveHours] = Field(
+        1.0, description="Hours of work per unit counted, or `{task: hours}`."
+    )
+    missing: Literal["error", "zero"] = Field(
+        "error", description="`zero` reads missing rows and blank cells as no demand."
+    )
+    repeated: Literal["error", "sum"] = Field(
+        "error", description="`sum` adds up rows for the same time and task."
+    )
+
+    count_rows: bool = Field(False, description="Each row is one unit, as in a log of calls.")
+
+    @field_validator("tasks", mode="before")
+    @classmethod
+    def list_of_tasks(cls, value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            refuse_repeats("task", map(str, value))
+            return {str(task): task for task in value}
+        return value
+
+    @model_validator(mode="after")
+    def distinct_tasks(self) -> Self:
+        refuse_repeats("task", map(name_key, self.tasks or {}))
+        refuse_repeats("task column", map(name_key, (self.tasks or {}).values()))
+        return self
+
+
+class Absences(Source):
+    credited: Annotated[list[Name], BeforeValidator(as_list)] | None = Field(
+        None, description="The kinds that count as worked, such as `[sick, training]`."
+    )
+
+
+class Staff(Source):
+    name: Name = Field(description="The staff's name in the results.")
+    sizes: list[Annotated[int, Field(ge=1, le=MOST_PEOPLE)]] | None = Field(
+        None,
+        min_length=1,
+        description="Headcounts to plan for. Counts are scaled in proportion, by largest remainder.",
+    )
+    scale_demand: bool = Field(False, description="Demand grows in proportion to the size.")
+    levels: dict[Name, Annotated[float, BeforeValidator(percent), Field(ge=0, le=5)]] | None = (
+        Field(None, min_length=1, description="`{mark: efficiency}`, for a skill matrix of levels.")
+    )
+    absences: Absences | None = Field(None, description="Leave and shut-downs.")
+    week_bounds: Source | None = Field(None, description="Weekly bounds for single weeks.")
+    worked: Source | None = Field(None, description="Hours already worked; plans the rest.")
+    previous_plan: Source | None = Field(
+        None, description="A plan file or exported workbook to stay close to."
+    )
+    frozen_weeks: int = Field(
+        0, ge=0, le=MOST_WEEKS, description="The next weeks keep the previous plan's hours."
+    )
+
+    @model_validator(mode="after")
+    def distinct_sizes(self) -> Self:
+        refuse_repeats("size", self.sizes or [])
+        if self.frozen_weeks and not self.previous_plan:
+            raise ValueError("frozen_weeks needs previous_plan, whose hours it keeps")
+        return self
+
+    @property
+    def sources(self) -> list[Source]:
+        extras = self.absences, self.week_bounds, self.worked, self.previous_plan
+        return [self, *filter(None, extras)]
