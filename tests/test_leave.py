@@ -12,6 +12,7 @@ from test_fairness import tables
 
 from annualhours import build_scenario, replan, solve
 from annualhours.audit import audit_leave
+from annualhours.model.pooling import traits
 from annualhours.planning import placing
 from annualhours.planning.placing import place_leave
 
@@ -132,7 +133,7 @@ def test_the_bound_is_below_and_a_small_placement_equals_the_best_of_all(seed, m
 
 
 @pytest.mark.parametrize(("people", "most"), [(14, "15%"), (60, "20%")])
-def test_a_year_s_placement_keeps_every_rule_comes_near_its_bound_and_ignores_the_order_of_rows(
+def test_a_year_s_placement_keeps_every_rule_comes_near_its_bound_and_ignores_order_and_names(
     people, most
 ):
     demand, staff, _ = tables(1, people, 1.1)
@@ -151,8 +152,16 @@ def test_a_year_s_placement_keeps_every_rule_comes_near_its_bound_and_ignores_th
         for breach in audit_leave(case.problem, np.eye(people, 52) + np.eye(52)[50] * 0.5)
     } == {"leave", "most_away", "block"}
     if people < 20:
-        turned = build_scenario(demand, staff[::-1], **keys)
-        assert place_leave(turned.problem, case.solver).shares[::-1] == approx(found.shares)
+        names = {task: f"task {9 - n}" for n, task in enumerate(case.problem.tasks)}
+        demand, staff = (table.iloc[:, ::-1].rename(columns=names) for table in (demand, staff))
+        turned = build_scenario(demand, staff[::-1].assign(worker=list(staff.worker)), **keys)
+        again = place_leave(turned.problem, case.solver).shares[::-1]
+        kinds = traits(case.problem)  # identical people may swap
+        assert sorted(zip(kinds, again.tolist(), strict=True)) == sorted(
+            zip(kinds, found.shares.tolist(), strict=True)
+        )
+        reordered = build_scenario(demand, staff[::-1], **keys).problem
+        assert place_leave(reordered, case.solver).shares[::-1] == approx(found.shares)
 
 
 def test_a_replan_keeps_proposed_leave_counts_the_past_as_taken_and_moves_only_what_must():

@@ -9,13 +9,17 @@ import numpy as np
 from annualhours.problem import WORKER_FIELDS, Floats, Ints, Problem, per_problem
 
 
+def traits(problem: Problem) -> list[bytes]:
+    """Equal exactly for identical workers."""
+    arrays = [array for name in WORKER_FIELDS if (array := getattr(problem, name)) is not None]
+    return [row.tobytes() for row in np.hstack([own.reshape(len(own), -1) for own in arrays])]
+
+
 @per_problem
 def pool(problem: Problem) -> tuple[Problem, Ints]:
     """The problem with one worker per class, and the class of each of its workers."""
-    arrays = [array for name in WORKER_FIELDS if (array := getattr(problem, name)) is not None]
-    traits = np.hstack([array.reshape(len(array), -1) for array in arrays])
     seen: dict[bytes, int] = {}
-    classes = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in traits])
+    classes = np.array([seen.setdefault(own, len(seen)) for own in traits(problem)])
     first = np.unique(classes, return_index=True)[1]
     return problem.take(first, np.bincount(classes, problem.counts).astype(np.int64)), classes
 

@@ -14,10 +14,11 @@ import numpy as np
 from annualhours.model import leave as rules
 from annualhours.model.formulation import cost_scale
 from annualhours.model.freezing import frozen
+from annualhours.model.pooling import traits
 from annualhours.phrases import counted
 from annualhours.planning.cell import INFEASIBLE, OPTIMAL, TIME_LIMIT, Outcome
 from annualhours.planning.session import by_blocks, run
-from annualhours.problem import Floats, Problem, SolverOptions
+from annualhours.problem import Floats, Ints, Problem, SolverOptions
 from annualhours.program import Program
 from annualhours.solvers.engine import Infeasible, OutOfPivots, OutOfTime
 from annualhours.solvers.highs import least_whole
@@ -46,11 +47,8 @@ class Placement(NamedTuple):
 
 
 def place_leave(problem: Problem, options: SolverOptions) -> Placement:
-    order = np.argsort(problem.workers, kind="stable")  # so that the file's order changes nothing
-    own, none = (
-        problem.take(order, problem.counts[order]),
-        np.zeros(problem.availability[:, problem.ahead].shape),
-    )
+    own, order = in_fixed_order(problem)
+    none = np.zeros(problem.availability[:, problem.ahead].shape)
 
     def work(settings: Settings) -> Placement:
         attempts = [kept_leave(own, len(own.weeks)), kept_leave(own, own.frozen_weeks)]
@@ -68,6 +66,26 @@ def place_leave(problem: Problem, options: SolverOptions) -> Placement:
             none,
             message=f"Placing leave stopped at the time limit of {options.time_limit:g} s. Raise solver.time_limit.",
         )
+
+
+def in_fixed_order(problem: Problem) -> tuple[Problem, Ints]:
+    """Sorted by what tasks and workers are, with the workers' old places. Names order only equals.
+
+    Many placements are about as good, and the order decides which is found.
+    """
+    skills = np.sort(problem.efficiency, axis=0).T
+    tasks = np.lexsort([problem.tasks, *skills.T, *problem.demand.T])
+    earlier = problem.previous_by_task
+    problem = replace(
+        problem,
+        tasks=tuple(problem.tasks[j] for j in tasks),
+        demand=problem.demand[tasks],
+        efficiency=problem.efficiency[:, tasks],
+        previous_by_task=None if earlier is None else earlier[:, tasks],
+    )
+    kinds = list(zip(traits(problem), problem.counts, problem.workers, strict=True))
+    order = np.array(sorted(range(len(kinds)), key=kinds.__getitem__))
+    return problem.take(order, problem.counts[order]), order
 
 
 def kept_leave(problem: Problem, weeks: int) -> Floats:
