@@ -15,6 +15,7 @@ from annualhours.audit import audit_leave
 from annualhours.model.pooling import traits
 from annualhours.planning import placing
 from annualhours.planning.placing import place_leave
+from annualhours.reporting.views.leave import quality
 
 FORTY = {"week_max": 40}
 TWO = {"worker": ["A", "B"]}
@@ -205,3 +206,8 @@ def test_leave_is_placed_once_and_comes_back_from_the_workbook(tmp_path):
     assert again.equals(leave[["worker", "week", "share"]].drop_duplicates())
     assert len(solved_since(tmp_path / "out", before)) == 3
     assert pd.read_parquet(tmp_path / "out/changes.parquet").week.min() > 1
+
+
+@pytest.mark.parametrize(("gap", "said"), [(7e-7, "0.01"), (1e-4, "0.01"), (0.01234, "1.24")])
+def test_the_gap_to_the_bound_is_said_in_plain_figures_and_never_understated(gap, said):
+    assert quality(0.2, 0.2 - gap).endswith(f"at most {said} percentage points.")

@@ -46,6 +46,7 @@ def opened(report):
                 request.url.startswith(("file:", "blob:", "data:")) or trouble.append(request.url)
             ),
         )
+        page.add_init_script("addEventListener('load', () => drawn = document.body.dataset.ready)")
         page.goto(report.as_uri())
         yield settled(page)
         assert not trouble
@@ -251,6 +252,7 @@ def test_levers_costs_stress_and_leave_each_have_words_and_a_figure_and_all_week
         30600,
     ]
     with opened(tmp_path / "out/report.html") as page:
+        assert page.evaluate("drawn") == "true"  # so a print on loading has every chart
         assert "Option 1 and 204 h more from temporary staff, and covers" in page.inner_text("body")
         assert 'column "Hours": is not used' in page.inner_text("#warnings")
         assert texts(page, "#levers li")[:2] == [

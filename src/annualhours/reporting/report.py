@@ -29,6 +29,7 @@ PAGE = Path(__file__).parent / "page"
 # Beyond these, options keep their words and figures but lose their detail, so the page stays light.
 MOST_PACKED_BYTES = 12_000_000
 MOST_CHANGES = 50_000
+MOST_PLAIN = 60_000  # weeks of all workers
 
 
 class Report:
@@ -54,13 +55,28 @@ class Report:
                     self.proposed(key)[:, -hours.shape[1] :],
                 )
                 option["load"], option["sharing"] = self.pack(load.T), sharing.sentences(load)
-        start = self.results.frame("inputs/scenarios").start.iloc[0]
+        start, blobs = self.results.frame("inputs/scenarios").start.iloc[0], list(self.blobs)
+        at_once = self.first_shown(scenarios[0])
+        for place in at_once:
+            blobs[place] = base64.b64encode(
+                zlib.decompress(base64.b64decode(blobs[place]))
+            ).decode()
         return {
             "start": start and str(start),
             "scenarios": scenarios,
             "staffs": list(self.staffs.values()),
-            "blobs": list(self.blobs),
+            "blobs": blobs,
+            "plain": at_once,
         }
+
+    def first_shown(self, scenario: dict[str, Any]) -> list[int]:
+        """The blobs to store as they are. A browser inflates only after loading, too late for printing."""
+        staff = list(self.staffs.values())[scenario["staff"]]
+        if not scenario["options"] or len(staff["worker"]) * scenario["weeks"] > MOST_PLAIN:
+            return []
+        parts = staff | scenario | scenario["options"][0]
+        names = ("cover", "load", "hours", "availability", "worked", "proposed")
+        return sorted({parts[name] for name in names if name in parts})
 
     def pack(self, values: Any) -> int:
         """The place among the blobs of these numbers, as deflated 32-bit floats."""

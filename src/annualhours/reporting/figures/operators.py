@@ -97,8 +97,9 @@ def one_per_operator(plans: pd.DataFrame) -> pd.DataFrame:
 
 
 def bars(results: Results, measure: str) -> Figure:
-    choice = ", at the γ with the lowest Z" if results.frame("details").gamma.notna().any() else ""
-    panels, scenarios = scenario_panels(results, f"Operator{choice}", LABELS[measure])
+    panels, scenarios = scenario_panels(
+        results, style.operator_axis(results, "the lowest Z"), LABELS[measure]
+    )
     for key, axes in scenarios:
         cells = one_per_operator(counted_alike(results, key).dropna(subset=measure))
         columns = {COUNTED: (measure, style.SKY)}

@@ -168,6 +168,12 @@ def mark_weeks(axes: Axes) -> None:
     axes.locator_params("x", nbins=6, integer=True, steps=[1, 2, 5, 10])
 
 
+def operator_axis(results: Results, best: str) -> str:
+    return "Operator" + f", at the γ with {best}" * bool(
+        results.frame("details").gamma.notna().any()
+    )
+
+
 def mark_operators(axes: Axes, operators: Iterable[str]) -> None:
     names = [name.replace("-", "-\n") for name in operators]
     axes.set_xticks(range(len(names)), names, fontsize=7, linespacing=0.9)

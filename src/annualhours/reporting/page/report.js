@@ -1,7 +1,7 @@
 const data = JSON.parse(byId("data").textContent);
 const state = { scenario: 0, option: 0, worker: 0, drawing: 0 };
 const TOO_LARGE = "The study is too large for this page to hold the detail of every option. Export this one to see it.";
-const unpack = (place) => inflate(data.blobs[place]);
+const unpack = (place) => inflate(data.blobs[place], !data.plain.includes(place));
 const nameOf = (staff, i) => staff.worker[i] + (staff.count[i] > 1 ? ` × ${number(staff.count[i])}` : "");
 const matching = (staff) => range(staff.worker.length).filter((i) => staff.worker[i].toLowerCase().includes(byId("find").value.trim().toLowerCase()));
 

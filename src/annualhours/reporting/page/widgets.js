@@ -21,8 +21,9 @@ const link = (text, click) => html("button", { class: "link", click }, text);
 const list = (id, lines) => byId(id).replaceChildren(...lines.map((line) => html("li", {}, line)));
 const keys = (entries) => entries.map(([colour, label]) => html("span", {}, html("i", colour ? { style: `background:${colour}` } : { class: "leave" }), label));
 
-async function inflate(text) {
+async function inflate(text, deflated) {
   const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+  if (!deflated) return new Float32Array(bytes.buffer);
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
   return new Float32Array(await new Response(stream).arrayBuffer());
 }

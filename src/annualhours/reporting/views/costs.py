@@ -98,7 +98,9 @@ def figure(results: Results) -> "Figure":
     titles = [results.title(key, without="size" * sized) for key in keys]
     panels = style.Panels(
         titles,
-        "Headcount, at its cheapest option" if sized else "Operator, at its cheapest γ",
+        "Headcount, at its cheapest option"
+        if sized
+        else style.operator_axis(results, "the lowest cost"),
         "Cost",
     )
     for key, axes in zip(keys, panels.axes, strict=False):

@@ -21,9 +21,8 @@ def quality(z: float, bound: float) -> str:
     if z - bound <= PROVED:
         return "No placement covers demand better, by the measure that the plan itself uses."
     return (
-        "A better placement may exist, but not by more than "
-        f"{100 * (z - bound):.2g} percentage points: this one scores "
-        f"{z:.2%} short, mostly by its worst task and week, and none can score below {bound:.2%}."
+        f"This placement scores {z:.2%} short, mostly by its worst task and week. A better one may exist, "
+        f"but by at most {np.ceil(1e4 * (z - bound) - 1e-6) / 100:.2f} percentage points."
     )
 
 
@@ -74,4 +73,5 @@ def figure(results: Results) -> "Figure":
         axes.bar(weeks, booked, color=style.GREY, label="booked")
         axes.bar(weeks, placed, bottom=booked, color=style.GREEN, label="proposed")
         style.mark_weeks(axes)
+        axes.set_ylim(0, 1.1 * max((booked + placed).max(), 1))
     return panels.finish()

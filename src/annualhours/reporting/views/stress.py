@@ -67,7 +67,7 @@ def compared(name: str, first: str, row: Any) -> str:
 
 def figure(results: Results) -> "Figure":
     panels, scenarios = style.scenario_panels(
-        results, "Operator, at the γ with the lowest mean", "Hours short in a year"
+        results, style.operator_axis(results, "the lowest mean"), "Hours short in a year"
     )
     for key, axes in scenarios:
         stress = results.part("stress", key)
