@@ -18,6 +18,7 @@ from annualhours.analyses import levers as module
 from annualhours.audit import audit_temporary
 from annualhours.planning import session
 from annualhours.planning.assigning import Assignment
+from annualhours.planning.training import shortlist
 
 TIERS = [{"up_to": 10, "rate": 20}, {"rate": 60}]
 TEMPORARY = {"rate": 40, "efficiency": 0.8, "week_max": 5}
@@ -133,6 +134,11 @@ def test_each_lever_gives_what_solving_again_gives():
     assert levers(scenario({"x": [9]})).empty
 
 
+def best_training(case, pairs):
+    trained = (module.trained(case.problem, *pair).problem for pair in pairs)
+    return min(module.crisp_cover(problem, case.solver).hours_short for problem in trained)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_the_shortlist_holds_the_best_training_of_all(seed):
     random = np.random.RandomState(seed)
@@ -143,18 +149,34 @@ def test_the_shortlist_holds_the_best_training_of_all(seed):
     )
     demand = {task: random.uniform(0.6, 1.4, 8) * random.uniform(70, 115) for task in "xyz"}
     case = scenario(demand, staff.to_dict("list"), contract={"week_min": 20, "week_max": 45})
-    now = module.crisp_cover(case.problem, case.solver)
-
-    def best(pairs):
-        return min(
-            module.crisp_cover(module.trained(case.problem, *pair).problem, case.solver).hours_short
-            for pair in pairs
-        )
-
     everyone = np.argwhere(efficiency == 0).tolist()
-    assert len(everyone) == 17 and best(module.shortlist(case.problem, now, 8)) == approx(
-        best(everyone), abs=0.01
+    listed = shortlist(case.problem, case.solver)[:10]
+    assert len(everyone) == 17
+    assert best_training(case, listed) == approx(best_training(case, everyone), abs=0.01)
+
+
+@pytest.mark.parametrize("seed", [3, 9, 12, 19])
+def test_the_shortlist_holds_it_over_a_year_in_which_a_few_weeks_are_the_worst(seed):
+    random, tasks = np.random.RandomState(seed), list("xyz")
+    people = random.randint(10, 21)
+    second = (random.rand(people, 3) < 0.15) * random.uniform(0.6, 0.9, (people, 3)).round(2)
+    efficiency = np.maximum(np.eye(3)[np.arange(people) % 3], second)
+    fte = random.choice([1, 1, 0.8, 0.5], people)
+    staff = pd.DataFrame(efficiency, columns=tasks).assign(worker=range(people), fte=fte)
+    waves = 1 + 0.3 * np.sin(np.arange(52)[:, None] / 8.3 + random.rand(3) * 6)
+    hours = waves * random.uniform(0.95, 1.05, (52, 3)) * random.uniform(0.85, 1.2, 3)
+    away = [(i, week) for i in range(people) for week in random.choice(52, 5, replace=False) + 1]
+    case = scenario(
+        dict(zip(tasks, (hours * (fte @ (efficiency == 1)) * 1650 / 52).T, strict=True)),
+        staff.to_dict("list"),
+        absences=pd.DataFrame(away, columns=["worker", "week"]),
+        contract={"week_min": 25, "week_max": 46, "year_min": 1600, "year_max": 1700},
+        rolling_limits=[{"weeks": 12, "average": 44}],
     )
+    everyone = np.argwhere(efficiency == 0).tolist()
+    listed = shortlist(case.problem, case.solver)[:10]
+    assert len(everyone) > 2 * len(listed)
+    assert best_training(case, listed) == approx(best_training(case, everyone), abs=0.01)
 
 
 @pytest.mark.parametrize("seed", [0, 5, 10])

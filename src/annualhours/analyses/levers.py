@@ -8,30 +8,26 @@ import numpy as np
 from pydantic import Field
 
 from annualhours.analyses.question import Analysis, Question, Row
-from annualhours.model.formulation import Model
 from annualhours.model.tie_breaks import cover_steps
 from annualhours.phrases import counted
 from annualhours.phrases import hours as h
 from annualhours.planning.cores import side_by_side
 from annualhours.planning.obstacles import impossible_contracts
 from annualhours.planning.session import as_modelled, opened, run
+from annualhours.planning.training import shortlist
 from annualhours.problem import (
     WORKER_FIELDS,
-    Floats,
     Problem,
     RollingLimit,
     SolverOptions,
     Tolerances,
 )
 from annualhours.results import schemas
-from annualhours.solvers.optimiser import Optimiser, Settings
+from annualhours.solvers.optimiser import Settings
 from annualhours.solvers.waypoints import Waypoint
 
 if TYPE_CHECKING:
     from annualhours.inputs.study import Scenario
-
-# Skills that are solved. Small staffs get more, as their solves are cheap and their prices coarse.
-SHORTLIST = 3
 
 
 class Lever(NamedTuple):
@@ -43,8 +39,6 @@ class Lever(NamedTuple):
 class Cover(NamedTuple):
     hours_short: float
     true_mrcs: float
-    prices: Floats  # of an hour of cover, by task and week
-    task_hours: Floats
     workers: tuple[str, ...]  # as modelled
     passed: Waypoint | None
     solver: str
@@ -52,36 +46,23 @@ class Cover(NamedTuple):
 
 def crisp_cover(problem: Problem, options: SolverOptions, near: Cover | None = None) -> Cover:
     """Only the steps that settle the shortage."""
-    modelled, unfold = as_modelled(problem, options.pool)
+    modelled = as_modelled(problem, options.pool)[0]
 
     def work(settings: Settings) -> Cover:
         with opened(modelled, None, settings) as (model, optimiser):
             if near and near.passed:
                 optimiser.near = near.passed.renumbered(near.workers, modelled.workers)
             optimiser.minimise(model.shortage.z * model.cost_scale)
-            prices, passed = demand_prices(model, optimiser), optimiser.passed
+            passed = optimiser.passed
             for goal in cover_steps(model, fuzzy=False):
                 optimiser.minimise(goal)
             demand, values = modelled.forecast, optimiser.values
         short = np.maximum(demand - model.cover.value(values) * modelled.counts.mean(), 0)
         worst = (short[demand > 0] / demand[demand > 0]).max(initial=0)
-        return Cover(
-            round(float(short.sum()), 4),
-            round(float(worst), 8),
-            prices,
-            unfold(model.task_hours.value(values)),
-            modelled.workers,
-            passed,
-            settings.engine.name,
-        )
+        figures = round(float(short.sum()), 4), round(float(worst), 8)
+        return Cover(*figures, modelled.workers, passed, settings.engine.name)
 
     return run(options, work)
-
-
-def demand_prices(model: Model, optimiser: Optimiser) -> Floats:
-    prices = np.zeros(model.problem.forecast.shape)
-    prices[model.problem.forecast > 0] = np.abs(optimiser.duals[model.lp.places_of("demand")])
-    return prices
 
 
 def for_everyone(problem: Problem) -> Iterator[Lever]:
@@ -185,54 +166,16 @@ def trained(problem: Problem, i: int, j: int) -> Lever:
     return Lever("skill", f"Train {name} on {problem.tasks[j]}", own)
 
 
-def shortlist(problem: Problem, now: Cover, length: int) -> list[tuple[int, int]]:
-    """Who should learn what, by what their hours would be worth on it beyond what they are worth now.
-
-    A price holds only for a small change, so the tasks take turns, and people alike count once.
-    """
-    prices = now.prices + 1e-6 * now.prices.mean()
-    worth = problem.efficiency[:, :, None] * prices
-    best = np.minimum(problem.efficiency.max(axis=1), 1)
-    hours = (now.task_hours.sum(axis=1) + problem.week_max[:, problem.ahead]) / 2
-    gain = (
-        np.maximum(best[:, None, None] * prices - worth.max(axis=1, keepdims=True), 0)
-        * hours[:, None]
-    ).sum(axis=2)
-    gain = gain + 1e-9 * hours.sum(axis=1, keepdims=True)
-    seen, turns, ranked = set[bytes](), np.zeros(len(problem.tasks)), []
-    kinds: dict[tuple[bytes, int], int] = {}
-    traits = np.hstack(
-        [
-            problem.efficiency,
-            problem.availability,
-            problem.week_max,
-            problem.year_max[:, None],
-            problem.worked,
-        ]
-    )
-    for i, j in sorted(
-        np.argwhere(problem.efficiency == 0).tolist(), key=lambda pair: -gain[*pair]
-    ):
-        if (same := traits[i].tobytes() + bytes([j])) not in seen:
-            seen.add(same)
-            alike = kinds[problem.efficiency[i].tobytes(), j] = (
-                kinds.get((problem.efficiency[i].tobytes(), j), 0) + 1
-            )
-            turns[j] += 1
-            ranked.append((gain[i, j] / (alike * np.sqrt(turns[j])), i, j))
-    return [(i, j) for _, i, j in sorted(ranked, reverse=True)[:length]]
-
-
 def answer(question: Question) -> list[Row]:
     """Best first. None if there is no crisp plan, or it leaves nothing short."""
     problem, solver = question.problem, question.scenario.solver
     if impossible_contracts(problem, Tolerances()):
         return []
-    now = crisp_cover(problem, solver)
+    first: list[Any] = [crisp_cover, shortlist]
+    now, pairs = side_by_side(lambda ask: ask(problem, solver), first, question.at_once)
     if now.hours_short <= 0:
         return []
-    length = min(max(SHORTLIST, 6000 // problem.availability.size), 20)
-    skills = (trained(problem, i, j) for i, j in shortlist(problem, now, length))
+    skills = (trained(problem, i, j) for i, j in pairs)
     levers = (*for_everyone(problem), *skills, *hires(problem, question.scenario))
     lawful = [lever for lever in levers if not impossible_contracts(lever.problem, Tolerances())]
     at_once = 1  # a job has one Gurobi session
