@@ -1,9 +1,11 @@
 """Demand as reporting systems export it. A message's advice is followed, and gives the right result."""
 
+import re
 from datetime import datetime, timedelta
 
 import pandas as pd
 import pytest
+import yaml
 from exports import DAILY, MONDAYS, advised, demand_of, refusal
 from pytest import approx
 from spreadsheets import ods, xls, xlsx
@@ -149,6 +151,28 @@ def test_a_month_s_name_that_reads_in_two_ways_asks_for_the_language(study):
 def test_any_number_in_the_file_settles_the_decimal_mark(study):
     content = "week;ward;cost\n1;1.200;3,5\n2;20;4\n3;30;4\n"
     assert demand_of(study("demand", content, tasks=["ward"]))[0] == 1200
+
+
+@pytest.mark.parametrize(
+    ("content", "keys"),
+    [
+        ("week,ward (min)\n1,600\n2,1200\n3,1800\n", {"tasks": {"ward": "ward (min)"}}),
+        (
+            "week,task,Seconds\n1,ward,36000\n2,ward,72000\n3,ward,108000\n",
+            {"value_column": "Seconds"},
+        ),
+    ],
+)
+def test_minutes_or_seconds_read_as_hours_raise_a_warning_whose_advice_works(study, content, keys):
+    (warning,) = study("demand", content, **keys).warnings
+    advice = yaml.safe_load(re.search("hours_per_unit: .*(?= for this)", warning)[0])
+    found = study("demand", content, **keys, **advice)
+    assert (demand_of(found), found.warnings) == (approx([10, 20, 30]), [])
+
+
+def test_a_column_of_units_that_are_not_hours_raises_a_warning(study):
+    content = "week,task,hours,Unit\n1,ward,600,min\n2,ward,20,h\n3,ward,30,h\n"
+    assert 'column "Unit": has "min"' in study("demand", content).warnings[0]
 
 
 def test_one_cause_gives_one_message(study):

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from exports import BASE, DAILY, MONDAYS, advised, away, refusal
+from pytest import approx
 from spreadsheets import changed, ods, xls, xlsx
 from studies import read, write_study
 
@@ -49,6 +50,27 @@ def test_levels_read_as_speeds_raise_a_warning_whose_advice_works_either_way(stu
     assert (found.scenario().problem.efficiency.ravel().tolist(), found.warnings) == ([1, 0.5], [])
     assert not study("staff", "worker,ward\nA,400%\nB,2\n").warnings
     assert 'Did you mean "wardd"' in refusal(study, "staff", "worker,wardd\nA,1\nB,0.5\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "due"),
+    [
+        ("worker,Beschäftigungsgrad\nA,1\nB,0.5\n", 60),
+        ("worker,Workload\nA,100%\nB,25%\n", 30),
+        ("worker,Contract ends\nA,\nB,2027-01-08\n", 40),
+        ("worker,Born,Eintritt\nA,1990-05-01,2020-01-01\nB,1980-01-11,11.01.2027\n", 80),
+    ],
+)
+def test_under_any_heading_such_values_raise_a_warning_that_either_answer_ends(study, content, due):
+    content = content.replace("worker,", "worker,ward,").replace("A,", "A,1,").replace("B,", "B,1,")
+    (warning,) = study("staff", content).warnings
+    keys = advised(warning, "columns")
+    for columns, hours in ((keys["columns"], due), (dict.fromkeys(keys["columns"]), 120)):
+        found = study("staff", content, columns=columns)
+        assert (found.scenario().problem.year_min.tolist(), found.warnings) == (
+            approx([120, hours]),
+            [],
+        )
 
 
 def test_a_column_that_could_change_a_contract_is_used_or_warned_of(study):
@@ -140,6 +162,10 @@ ABSENCES = {
         [1, 0.5, 1],
     ),
     "times of day": ("worker,from,to\nA,2027-01-05 09:00,2027-01-05 13:00\n", [0.5, 0, 0]),
+    "times in columns of their own": (
+        "worker,from,to,Start time,End time\nA,2027-01-05,2027-01-05,09:00,11:00\nA,2027-01-12,2027-01-13,,\n",
+        [round(2 / (120 / 13), 6), 2, 0],  # 120 h over the 13 days that are left
+    ),
     "from noon to noon": ("worker,from,to\nA,2027-01-08 1:00 PM,2027-01-12 12:00\n", [0.5, 1.5, 0]),
     "midnight as a date": (
         "worker,from,to\nA,2027-01-05 00:00:00,2027-01-06 00:00:00\n",
@@ -184,6 +210,9 @@ def test_ids_that_lost_their_leading_zeros_match_unless_two_could_be_meant(tmp_p
         ("worker,week,Status\nA,1,Approved\nA,2,Escalated\n", [5, 5, 0], "where", [5, 0, 0]),
         ("worker,from,to,days\nA,2027-01-04,2027-01-15,6\n", [5, 1, 0], "columns", [5, 5, 0]),
         ("worker,date,Duration\nA,2027-01-04,0.5\n", [1, 0, 0], "columns", [0.5, 0, 0]),
+        ("worker,date,Anteil\nA,2027-01-04,50%\n", [1, 0, 0], "columns", [0.5, 0, 0]),
+        ("worker,from,to,days\nA,2027-01-04,2027-01-04,4\n", [1, 0, 0], "columns", [0.5, 0, 0]),
+        ("worker,week,Cancelled on\nA,1,\nA,2,2026-12-01\n", [5, 5, 0], "where", [5, 0, 0]),
         ("worker,week,reason\nA,1,Sick leave\n", [5, 0, 0], "credited", [5, 0, 0]),
     ],
 )

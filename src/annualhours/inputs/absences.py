@@ -17,9 +17,9 @@ from annualhours.tables import dates, numerals
 from annualhours.tables.amounts import amounts, leave_out_totals
 from annualhours.tables.dates import UNTIMED, Kind
 from annualhours.tables.grid import filled
-from annualhours.tables.headings import did_you_mean, quoted
+from annualhours.tables.headings import did_you_mean, is_usual, quoted
 from annualhours.tables.table import Table
-from annualhours.tables.times import Times, check_numbering, read_times
+from annualhours.tables.times import Times, check_numbering, read_clock, read_times
 
 COLUMNS = ("worker", "week", "year", "from", "to", "date", "kind", "status", "days", "hours")
 HALF = re.compile(
@@ -29,6 +29,7 @@ WHOLE = re.compile(r"(full|all|whole)([ -]?day)?|ganztags")
 SICK = re.compile(r"sick|\bill(ness)?\b|medical|krank|malad|ziek|enferm|malatt|sjuk|syg|sairau")
 AT_WORK = re.compile(r"home|remote|wfh|telework|business trip|overtime|on.?call|present")
 HOUR = 3600
+CLOCKS = "(start|from|begin)_?time|time_?(from|start)", "(end|to|until)_?time|time_?(to|end)"
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,13 @@ def read_absences(
             None,
             f"row {table.numbers[longer][0]} has a half day in a longer spell, "
             "which is read as whole days. Add a column days.",
+        )
+    if "to" in columns and (over := known & ~by_week & (length > stop - first)).any():
+        table.warn(
+            sizes["days"],
+            f"row {table.numbers[over][0]} has more days than its spell, which is taken whole. "
+            f'If they are hours, set columns: {{hours: "{table.header[sizes["days"]]}"}}. '
+            "If the dates alone count, write days: null there.",
         )
     if "to" not in columns and "date" in columns:
         stop = np.where((length > 1) & ~by_week, first, stop)
@@ -195,7 +203,25 @@ def spans_of(
         table.fault(dated & (first >= stop), columns[closing], 'is before "from".')
     for name, column in columns.items():
         check_numbering(table, column, times[name], year)
-    return first, stop, clocks
+    apart = clock_columns(table)
+    return first, stop, np.where(dated[:, None] & (apart != UNTIMED), apart, clocks)
+
+
+def clock_columns(table: Table) -> Ints:
+    """Each row's two times of day, where they have columns of their own."""
+
+    def timed(cell: str) -> bool:
+        return dates.time_of_day(cell) is not None
+
+    found = [
+        [c for c in table.unused if is_usual(table.keys[c], usual) and table.mostly(c, timed)]
+        for usual in CLOCKS
+    ]
+    if not all(found):
+        return np.full((len(table), 2), UNTIMED)
+    return np.column_stack(
+        [read_clock(table, table.use(own[0], "times of day"), None) for own in found]
+    )
 
 
 def by_clock(table: Table, first: Ints, stop: Ints, clocks: Ints) -> tuple[Floats, Ints, Floats]:
@@ -304,13 +330,12 @@ def doubt(table: Table, column: int) -> str | None:
     key, heading = table.keys[column], table.header[column]
     declined = {name for name, given in table.source.columns.items() if given is None}
     sized = {"days", "hours"} & {*table.used.values(), *declined}
+    named = re.search("half|duration|length|amount|quantity|units|percent|%|hours|days|time", key)
     if (
-        (
-            re.search("half|duration|length|amount|quantity|units|percent|%|hours|days|time", key)
-            and not sized
-        )
+        (named or min(numerals.shares_in(table.sample(column)), default=1) < 1)
+        and not sized
         and not table.mostly(column, dates.looks_dated)
-        and not re.search("balance|remain|entitle|left|type", key)
+        and not re.search("balance|remain|entitle|left|type|fte", key)
     ):
         return f'may say how much of a spell is taken. If so, set columns: {{days: "{heading}"}}, or hours.'
     if any(HALF.fullmatch(name_key(cell)) for cell in set(table.sample(column))) and not sized:

@@ -25,6 +25,7 @@ MOST_TASKS = 200
 NOT_A_TASK = re.compile(
     r"((grand|sub)[ _-]?)?(total|sum)s?\b.*|.*[ _](total|id)|id|index|row|all|#|"
 )
+SHORTER = {r"\bmin(ute)?s\b|\(min\)|^min$": 60, r"\bsec(ond)?s\b|\((s|sec)\)|^sec$": 3600}
 BLANK = "is blank. Write 0 for no demand, or set missing: zero for this file."
 
 
@@ -94,6 +95,8 @@ def read_demand(table: Table, entry: Demand, year: Year) -> DemandTable:
 
     wide = task_column is None and not entry.tasks and not log
     unused = {name_key(table.header[c]): table.place(column=c) for c in table.unused if wide}
+    if entry.hours_per_unit == 1:
+        check_units(table, columns, tasks if task_column is None else [])
     table.close(lambda column: doubt_status(table, column))
     real = dict(named.values())
     for task in (
@@ -270,6 +273,31 @@ def part_weeks(series: Series) -> Floats:
             f"week {week} has {share:.0%} of its working days in the calendar, and gets that share of its row."
         )
     return shares
+
+
+def check_units(table: Table, columns: list[int], tasks: list[str]) -> None:
+    """Amounts that are read as hours, though the file names a shorter unit. `tasks` are by column, if wide."""
+    for pattern, in_an_hour in SHORTER.items():
+        found = [c for c in columns if re.search(pattern, table.keys[c].replace("_", " "))]
+        if found:
+            factor = f"{1 / in_an_hour:.10f}"
+            each = ", ".join(
+                f'"{task}": {factor}' for c, task in zip(columns, tasks, strict=False) if c in found
+            )
+            value = f"{{{each}}}" if tasks else factor
+            table.warn(
+                found[0],
+                f"is read as hours. If it is not, set hours_per_unit: {value} for this file.",
+            )
+        for column in (c for c in table.unused if re.fullmatch("units?|uom", table.keys[c])):
+            if named := [
+                cell for cell in set(table.sample(column)) if re.search(pattern, cell.casefold())
+            ]:
+                table.warn(
+                    column,
+                    f'has "{min(named)}", but every amount is read as hours. '
+                    "Give all rows one unit, and set hours_per_unit.",
+                )
 
 
 def hours_per_unit(table: Table, entry: Demand, tasks: list[str]) -> list[float]:

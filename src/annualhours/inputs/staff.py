@@ -18,7 +18,7 @@ from annualhours.problem import Flags, Floats, Ints
 from annualhours.tables import dates, numerals
 from annualhours.tables.amounts import TOTAL, amounts, leave_out_totals
 from annualhours.tables.headings import USUAL, is_usual
-from annualhours.tables.table import Table
+from annualhours.tables.table import SAMPLE, Table
 from annualhours.tables.times import check_numbering, read_times
 
 MOST_ROWS = 20_000
@@ -103,7 +103,7 @@ def read_staff(table: Table, entry: Staff, tasks: Mapping[str, str], year: Year)
         table.error(table.find("count"), "every count is 0.")
     refuse_near_misses(table)
     table.close(
-        lambda column: doubt(table, column, assumed),
+        lambda column: doubt(table, column, assumed) or doubt_values(table, column, year),
         known=[*COLUMNS, *(key.replace(" ", "_").replace("-", "_") for key in tasks)],
     )
     return StaffTable(
@@ -316,6 +316,29 @@ def doubt(table: Table, column: int, task_assumed: bool) -> str | None:
     if task_assumed and varied and table.mostly(column, skills.looks_skilled):
         return f'may say who can do the task. If so, set columns: {{the task: "{heading}"}}.'
     return doubt_status(table, column)
+
+
+def doubt_values(table: Table, column: int, year: Year) -> str | None:
+    """Whatever its heading or language: dates from this year on, or a share of full time for everyone."""
+    cells, roles = table.sample(column), set(table.used.values())
+    lacking = [name for name in ("end", "start") if name not in roles]
+    dated = table.mostly(column, lambda cell: dates.looks_dated(cell, table.source.language))
+    if dated and year.start and lacking and table.named.isdisjoint(lacking):
+        years = {year.start.year, year.last.year}
+        within = "|".join(rf"\b{own}\b|[./-]{own % 100:02}$" for own in years)
+        if any(re.search(within, cell) for cell in cells):
+            name = lacking[0] if len(cells) < min(len(table), SAMPLE) else lacking[-1]
+            return (
+                f"has dates in this year. If someone {'leaves' if name == 'end' else 'joins'} then, set "
+                f'columns: {{{name}: "{table.header[column]}"}}. If not, write null there.'
+            )
+    shares = numerals.shares_in(cells) if len(cells) == min(len(table), SAMPLE) else set()
+    if len(shares) > 1 and 1 in shares and not {"fte", "year_min"} & (roles | table.named):
+        return (
+            f'may be the share of full time. If so, set columns: {{fte: "{table.header[column]}"}}. '
+            "If not, write null there."
+        )
+    return None
 
 
 def apportion(counts: Ints, size: int) -> Ints:

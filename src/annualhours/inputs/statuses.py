@@ -21,6 +21,7 @@ STANDING = re.compile(
 )
 GONE = re.compile(r"(inactive|terminated|left|leaver|former|resigned|retired)")
 FLAG = re.compile(r"(is_?)?(cancel+ed|rejected|deleted|void(ed)?|inactive|terminated|active)\??")
+VOID_STAMP = re.compile(r"(date_)?(cancel|reject|declin|withdr|delet)[a-z]*_(on|at|by|date|reason)")
 
 
 def leave_out_void(table: Table) -> None:
@@ -54,6 +55,11 @@ def leave_out_void(table: Table) -> None:
 
 def doubt_status(table: Table, column: int) -> str | None:
     """An unused column may mark rows that should not count."""
+    if VOID_STAMP.fullmatch(table.keys[column]):
+        return (
+            "may mark rows that do not stand, and every row is counted. "
+            f'To keep only its blanks, set where: {{"{table.header[column]}": [null]}}.'
+        )
     labels = table.labels(column)[1] if len(set(table.sample(column))) < 30 else []
     marked = [
         label

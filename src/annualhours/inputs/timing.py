@@ -12,10 +12,9 @@ from annualhours.inputs.sources import Demand
 from annualhours.inputs.year import Year
 from annualhours.tables import dates, numerals
 from annualhours.tables.dates import UNTIMED, Kind, Spelling
-from annualhours.tables.grid import DURATION
 from annualhours.tables.headings import column_key, quoted
 from annualhours.tables.table import SAMPLE, Table
-from annualhours.tables.times import Times, laid_out, read_times
+from annualhours.tables.times import Times, laid_out, read_clock, read_times
 
 DATE_COLUMNS = ("date", "datetime", "timestamp")
 TIME_COLUMNS = (*DATE_COLUMNS, "week", "iso_week", "week_number", "week_no", "month")
@@ -173,20 +172,10 @@ def clock_column(table: Table, entry: Demand, time: int) -> int | None:
 
 
 def read_when(table: Table, entry: Demand, time: int, clock: int | None, year: Year) -> Times:
-    def seconds(cell: str) -> int:
-        found = dates.time_of_day(cell)
-        found = (
-            round(3600 * numerals.parse_number(cell, "hours", {"."})) if found is None else found
-        )
-        if not 0 <= found <= 86400:
-            raise ValueError(f'"{cell.lstrip(DURATION)}" is not a time of day.')
-        return min(found, 86399)  # 24:00 ends its own day
-
     (times,) = read_times(table, [time], year, year_first=True)
     if clock is not None:
-        codes, values = table.parse(clock, seconds, "is blank.")
         return times._replace(
-            clock=np.maximum(times.clock, 0) + np.array([value or 0 for value in values])[codes]
+            clock=np.maximum(times.clock, 0) + np.maximum(read_clock(table, clock, "is blank."), 0)
         )
     return times if entry.count_rows else as_months(table, time, times)
 

@@ -45,6 +45,15 @@ def looks_numeric(cell: str) -> bool:
     )
 
 
+def shares_in(cells: Iterable[str]) -> set[float]:
+    """Their values if each is above 0 and at most 1 or 100%, whatever its decimal mark; else none."""
+    try:
+        values = {parse_number(cell, "share", {"."}) for cell in set(cells)}
+    except ValueError:
+        return set()
+    return values if all(0 < value <= 1 for value in values) else set()
+
+
 def marks_in_use(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some value proves."""
     found = (readings(without_unit(cell)) for cell in cells)
@@ -58,11 +67,8 @@ def parse_number(cell: str, unit: Unit, marks: set[str], strict: bool = False) -
             cell.lstrip("-−+") or "-", "hours", marks, strict
         )
     if unit == "days":
-        return (
-            0.5
-            if cell == "½"
-            else parse_number(re.sub(r"(?i)(?<=\d)\s*d(ays?)?$", "", cell), "count", marks, strict)
-        )
+        plain = re.sub(r"(?i)(?<=\d)\s*d(ays?)?$", "", cell)
+        return 0.5 if cell == "½" else parse_number(plain, "share", marks, strict)
     if unit == "hours":
         hours = (
             cell[1:]

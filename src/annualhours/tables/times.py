@@ -13,10 +13,10 @@ import pyarrow.compute as pc
 
 from annualhours.inputs.year import Year
 from annualhours.problem import Flags, Ints
-from annualhours.tables import dates, months
+from annualhours.tables import dates, months, numerals
 from annualhours.tables.amounts import amounts
 from annualhours.tables.dates import UNTIMED, Kind, Spelling, When
-from annualhours.tables.grid import matches
+from annualhours.tables.grid import DURATION, matches
 from annualhours.tables.table import SAMPLE, Table
 
 
@@ -241,3 +241,19 @@ def week_columns(table: Table) -> list[int]:
         )
 
     return [column for column in table.unused if timed(table.header[column])]
+
+
+def read_clock(table: Table, column: int, blank: str | None) -> Ints:
+    """A column of times of day, in seconds."""
+
+    def seconds(cell: str) -> int:
+        if (found := dates.time_of_day(cell)) is None:
+            found = round(3600 * numerals.parse_number(cell, "hours", {"."}))
+        if not 0 <= found <= 86400:
+            raise ValueError(f'"{cell.lstrip(DURATION)}" is not a time of day.')
+        return min(found, 86399)  # 24:00 ends its own day
+
+    codes, values = table.parse(column, seconds, blank)
+    return np.array([dates.UNTIMED if value is None else value for value in values], dtype=int)[
+        codes
+    ]
