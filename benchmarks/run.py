@@ -200,12 +200,12 @@ def remedies() -> None:
     cell, plan = seconds(lambda: annualhours.solve(scenario), 3), annualhours.solve(scenario)
     report(
         "All levers / a crisp cell, 100 workers",
-        seconds(lambda: annualhours.levers(scenario)),
+        seconds(lambda: annualhours.levers(scenario), 3),
         cell,
         "at most 5",
     )
     errors = {"demand_error": "10%", "level_error": "5%", "sickness": "4%"}
-    years = seconds(lambda: annualhours.stress(scenario, plan, **errors))
+    years = seconds(lambda: annualhours.stress(scenario, plan, **errors), 3)
     report("200 sampled years / a crisp cell, 100 workers", years, cell, "at most 2")
 
 
