@@ -35,6 +35,8 @@ def shortlist(problem: Problem, options: SolverOptions) -> list[tuple[int, int]]
 
     A price holds only for a small change, so tasks and skills take turns, and people alike count once.
     """
+    if problem.efficiency.all():
+        return []
     prices, weekly = cover_prices(problem, options)
     prices = prices + 1e-6 * prices.mean()
     now = (problem.efficiency[:, :, None] * prices).max(axis=1, keepdims=True)
