@@ -70,8 +70,13 @@ def figure(results: Results) -> "Figure":
             leave.week - 1, workers["count"][leave.worker].to_numpy() * leave.share, len(booked)
         )
         weeks = np.arange(1, len(booked) + 1)
-        axes.bar(weeks, booked, color=style.GREY, label="booked")
-        axes.bar(weeks, placed, bottom=booked, color=style.GREEN, label="proposed")
+        for own, below, colour, label in (
+            (booked, 0, style.GREY, "booked"),
+            (placed, booked, style.GREEN, "proposed"),
+        ):
+            # An empty bar would show as a hairline.
+            axes.bar(weeks, np.where(own > 0, own, np.nan), bottom=below, color=colour, label=label)
+        axes.set_xlim(0, len(weeks) + 1)
         style.mark_weeks(axes)
-        axes.set_ylim(0, 1.1 * max((booked + placed).max(), 1))
+        style.from_zero(axes)
     return panels.finish()
