@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from annualhours.analyses.question import Analysis, Question, Row
+from annualhours.measures import shortage_figures
 from annualhours.model.tie_breaks import cover_steps
 from annualhours.phrases import counted
 from annualhours.phrases import hours as h
@@ -58,8 +59,8 @@ def crisp_cover(problem: Problem, options: SolverOptions, near: Cover | None = N
                 optimiser.minimise(goal)
             demand, values = modelled.forecast, optimiser.values
         short = np.maximum(demand - model.cover.value(values) * modelled.counts.mean(), 0)
-        worst = (short[demand > 0] / demand[demand > 0]).max(initial=0)
-        figures = round(float(short.sum()), 4), round(float(worst), 8)
+        worst = shortage_figures(modelled, short).mrcs
+        figures = round(float(short.sum()), 4), round(worst, 8)
         return Cover(*figures, modelled.workers, passed, settings.engine.name)
 
     return run(options, work)

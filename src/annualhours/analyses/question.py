@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pyarrow as pa
 
 from annualhours.planning.cell import Outcome
-from annualhours.planning.cores import MOST_AT_ONCE
+from annualhours.planning.cores import solves_at_once
 from annualhours.problem import Problem, Tolerances
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Question(NamedTuple):
     @property
     def at_once(self) -> int:
         """How many solves the cores have room for."""
-        return min(max(self.cores // self.scenario.solver.threads, 1), MOST_AT_ONCE)
+        return solves_at_once(self.cores, self.scenario.solver.threads)
 
 
 @dataclass(frozen=True)

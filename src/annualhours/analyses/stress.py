@@ -20,7 +20,7 @@ from annualhours.results import schemas
 from annualhours.solvers.engine import OutOfTime
 
 Chance = Annotated[float, BeforeValidator(percent), Field(ge=0, le=1)]
-Year = tuple[Floats, Ints]  # demand, and the people of each row who come to work in each week
+Sample = tuple[Floats, Ints]  # demand, and the people of each row who come to work in each week
 SAME = 0.01  # hours in any week, within which two plans are one
 
 
@@ -34,7 +34,7 @@ class Stress(Keys):
     sickness: Chance = Field(0, description="Each person's chance to miss each week.")
 
 
-def sampled_years(problem: Problem, stress: Stress, time_limit: float | None) -> Iterator[Year]:
+def sampled_years(problem: Problem, stress: Stress, time_limit: float | None) -> Iterator[Sample]:
     deadline = time.monotonic() + (time_limit or np.inf)
     # RandomState's streams never change between releases. With one each, the rates do not disturb one another.
     errors, health = (np.random.RandomState([stress.seed, stream]) for stream in range(2))
@@ -55,11 +55,11 @@ def sampled_years(problem: Problem, stress: Stress, time_limit: float | None) ->
         )
 
 
-def endure(problem: Problem, weekly: Floats, years: Iterable[Year], at_once: int) -> Floats:
+def endure(problem: Problem, weekly: Floats, years: Iterable[Sample], at_once: int) -> Floats:
     """For each year, the hours short and the worst relative shortage."""
     idle = SimpleQueue[Assignment]()
 
-    def outcome(year: Year) -> tuple[float, float]:
+    def outcome(year: Sample) -> tuple[float, float]:
         (demand, present), assignment = year, idle.get()
         try:
             short = assignment.hours_short(weekly * present, demand)

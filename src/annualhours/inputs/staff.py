@@ -319,7 +319,7 @@ def doubt(table: Table, column: int, task_assumed: bool) -> str | None:
 
 
 def doubt_values(table: Table, column: int, year: Year) -> str | None:
-    """Whatever its heading or language: dates from this year on, or a share of full time for everyone."""
+    """Whatever its heading or language: dates in this year, or a share of full time for everyone."""
     cells, roles = table.sample(column), set(table.used.values())
     lacking = [name for name in ("end", "start") if name not in roles]
     dated = table.mostly(column, lambda cell: dates.looks_dated(cell, table.source.language))

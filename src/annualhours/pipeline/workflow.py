@@ -19,7 +19,7 @@ from annualhours.pipeline.config import find_study
 from annualhours.pipeline.grid import LEAVE, Grid, Task
 from annualhours.pipeline.judge import Judge, joint_checksum, sources
 from annualhours.pipeline.workers import Workers
-from annualhours.planning.cores import MOST_AT_ONCE
+from annualhours.planning.cores import solves_at_once
 from annualhours.reporting.catalogue import Catalogue
 from annualhours.results.store import write_bytes
 
@@ -122,15 +122,11 @@ class Pipeline:
     def threads(self, wildcards: Any) -> int:
         """On one machine, an analysis that can use more gets its scenario's share of the cores."""
         workflow, each_solve = self.workflow, self.study.settings.solver.threads
-        if not (ANALYSES[wildcards.analysis].parallel and workflow.executor_plugin):
+        local = workflow.executor_plugin and workflow.is_main_process and workflow.local_exec
+        if not (local and ANALYSES[wildcards.analysis].parallel):
             return each_solve
-        cores = workflow.resource_settings.cores or 1
-        share = (
-            cores // len(self.study.scenarios)
-            if workflow.is_main_process and workflow.local_exec
-            else 1
-        )
-        return each_solve * min(max(share // each_solve, 1), MOST_AT_ONCE)
+        share = (workflow.resource_settings.cores or 1) // len(self.study.scenarios)
+        return each_solve * solves_at_once(share, each_solve)
 
     def group(self, wildcards: Any) -> str:
         name = tuple(self.task(wildcards).wildcards.values())

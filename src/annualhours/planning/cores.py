@@ -16,6 +16,10 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def solves_at_once(cores: int, threads_each: int) -> int:
+    return min(max(cores // threads_each, 1), MOST_AT_ONCE)
+
+
 def side_by_side(work: Callable[[T], R], items: Iterable[T], at_once: int) -> Iterator[R]:
     """`map`, in threads. It takes a few items at a time, so that they need not all fit in memory."""
     if at_once == 1:

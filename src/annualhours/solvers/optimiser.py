@@ -106,6 +106,9 @@ class Optimiser:
         from annualhours.solvers.blas import limited  # few runs need these imports
         from annualhours.solvers.interior import Interior
 
+        unmoved = Solution(face.values, 0 * costs, 0 * face.bound)
+        if solved and face.fixes(costs, self.matrix):
+            return unmoved
         shape = np.concatenate([face.lower, face.upper, face.equal])
         # A run that diverges ends in NoAnswer.
         with limited(self.settings.threads), np.errstate(all="ignore"):
@@ -115,7 +118,7 @@ class Optimiser:
                 self.prepared = shape, program, Interior(program)
             _, program, method = self.prepared
             if solved and method.is_constant(costs[program.free]):
-                return Solution(face.values, 0 * costs, 0 * face.bound)
+                return unmoved
             squares = 0 * costs if squares is None else squares
             near, self.near = self.near, None
             found = method.minimise(
@@ -184,8 +187,6 @@ class Optimiser:
         same = (len(face.lower), len(face.bound)) == self.matrix.shape[::-1]
         face = face.grown(self.whole)
         if self.by_blocks:
-            if same and face.fixes(costs, self.matrix):
-                return Solution(face.values, 0 * costs, 0 * face.bound)
             with suppress(NoAnswer):
                 return self.interior(face, costs, solved=same)
         self.load(face)

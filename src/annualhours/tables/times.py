@@ -254,6 +254,4 @@ def read_clock(table: Table, column: int, blank: str | None) -> Ints:
         return min(found, 86399)  # 24:00 ends its own day
 
     codes, values = table.parse(column, seconds, blank)
-    return np.array([dates.UNTIMED if value is None else value for value in values], dtype=int)[
-        codes
-    ]
+    return np.array([UNTIMED if value is None else value for value in values], dtype=int)[codes]
