@@ -11,8 +11,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import psutil
 import yaml
@@ -36,7 +38,7 @@ SNAKEMAKE = [sys.executable, "-m", "snakemake", "-c2"]
 RUN = [sys.executable, "-m", "annualhours", "run", "study.yaml"]
 TOUCHES = """
 rule all:
-    input: expand("out/{n}", n=range(132))
+    input: expand("out/{n}", n=range(JOBS))
 rule touch:
     output: "out/{n}"
     shell: "touch {output}"
@@ -103,19 +105,41 @@ def report(what: str, ours: float, other: float, target: str) -> None:
     )
 
 
-def against_touches(what: str, files: dict[str, str]) -> None:
+@contextmanager
+def installed() -> Iterator[None]:
+    """The commands started within use the package as a plain `pip install .` leaves it."""
+    with tempfile.TemporaryDirectory() as folder:
+        pip = [
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--no-deps",
+            "--no-build-isolation",
+        ]
+        subprocess.run([*pip, "--target", folder, str(ROOT)], check=True)
+        with mock.patch.dict(os.environ, PYTHONPATH=folder):
+            yield
+
+
+def against_touches(what: str, files: dict[str, str], jobs: int = 132, most: float = 3) -> None:
     greedy = [*SNAKEMAKE, "--scheduler", "greedy"]  # the faster baseline
-    runs = [
-        (from_nothing(RUN, files)[0], from_nothing(greedy, {"Snakefile": TOUCHES})[0])
-        for _ in range(3)
-    ]
-    report(
-        f"{what} / 132 touch jobs", *map(statistics.median, zip(*runs, strict=True)), "at most 3"
-    )
+    touches = {"Snakefile": TOUCHES.replace("JOBS", str(jobs))}
+    with installed():
+        runs = [(from_nothing(RUN, files)[0], from_nothing(greedy, touches)[0]) for _ in range(3)]
+    medians = map(statistics.median, zip(*runs, strict=True))
+    report(f"{what} / {jobs:,} touch jobs", *medians, f"at most {most}")
 
 
 def paper() -> None:
     against_touches("The paper", paper_study())
+
+
+def sweep() -> None:
+    bare = {"figures": False, "tradeoff": False, "gamma_ranges": False, "published": None}
+    values = {"contract.year_max": list(range(2220, 2320, 10))}
+    against_touches("The paper over ten values", paper_study(sweep=values, **bare), 1320, 1.5)
 
 
 def pooling() -> None:
@@ -235,8 +259,8 @@ def cluster() -> None:
     keys = yaml.safe_load(files["study.yaml"])
     keys["demand"], keys["staff"][0]["sizes"] = keys["demand"][:1], [10]
     unaided = """
-from annualhours.pipeline import cluster
-cluster.share_process = lambda workflow: None
+from annualhours.pipeline.internals import Snakemake
+Snakemake.share_process = lambda *_: None
 """
     command = [*SNAKEMAKE[:-1], "all", "--configfile", "study.yaml", "--slurm-no-account"]
     command += ["--profile", str(ROOT / "profiles/slurm"), "--slurm-status-command", "squeue"]
@@ -254,7 +278,7 @@ if __name__ == "__main__":
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     usual = {
         f.__name__: f
-        for f in (paper, example, pooling, reading, scale, remedies, leave, grid, distinct)
+        for f in (paper, sweep, example, pooling, reading, scale, remedies, leave, grid, distinct)
     }
     for name in sys.argv[1:] or usual:
         (usual | {"cluster": cluster})[name]()

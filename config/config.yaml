@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=study.schema.json
 # The study of Hasan and Hasan. config/README.md explains every key.
 output: results/paper
 

@@ -1,13 +1,14 @@
-"""Write README.md, the list of a study's keys, from the models that validate them."""
+"""Write README.md and study.schema.json, which list a study's keys, from the models that validate them."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 from pydantic import BaseModel
 
-from annualhours.inputs.settings import Settings
-from annualhours.inputs.sources import Source
-from annualhours.inputs.study_file import nested_model
+from annualhours.keys.schema import SCHEMA_FILE, study_schema
+from annualhours.keys.settings import Settings
+from annualhours.keys.sources import Source
+from annualhours.keys.study_file import nested_model
 
 README = Path(__file__).with_name("README.md")
 INTRODUCTION = """\
@@ -15,7 +16,8 @@ INTRODUCTION = """\
 
 `config.yaml` is the paper's study, and `annualhours init` writes a commented one. An unknown key is
 an error. Hours may be written as `37.5` or `37:30`. [Input tables](../docs/tables.md) describes the
-files. `describe_keys.py` writes this page.
+files. `describe_keys.py` writes this page, and `study.schema.json`, from which editors that follow a
+`# yaml-language-server: $schema=` line complete and check the keys.
 """
 FILES = """\
 ## Any file
@@ -53,3 +55,4 @@ def page() -> str:
 
 if __name__ == "__main__":
     README.write_text(page(), encoding="utf-8")
+    README.with_name(SCHEMA_FILE).write_text(study_schema(), encoding="utf-8")

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=study.schema.json
 # The paper's plans for 10 workers, when the forecast is wrong. docs/reproduction.md has the answer.
 output: results/uncertainty
 

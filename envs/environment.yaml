@@ -1,4 +1,4 @@
-# conda env create -f envs/environment.yaml && conda activate annualhours && pip install -c envs/constraints.txt .
+# conda env create -f envs/environment.yaml && conda activate annualhours && pip install -c envs/constraints.txt -e .
 name: annualhours
 channels:
   - conda-forge

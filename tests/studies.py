@@ -9,7 +9,7 @@ import pandas as pd
 import yaml
 
 import annualhours
-from annualhours.inputs.study import Study
+from annualhours.scenarios.study import Study
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, "-m", "annualhours"]

@@ -73,7 +73,7 @@ def test_the_curve_is_the_least_shortage_under_any_overtime_budget(seed):
     if model.solve() is None:
         assert curve.empty
         return
-    contracted = case.problem.counts @ case.problem.year_min
+    contracted = case.problem.counts @ case.problem.limits.year_min
     model.optimise(dict.fromkeys(model.Z, 0) | dict.fromkeys(model.Sjt.values(), 1), 1)
     for budget in np.linspace(
         curve.overtime_hours.max() + 50, curve.overtime_hours.min() + 1e-5, 7

@@ -233,8 +233,8 @@ def test_part_weeks_are_pro_rata_and_overlaps_count_once(tmp_path):
     rows = "worker,from,to\na,2027-04-08,2027-04-13\nALL,2027-04-13,2027-04-14\nB,2027-05-14,2028-01-01\n"
     problem = absent(tmp_path, rows)
     assert problem.availability.tolist() == [[0.6, 0.4, 1, 1, 1, 1], [1, 0.6, 1, 1, 1, 0.8]]
-    assert problem.week_max[0, :2] == approx([24, 16])
-    assert problem.week_min[0, :2] == approx([6, 4])
+    assert problem.limits.week_max[0, :2] == approx([24, 16])
+    assert problem.limits.week_min[0, :2] == approx([6, 4])
     six_days = absent(tmp_path, rows, working_days=["Mon", "Tue", "Wed", "Thu", "Fri", "Saturday"])
     assert six_days.availability[0, :2] == approx([0.5, 0.5])
 

@@ -1,16 +1,21 @@
 """The manual's examples run, and its links and list of keys are current."""
 
+import json
 import re
 import runpy
 
+import jsonschema
 import pytest
 import yaml
 from studies import KEYS, ROOT, read
 
 import annualhours
+from annualhours.commands.main import main
+from annualhours.keys.schema import study_schema
 
 PAGES = [
     ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
     ROOT / "config/README.md",
     ROOT / "benchmarks/README.md",
     *ROOT.glob("docs/*.md"),
@@ -26,6 +31,37 @@ def test_the_list_of_keys_is_current():
     assert page == (ROOT / "config/README.md").read_text() and "None" not in page
 
 
+def test_the_schema_is_current_and_judges_studies_as_we_do(tmp_path):
+    assert study_schema() == (ROOT / "config/study.schema.json").read_text()
+    main(["init", str(tmp_path)])
+    example = (tmp_path / "study.yaml").read_text()
+    schema = json.loads(
+        (tmp_path / re.match(r"# yaml-language-server: \$schema=(.*)", example)[1]).read_text()
+    )
+    fits = jsonschema.Draft202012Validator(schema).is_valid
+    every_line = re.sub(r"# (?=\w+: [\w{])(?!yaml)", "", example)
+    texts = [
+        every_line,
+        *(file.read_text() for file in ROOT.glob("config/*.yaml")),
+        blocks("contracts.md", "yaml")[0],
+    ]
+    for text in texts:
+        jsonschema.validate(json.loads(json.dumps(yaml.safe_load(text), default=str)), schema)
+    assert fits(KEYS | {"contract": {"week_max": "37:30"}, "costs": {"short": 1, "overtime": 2}})
+    for wrong in (
+        {"gamas": [1]},
+        {"gammas": [2]},
+        {"contract": {"week_max": 200}},
+        {"contract": {"week_max": "x"}},
+    ):
+        assert not fits(KEYS | wrong)
+
+
+def test_the_citation_and_the_changelog_name_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == annualhours.__version__
+    assert f"## {annualhours.__version__}\n" in (ROOT / "CHANGELOG.md").read_text()
+
+
 def test_the_python_example_runs_and_every_public_name_is_documented(capsys):
     (example,) = blocks("api.md", "python")
     exec(example, {})
@@ -39,7 +75,7 @@ def test_the_legal_examples_are_read_as_they_say(tmp_path):
     for keys in map(yaml.safe_load, blocks("contracts.md", "yaml")[1:]):
         keys["contract"] = KEYS["contract"] | keys.get("contract", {})
         problem = read(tmp_path, **keys).scenario().problem
-        found.append([problem.week_max.max(), *problem.rolling_limits])
+        found.append([problem.limits.week_max.max(), *problem.limits.rolling])
     assert found == [[40, (17, 48)], [40, (24, 48)], [60, (4, 55), (16, 48)]]
 
 

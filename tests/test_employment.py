@@ -46,7 +46,9 @@ def year(staff, calendar=None, **keys):
 def test_a_calendar_year_has_part_weeks_at_both_ends_and_keeps_its_last_day():
     problem = year({"worker": ["A"]})
     assert problem.demand[0].tolist() == [30, *[70] * 51, 50]
-    assert problem.availability[0].tolist() == [0.2, *[1] * 52] and problem.year_min[0] == 1607
+    assert (
+        problem.availability[0].tolist() == [0.2, *[1] * 52] and problem.limits.year_min[0] == 1607
+    )
 
 
 def test_a_whole_week_s_row_is_shared_out_to_a_part_week():
@@ -65,9 +67,9 @@ def test_bounds_from_the_contract_are_scaled_and_a_person_s_own_are_not():
         "year_min": [None, None, None, 400],
     }
     problem = year(staff, rolling_limits=[{"weeks": 12, "average": 44}])
-    assert problem.year_min == approx([803.5, 1607 * 132 / 261, 1607 * 0.8 * 64 / 261, 400])
-    assert problem.year_max[3] == approx(1700 * 0.5 * 132 / 261)
-    assert problem.week_max[:, 1] == approx([24, 0, 38.4, 0]) and problem.rolling_limits == (
+    assert problem.limits.year_min == approx([803.5, 1607 * 132 / 261, 1607 * 0.8 * 64 / 261, 400])
+    assert problem.limits.year_max[3] == approx(1700 * 0.5 * 132 / 261)
+    assert problem.limits.week_max[:, 1] == approx([24, 0, 38.4, 0]) and problem.limits.rolling == (
         (12, 44),
     )
     assert problem.availability[1, 25:28].tolist() == [0, 0.4, 1]
@@ -84,7 +86,7 @@ def test_a_day_off_is_a_share_of_the_person_s_own_working_days():
 def test_public_holidays_are_days_off_and_are_not_leave():
     # France in 2027: 1 January, 29 March, 6 and 17 May, 14 July, 1 and 11 November fall on weekdays.
     problem = year({"worker": ["A"]}, {"public_holidays": "fr"}, leave={"weeks": 5})
-    assert 5 * problem.availability.sum() == approx(261 - 7) and problem.leave_left == [5]
+    assert 5 * problem.availability.sum() == approx(261 - 7) and problem.leave.left == [5]
     assert problem.reference == approx([1607 / (254 / 5 - 5)])
     # Bavaria keeps 6 January.
     assert year({"worker": ["A"]}, {"public_holidays": "DE-BY"}).availability[0, 1] == 0.8
@@ -104,11 +106,11 @@ def test_a_credited_week_lowers_both_annual_bounds_by_the_reference_week(operato
     }
     case = scenario({"x": [0] * 4}, **keys, staff_options={"absences": {"credited": ["sick"]}})
     # The reference is 90 h over 3 weeks.
-    assert (case.problem.year_min[0], case.problem.year_max[0]) == approx((60, 70))
+    assert (case.problem.limits.year_min[0], case.problem.limits.year_max[0]) == approx((60, 70))
     assert weekly(solve(case, operator, gamma)) == approx([0, 0, 30, 30], abs=1e-4)
     uncredited = scenario({"x": [0] * 4}, **keys)
     assert (
-        uncredited.problem.year_min[0] == 90
+        uncredited.problem.limits.year_min[0] == 90
         and "looks like sickness" in uncredited.study.warnings[0]
     )
 

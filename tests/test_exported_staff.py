@@ -67,7 +67,7 @@ def test_under_any_heading_such_values_raise_a_warning_that_either_answer_ends(s
     keys = advised(warning, "columns")
     for columns, hours in ((keys["columns"], due), (dict.fromkeys(keys["columns"]), 120)):
         found = study("staff", content, columns=columns)
-        assert (found.scenario().problem.year_min.tolist(), found.warnings) == (
+        assert (found.scenario().problem.limits.year_min.tolist(), found.warnings) == (
             approx([120, hours]),
             [],
         )
@@ -76,7 +76,7 @@ def test_under_any_heading_such_values_raise_a_warning_that_either_answer_ends(s
 def test_a_column_that_could_change_a_contract_is_used_or_warned_of(study):
     content = "worker,Annual hours,Weekly hours,Status\nA,100,30,Active\nB,50,15,Terminated\n"
     found = study("staff", content)
-    assert found.scenario().problem.year_min.tolist() == [100, 50]
+    assert found.scenario().problem.limits.year_min.tolist() == [100, 50]
     assert [re.search('column "(.*?)"', warning)[1] for warning in found.warnings] == [
         "Annual hours",
         "Weekly hours",
@@ -85,7 +85,10 @@ def test_a_column_that_could_change_a_contract_is_used_or_warned_of(study):
     assert not any("not used" in note for note in found.notes)
     assert len(study("staff", content, **advised(found.warnings[0], "columns")).warnings) == 2
     declined = study("staff", content, columns={"year_min": None}, where={"Status": "Active"})
-    assert declined.scenario().problem.year_min.tolist() == [120] and len(declined.warnings) == 1
+    assert (
+        declined.scenario().problem.limits.year_min.tolist() == [120]
+        and len(declined.warnings) == 1
+    )
 
 
 @pytest.mark.parametrize(
@@ -251,7 +254,10 @@ def test_a_daily_timesheet_is_summed_into_weeks(study):
         "Employee,Date,Hours,Status\nGone,2026-12-01,8,Approved\nA,2027-01-05,9,Rejected\n" + rows
     )
     found = study("worked", sheet)
-    assert (found.scenario().problem.worked.tolist(), found.warnings) == ([[37.5], [37.5]], [])
+    assert (found.scenario().problem.history.worked.tolist(), found.warnings) == (
+        [[37.5], [37.5]],
+        [],
+    )
     assert (
         "ends on Monday 2027-01-11"
         in study("worked", sheet + "A,2027-01-11,8,\nB,2027-01-11,8,\n").warnings[0]
@@ -260,7 +266,7 @@ def test_a_daily_timesheet_is_summed_into_weeks(study):
     assert (
         study("worked", weekly, **advised(refusal(study, "worked", weekly), "columns"))
         .scenario()
-        .problem.worked.sum()
+        .problem.history.worked.sum()
         == 75
     )
 

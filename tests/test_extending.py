@@ -8,7 +8,6 @@ from studies import KEYS, ROOT, run, write_study
 
 pytestmark = pytest.mark.workflow
 QUESTION = """
-from pydantic import Field
 from annualhours.analyses.question import Analysis
 from annualhours.results import schemas
 
@@ -16,7 +15,6 @@ ANALYSIS = Analysis(
     lambda question: [{"peak": question.problem.demand.max()}],
     schemas.schema(schemas.SCENARIO, schemas.real("peak")),
     asked=lambda scenario: scenario.settings.peaks,
-    key=(bool, Field(False)),
 )
 """
 VIEW = """
@@ -31,7 +29,7 @@ def figure(results):
 """
 
 
-def test_a_new_analysis_is_two_files_and_a_line_and_a_new_operator_a_line(tmp_path):
+def test_a_new_analysis_is_two_files_and_two_lines_and_a_new_operator_a_line(tmp_path):
     for part in ("src", "workflow"):
         shutil.copytree(ROOT / part, tmp_path / part)
     code = tmp_path / "src/annualhours"
@@ -40,6 +38,7 @@ def test_a_new_analysis_is_two_files_and_a_line_and_a_new_operator_a_line(tmp_pa
     operator = '"fuzzy-new": Operator(lambda model, _: [model.satisfaction[0]], False),'
     for file, table, line in (
         ("analyses/__init__", "NAMES = (", '"peaks",'),
+        ("keys/settings", "class Settings(Keys):", "\n    peaks: bool = False"),
         ("model/operators", "FUZZY = {", operator),
     ):
         path = code / f"{file}.py"

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from studies import scenario
+from studies import ROOT, scenario
 
-from annualhours import build_scenario, replan, solve
+from annualhours import build_scenario, load_study, replan, solve
 from annualhours.handout.rounding import round_plan
+from annualhours.planning import session
 from annualhours.problem import Tolerances
 
 KINDS = (
@@ -145,3 +146,35 @@ def test_a_large_staff_is_its_own_nearest_optimum_and_the_same_on_every_run():
     own, result = solved(CASES[5])
     assert replan(own, previous_plan=result.plan).changes.empty
     assert solve(own).plan.equals(result.plan)
+
+
+def test_rows_of_one_beside_rows_of_thousands_get_one_plan_whatever_the_method(monkeypatch):
+    random = np.random.RandomState(3)
+    skills = random.choice([0, 0.5, 0.8, 0.9, 1], (16, 3))
+    skills[range(16), np.arange(16) % 3] = 1
+    staff = pd.DataFrame(skills, columns=list("abc")).assign(
+        worker=list("ABCDEFGHIJKLMNOP"), count=random.choice([1, 5, 5000], 16)
+    )
+    hours = random.uniform(8, 20, (26, 3)) * staff["count"].sum()
+    plans = []
+    for large in ((0, 0), (np.inf, np.inf)):
+        monkeypatch.setattr(session, "LARGE", large)
+        case = build_scenario(
+            pd.DataFrame(hours, columns=list("abc")).assign(week=range(1, 27)),
+            staff,
+            contract={"week_min": 25, "week_max": 46, "year_min": 900, "year_max": 950},
+            fuzzy={"year_max": 40, "year_min": 30, "demand": "3%"},
+            solver={"name": "highs"},
+        )
+        plans.append(solve(case, "fuzzy-and", 0.5).plan.groupby(["worker", "week"]).hours.sum())
+    assert (plans[0] - plans[1]).abs().max() < 0.02
+
+
+def test_cells_that_share_their_later_steps_do_not_depend_on_which_came_first():
+    def plans(gammas):
+        case = load_study(ROOT / "config/config.yaml").scenario("seasonal-1")
+        cells = [(operator, gamma) for gamma in gammas for operator in ("fuzzy-and", "fuzzy-com")]
+        return {cell: solve(case, *cell).plan.hours.tolist() for cell in cells}
+
+    gammas = [0.1, 0.3, 0.6, 0.7, 0.9]
+    assert plans(gammas) == plans(gammas[::-1])

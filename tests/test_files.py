@@ -70,11 +70,11 @@ def test_each_form_reads_as_the_clean_file(tmp_path, form):
     problem = staff(tmp_path, SAME[form])
     assert problem.workers == ("Zoé", "B")
     assert problem.efficiency.tolist() == [[1, 0], [0.9, 1]]
-    assert problem.week_max[:, 0].tolist() == [37.5, 40]
+    assert problem.limits.week_max[:, 0].tolist() == [37.5, 40]
 
 
 def test_a_time_of_day_in_a_workbook_is_hours(tmp_path):
-    assert staff(tmp_path, with_week_max(time(22, 30))).week_max[0, 0] == 22.5
+    assert staff(tmp_path, with_week_max(time(22, 30))).limits.week_max[0, 0] == 22.5
 
 
 def test_a_sheet_is_chosen_by_name_or_number_and_never_guessed(tmp_path):

@@ -54,7 +54,9 @@ def test_entitlement_follows_the_part_of_the_year_or_the_person_s_own_and_sickne
     problem = scenario(
         {"x": [9] * 8}, staff, leave={"weeks": 2}, contract={"year_min": 120}, **keys
     ).problem
-    assert problem.leave_left.tolist() == [2, 1, 3] and problem.year_min[0] == approx(60 - 60 / 6)
+    assert problem.leave.left.tolist() == [2, 1, 3] and problem.limits.year_min[0] == approx(
+        60 - 60 / 6
+    )
 
 
 def test_the_block_is_unbroken_within_its_weeks_and_booked_leave_may_be_part_of_it():

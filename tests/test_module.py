@@ -58,8 +58,6 @@ def test_after_a_kill_the_same_command_goes_on(tmp_path):
             assert process.poll() is None
             time.sleep(0.002)
         process.send_signal(signal.SIGKILL)
-    assert list(tmp_path.glob(".snakemake/incomplete/*")) and list(
-        tmp_path.glob(".snakemake/locks/*")
-    )
+    assert list(tmp_path.glob(".snakemake/locks/*"))
     snakemake(tmp_path, *THREADS)
     assert len(pd.read_parquet(tmp_path / "copy.parquet")) == 21

@@ -144,7 +144,7 @@ def test_only_figures_that_say_something_are_drawn(output):
 
 
 def test_figure_7_shows_no_gain_against_the_forecast_where_there_is_none(output):
-    from annualhours.reporting.figures.drawing import draw
+    from annualhours.reporting.drawing import draw
     from annualhours.reporting.results import Results
 
     for axes in draw("figure-07-srcs", Results(output)).axes:

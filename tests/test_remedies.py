@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -46,7 +45,7 @@ def test_the_cheapest_hours_are_bought_first_and_every_option_is_priced_alike(so
     with gurobi_model(case, "least-cost") as model:
         model.optimize()
         assert model.ObjVal == approx(2020)
-    overused = replace(case.problem, costs=case.costs, temporary=np.array([[5, 5.1]]))
+    overused = case.problem.priced(case.costs, np.array([[5, 5.1]]))
     assert [breach.week for breach in audit_temporary(overused)] == [2]
 
 

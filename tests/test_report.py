@@ -101,7 +101,7 @@ def test_names_stay_text_in_figures(awkward, monkeypatch):
     from matplotlib.figure import Figure
     from matplotlib.text import Text
 
-    from annualhours.reporting.figures.drawing import write_figures
+    from annualhours.reporting.drawing import write_figures
 
     drawn = []
     monkeypatch.setattr(

@@ -81,7 +81,11 @@ def test_yaml_does_not_reinterpret_hours_or_names(tmp_path):
         .replace("name: team", "name: 007")
     )
     scenario = load_study(path).scenario()
-    assert (scenario.problem.week_max[0, 0], scenario.demand, scenario.staff) == (37.5, "no", "007")
+    assert (scenario.problem.limits.week_max[0, 0], scenario.demand, scenario.staff) == (
+        37.5,
+        "no",
+        "007",
+    )
 
 
 def test_a_billion_weeks_in_a_table_are_refused(tmp_path):
@@ -98,7 +102,7 @@ def test_sizes_are_apportioned_by_largest_remainder_and_demand_may_follow(tmp_pa
 
 
 def test_half_a_study_in_snakemake_s_config_is_not_completed_from_the_paper():
-    from annualhours.pipeline.config import find_study
+    from annualhours.pipeline.config import find_settings
 
     with pytest.raises(InputError, match="demand: this key is required"):
-        find_study({"staff": [TEAM]}, [])
+        find_settings({"staff": [TEAM]}, [], set(), None)

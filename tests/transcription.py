@@ -42,21 +42,21 @@ class Printed:
                 for j in self.tasks:
                     self.A[n, j, t] = self.variable()
                 self.row({self.Y[n, t]: -1} | {self.A[n, j, t]: 1 for j in self.tasks}, 0, 0)
-                self.row({self.Y[n, t]: 1}, p.week_min[i, t], p.week_max[i, t])  # (4)
-            for K, average in p.rolling_limits:
+                self.row({self.Y[n, t]: 1}, p.limits.week_min[i, t], p.limits.week_max[i, t])  # (4)
+            for K, average in p.limits.rolling:
                 for m in range(K, len(self.weeks) + 1):  # (6)
                     cap = average * sum(p.availability[i, t] for t in range(m - K, m))
                     self.row({self.Y[n, t]: 1 for t in range(m - K, m)}, upper=cap)
         self.S = self.variable()
-        self.Z = {self.S: p.alpha}
-        beta = (1 - p.alpha) / (len(self.tasks) * len(self.weeks))
+        self.Z = {self.S: p.goal.alpha}
+        beta = (1 - p.goal.alpha) / (len(self.tasks) * len(self.weeks))
         for j in self.tasks:
             for t in self.weeks:
                 if p.demand[j, t] > 0:
                     self.Sjt[j, t] = self.variable()
                     self.Z[self.Sjt[j, t]] = beta / p.demand[j, t]
                     gap = {self.S: p.demand[j, t], self.Sjt[j, t]: -1}
-                    self.row(gap, 0, 0 if p.equal_shortage else INF)  # (2)
+                    self.row(gap, 0, 0 if p.goal.equal_shortage else INF)  # (2)
 
     def year(self, n, sign):
         return {self.Y[n, t]: sign for t in self.weeks}
@@ -75,8 +75,8 @@ class Printed:
             demand.append((left, -p.demand[j, t], P3))
         return [
             [(self.Z, f.aspiration, f.objective)] if f else [],
-            [(self.year(n, 1), p.year_max[i], f and f.year_max) for n, i in people],
-            [(self.year(n, -1), -p.year_min[i], f and f.year_min) for n, i in people],
+            [(self.year(n, 1), p.limits.year_max[i], f and f.year_max) for n, i in people],
+            [(self.year(n, -1), -p.limits.year_min[i], f and f.year_min) for n, i in people],
             demand,
         ]
 
@@ -91,13 +91,13 @@ class Printed:
         p, costs, self.fuzzy = self.p, self.fuzzy, None
         goal, hired = {}, costs.get("temporary")
         for n, i in enumerate(self.people):
-            self.row(self.year(n, 1), p.year_min[i], p.year_max[i])
+            self.row(self.year(n, 1), p.limits.year_min[i], p.limits.year_max[i])
             paid, start = self.year(n, -1), 0
             for tier in costs["overtime"]:
                 end = tier.get("up_to", INF)
                 goal[hours := self.variable(0, end - start)] = tier["rate"]
                 paid[hours], start = 1, end
-            self.row(paid, lower=-p.year_min[i])
+            self.row(paid, lower=-p.limits.year_min[i])
         for t in self.weeks:
             temporary = {j: self.variable() for j in self.tasks}
             self.row(dict.fromkeys(temporary.values(), 1), upper=hired["week_max"])

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from annualhours.errors import InputError, SolverError
 from annualhours.locations import snakefile
+from annualhours.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from annualhours.api import (
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
         tradeoff,
     )
 
-__version__ = "0.1.0"
 __all__ = [
     "InputError",
     "Result",

@@ -1,7 +1,7 @@
 """The Python interface: scenarios in, DataFrames out. docs/api.md shows it in use."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +15,7 @@ from annualhours.analyses.gamma_ranges import find_gamma_ranges
 from annualhours.analyses.question import Question, Row, Solved
 from annualhours.analyses.stress import answer as stress_of
 from annualhours.errors import InputError
-from annualhours.inputs.study import Scenario, Study
-from annualhours.inputs.study_file import merged, validate
+from annualhours.keys.study_file import merged, validate
 from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, OPERATORS, has_gamma
 from annualhours.model.whole import whole_model
 from annualhours.pipeline.grid import cells_of
@@ -27,6 +26,7 @@ from annualhours.planning.session import as_modelled
 from annualhours.problem import Problem, SolverOptions, Tolerances, per_problem
 from annualhours.program import Whole
 from annualhours.results import records, schemas
+from annualhours.scenarios.study import Scenario, Study
 from annualhours.solvers.engine import OutOfTime
 
 if TYPE_CHECKING:
@@ -85,20 +85,18 @@ def solve(scenario: Scenario, operator: str = CRISP, gamma: float | None = None)
     """The audited plan for one operator. A missing plan is a `status`, not an exception."""
     cell = scenario.key | {"operator": operator, "gamma": gamma}
     outcome, placed = _outcome(scenario, operator, gamma), _placed(scenario)
-    problem = replace(
-        placed if isinstance(placed, Problem) else scenario.problem,
-        costs=scenario.costs,
-        temporary=outcome.temporary,
+    problem = (placed if isinstance(placed, Problem) else scenario.problem).priced(
+        scenario.costs, outcome.temporary
     )
     row = cell | records.details(problem, outcome)
-    if problem.costs and outcome.hours is not None:
+    if problem.goal.costs and outcome.hours is not None:
         row["cost"] = round(measures.cost(problem, outcome.hours), 2)
     plan = records.plan(problem, outcome.hours).to_pandas()
     plan.attrs = records.beside_plan(problem)
     others = (
         records.changes(problem, outcome.hours, cell),
         records.history(problem, scenario.key),
-        records.leave(problem, problem.proposed, scenario.key),
+        records.leave(problem, problem.leave.proposed, scenario.key),
     )
     return Result(
         _frame(scenario, [row], schemas.SUMMARY).iloc[0].drop("path"),
@@ -209,7 +207,7 @@ def written_model(scenario: Scenario, operator: str, gamma: float | None) -> Who
     if isinstance(tolerances, Outcome):
         raise InputError(str(tolerances.message))
     return whole_model(
-        as_modelled(scenario.priced(_problem(scenario), operator), scenario.solver.pool)[0],
+        as_modelled(scenario.as_seen_by(operator, _problem(scenario)), scenario.solver.pool)[0],
         operator,
         gamma,
         tolerances,
@@ -285,7 +283,7 @@ def _outcome(scenario: Scenario, operator: str, gamma: float | None) -> Outcome:
         return problem
     tolerances = _tolerances(scenario) if operator in FUZZY else None
     return solve_cell(
-        scenario.priced(problem, operator), operator, gamma, tolerances, scenario.solver
+        scenario.as_seen_by(operator, problem), operator, gamma, tolerances, scenario.solver
     )
 
 

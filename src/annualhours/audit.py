@@ -26,10 +26,10 @@ def audit(problem: Problem, weekly: Floats, above: float = 0, below: float = 0) 
 
     A limit that history has put out of reach is met by coming as near to it as possible.
     """
-    line = np.hstack([problem.worked, weekly])
-    done = problem.worked.shape[1]
+    line = np.hstack([problem.history.worked, weekly])
+    done = problem.history.worked.shape[1]
     found = list(_weekly(problem, line, range(done, line.shape[1])))
-    for length, average in problem.rolling_limits:
+    for length, average in problem.limits.rolling:
         totals, caps = _runs(line, length), average * _runs(problem.availability, length)
         ends = np.arange(line.shape[1])
         has_history = ends - length + 1 < done
@@ -37,17 +37,17 @@ def audit(problem: Problem, weekly: Floats, above: float = 0, below: float = 0) 
         for i, t in np.argwhere((totals > allowed + SLACK) & (ends >= done)):
             found.append(_rolling(problem, i, t, length, average, h(totals[i, t]), caps[i, t]))
 
-    found += _balance_breaches(problem, line, excused=problem.weeks[0] > 1)
-    ceiling, floor = problem.year_max + above, problem.year_min - below
+    found += _balance_breaches(problem, line, excused=problem.first_week > 1)
+    ceiling, floor = problem.limits.year_max + above, problem.limits.year_min - below
     if done:
         ceiling = np.maximum(ceiling, _fewest(problem))
         floor = np.minimum(floor, _year(problem, _heaviest(problem)))
     totals, last = _year(problem, line), int(problem.timeline[-1])
     for i in np.flatnonzero(totals > ceiling + SLACK):
-        text = f"{h(totals[i])} in the year is above year_max {h(problem.year_max[i])}"
+        text = f"{h(totals[i])} in the year is above year_max {h(problem.limits.year_max[i])}"
         found.append(Breach(problem.workers[i], last, "year_max", text + _tolerance(above)))
     for i in np.flatnonzero(totals < floor - SLACK):
-        text = f"{h(totals[i])} in the year is below year_min {h(problem.year_min[i])}"
+        text = f"{h(totals[i])} in the year is below year_min {h(problem.limits.year_min[i])}"
         found.append(Breach(problem.workers[i], last, "year_min", text + _tolerance(below)))
     return _in_order(problem, found)
 
@@ -66,7 +66,7 @@ def audit_temporary(problem: Problem) -> list[Breach]:
     if problem.temporary is None:
         return []
     most, weekly = (
-        problem.costs.temporary_max if problem.costs else 0,
+        problem.goal.costs.temporary_max if problem.goal.costs else 0,
         problem.temporary.sum(axis=0),
     )
     return [
@@ -82,14 +82,16 @@ def audit_temporary(problem: Problem) -> list[Breach]:
 
 def audit_leave(problem: Problem, proposed: Floats) -> list[Breach]:
     """Proposed leave, against the problem before any is placed."""
-    assert problem.leave and problem.leave_left is not None
+    assert problem.leave.rules and problem.leave.left is not None
     found, last = [], int(problem.timeline[-1])
-    for i in np.flatnonzero(np.abs(proposed.sum(axis=1) - problem.leave_left) > 1e-3):
-        text = f"{proposed[i].sum():.4g} weeks of leave are proposed, but {problem.leave_left[i]:.4g} are left to take."
+    for i in np.flatnonzero(np.abs(proposed.sum(axis=1) - problem.leave.left) > 1e-3):
+        text = f"{proposed[i].sum():.4g} weeks of leave are proposed, but {problem.leave.left[i]:.4g} are left to take."
         found.append(Breach(problem.workers[i], last, "leave", text))
-    away = problem.counts @ (proposed > 0) + problem.leave.away
-    for t in np.flatnonzero((away > (problem.leave.most_away or np.inf)) & proposed.any(axis=0)):
-        text = f"{away[t]} people are on leave, and most_away is {problem.leave.most_away}."
+    away = problem.counts @ (proposed > 0) + problem.leave.rules.away
+    for t in np.flatnonzero(
+        (away > (problem.leave.rules.most_away or np.inf)) & proposed.any(axis=0)
+    ):
+        text = f"{away[t]} people are on leave, and most_away is {problem.leave.rules.most_away}."
         found.append(
             Breach(
                 problem.workers[int(proposed[:, t].argmax())],
@@ -98,12 +100,12 @@ def audit_leave(problem: Problem, proposed: Floats) -> list[Breach]:
                 text,
             )
         )
-    if problem.leave.block and problem.block_starts is not None:
-        length, first, final = problem.leave.block
-        at_work = (problem.availability - np.pad(proposed, ((0, 0), (problem.worked.shape[1], 0))))[
-            :, problem.lead :
-        ]
-        ends = np.roll(problem.block_starts, length - 1, axis=1) > 0
+    if problem.leave.rules.block and problem.leave.block_starts is not None:
+        length, first, final = problem.leave.rules.block
+        at_work = (
+            problem.availability - np.pad(proposed, ((0, 0), (problem.history.worked.shape[1], 0)))
+        )[:, problem.history.lead :]
+        ends = np.roll(problem.leave.block_starts, length - 1, axis=1) > 0
         for i in np.flatnonzero(
             ends.any(axis=1) & ~(ends & (_runs(at_work, length) < SLACK)).any(axis=1)
         ):
@@ -117,28 +119,34 @@ def audit_leave(problem: Problem, proposed: Floats) -> list[Breach]:
 def balances(problem: Problem, line: Floats) -> Floats:
     """At the end of each week of the year, for hours over the whole timeline."""
     ahead_of_contract = line - problem.reference[:, None] * problem.availability
-    return problem.opening_balance[:, None] + ahead_of_contract[:, problem.lead :].cumsum(axis=1)
+    return problem.opening_balance[:, None] + ahead_of_contract[:, problem.this_year].cumsum(axis=1)
 
 
 def audit_history(problem: Problem) -> list[Breach]:
     """Limits that the hours already worked have broken, or put out of reach."""
-    done = problem.worked.shape[1]
+    done = problem.history.worked.shape[1]
     if not done:
         return []
     line = _lightest(problem)
-    found = list(_weekly(problem, line, range(problem.lead, done)))
-    for length, average in problem.rolling_limits:
+    found = list(_weekly(problem, line, range(problem.history.lead, done)))
+    for length, average in problem.limits.rolling:
         totals, caps = _runs(line, length), average * _runs(problem.availability, length)
         for i, t in np.argwhere(totals > caps + SLACK):
-            if problem.lead <= t < done + length - 1:
+            if problem.history.lead <= t < done + length - 1:
                 amount = ("" if t < done else "at least ") + h(totals[i, t])
                 found.append(_rolling(problem, i, t, length, average, amount, caps[i, t]))
     found += _balance_history(problem)
     fewest, most = _fewest(problem), _year(problem, _heaviest(problem))
-    now = int(problem.weeks[0]) - 1
+    now = int(problem.first_week) - 1
     for name, bound, nearest, missed, side in (
-        ("year_max", problem.year_max, fewest, fewest > problem.year_max + SLACK, "least"),
-        ("year_min", problem.year_min, most, most < problem.year_min - SLACK, "most"),
+        (
+            "year_max",
+            problem.limits.year_max,
+            fewest,
+            fewest > problem.limits.year_max + SLACK,
+            "least",
+        ),
+        ("year_min", problem.limits.year_min, most, most < problem.limits.year_min - SLACK, "most"),
     ):
         for i in np.flatnonzero(missed):
             text = (
@@ -150,8 +158,8 @@ def audit_history(problem: Problem) -> list[Breach]:
 
 
 def _balance_limits(problem: Problem, excused: bool) -> tuple[Floats, Floats]:
-    assert problem.balance_min is not None and problem.balance_max is not None
-    low, high = problem.balance_min[:, None], problem.balance_max[:, None]
+    assert problem.limits.balance_min is not None and problem.limits.balance_max is not None
+    low, high = problem.limits.balance_min[:, None], problem.limits.balance_max[:, None]
     if not excused:
         return low, high
     return np.minimum(low, balances(problem, _heaviest(problem))), np.maximum(
@@ -161,12 +169,12 @@ def _balance_limits(problem: Problem, excused: bool) -> tuple[Floats, Floats]:
 
 def _balance_breaches(problem: Problem, line: Floats, excused: bool) -> Iterator[Breach]:
     """The first week of each spell beyond a limit."""
-    if problem.balance_min is None or problem.balance_max is None:
+    if problem.limits.balance_min is None or problem.limits.balance_max is None:
         return
     (low, high), own = _balance_limits(problem, excused), balances(problem, line)
     for name, side, bound, missed in (
-        ("balance_min", "below", problem.balance_min, own < low - SLACK),
-        ("balance_max", "above", problem.balance_max, own > high + SLACK),
+        ("balance_min", "below", problem.limits.balance_min, own < low - SLACK),
+        ("balance_max", "above", problem.limits.balance_max, own > high + SLACK),
     ):
         for i, t in np.argwhere(np.diff(1 * missed, prepend=0) > 0):
             yield Breach(
@@ -179,31 +187,31 @@ def _balance_breaches(problem: Problem, line: Floats, excused: bool) -> Iterator
 
 def _balance_history(problem: Problem) -> Iterator[Breach]:
     for line, name in (
-        ((_heaviest, "balance_min"), (_lightest, "balance_max")) if problem.weeks[0] > 1 else ()
+        ((_heaviest, "balance_min"), (_lightest, "balance_max")) if problem.first_week > 1 else ()
     ):
         for breach in _balance_breaches(problem, line(problem), excused=False):
             if breach.limit == name:
                 yield (
                     breach
-                    if breach.week < problem.weeks[0]
+                    if breach.week < problem.first_week
                     else breach._replace(message=f"at best, {breach.message}")
                 )
 
 
 def _fewest(problem: Problem) -> Floats:
     lightest = _lightest(problem)
-    if problem.balance_min is None:
+    if problem.limits.balance_min is None:
         return _year(problem, lightest)
     owed = _balance_limits(problem, excused=True)[0] - balances(problem, lightest)
     return np.asarray(
-        _year(problem, lightest) + np.maximum(owed[:, problem.weeks[0] - 1 :].max(axis=1), 0)
+        _year(problem, lightest) + np.maximum(owed[:, problem.first_week - 1 :].max(axis=1), 0)
     )
 
 
 def _weekly(problem: Problem, line: Floats, places: range) -> Iterator[Breach]:
     for name, side, bound, missed in (
-        ("week_max", "above", problem.week_max, line > problem.week_max + SLACK),
-        ("week_min", "below", problem.week_min, line < problem.week_min - SLACK),
+        ("week_max", "above", problem.limits.week_max, line > problem.limits.week_max + SLACK),
+        ("week_min", "below", problem.limits.week_min, line < problem.limits.week_min - SLACK),
     ):
         for i, t in np.argwhere(missed):
             if t in places:
@@ -242,28 +250,29 @@ def _runs(line: Floats, length: int) -> Floats:
 
 
 def _year(problem: Problem, line: Floats) -> Floats:
-    return line[:, problem.lead :].sum(axis=1)
+    return line[:, problem.this_year].sum(axis=1)
 
 
 def _lightest(problem: Problem) -> Floats:
-    line = problem.week_min.copy()
-    line[:, : problem.worked.shape[1]] = problem.worked
+    line = problem.limits.week_min.copy()
+    line[:, : problem.history.worked.shape[1]] = problem.history.worked
     return line
 
 
 def _heaviest(problem: Problem) -> Floats:
     line = _lightest(problem)
-    for t in range(problem.worked.shape[1], line.shape[1]):
-        extra = problem.week_max[:, t] - line[:, t]
-        for length, average in problem.rolling_limits:
+    for t in range(problem.history.worked.shape[1], line.shape[1]):
+        extra = problem.limits.week_max[:, t] - line[:, t]
+        for length, average in problem.limits.rolling:
             for start in range(max(t - length + 1, 0), min(t, line.shape[1] - length) + 1):
                 run = slice(start, start + length)
                 spare = (average * problem.availability[:, run] - line[:, run]).sum(axis=1)
                 extra = np.fmin(extra, spare)
-        if problem.balance_max is not None:
+        if problem.limits.balance_max is not None:
             extra = np.minimum(
                 extra,
-                problem.balance_max - balances(problem, line)[:, t - problem.lead :].max(axis=1),
+                problem.limits.balance_max
+                - balances(problem, line)[:, t - problem.history.lead :].max(axis=1),
             )
         line[:, t] += np.maximum(extra, 0)
     return line

@@ -32,7 +32,7 @@ def shortage_figures(problem: Problem, short: Floats, equal: bool = False) -> Sh
     relative = np.maximum(short[needed], 0) / problem.forecast[needed]
     worst = float(relative.max(initial=0))
     total = worst * int(needed.sum()) if equal else float(relative.sum())
-    return ShortageFigures(worst, total, problem.alpha * worst + problem.beta * total)
+    return ShortageFigures(worst, total, problem.goal.alpha * worst + problem.beta * total)
 
 
 def annual_hours(problem: Problem, by_task: Floats) -> Floats:
@@ -46,13 +46,15 @@ def hours_above(problem: Problem, by_task: Floats, bound: Floats) -> float:
 
 def costs(problem: Problem, by_task: Floats, short: Floats | None = None) -> dict[str, float]:
     """Of the year's contracted hours and overtime, and of what is hired or short in the weeks ahead."""
-    assert problem.costs
-    rates, short = problem.costs, hours_short(problem, by_task) if short is None else short
+    assert problem.goal.costs
+    rates, short = problem.goal.costs, hours_short(problem, by_task) if short is None else short
     ends, tiers = np.array(rates.overtime).T
-    above = np.maximum(annual_hours(problem, by_task) - problem.year_min, 0)
+    above = np.maximum(annual_hours(problem, by_task) - problem.limits.year_min, 0)
     in_tiers = np.diff(np.minimum(above[:, None], ends), prepend=0)
     return {
-        "contracted": float(rates.contracted * problem.counts @ np.maximum(problem.year_min, 0)),
+        "contracted": float(
+            rates.contracted * problem.counts @ np.maximum(problem.limits.year_min, 0)
+        ),
         "overtime": float(problem.counts @ in_tiers @ tiers),
         "temporary": 0
         if problem.temporary is None

@@ -1,7 +1,7 @@
 """The planning problem as arrays. Axes are always ordered worker, task, week."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
@@ -13,25 +13,6 @@ T = TypeVar("T")
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-
-WORKER_FIELDS = (
-    "efficiency",
-    "availability",
-    "week_min",
-    "week_max",
-    "year_min",
-    "year_max",
-    "worked",
-    "previous",
-    "previous_by_task",
-    "opening",
-    "balance_min",
-    "balance_max",
-    "leave_left",
-    "block_starts",
-    "previous_leave",
-    "proposed",
-)
 
 
 class RollingLimit(NamedTuple):
@@ -80,42 +61,84 @@ class SolverOptions(NamedTuple):
     time_limit: float | None = None
 
 
+def by_worker(**options: Any) -> Any:
+    """Declares a field whose first axis is the workers."""
+    return field(metadata={"by_worker": True}, **options)
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """What each worker's contract and the law allow."""
+
+    week_min: Floats = by_worker()  # L_it, net of leave
+    week_max: Floats = by_worker()  # U_it, net of leave
+    year_min: Floats = by_worker()  # L_i
+    year_max: Floats = by_worker()  # U_i
+    rolling: tuple[RollingLimit, ...] = ()
+    # Both or neither; infinite where there is no limit.
+    balance_min: Floats | None = by_worker(default=None)
+    balance_max: Floats | None = by_worker(default=None)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """What was worked before the weeks to plan."""
+
+    worked: Floats = by_worker()  # NaN where a week of the year before is unknown
+    lead: int = 0  # the weeks of `worked` that lie in the year before
+    opening: Floats | None = by_worker(default=None)  # balance, which the annual limits allow for
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """What makes one plan better than another."""
+
+    alpha: float = 0.99
+    equal_shortage: bool = False
+    even_spare: bool = False  # spare hours keep weeks level, and do not follow demand
+    costs: Costs | None = None  # only where money decides
+
+
+@dataclass(frozen=True, eq=False)
+class Previous:
+    """An earlier plan for the weeks ahead."""
+
+    hours: Floats | None = by_worker(default=None)  # NaN where it is silent
+    by_task: Floats | None = by_worker(default=None)
+    leave: Floats | None = by_worker(default=None)  # what it proposed
+    frozen_weeks: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Unbooked:
+    """Leave that is ours to place."""
+
+    rules: LeaveRules | None = None
+    left: Floats | None = by_worker(default=None)  # weeks still to place; None once they are placed
+    # The weeks of the year in which a block still due may start.
+    block_starts: Floats | None = by_worker(default=None)
+    proposed: Floats | None = by_worker(default=None)  # placed ahead; availability allows for it
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """One demand pattern and one staff. A worker stands for `counts` people; hours are per person.
 
-    The weekly arrays of workers run over a timeline: `lead` weeks of the year before, then the
-    year. `worked` fills the start of that timeline, and the weeks `ahead` of it are planned.
+    The weekly arrays of workers run over a timeline: `history.lead` weeks of the year before, then
+    the year. `history.worked` fills the start of that timeline, and the weeks `ahead` are planned.
     """
 
     workers: tuple[str, ...]
     tasks: tuple[str, ...]
     counts: Ints
-    efficiency: Floats  # RE_ij
     demand: Floats  # D_jt, for the whole year
-    availability: Floats  # the share of each week that is not leave
-    week_min: Floats  # L_it, net of leave
-    week_max: Floats  # U_it, net of leave
-    year_min: Floats  # L_i
-    year_max: Floats  # U_i
-    worked: Floats  # NaN where a week of the year before is unknown
-    lead: int = 0
-    rolling_limits: tuple[RollingLimit, ...] = ()
-    alpha: float = 0.99
-    equal_shortage: bool = False
-    previous: Floats | None = None  # an earlier plan for the weeks ahead; NaN where it is silent
-    previous_by_task: Floats | None = None
-    even_spare: bool = False  # spare hours keep weeks level, and do not follow demand
-    opening: Floats | None = None  # balance, which year_min and year_max already allow for
-    balance_min: Floats | None = None  # both or neither; infinite where there is no limit
-    balance_max: Floats | None = None
-    frozen_weeks: int = 0
-    leave: LeaveRules | None = None
-    leave_left: Floats | None = None  # weeks still to place; None once they are placed
-    block_starts: Floats | None = None  # the weeks of the year in which a block still due may start
-    previous_leave: Floats | None = None  # what the earlier plan proposed, for the weeks ahead
-    proposed: Floats | None = None  # placed leave ahead, which availability already allows for
-    costs: Costs | None = None  # only where money decides
+    limits: Limits
+    history: History
+    efficiency: Floats = by_worker()  # RE_ij
+    availability: Floats = by_worker()  # the share of each week that is not time off
+    goal: Goal = Goal()
+    previous: Previous = Previous()
+    leave: Unbooked = Unbooked()
     temporary: Floats | None = None  # a plan's hours of temporary staff, by task and week ahead
 
     @property
@@ -124,12 +147,16 @@ class Problem:
 
     @property
     def ahead(self) -> slice:
-        return slice(self.worked.shape[1], None)
+        return slice(self.history.worked.shape[1], None)
+
+    @property
+    def this_year(self) -> slice:
+        return slice(self.history.lead, None)
 
     @property
     def timeline(self) -> Ints:
         """The number of every week on the timeline."""
-        return np.arange(1 - self.lead, self.demand.shape[1] + 1)
+        return np.arange(1 - self.history.lead, self.demand.shape[1] + 1)
 
     @property
     def weeks(self) -> Ints:
@@ -137,32 +164,38 @@ class Problem:
         return self.timeline[self.ahead]
 
     @property
+    def first_week(self) -> int:
+        """Of those to plan; one past the last if the year is over."""
+        return self.history.worked.shape[1] - self.history.lead + 1
+
+    @property
     def forecast(self) -> Floats:
         """Demand in the weeks to plan."""
-        return self.demand[:, self.weeks[0] - 1 :]
+        return self.demand[:, self.first_week - 1 :]
 
     @property
     def worked_this_year(self) -> Floats:
-        return self.worked[:, self.lead :].sum(axis=1)
+        return self.history.worked[:, self.this_year].sum(axis=1)
 
     @property
     def temporary_cover(self) -> Floats:
-        if self.temporary is None or self.costs is None:
+        if self.temporary is None or self.goal.costs is None:
             return np.zeros(self.forecast.shape)
-        return self.temporary * self.costs.temporary_efficiency
+        return self.temporary * self.goal.costs.temporary_efficiency
 
     @property
     def opening_balance(self) -> Floats:
-        return np.zeros(len(self.workers)) if self.opening is None else self.opening
+        opening = self.history.opening
+        return np.zeros(len(self.workers)) if opening is None else opening
 
     @property
     def reference(self) -> Floats:
         """The hours that fall due in a full week. A credited week is due and counted, so it drops out."""
-        weeks = self.availability[:, self.lead :].sum(axis=1) - (
-            0 if self.leave_left is None else self.leave_left
+        weeks = self.availability[:, self.this_year].sum(axis=1) - (
+            0 if self.leave.left is None else self.leave.left
         )
         return np.divide(
-            self.year_min + self.opening_balance,
+            self.limits.year_min + self.opening_balance,
             weeks,
             where=weeks > 1e-9,
             out=np.zeros(len(weeks)),
@@ -170,17 +203,65 @@ class Problem:
 
     @property
     def beta(self) -> float:
-        return (1 - self.alpha) / self.forecast.size
+        return (1 - self.goal.alpha) / self.forecast.size
+
+    def with_limits(self, **changes: Any) -> "Problem":
+        return replace(self, limits=replace(self.limits, **changes))
+
+    def with_goal(self, **changes: Any) -> "Problem":
+        return replace(self, goal=replace(self.goal, **changes))
+
+    def with_previous(self, **changes: Any) -> "Problem":
+        return replace(self, previous=replace(self.previous, **changes))
+
+    def with_leave(self, **changes: Any) -> "Problem":
+        return replace(self, leave=replace(self.leave, **changes))
+
+    def priced(self, costs: Costs | None, temporary: Floats | None) -> "Problem":
+        """With the rates, and the temporary hours, by which a plan is costed."""
+        return replace(self.with_goal(costs=costs), temporary=temporary)
+
+    @property
+    def worker_arrays(self) -> dict[str, Floats]:
+        """All that tells workers apart, by names such as `limits.week_max`."""
+        return {
+            name: value
+            for name, declared, value in leaves(self)
+            if declared.metadata.get("by_worker") and value is not None
+        }
+
+    def with_workers(
+        self, workers: tuple[str, ...], counts: Ints, arrays: dict[str, Floats]
+    ) -> "Problem":
+        """With other workers, given their `worker_arrays`."""
+        return replace(with_leaves(self, arrays), workers=workers, counts=counts)
 
     def take(self, rows: Ints, counts: Ints) -> "Problem":
         """The problem for the given workers, with new counts."""
-        arrays = {name: getattr(self, name) for name in WORKER_FIELDS}
-        return replace(
-            self,
-            workers=tuple(self.workers[row] for row in rows),
-            counts=counts,
-            **{name: array[rows] for name, array in arrays.items() if array is not None},
-        )
+        arrays = {name: array[rows] for name, array in self.worker_arrays.items()}
+        return self.with_workers(tuple(self.workers[row] for row in rows), counts, arrays)
+
+
+def leaves(group: Any, prefix: str = "") -> Iterator[tuple[str, Any, Any]]:
+    """The dotted name, declaration and value of each field of a dataclass and of those within it."""
+    for declared in fields(group):
+        value = getattr(group, declared.name)
+        if is_dataclass(value):
+            yield from leaves(value, f"{prefix}{declared.name}.")
+        else:
+            yield prefix + declared.name, declared, value
+
+
+def with_leaves(group: Any, values: dict[str, Any], prefix: str = "") -> Any:
+    """A copy of a dataclass with new `values`, named as by `leaves`."""
+    changes = {}
+    for declared in fields(group):
+        name, own = prefix + declared.name, getattr(group, declared.name)
+        if is_dataclass(own):
+            changes[declared.name] = with_leaves(own, values, f"{name}.")
+        elif name in values:
+            changes[declared.name] = values[name]
+    return replace(group, **changes)
 
 
 def per_problem(derive: Callable[..., T]) -> Callable[..., T]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -160,6 +161,13 @@ class Program:
     blocks: list[Rows] = field(default_factory=list)
     column_labels: list[Labels] = field(default_factory=list)
     row_labels: list[Labels] = field(default_factory=list)
+
+    def copy(self) -> Program:
+        """One that can grow without changing this."""
+        blocks = [block._replace(matrix=copy(block.matrix)) for block in self.blocks]
+        return Program(
+            self.lower, self.upper, self.part, blocks, [*self.column_labels], [*self.row_labels]
+        )
 
     def variable(
         self,

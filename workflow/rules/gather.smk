@@ -1,4 +1,3 @@
-CODE = fingerprints.GATHERING_CODE
 PRICED = ["plan", "coverage"] if any(grid.costs) else []
 
 
@@ -10,9 +9,9 @@ rule record:
         f"{OUT}/logs/record.log",
     localrule: True
     params:
-        settings=lambda _: pipeline.settings(CODE, **gathering.study_record(study)),
+        settings=lambda _: pipeline.settings("record", study),
     run:
-        pipeline.run(gathering.write_record, study, input, output, params, log)
+        pipeline.run("record", study, input, output, params, log)
 
 
 rule inputs:
@@ -27,9 +26,9 @@ rule inputs:
     priority: 1
     localrule: True
     params:
-        settings=lambda _: pipeline.settings(CODE, **gathering.inputs_used(study)),
+        settings=lambda _: pipeline.settings("inputs", study),
     run:
-        pipeline.run(gathering.write_inputs, study, input, output, params, log)
+        pipeline.run("inputs", study, input, output, params, log)
 
 
 rule summary:
@@ -46,9 +45,9 @@ rule summary:
     priority: 1
     localrule: True
     params:
-        settings=lambda _: pipeline.settings(CODE, sweep=grid.swept, costs=grid.costs),
+        settings=lambda _: pipeline.settings("summary", grid),
     run:
-        pipeline.run(gathering.write_summary, grid.cells, input, output, params, log)
+        pipeline.run("summary", grid, input, output, params, log)
 
 
 rule gather:
@@ -64,9 +63,9 @@ rule gather:
     priority: 1
     localrule: True
     params:
-        settings=lambda _: pipeline.settings(CODE, sweep=grid.swept),
+        settings=lambda _: pipeline.settings("gather", grid),
     run:
-        pipeline.run(gathering.write_joined, grid, input, output, params, log)
+        pipeline.run("gather", grid, input, output, params, log)
 
 
 rule replan:
@@ -82,6 +81,6 @@ rule replan:
         f"{OUT}/logs/replan.log",
     localrule: True
     params:
-        settings=lambda _: pipeline.settings(CODE, **gathering.inputs_used(study)),
+        settings=lambda _: pipeline.settings("replan", grid),
     run:
-        pipeline.run(gathering.write_replan, grid.cells, input, output, params, log)
+        pipeline.run("replan", grid, input, output, params, log)

@@ -1,4 +1,3 @@
-REPORTING = fingerprints.REPORTING_CODE
 RESULTS = [f"{OUT}/{file}" for file in catalogue.result_files]
 INPUTS = [file for file in RESULTS if file.startswith(f"{OUT}/inputs/")]
 PLANS = each(f"{CELL}/plan.parquet", lambda _: grid.cells)
@@ -14,9 +13,9 @@ rule tables:
         f"{OUT}/logs/tables.log",
     localrule: True
     params:
-        settings=lambda _: pipeline.settings(REPORTING, paper=presenting.published(study)),
+        settings=lambda _: pipeline.settings("tables", study),
     run:
-        pipeline.run(presenting.write_tables, study, input, output, params, log)
+        pipeline.run("tables", study, input, output, params, log)
 
 
 rule report:
@@ -33,9 +32,9 @@ rule report:
     priority: 2
     localrule: True
     params:
-        settings=pipeline.settings(REPORTING),
+        settings=lambda _: pipeline.settings("report", study),
     run:
-        pipeline.run(presenting.write_report, study, input, output, params, log)
+        pipeline.run("report", study, input, output, params, log)
 
 
 rule figure:
@@ -54,9 +53,9 @@ rule figure:
     priority: 1
     localrule: True
     params:
-        settings=pipeline.settings(REPORTING),
+        settings=lambda _: pipeline.settings("figure", study),
     run:
-        pipeline.run(presenting.write_figure, study, input, output, params, log)
+        pipeline.run("figure", study, input, output, params, log)
 
 
 # These are drawn while the cells are solved.

@@ -1,3 +1,4 @@
+# pipeline.run(NAME, ...) calls scripts/NAME.py in this process, as `script:` would start Python anew.
 # A job is done when its receipt matches its `settings`, inputs and outputs: see pipeline/judge.py.
 
 PLACED = [
@@ -26,9 +27,9 @@ rule leave:
     resources:
         **SOLVER,
     params:
-        settings=lambda w: pipeline.settings(fingerprints.SOLVING_CODE, **task(w).uses),
+        settings=lambda w: pipeline.settings("leave", task(w)),
     run:
-        pipeline.run(solving.write_placement, task(wildcards), input, output, params, log)
+        pipeline.run("leave", task(wildcards), input, output, params, log)
 
 
 rule cell:
@@ -48,9 +49,9 @@ rule cell:
     resources:
         **SOLVER,
     params:
-        settings=lambda w: pipeline.settings(fingerprints.SOLVING_CODE, **task(w).uses),
+        settings=lambda w: pipeline.settings("cell", task(w)),
     run:
-        pipeline.run(solving.write_cell, task(wildcards), input, output, params, log)
+        pipeline.run("cell", task(wildcards), input, output, params, log)
 
 
 # A rule for each analysis that the study asks for, named as its module in annualhours/analyses/.
@@ -79,7 +80,6 @@ for analysis in grid.parts:
         resources:
             **SOLVER,
         params:
-            settings=lambda w: pipeline.settings(fingerprints.ANALYSING_CODE, **task(w).uses),
+            settings=lambda w: pipeline.settings("analysis", task(w)),
         run:
-            work = partial(solving.write_part, threads)
-            pipeline.run(work, task(wildcards), input, output, params, log)
+            pipeline.run("analysis", task(wildcards), input, output, params, log, cores=threads)

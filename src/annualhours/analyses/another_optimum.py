@@ -1,18 +1,14 @@
 """The paper's fuzzy-com plan at γ = 0, which is the worst of many optima."""
 
-from typing import TYPE_CHECKING
-
 from annualhours.analyses.question import Analysis, Question, Row
 from annualhours.model.formulation import build
 from annualhours.model.operators import fuzzy_com
 from annualhours.planning.session import as_modelled, run
 from annualhours.problem import Problem, SolverOptions, Tolerances
 from annualhours.results import schemas
+from annualhours.scenarios.study import Scenario
 from annualhours.solvers.engine import Infeasible
 from annualhours.solvers.optimiser import Optimiser, Settings
-
-if TYPE_CHECKING:
-    from annualhours.inputs.study import Scenario
 
 
 def solve_with_z_held(
@@ -50,7 +46,7 @@ def answer(question: Question) -> list[Row]:
         return []
 
 
-def asked(scenario: "Scenario") -> bool:
+def asked(scenario: Scenario) -> bool:
     """The paper's tables are for its first size."""
     settings, first = scenario.settings, scenario.study.scenarios[0]
     compared = (scenario.staff, scenario.size) == (first.staff, first.size)

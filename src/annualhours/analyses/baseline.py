@@ -39,7 +39,7 @@ def short_if_even(problem: Problem, totals: Floats | None) -> float:
     Without `totals`, what is left of year_min: a year with no annualising and no overtime.
     """
     if totals is None:
-        totals = np.maximum(problem.year_min - problem.worked_this_year, 0)
+        totals = np.maximum(problem.limits.year_min - problem.worked_this_year, 0)
     weeks = problem.availability[:, problem.ahead].sum(axis=1)
     pace = np.divide(totals, weeks, where=weeks > 0, out=np.zeros_like(weeks))
     even = problem.availability[:, problem.ahead] * (pace * problem.counts)[:, None]

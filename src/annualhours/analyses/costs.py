@@ -1,7 +1,6 @@
 """What each plan costs, by cause."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from annualhours import measures
 from annualhours.analyses.question import Analysis, Question, Row
@@ -11,9 +10,7 @@ from annualhours.results import schemas
 def answer(question: Question) -> Iterator[Row]:
     for operator, gamma, outcome in question.cells:
         if outcome.hours is not None:
-            problem = replace(
-                question.problem, costs=question.scenario.costs, temporary=outcome.temporary
-            )
+            problem = question.problem.priced(question.scenario.costs, outcome.temporary)
             parts = measures.costs(problem, outcome.hours)
             money = parts | {"cost": sum(parts.values())}
             yield {"operator": operator, "gamma": gamma} | {

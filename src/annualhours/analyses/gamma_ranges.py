@@ -1,9 +1,6 @@
 """The exact intervals of γ over which an operator keeps the same plan."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from pydantic import Field
 
 from annualhours.analyses.question import Analysis, Question, Row
 from annualhours.model.operators import FUZZY, has_gamma
@@ -13,14 +10,12 @@ from annualhours.planning.obstacles import impossible_contracts
 from annualhours.planning.session import as_modelled, opened, run
 from annualhours.problem import Problem, SolverOptions, Tolerances
 from annualhours.results import schemas
+from annualhours.scenarios.study import Scenario
 from annualhours.solvers.engine import Infeasible, OutOfTime
 from annualhours.solvers.optimiser import Settings
 
-if TYPE_CHECKING:
-    from annualhours.inputs.study import Scenario
 
-
-def operators(scenario: "Scenario") -> list[str]:
+def operators(scenario: Scenario) -> list[str]:
     return list(filter(has_gamma, scenario.settings.operators))
 
 
@@ -42,7 +37,6 @@ ANALYSIS = Analysis(
         schemas.real("overtime_hours"),
     ),
     asked=lambda scenario: scenario.settings.gamma_ranges and operators(scenario),
-    key=(bool, Field(True, description="Find the exact ranges of γ.")),
     fuzzy=True,
     uses=operators,
 )

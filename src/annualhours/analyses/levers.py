@@ -1,11 +1,9 @@
 """Changes that a planner could make, each with what the crisp plan then leaves short."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import Field
 
 from annualhours.analyses.question import Analysis, Question, Row
 from annualhours.measures import shortage_figures
@@ -17,18 +15,15 @@ from annualhours.planning.obstacles import impossible_contracts
 from annualhours.planning.session import as_modelled, opened, run
 from annualhours.planning.training import shortlist
 from annualhours.problem import (
-    WORKER_FIELDS,
     Problem,
     RollingLimit,
     SolverOptions,
     Tolerances,
 )
 from annualhours.results import schemas
+from annualhours.scenarios.study import Scenario
 from annualhours.solvers.optimiser import Settings
-from annualhours.solvers.waypoints import Waypoint
-
-if TYPE_CHECKING:
-    from annualhours.inputs.study import Scenario
+from annualhours.solvers.warm_starts import WarmStart
 
 
 class Lever(NamedTuple):
@@ -41,7 +36,7 @@ class Cover(NamedTuple):
     hours_short: float
     true_mrcs: float
     workers: tuple[str, ...]  # as modelled
-    passed: Waypoint | None
+    passed: WarmStart | None
     solver: str
 
 
@@ -71,35 +66,37 @@ def for_everyone(problem: Problem) -> Iterator[Lever]:
     yield Lever(
         "week_max",
         "Raise everyone's weekly maximum by 1 h",
-        replace(problem, week_max=problem.week_max + share * (problem.week_max > 0)),
+        problem.with_limits(
+            week_max=problem.limits.week_max + share * (problem.limits.week_max > 0)
+        ),
     )
-    if problem.week_min.any():
+    if problem.limits.week_min.any():
         yield Lever(
             "week_min",
             "Lower everyone's weekly minimum by 1 h",
-            replace(problem, week_min=np.maximum(problem.week_min - share, 0)),
+            problem.with_limits(week_min=np.maximum(problem.limits.week_min - share, 0)),
         )
     yield Lever(
         "year_max",
         "Raise everyone's annual maximum by 20 h",
-        replace(problem, year_max=problem.year_max + 20),
+        problem.with_limits(year_max=problem.limits.year_max + 20),
     )
-    for n, (weeks, average) in enumerate(problem.rolling_limits):
+    for n, (weeks, average) in enumerate(problem.limits.rolling):
         limits = (
-            *problem.rolling_limits[:n],
+            *problem.limits.rolling[:n],
             RollingLimit(weeks, average + 1),
-            *problem.rolling_limits[n + 1 :],
+            *problem.limits.rolling[n + 1 :],
         )
         text = f"Raise the rolling limit over {counted(weeks, 'week')} from {h(average)} to {h(average + 1)}"
-        yield Lever("rolling_limit", text, replace(problem, rolling_limits=limits))
+        yield Lever("rolling_limit", text, problem.with_limits(rolling=limits))
 
 
-def hires(problem: Problem, scenario: "Scenario") -> Iterator[Lever]:
+def hires(problem: Problem, scenario: Scenario) -> Iterator[Lever]:
     """Full time from the first week that is not frozen, away for the staff's usual share of every week."""
     contract, workforce, done = (
         scenario.settings.contract,
         scenario.workforce,
-        problem.worked.shape[1],
+        problem.history.worked.shape[1],
     )
     terms, days = workforce.terms, workforce.days
     working = np.array(days.year.working)[(days.days - 1) % 7]
@@ -110,51 +107,37 @@ def hires(problem: Problem, scenario: "Scenario") -> Iterator[Lever]:
     leave = (
         scenario.settings.leave.weeks if scenario.settings.leave else float(np.median(terms.booked))
     )
-    share = share * max(1 - max(leave - shut, 0) / max(share[problem.lead :].sum(), 1e-9), 0)
-    whole = share[problem.lead :].sum()
-    share[: done + problem.frozen_weeks] = 0
+    share = share * max(1 - max(leave - shut, 0) / max(share[problem.this_year].sum(), 1e-9), 0)
+    whole = share[problem.this_year].sum()
+    share[: done + problem.previous.frozen_weeks] = 0
 
     def bound(name: str) -> float:
         given = getattr(contract, name)
         return float(np.median(terms.written[name]) if given is None else given)
 
-    blank = problem.take(np.array([0]), np.array([1]))
+    others = problem.worker_arrays
     own = {
-        name: np.zeros_like(array)
-        for name in WORKER_FIELDS
-        if (array := getattr(blank, name)) is not None
+        name: np.full_like(
+            array[:1], np.nan if name in ("previous.hours", "previous.by_task") else 0
+        )
+        for name, array in others.items()
     }
-    own |= {
-        name: np.full_like(own[name], np.nan)
-        for name in ("previous", "previous_by_task")
-        if name in own
-    }
-    own |= {"availability": share[None]} | {
-        name: bound(name) * share[None] for name in ("week_min", "week_max")
-    }
-    own |= {
-        name: np.array([bound(name) * share.sum() / max(whole, 1e-9)])
-        for name in ("year_min", "year_max")
-    }
-    for name, unlimited in (
-        (("balance_min", -np.inf), ("balance_max", np.inf)) if "balance_min" in own else ()
-    ):
-        own[name][:] = unlimited if getattr(contract, name) is None else getattr(contract, name)
+    own["availability"] = share[None]
+    for name in ("week_min", "week_max"):
+        own[f"limits.{name}"] = bound(name) * share[None]
+    for name in ("year_min", "year_max"):
+        own[f"limits.{name}"][:] = bound(name) * share.sum() / max(whole, 1e-9)
+    for name, unlimited in (("balance_min", -np.inf), ("balance_max", np.inf)):
+        if f"limits.{name}" in own:
+            given = getattr(contract, name)
+            own[f"limits.{name}"][:] = unlimited if given is None else given
     for j, task in enumerate(problem.tasks):
         own["efficiency"] = np.eye(len(problem.tasks))[[j]]
-        joined: dict[str, Any] = {
-            name: np.concatenate([getattr(problem, name), array]) for name, array in own.items()
-        }
-        yield Lever(
-            "hire",
-            f"Hire one more person for {task}",
-            replace(
-                problem,
-                workers=(*problem.workers, "hire"),
-                counts=np.append(problem.counts, 1),
-                **joined,
-            ),
+        joined = {name: np.concatenate([others[name], array]) for name, array in own.items()}
+        staff = problem.with_workers(
+            (*problem.workers, "hire"), np.append(problem.counts, 1), joined
         )
+        yield Lever("hire", f"Hire one more person for {task}", staff)
 
 
 def trained(problem: Problem, i: int, j: int) -> Lever:
@@ -212,10 +195,6 @@ ANALYSIS = Analysis(
     ),
     asked=lambda scenario: scenario.settings.levers,
     parallel=True,
-    key=(
-        bool,
-        Field(False, description="Solve again with each of a list of changes, and rank them."),
-    ),
     uses=lambda scenario: [
         scenario.settings.contract,
         scenario.settings.leave,

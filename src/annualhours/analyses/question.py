@@ -2,16 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from annualhours.planning.cell import Outcome
 from annualhours.planning.cores import solves_at_once
 from annualhours.problem import Problem, Tolerances
-
-if TYPE_CHECKING:
-    from annualhours.inputs.study import Scenario
+from annualhours.scenarios.study import Scenario
 
 Row = Mapping[str, Any]
 
@@ -23,7 +21,7 @@ class Solved(NamedTuple):
 
 
 class Question(NamedTuple):
-    scenario: "Scenario"
+    scenario: Scenario
     problem: Problem
     tolerances: Tolerances | Outcome  # an outcome where P0 is automatic and there is no crisp plan
     cells: Sequence[Solved] = ()
@@ -41,9 +39,8 @@ class Analysis:
 
     answer: Callable[[Question], Iterable[Row]]  # may raise OutOfTime
     schema: pa.Schema
-    asked: Callable[["Scenario"], object]
-    key: tuple[Any, Any] | None = None  # the type and Field of a study key of its own name
+    asked: Callable[[Scenario], object]
     fuzzy: bool = False  # it uses the tolerances
     parallel: bool = False  # it can use cores that would otherwise be idle
     reads: Callable[[str], bool] = lambda operator: False  # the cells that it needs
-    uses: Callable[["Scenario"], object] = lambda scenario: None  # what else its answer rests on
+    uses: Callable[[Scenario], object] = lambda scenario: None  # what else its answer rests on

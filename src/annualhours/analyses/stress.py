@@ -3,15 +3,12 @@
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from queue import SimpleQueue
-from typing import Annotated
 
 import numpy as np
-from pydantic import BeforeValidator, Field
 
 from annualhours.analyses.question import Analysis, Question, Row
-from annualhours.inputs.keys import Keys, percent
+from annualhours.keys.settings import Stress
 from annualhours.planning.assigning import Assignment
 from annualhours.planning.cell import TIME_LIMIT
 from annualhours.planning.cores import side_by_side
@@ -19,19 +16,8 @@ from annualhours.problem import Floats, Ints, Problem
 from annualhours.results import schemas
 from annualhours.solvers.engine import OutOfTime
 
-Chance = Annotated[float, BeforeValidator(percent), Field(ge=0, le=1)]
 Sample = tuple[Floats, Ints]  # demand, and the people of each row who come to work in each week
 SAME = 0.01  # hours in any week, within which two plans are one
-
-
-class Stress(Keys):
-    years: int = Field(200, ge=2, le=10_000, description="Years to sample.")
-    seed: int = Field(1, ge=0, le=2**31, description="The same seed gives the same years.")
-    demand_error: Chance = Field(
-        0, description="Standard deviation of each task and week, such as `10%`."
-    )
-    level_error: Chance = Field(0, description="Standard deviation of the whole year's level.")
-    sickness: Chance = Field(0, description="Each person's chance to miss each week.")
 
 
 def sampled_years(problem: Problem, stress: Stress, time_limit: float | None) -> Iterator[Sample]:
@@ -55,7 +41,7 @@ def sampled_years(problem: Problem, stress: Stress, time_limit: float | None) ->
         )
 
 
-def endure(problem: Problem, weekly: Floats, years: Iterable[Sample], at_once: int) -> Floats:
+def simulate(problem: Problem, weekly: Floats, years: Iterable[Sample], at_once: int) -> Floats:
     """For each year, the hours short and the worst relative shortage."""
     idle = SimpleQueue[Assignment]()
 
@@ -78,6 +64,7 @@ def endure(problem: Problem, weekly: Floats, years: Iterable[Sample], at_once: i
 def answer(question: Question, stress: Stress | None = None) -> Iterator[Row]:
     """Differences are from the crisp plan, or else the first, year by year."""
     stress, tried = stress or question.scenario.settings.stress, list[tuple[Floats, Floats]]()
+    assert stress
     rows = {}
     for operator, gamma, outcome in sorted(
         question.cells, key=lambda cell: cell.operator != "crisp"
@@ -86,15 +73,13 @@ def answer(question: Question, stress: Stress | None = None) -> Iterator[Row]:
             raise OutOfTime
         if outcome.hours is None:
             continue
-        problem = replace(
-            question.problem, temporary=outcome.temporary, costs=question.scenario.costs
-        )
+        problem = question.problem.priced(question.scenario.costs, outcome.temporary)
         weekly = outcome.hours.sum(axis=1)
         plan = np.vstack([weekly, problem.temporary_cover])
         years = next((own for other, own in tried if np.abs(other - plan).max() < SAME), None)
         if years is None:
             sampled = sampled_years(problem, stress, question.scenario.solver.time_limit)
-            years = endure(problem, weekly, sampled, question.at_once)
+            years = simulate(problem, weekly, sampled, question.at_once)
             tried.append((plan, years))
         short, difference, root = (
             years[:, 0],
@@ -128,8 +113,7 @@ ANALYSIS = Analysis(
         schemas.whole("years"),
     ),
     asked=lambda scenario: scenario.settings.stress,
-    key=(Stress | None, Field(None)),
     parallel=True,
     reads=lambda operator: True,
-    uses=lambda scenario: scenario.settings.stress.model_dump(),
+    uses=lambda scenario: scenario.settings.model_dump()["stress"],
 )

@@ -1,9 +1,6 @@
 """The price of cover: the least hours short for any overtime."""
 
-from dataclasses import replace
-
 import numpy as np
-from pydantic import Field
 
 from annualhours.analyses.question import Analysis
 from annualhours.model.formulation import build
@@ -23,12 +20,12 @@ def trace_tradeoff(problem: Problem, options: SolverOptions) -> list[dict[str, f
         return []
 
     def work(settings: Settings) -> list[frontier.Corner]:
-        staff = as_modelled(replace(problem, equal_shortage=False), options.pool)[0]
+        staff = as_modelled(problem.with_goal(equal_shortage=False), options.pool)[0]
         model = build(staff)
         short = (model.shortage.relative * problem.forecast).sum()
         above = model.lp.variable("overtime", np.zeros(len(staff.workers)))
         total = model.hours.sum(axis=1) + staff.worked_this_year
-        model.lp.add("overtime", above >= total - staff.year_min)
+        model.lp.add("overtime", above >= total - staff.limits.year_min)
         overtime = (above * staff.counts).sum()
         # A large staff has hundreds of corners, each a long solve, that no chart could tell apart.
         precision = 1e-6 if len(staff.workers) <= EXACT_UP_TO else 1e-3
@@ -52,5 +49,4 @@ ANALYSIS = Analysis(
     lambda question: trace_tradeoff(question.problem, question.scenario.solver),
     schemas.schema(schemas.SCENARIO, schemas.real("overtime_hours", "hours_short")),
     asked=lambda scenario: scenario.settings.tradeoff,
-    key=(bool, Field(False, description="Trace hours short against overtime.")),
 )

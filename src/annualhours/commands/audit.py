@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,17 +20,17 @@ from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.commands.picking import swept_values
 from annualhours.errors import Findings, InputError
 from annualhours.inputs.hours import HoursTable, read_hours
-from annualhours.inputs.keys import name_key
 from annualhours.inputs.plan_file import TASK_SHEET, WEEKLY_SHEET, PlanFile
 from annualhours.inputs.reading import Reader
-from annualhours.inputs.sources import Source
-from annualhours.inputs.study import Scenario, Study
+from annualhours.keys.sources import Source
+from annualhours.keys.values import name_key
 from annualhours.model.freezing import frozen
 from annualhours.model.leave import with_leave
 from annualhours.model.operators import CRISP, FUZZY, OPERATORS
 from annualhours.phrases import abridged, counted, hours, plain, spans
 from annualhours.planning.assigning import Assignment
 from annualhours.problem import Floats, Problem, Tolerances
+from annualhours.scenarios.study import Scenario, Study
 from annualhours.tables.headings import column_key
 
 
@@ -55,19 +54,19 @@ def main(arguments: Namespace) -> int:
     def array(
         table: HoursTable,
         task: str | None = None,
-        weeks: range = range(problem.weeks[0], problem.weeks[-1] + 1),
+        weeks: range = range(problem.first_week, problem.weeks[-1] + 1),
     ) -> Floats:
         return table.array(len(roster.workers), weeks, task)[rows]
 
     weekly, breaches = np.nan_to_num(array(plan)), list[Breach]()  # a week with no row has no hours
-    if problem.leave:
-        proposed = given.proposed(scenario.workforce.availability[:, problem.lead :])[
-            rows, problem.weeks[0] - 1 :
+    if problem.leave.rules:
+        proposed = given.proposed(scenario.workforce.availability[:, problem.this_year])[
+            rows, problem.first_week - 1 :
         ]
         proposed = np.minimum(proposed, problem.availability[:, problem.ahead])
         breaches += audit_leave(problem, proposed)
         problem = with_leave(problem, proposed)
-    problem = replace(problem, costs=scenario.costs, temporary=temporary)
+    problem = problem.priced(scenario.costs, temporary)
     allowed = scenario.tolerances if operator in FUZZY else Tolerances()
     breaches += audit(problem, weekly, allowed.year_max, allowed.year_min) + audit_temporary(
         problem
@@ -78,7 +77,7 @@ def main(arguments: Namespace) -> int:
     notes += [f"Within the tolerance: {b}" for b in audit(problem, weekly) if b[:3] not in found]
     notes += [f"History: {breach}" for breach in audit_history(problem)]
     notes += edited_history(
-        problem, array(plan, weeks=range(problem.timeline[0], problem.weeks[0]))
+        problem, array(plan, weeks=range(problem.timeline[0], problem.first_week))
     )
     exported = None
     if by_task.tasks:
@@ -142,7 +141,7 @@ def check_whole(scenario: Scenario, plan: HoursTable, by_task: HoursTable) -> No
     if late := np.setdiff1d(plan.weeks, problem.timeline).tolist():
         faults.append(f"week {spans(late)} is outside the study's calendar.")
     if absent := np.setdiff1d(
-        problem.weeks[problem.week_max[:, problem.ahead].any(axis=0)], plan.weeks
+        problem.weeks[problem.limits.week_max[:, problem.ahead].any(axis=0)], plan.weeks
     ).tolist():
         faults.append(f"has no hours for week {spans(absent)}.")
     faults += [
@@ -156,10 +155,10 @@ def check_whole(scenario: Scenario, plan: HoursTable, by_task: HoursTable) -> No
 
 def unfrozen(problem: Problem, weekly: Floats) -> Iterator[Breach]:
     least, most = (
-        bound[:, problem.ahead][:, : problem.frozen_weeks]
-        for bound in (frozen(problem).week_min, frozen(problem).week_max)
+        bound[:, problem.ahead][:, : problem.previous.frozen_weeks]
+        for bound in (frozen(problem).limits.week_min, frozen(problem).limits.week_max)
     )
-    moved = np.abs(weekly[:, : problem.frozen_weeks] - least) > SLACK
+    moved = np.abs(weekly[:, : problem.previous.frozen_weeks] - least) > SLACK
     for i, t in np.argwhere(moved & (least == most) & (least > 0)):
         text = f"{hours(weekly[i, t])} differs from the {hours(least[i, t])} at which it is frozen."
         yield Breach(problem.workers[i], int(problem.weeks[t]), "frozen_weeks", text)
@@ -168,8 +167,8 @@ def unfrozen(problem: Problem, weekly: Floats) -> Iterator[Breach]:
 def edited_history(problem: Problem, past: Floats) -> list[str]:
     return [
         f'History: worker "{problem.workers[i]}", week {problem.timeline[t]}: the plan has '
-        f"{hours(past[i, t])}, but the {hours(problem.worked[i, t])} worked are what counts."
-        for i, t in np.argwhere(np.abs(past - problem.worked) > SLACK)
+        f"{hours(past[i, t])}, but the {hours(problem.history.worked[i, t])} worked are what counts."
+        for i, t in np.argwhere(np.abs(past - problem.history.worked) > SLACK)
     ]
 
 
@@ -180,12 +179,14 @@ def cover(problem: Problem, demand: str, weekly: Floats, exported: Floats | None
     def measured(own: Floats) -> tuple[float, float, float, float]:
         short = assignment.hours_short(own * people, problem.forecast, least_hours=True)
         evenly = assignment.hours_short(own * people, problem.forecast)
-        money = sum(measures.costs(problem, own[:, None], short).values()) if problem.costs else 0
+        money = (
+            sum(measures.costs(problem, own[:, None], short).values()) if problem.goal.costs else 0
+        )
         worst = measures.shortage_figures(problem, evenly).mrcs
         return (
             short.sum(),
             worst,
-            measures.hours_above(problem, own[:, None], problem.year_min),
+            measures.hours_above(problem, own[:, None], problem.limits.year_min),
             money,
         )
 
@@ -201,7 +202,7 @@ def cover(problem: Problem, demand: str, weekly: Floats, exported: Floats | None
 
         money = (
             f", and cost {abs(now[3] - before[3]):,.2f} {'more' if now[3] >= before[3] else 'less'}"
-            * bool(problem.costs)
+            * bool(problem.goal.costs)
         )
         yield (
             f"The edits, to {counted(int(edited.sum()), 'week')} of "

@@ -6,7 +6,6 @@ from datetime import date
 
 from annualhours.audit import audit_history
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
-from annualhours.inputs.study import Scenario, Study
 from annualhours.model.freezing import thawed
 from annualhours.model.leave import with_even_leave
 from annualhours.model.operators import FUZZY
@@ -15,6 +14,7 @@ from annualhours.pipeline.grid import cells_of
 from annualhours.planning.obstacles import impossible_contracts
 from annualhours.planning.placing import crowded
 from annualhours.problem import Tolerances
+from annualhours.scenarios.study import Scenario, Study
 
 
 def main(arguments: Namespace) -> int:
@@ -88,16 +88,17 @@ def what_was_read(study: Study) -> Iterator[str]:
         )
         left = (
             ""
-            if problem.leave_left is None
-            else f" and {counts @ problem.leave_left:,.1f} of leave to place"
+            if problem.leave.left is None
+            else f" and {counts @ problem.leave.left:,.1f} of leave to place"
         )
         yield (
             f'Staff "{scenario.staff}": {counted(scenario.size, "worker")}, contracted for '
-            f"{hours(float(counts @ problem.year_min))} and at most {hours(float(counts @ problem.year_max))}, "
+            f"{hours(float(counts @ problem.limits.year_min))} "
+            f"and at most {hours(float(counts @ problem.limits.year_max))}, "
             f"with {counted(round(float(absence), 1), 'week')} of absence{left}"
         )
-        if problem.worked.size:
-            yield f"  History: weeks {problem.timeline[0]} to {problem.weeks[0] - 1}"
+        if problem.history.worked.size:
+            yield f"  History: weeks {problem.timeline[0]} to {problem.first_week - 1}"
     for limit in study.settings.rolling_limits:
         yield f"Rolling limit: {hours(limit.average)} a week over {counted(limit.weeks, 'week')}"
     for key in study.settings.sweep:

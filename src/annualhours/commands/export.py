@@ -18,17 +18,17 @@ from annualhours.errors import InputError, SolverError
 from annualhours.handout.personal import personal_files
 from annualhours.handout.rounding import round_plan, round_temporary
 from annualhours.handout.workbook import workbook
-from annualhours.inputs.settings import Export
-from annualhours.inputs.study import Study
+from annualhours.keys.settings import Export
 from annualhours.model.freezing import frozen, thawed
 from annualhours.phrases import abridged, counted, hours, plain
 from annualhours.pipeline import receipts
 from annualhours.pipeline.grid import Cell
 from annualhours.pipeline.judge import joint_checksum
-from annualhours.pipeline.solving import CELL_FILES, placed, stored
+from annualhours.pipeline.stored import CELL_FILES, placed, stored
 from annualhours.planning.cell import OPTIMAL
 from annualhours.problem import Floats, Problem, Tolerances
 from annualhours.results.store import write_bytes
+from annualhours.scenarios.study import Study
 
 
 def main(arguments: Namespace) -> int:
@@ -72,7 +72,7 @@ def main(arguments: Namespace) -> int:
         placed(cell, study.output),
     )
     assert outcome.hours is not None and isinstance(problem, Problem)
-    exact = replace(problem, costs=scenario.costs, temporary=outcome.temporary)
+    exact = problem.priced(scenario.costs, outcome.temporary)
     problem = replace(exact, temporary=round_temporary(exact, step))
     tolerances = scenario.tolerances if cell.fuzzy else Tolerances()
     rounded = round_plan(frozen(problem), outcome.hours, step, tolerances)

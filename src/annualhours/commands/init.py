@@ -2,9 +2,11 @@
 
 import shlex
 from argparse import Namespace
+from pathlib import Path
 
 from annualhours.commands.main import DONE
 from annualhours.errors import InputError
+from annualhours.keys.schema import SCHEMA_FILE, SCHEMA_LINE, study_schema
 from annualhours.locations import bundled
 from annualhours.results.store import write_bytes
 from annualhours.slugs import slug
@@ -12,19 +14,29 @@ from annualhours.slugs import slug
 EXAMPLE = "garden-centre"
 
 
+def write_example(folder: Path) -> list[str]:
+    """Returns the names of its files."""
+    files = {
+        file.name: file.read_bytes() for file in sorted(bundled(f"examples/{EXAMPLE}").iterdir())
+    }
+    output = f'output: "results/{slug(folder.resolve().name)}"'.encode()
+    files["study.yaml"] = SCHEMA_LINE.encode() + files["study.yaml"].replace(
+        f"output: results/{EXAMPLE}".encode(), output
+    )
+    files[SCHEMA_FILE] = study_schema().encode()
+    if taken := [folder / name for name in files if (folder / name).exists()]:
+        raise InputError(*(f"{path}: already exists, so nothing was written." for path in taken))
+    for name, content in files.items():
+        write_bytes(folder / name, content)
+    return list(files)
+
+
 def main(arguments: Namespace) -> int:
-    folder, files = arguments.folder, sorted(bundled(f"examples/{EXAMPLE}").iterdir())
+    folder = arguments.folder
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Name a folder.")
-    if taken := [folder / file.name for file in files if (folder / file.name).exists()]:
-        raise InputError(*(f"{path}: already exists, so nothing was written." for path in taken))
-    output = f'output: "results/{slug(folder.resolve().name)}"'.encode()
-    for file in files:
-        write_bytes(
-            folder / file.name,
-            file.read_bytes().replace(f"output: results/{EXAMPLE}".encode(), output),
-        )
+    names = write_example(folder)
     study = shlex.quote(str(folder / "study.yaml"))
-    print(f"Wrote {', '.join(file.name for file in files)} to {folder}.")
+    print(f"Wrote {', '.join(names)} to {folder}.")
     print(f"Try it as it is, then put in your own figures:\n  annualhours run {study}")
     return DONE

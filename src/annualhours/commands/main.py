@@ -8,8 +8,8 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from annualhours import __version__
 from annualhours.errors import InputError, SolverError
+from annualhours.version import __version__
 
 DONE, NO_PLAN_OR_BREACH, BAD_INPUT, UNFINISHED, INTERRUPTED = 0, 1, 2, 3, 130
 

@@ -3,9 +3,9 @@
 from argparse import Namespace
 
 from annualhours.errors import InputError
-from annualhours.inputs.study import Study
 from annualhours.model.operators import CRISP
 from annualhours.pipeline.grid import Cell, cells_of
+from annualhours.scenarios.study import Study
 
 
 def swept_values(arguments: Namespace) -> dict[str, str]:

@@ -15,8 +15,9 @@ from pathlib import Path
 from annualhours.commands.main import DONE, INTERRUPTED, UNFINISHED
 from annualhours.commands.progress import progress_bar
 from annualhours.errors import InputError
-from annualhours.inputs.study_file import read_settings
+from annualhours.keys.study_file import read_settings
 from annualhours.locations import bundled, snakefile
+from annualhours.pipeline.provenance import unused_edits
 from annualhours.planning.cores import usable_cores
 
 
@@ -24,12 +25,16 @@ def main(arguments: Namespace) -> int:
     study = arguments.study.absolute()
     output = read_settings(arguments.study).output_folder(arguments.study)
     options = snakemake_options(arguments, output)
+    for folder in dict.fromkeys([Path.cwd(), *study.parents]):
+        if edits := unused_edits(folder, workflow_too=True):
+            print(f"Warning: {edits}", file=sys.stderr)
     if arguments.directory:
         arguments.directory.mkdir(parents=True, exist_ok=True)
         os.chdir(arguments.directory)
 
     from snakemake import cli
     from snakemake.exceptions import print_exception
+    from snakemake.settings.enums import Quietness
 
     from annualhours.pipeline.workflow import Pipeline
 
@@ -42,6 +47,8 @@ def main(arguments: Namespace) -> int:
             # Not as a --configfile, which Snakemake would read in its own way, and only as UTF-8.
             # As a URI, the path passes through YAML and a cluster's shell unchanged.
             parsed.config = [f"study={study.as_uri()}", *(parsed.config or [])]
+            if not (arguments.verbose or parsed.dryrun or parsed.quiet):
+                parsed.quiet = {Quietness.RULES}  # a block for each job, which no one would see
             if parsed.cores is None and parsed.jobs is None:
                 parsed.cores = usable_cores()
             with prompt_interrupt(
@@ -56,7 +63,7 @@ def main(arguments: Namespace) -> int:
         raise InputError(log[-1] if log else "Snakemake refused its options.")
     if not succeeded:
         return explain_failure(Pipeline.failures, log)
-    if not Pipeline.latest or not Pipeline.latest.made_report():
+    if not Pipeline.latest or not Pipeline.latest.made_report:
         print(*log, sep="\n", end="\n" * bool(log), file=sys.stderr)
         return DONE  # Snakemake was asked for something other than the whole study
     from annualhours.commands.outcome import show_outcome

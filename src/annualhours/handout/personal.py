@@ -14,10 +14,10 @@ import jinja2
 import numpy as np
 
 from annualhours.audit import balances
-from annualhours.inputs.workforce import Workforce
 from annualhours.phrases import counted
 from annualhours.phrases import hours as h
 from annualhours.problem import Floats, Problem
+from annualhours.scenarios.workforce import Workforce
 
 RESERVED = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")  # on Windows
 
@@ -49,7 +49,7 @@ class Person:
     def off(self, t: int) -> Iterator[Off]:
         """In week `t` of the year, from 0. Why someone was absent stays off the page."""
         days, row, problem = self.days, self.row, self.problem
-        week = slice(7 * (problem.lead + t), 7 * (problem.lead + t + 1))
+        week = slice(7 * (problem.history.lead + t), 7 * (problem.history.lead + t + 1))
         shares = {
             "public holiday": days.employed[row, week] & ~days.open[row, week],
             "leave": days.leave[row, week],
@@ -59,9 +59,9 @@ class Person:
             if share.any():
                 yield Off(what, days.days[week][share > 0].tolist(), float(share.sum()))
         if (
-            problem.proposed is not None
-            and t + 1 >= problem.weeks[0]
-            and (part := problem.proposed[self.i, t + 1 - problem.weeks[0]])
+            problem.leave.proposed is not None
+            and t + 1 >= problem.first_week
+            and (part := problem.leave.proposed[self.i, t + 1 - problem.first_week])
         ):
             yield Off(
                 "proposed leave",
@@ -73,7 +73,7 @@ class Person:
         """Those in which they are employed."""
         year, employed = (
             self.days.year,
-            self.days.employed[self.row].reshape(-1, 7)[self.problem.lead :].any(axis=1),
+            self.days.employed[self.row].reshape(-1, 7)[self.problem.this_year].any(axis=1),
         )
         for t in np.flatnonzero(employed | (self.hours > 0)).tolist():
             first = year.first_day(t + 1) if year.dated else None
@@ -85,7 +85,7 @@ class Person:
                 last,
                 self.hours[t],
                 round(self.balance[t], 2) + 0.0,
-                t + 1 < self.problem.weeks[0],
+                t + 1 < self.problem.first_week,
                 notes,
             )
 
@@ -104,7 +104,7 @@ class Person:
 
     def page(self, template: jinja2.Template) -> str:
         problem, i, terms, year = self.problem, self.i, self.terms, self.days.year
-        proposed = 0 if problem.proposed is None else problem.proposed[i].sum()
+        proposed = 0 if problem.leave.proposed is None else problem.leave.proposed[i].sum()
         facts = {
             "Contract": h(terms.written["year_min"][self.row]),
             "In this plan": h(self.hours.sum()),
@@ -176,10 +176,10 @@ def personal_files(
     template = jinja2.Template(
         Path(__file__).with_name("personal.html").read_text(encoding="utf-8"), autoescape=True
     )
-    line = np.hstack([problem.worked, by_task.sum(axis=1)])
+    line = np.hstack([problem.history.worked, by_task.sum(axis=1)])
     balance = balances(problem, line)
     for i, name in enumerate(file_names(problem.workers)):
-        person = Person(problem, i, line[i, problem.lead :], balance[i], workforce)
+        person = Person(problem, i, line[i, problem.this_year], balance[i], workforce)
         yield f"{name}.html", person.page(template).encode()
         if workforce.days.year.dated:
             yield f"{name}.ics", person.calendar()

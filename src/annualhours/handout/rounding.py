@@ -44,9 +44,9 @@ def round_plan(problem: Problem, by_task: Floats, step: float, tolerances: Toler
 
 def round_temporary(problem: Problem, step: float) -> Floats | None:
     """Each week's running total over the tasks is rounded, so that it keeps its maximum."""
-    if problem.temporary is None or problem.costs is None:
+    if problem.temporary is None or problem.goal.costs is None:
         return None
-    most = np.floor(problem.costs.temporary_max / step + NOISE)
+    most = np.floor(problem.goal.costs.temporary_max / step + NOISE)
     return (
         np.diff(
             np.minimum((problem.temporary.cumsum(axis=0) / step).round(), most), axis=0, prepend=0
@@ -67,7 +67,10 @@ def round_worker(
     def down(hours: Floats, snap: bool) -> Floats:
         return np.floor(hours / step + NOISE) if snap else hours / step
 
-    week_min, week_max = worker.week_min[0, worker.ahead], worker.week_max[0, worker.ahead]
+    week_min, week_max = (
+        worker.limits.week_min[0, worker.ahead],
+        worker.limits.week_max[0, worker.ahead],
+    )
     lowest, highest = -down(-week_min, snap_weeks), down(week_max, snap_weeks)
     off_step = lowest > highest
     if snap_sums and off_step.any():
@@ -76,11 +79,11 @@ def round_worker(
     lp = Program()
     lowest[off_step] = highest[off_step] = exact[off_step] / step
     steps = lp.variable("steps", lowest, highest)
-    for limit in worker.rolling_limits:
+    for limit in worker.limits.rolling:
         room = down(rolling_room(worker, limit)[0], snap_sums)
         lp.add("rolling_limit", steps.trailing_sums(limit.weeks) <= room, where=np.isfinite(room))
 
-    if worker.balance_min is not None:
+    if worker.limits.balance_min is not None:
         low, high = (bound[0] for bound in balance_in_reach(worker))
         so_far = steps.trailing_sums(len(exact))
         lp.add("balance_min", so_far >= -down(-low, snap_sums), where=np.isfinite(low))
@@ -88,7 +91,9 @@ def round_worker(
 
     # An annual tolerance is open to rounding only where the plan already uses it.
     total = exact.sum()
-    ceiling, floor = (year - worker.worked_this_year for year in (worker.year_max, worker.year_min))
+    ceiling, floor = (
+        year - worker.worked_this_year for year in (worker.limits.year_max, worker.limits.year_min)
+    )
     if total > ceiling[0] + NOISE:
         ceiling = np.maximum(ceiling + tolerances.year_max, total)
     if total < floor[0] - NOISE:

@@ -16,7 +16,7 @@ from annualhours.inputs.plan_file import (
     TEMPORARY_SHEET,
     WEEKLY_SHEET,
 )
-from annualhours.inputs.year import Year
+from annualhours.keys.year import Year
 from annualhours.phrases import plain
 from annualhours.problem import Floats, Problem
 from annualhours.results import records
@@ -91,21 +91,26 @@ class Workbook:
 
     def weekly_hours(self) -> None:
         problem = self.problem
-        year = np.hstack([problem.worked[:, problem.lead :], self.hours.sum(axis=1).round(9)])
+        year = np.hstack(
+            [problem.history.worked[:, problem.this_year], self.hours.sum(axis=1).round(9)]
+        )
         headings = ["worker", "count", "year_min", "year_max", "total"]
         sheet = self.weeks_across(WEEKLY_SHEET, headings, range(1, year.shape[1] + 1), 1, len(year))
         for i, worker in enumerate(problem.workers):
             sheet.write_row(i + 2, 0, [worker, int(problem.counts[i])])
             sheet.write_row(
-                i + 2, 2, [problem.year_min[i], problem.year_max[i]], self.formats["hours"]
+                i + 2,
+                2,
+                [problem.limits.year_min[i], problem.limits.year_max[i]],
+                self.formats["hours"],
             )
             self.total(sheet, i + 2, 4, len(headings), year[i])
-            for t, share in enumerate(problem.availability[i, problem.lead :]):
-                look = "worked" if t + 1 < problem.weeks[0] else "leave" if share < 1 else "hours"
+            for t, share in enumerate(problem.availability[i, problem.this_year]):
+                look = "worked" if t + 1 < problem.first_week else "leave" if share < 1 else "hours"
                 if (
                     look == "leave"
-                    and problem.proposed is not None
-                    and problem.proposed[i, t + 1 - problem.weeks[0]]
+                    and problem.leave.proposed is not None
+                    and problem.leave.proposed[i, t + 1 - problem.first_week]
                 ):
                     look = "proposed"
                 sheet.write_number(i + 2, len(headings) + t, year[i, t], self.formats[look])
@@ -145,7 +150,7 @@ class Workbook:
         sheet.set_column(1, 1, 30)
 
     def leave(self) -> None:
-        rows = records.leave(self.problem, self.problem.proposed, {}).to_pylist()
+        rows = records.leave(self.problem, self.problem.leave.proposed, {}).to_pylist()
         sheet = self.listing(
             LEAVE_SHEET, ["worker", "week", "share", *["starting"] * self.year.dated]
         )
@@ -198,17 +203,17 @@ def workbook(
     book.weekly_hours()
     book.hours_by_task()
     book.cover()
-    if problem.temporary is not None and problem.costs and problem.costs.temporary_max:
+    if problem.temporary is not None and problem.goal.costs and problem.goal.costs.temporary_max:
         book.temporary(problem.temporary)
-    if problem.proposed is not None:
+    if problem.leave.proposed is not None:
         book.leave()
-    if problem.previous is not None:
+    if problem.previous.hours is not None:
         book.changes()
     how_to_read = [
         "Hours are per person; count is how many people a row stands for.",
         "Grey weeks hold time off. Weeks in italics are already worked.",
         *[f'Green weeks hold proposed leave. To move it, edit "{LEAVE_SHEET}" too.']
-        * (problem.proposed is not None),
+        * (problem.leave.proposed is not None),
         f'Edit hours on "{WEEKLY_SHEET}", then check them with: annualhours audit STUDY WORKBOOK',
         "Only the totals follow an edit; the other sheets show the plan as exported.",
     ]

@@ -1,1 +1,1 @@
-"""From a study file and its tables to problems."""
+"""What each of a study's tables means: demand, staff, absences, bounds, hours and plans."""

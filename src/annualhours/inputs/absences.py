@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from annualhours.errors import InputError
-from annualhours.inputs.keys import name_key
 from annualhours.inputs.roster import Roster
-from annualhours.inputs.sources import Absences
 from annualhours.inputs.statuses import doubt_status, leave_out_void
-from annualhours.inputs.year import Year
+from annualhours.keys.sources import Absences
+from annualhours.keys.values import name_key
+from annualhours.keys.year import Year
 from annualhours.problem import Flags, Floats, Ints
 from annualhours.tables import dates, numerals
 from annualhours.tables.amounts import amounts, leave_out_totals

@@ -6,8 +6,8 @@ from statistics import median_low
 
 import numpy as np
 
-from annualhours.inputs.sources import Demand
-from annualhours.inputs.year import Year
+from annualhours.keys.sources import Demand
+from annualhours.keys.year import Year
 from annualhours.phrases import counted, spans
 from annualhours.problem import Ints
 from annualhours.tables.dates import Kind

@@ -9,10 +9,10 @@ import numpy as np
 from annualhours.errors import InputError
 from annualhours.inputs import timing
 from annualhours.inputs.completeness import Series, check_series
-from annualhours.inputs.keys import name_key
-from annualhours.inputs.sources import MOST_WEEKS, Demand
 from annualhours.inputs.statuses import doubt_status
-from annualhours.inputs.year import Year
+from annualhours.keys.sources import MOST_WEEKS, Demand
+from annualhours.keys.values import name_key
+from annualhours.keys.year import Year
 from annualhours.problem import Floats, Ints
 from annualhours.tables import dates, numerals
 from annualhours.tables.amounts import amounts, leave_out_totals

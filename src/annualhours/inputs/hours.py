@@ -7,11 +7,11 @@ from datetime import date
 import numpy as np
 
 from annualhours.errors import Findings, InputError
-from annualhours.inputs.keys import name_key
 from annualhours.inputs.roster import Roster
-from annualhours.inputs.sources import MOST_WEEKS
 from annualhours.inputs.statuses import doubt_status, leave_out_void
-from annualhours.inputs.year import Year
+from annualhours.keys.sources import MOST_WEEKS
+from annualhours.keys.values import name_key
+from annualhours.keys.year import Year
 from annualhours.phrases import counted, spans
 from annualhours.problem import Floats, Ints
 from annualhours.tables.amounts import amounts, leave_out_totals

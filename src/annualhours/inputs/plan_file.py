@@ -10,13 +10,14 @@ import pyarrow.parquet as pq
 
 from annualhours.errors import Findings, InputError
 from annualhours.inputs.hours import HoursTable, read_hours
-from annualhours.inputs.keys import name_key
 from annualhours.inputs.reading import Reader
 from annualhours.inputs.roster import Roster
-from annualhours.inputs.sources import Source
-from annualhours.inputs.year import Year
+from annualhours.keys.sources import Source
+from annualhours.keys.values import name_key
+from annualhours.keys.year import Year
 from annualhours.phrases import plain
 from annualhours.problem import Floats, Problem
+from annualhours.results.schemas import CELL_METADATA, LEAVE_METADATA, TEMPORARY_METADATA
 from annualhours.tables.amounts import amounts
 from annualhours.tables.grid import as_text
 from annualhours.tables.headings import column_key, find_header
@@ -28,8 +29,7 @@ WEEKLY_SHEET, TASK_SHEET, LEAVE_SHEET, ABOUT_SHEET = (
     "Proposed leave",
     "About",
 )
-TEMPORARY_SHEET, TEMPORARY_METADATA = "Temporary staff", b"annualhours.temporary"
-CELL_METADATA, LEAVE_METADATA = b"annualhours.cell", b"annualhours.leave"
+TEMPORARY_SHEET = "Temporary staff"
 
 
 @dataclass(frozen=True)

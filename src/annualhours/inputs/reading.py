@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from annualhours.errors import Findings
 from annualhours.fingerprints import READING_CODE, checksum, code_checksum
-from annualhours.inputs.sources import Source
+from annualhours.keys.sources import Source
 from annualhours.results.store import write_bytes
 from annualhours.tables.formats import frame_grid, read_bytes, read_grids
 from annualhours.tables.grid import Grid

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from annualhours.errors import InputError
-from annualhours.inputs.keys import name_key
 from annualhours.inputs.staff import EVERYONE, StaffTable, apportion
+from annualhours.keys.values import name_key
 from annualhours.problem import Flags, Ints
 from annualhours.tables.headings import did_you_mean
 from annualhours.tables.table import Table

@@ -6,8 +6,8 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pyarrow as pa
 
-from annualhours.inputs.keys import name_key
-from annualhours.inputs.sources import Staff
+from annualhours.keys.sources import Staff
+from annualhours.keys.values import name_key
 from annualhours.problem import Floats
 from annualhours.tables import numerals
 from annualhours.tables.amounts import amounts

@@ -9,11 +9,11 @@ import numpy as np
 
 from annualhours.errors import InputError
 from annualhours.inputs import skills
-from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import BOUNDS, DAYS
-from annualhours.inputs.sources import MOST_PEOPLE, Staff
 from annualhours.inputs.statuses import doubt_status
-from annualhours.inputs.year import Year
+from annualhours.keys.settings import BOUNDS, DAYS
+from annualhours.keys.sources import MOST_PEOPLE, Staff
+from annualhours.keys.values import name_key
+from annualhours.keys.year import Year
 from annualhours.problem import Flags, Floats, Ints
 from annualhours.tables import dates, numerals
 from annualhours.tables.amounts import TOTAL, amounts, leave_out_totals

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from annualhours.inputs.keys import name_key
+from annualhours.keys.values import name_key
 from annualhours.phrases import counted
 from annualhours.tables.headings import quoted
 from annualhours.tables.table import Table

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from annualhours.errors import InputError
-from annualhours.inputs.sources import Demand
-from annualhours.inputs.year import Year
+from annualhours.keys.sources import Demand
+from annualhours.keys.year import Year
 from annualhours.tables import dates, numerals
 from annualhours.tables.dates import UNTIMED, Kind, Spelling
 from annualhours.tables.headings import column_key, quoted

@@ -6,7 +6,7 @@ import numpy as np
 
 from annualhours.errors import Findings, InputError
 from annualhours.inputs.roster import Roster
-from annualhours.inputs.year import Year
+from annualhours.keys.year import Year
 from annualhours.phrases import counted
 from annualhours.phrases import hours as h
 from annualhours.problem import Floats, Ints

@@ -23,11 +23,13 @@ def unfairness(model: Model, totals: Floats) -> Quadratic:
     """`totals` are the hours ahead in any plan of the face. Their sum is the same in all."""
     problem, lp, people = model.problem, model.lp, model.weights
     share = problem.availability[:, problem.ahead]
-    weeks = np.maximum(problem.availability[:, problem.lead :].sum(axis=1), 1)
-    most = np.minimum(problem.year_max, problem.week_max[:, problem.lead :].sum(axis=1))
-    contracted = problem.year_min + problem.opening_balance
+    weeks = np.maximum(problem.availability[:, problem.this_year].sum(axis=1), 1)
+    most = np.minimum(
+        problem.limits.year_max, problem.limits.week_max[:, problem.this_year].sum(axis=1)
+    )
+    contracted = problem.limits.year_min + problem.opening_balance
     contract = np.maximum(np.where(contracted > 1e-6, contracted, most), weeks)
-    due = problem.year_min - problem.worked_this_year
+    due = problem.limits.year_min - problem.worked_this_year
     fair = due + contract * (people @ (totals - due)) / (people @ contract)
 
     excess = lp.variable("unfair_overtime", np.full(len(fair), -np.inf), parted=True)
@@ -40,7 +42,7 @@ def unfairness(model: Model, totals: Floats) -> Quadratic:
         (model.task_hours, SPLIT * weekly[:, None, :]),
         (model.temporary, problem.counts.mean() / np.maximum(problem.forecast, 1)),
     ]
-    if not problem.even_spare:
+    if not problem.goal.even_spare:
         squares += uneven_cover(model)
     lost = problem.efficiency.max(axis=1, keepdims=True) - problem.efficiency
     return Quadratic(

@@ -53,10 +53,10 @@ def build(problem: Problem, tolerances: Tolerances | None = None, by_blocks: boo
     With `by_blocks`, cover is a variable, so that only one row for each task and week ties workers.
     """
     lp = Program()
-    task_hours, hours = add_hours(lp, problem, problem.week_min[:, problem.ahead])
-    for limit in problem.rolling_limits:
+    task_hours, hours = add_hours(lp, problem, problem.limits.week_min[:, problem.ahead])
+    for limit in problem.limits.rolling:
         add_rolling_limit(lp, hours, problem, limit)
-    if problem.balance_min is not None:
+    if problem.limits.balance_min is not None:
         add_balance(lp, hours, problem)
 
     fuzzy = tolerances is not None
@@ -69,10 +69,10 @@ def build(problem: Problem, tolerances: Tolerances | None = None, by_blocks: boo
     waived = used[3] * given.demand_hours(problem.forecast)
     temporary = add_temporary(lp, problem)
     cover = add_cover(lp, task_hours, problem, by_blocks)
-    if problem.costs:
-        cover = cover + temporary * problem.costs.temporary_efficiency
+    if problem.goal.costs:
+        cover = cover + temporary * problem.goal.costs.temporary_efficiency
     shortage = add_shortage(
-        lp, cover, problem, waived, problem.equal_shortage and not problem.costs
+        lp, cover, problem, waived, problem.goal.equal_shortage and not problem.goal.costs
     )
     if fuzzy and np.isfinite(given.objective):
         add_aspiration(lp, shortage.z, problem, given, used[0])
@@ -83,7 +83,7 @@ def build(problem: Problem, tolerances: Tolerances | None = None, by_blocks: boo
 
 def add_hours(lp: Program, problem: Problem, week_min: Floats) -> tuple[Linear, Linear]:
     """Equations (4), (7) and (8): weekly hours within their bounds, split over a worker's tasks."""
-    week_max = problem.week_max[:, problem.ahead]
+    week_max = problem.limits.week_max[:, problem.ahead]
     present, workers, weeks = week_max > 0, problem.workers, problem.weeks
     hours = lp.variable("hours", week_min, week_max, present, parted=True, over=(workers, weeks))
     able = (problem.efficiency > 0)[:, :, None] & present[:, None, :]
@@ -105,8 +105,8 @@ def rolling_room(problem: Problem, limit: RollingLimit) -> Floats:
         padded = np.pad(weekly[:, problem.ahead], ((0, 0), (limit.weeks - 1, 0)))
         return trailing(padded, limit.weeks)[:, limit.weeks - 1 :]
 
-    room = ahead_in_run(problem.week_min) + np.maximum(rolling_spare(problem, limit), 0)
-    return np.where(room < ahead_in_run(problem.week_max), room, np.inf)
+    room = ahead_in_run(problem.limits.week_min) + np.maximum(rolling_spare(problem, limit), 0)
+    return np.where(room < ahead_in_run(problem.limits.week_max), room, np.inf)
 
 
 def add_rolling_limit(lp: Program, hours: Linear, problem: Problem, limit: RollingLimit) -> None:
@@ -122,8 +122,8 @@ def add_annual_limits(
     """Equation (3), softened by (19) and (20). A bound out of reach gives way to the nearest total."""
     annual = annual_limits(problem, given)
     total = hours.sum(axis=1) + problem.worked_this_year
-    ceiling = np.where(annual.over, annual.fewest, problem.year_max)
-    floor = np.where(annual.under, annual.most, problem.year_min)
+    ceiling = np.where(annual.over, annual.fewest, problem.limits.year_max)
+    floor = np.where(annual.under, annual.most, problem.limits.year_min)
     lp.add(
         "year_max",
         total <= ceiling + above * (given.year_max * ~annual.over),
@@ -144,7 +144,7 @@ def add_balance(lp: Program, hours: Linear, problem: Problem) -> None:
 
 
 def add_temporary(lp: Program, problem: Problem) -> Linear:
-    most = problem.costs.temporary_max / problem.counts.mean() if problem.costs else 0
+    most = problem.goal.costs.temporary_max / problem.counts.mean() if problem.goal.costs else 0
     hours = lp.variable(
         "temporary", where=(problem.forecast > 0) & (most > 0), over=(problem.tasks, problem.weeks)
     )
@@ -176,7 +176,7 @@ def add_shortage(
         lp.add("worst_shortage", relative <= worst, needed, over)
     met = cover + (relative * demand + waived - demand) * (1 / problem.counts.mean())
     lp.add("demand", met >= 0, needed, over)
-    return Shortage(relative, problem.alpha * worst + problem.beta * relative.sum())
+    return Shortage(relative, problem.goal.alpha * worst + problem.beta * relative.sum())
 
 
 def add_aspiration(

@@ -1,7 +1,5 @@
 """The next weeks, held at the previous plan's hours as far as the hard limits allow."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from annualhours.audit import Breach
@@ -13,18 +11,18 @@ from annualhours.problem import Floats, Problem, per_problem
 @per_problem
 def _frozen(problem: Problem) -> Problem:
     """Week by week, the nearest hours after which the rest of the year can still do as well as before."""
-    assert problem.previous is not None
-    held, going = replace(problem, frozen_weeks=0), np.ones(len(problem.workers), dtype=bool)
-    for t in range(min(problem.frozen_weeks, len(problem.weeks))):
-        going &= ~np.isnan(problem.previous[:, t])
+    assert problem.previous.hours is not None
+    held, going = problem.with_previous(frozen_weeks=0), np.ones(len(problem.workers), dtype=bool)
+    for t in range(min(problem.previous.frozen_weeks, len(problem.weeks))):
+        going &= ~np.isnan(problem.previous.hours[:, t])
         least, lightest = (
-            held.week_min[:, held.ahead][:, t],
-            limits.lightest_year(held)[:, held.lead :].sum(axis=1),
+            held.limits.week_min[:, held.ahead][:, t],
+            limits.lightest_year(held)[:, held.this_year].sum(axis=1),
         )
         most = least + np.minimum(
-            limits.fullest(held)[:, t], np.maximum(held.year_max - lightest, 0)
+            limits.fullest(held)[:, t], np.maximum(held.limits.year_max - lightest, 0)
         )
-        hours = np.clip(np.nan_to_num(problem.previous[:, t]), least, most)
+        hours = np.clip(np.nan_to_num(problem.previous.hours[:, t]), least, most)
         lacking = (owed(held) - so_far(pinned(held, t, hours, going))).max(axis=1)
         held = pinned(
             held, t, np.minimum(hours + np.where(lacking > 1e-9, lacking, 0), most), going
@@ -34,44 +32,51 @@ def _frozen(problem: Problem) -> Problem:
 
 def frozen(problem: Problem) -> Problem:
     """With those hours as both weekly bounds."""
-    return _frozen(problem) if problem.frozen_weeks and problem.previous is not None else problem
+    return (
+        _frozen(problem)
+        if problem.previous.frozen_weeks and problem.previous.hours is not None
+        else problem
+    )
 
 
 def so_far(problem: Problem) -> Floats:
     """The most hours ahead, up to each week."""
-    return np.asarray((problem.week_min[:, problem.ahead] + limits.fullest(problem)).cumsum(axis=1))
+    return np.asarray(
+        (problem.limits.week_min[:, problem.ahead] + limits.fullest(problem)).cumsum(axis=1)
+    )
 
 
 def owed(problem: Problem) -> Floats:
     """The hours that year_min and balance_min ask for up to each week, as far as they are in reach."""
     asked = limits.balance_bounds(problem)[0].copy()
-    asked[:, -1] = np.maximum(asked[:, -1], problem.year_min - problem.worked_this_year)
+    asked[:, -1] = np.maximum(asked[:, -1], problem.limits.year_min - problem.worked_this_year)
     return np.minimum(asked, so_far(problem))
 
 
 def pinned(problem: Problem, t: int, hours: Floats, who: np.ndarray) -> Problem:
-    bounds = {name: getattr(problem, name).copy() for name in ("week_min", "week_max")}
+    bounds = {name: getattr(problem.limits, name).copy() for name in ("week_min", "week_max")}
     for bound in bounds.values():
-        bound[who, problem.worked.shape[1] + t] = hours[who]
-    return replace(problem, **bounds)
+        bound[who, problem.history.worked.shape[1] + t] = hours[who]
+    return problem.with_limits(**bounds)
 
 
 def thawed(problem: Problem) -> list[Breach]:
     """The frozen weeks that cannot keep their hours, and why."""
-    if (held := frozen(problem)) is problem or problem.previous is None:
+    if (held := frozen(problem)) is problem or problem.previous.hours is None:
         return []
     found, (low, high) = (
         [],
-        (bound[:, problem.ahead] for bound in (problem.week_min, problem.week_max)),
+        (bound[:, problem.ahead] for bound in (problem.limits.week_min, problem.limits.week_max)),
     )
     hours, most = (
-        bound[:, problem.ahead][:, : problem.frozen_weeks]
-        for bound in (held.week_min, held.week_max)
+        bound[:, problem.ahead][:, : problem.previous.frozen_weeks]
+        for bound in (held.limits.week_min, held.limits.week_max)
     )
     for i, t in np.argwhere(
-        (hours == most) & (np.abs(hours - problem.previous[:, : problem.frozen_weeks]) > 1e-4)
+        (hours == most)
+        & (np.abs(hours - problem.previous.hours[:, : problem.previous.frozen_weeks]) > 1e-4)
     ):
-        was, share = problem.previous[i, t], problem.availability[i, problem.ahead][t]
+        was, share = problem.previous.hours[i, t], problem.availability[i, problem.ahead][t]
         if not low[i, t] <= was <= high[i, t]:
             bound = (
                 f"week_max is {h(high[i, t])}"

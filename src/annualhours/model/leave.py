@@ -27,43 +27,45 @@ class LeaveModel(NamedTuple):
 
 def open_weeks(problem: Problem) -> Flags:
     """The weeks ahead that may get leave: whole ones, and no frozen one that did not have it."""
-    free = np.arange(len(problem.weeks)) >= problem.frozen_weeks
-    if problem.previous_leave is not None:
-        free = free | (problem.previous_leave > 0)
+    free = np.arange(len(problem.weeks)) >= problem.previous.frozen_weeks
+    if problem.previous.leave is not None:
+        free = free | (problem.previous.leave > 0)
     return np.asarray((problem.availability[:, problem.ahead] == 1) & free)
 
 
 def to_place(problem: Problem) -> tuple[Floats, Floats]:
     """Each worker's whole weeks, and the share of their one part week."""
-    assert problem.leave_left is not None
-    whole = np.floor(problem.leave_left + 1e-9)
-    return whole, np.maximum(problem.leave_left - whole, 0).round(9)
+    assert problem.leave.left is not None
+    whole = np.floor(problem.leave.left + 1e-9)
+    return whole, np.maximum(problem.leave.left - whole, 0).round(9)
 
 
 def room(problem: Problem) -> Floats:
     """How many more people may be on leave in each week ahead."""
-    assert problem.leave
-    taken = np.array(problem.leave.away) + (
-        0 if problem.proposed is None else problem.counts @ (problem.proposed > 0)
+    assert problem.leave.rules
+    taken = np.array(problem.leave.rules.away) + (
+        0 if problem.leave.proposed is None else problem.counts @ (problem.leave.proposed > 0)
     )
-    return np.maximum((problem.leave.most_away or np.inf) - taken, 0)
+    return np.maximum((problem.leave.rules.most_away or np.inf) - taken, 0)
 
 
 def block_weeks(problem: Problem) -> Flags:
     """For each first week in the year, the weeks ahead that a block from it takes."""
-    length = problem.leave.block[0] if problem.leave and problem.leave.block else 0
+    length = (
+        problem.leave.rules.block[0] if problem.leave.rules and problem.leave.rules.block else 0
+    )
     since = problem.weeks - np.arange(1, problem.demand.shape[1] + 1)[:, None]
     return np.asarray((since >= 0) & (since < length))
 
 
 def usable_starts(problem: Problem) -> Flags:
     """Those of a worker's block that take only open weeks or weeks off, and no more than they have left."""
-    if problem.block_starts is None:
+    if problem.leave.block_starts is None:
         return np.zeros((len(problem.workers), problem.demand.shape[1]), dtype=bool)
     takes, free = block_weeks(problem).T * 1.0, open_weeks(problem)
     blocked = ~free & (problem.availability[:, problem.ahead] > 0)
     return np.asarray(
-        (problem.block_starts > 0)
+        (problem.leave.block_starts > 0)
         & (blocked @ takes == 0)
         & (free @ takes <= to_place(problem)[0][:, None])
     )
@@ -71,29 +73,28 @@ def usable_starts(problem: Problem) -> Flags:
 
 def with_leave(problem: Problem, shares: Floats, done: bool = True) -> Problem:
     """With these shares of the weeks ahead as ordinary absences."""
-    assert problem.leave_left is not None
-    taken = np.pad(shares, ((0, 0), (problem.worked.shape[1], 0)))
+    assert problem.leave.left is not None
+    taken = np.pad(shares, ((0, 0), (problem.history.worked.shape[1], 0)))
     kept = 1 - np.divide(taken, problem.availability, where=taken > 0, out=np.zeros_like(taken))
-    placed = replace(
-        problem,
-        **{
-            name: getattr(problem, name) * kept for name in ("availability", "week_min", "week_max")
-        },
-        leave_left=np.maximum(problem.leave_left - shares.sum(axis=1), 0),
-        proposed=shares + (0 if problem.proposed is None else problem.proposed),
+    placed = replace(problem, availability=problem.availability * kept).with_limits(
+        week_min=problem.limits.week_min * kept, week_max=problem.limits.week_max * kept
     )
-    return (
-        replace(placed, leave_left=None, block_starts=None, previous_leave=None) if done else placed
+    placed = placed.with_leave(
+        left=np.maximum(problem.leave.left - shares.sum(axis=1), 0),
+        proposed=shares + (0 if problem.leave.proposed is None else problem.leave.proposed),
     )
+    if not done:
+        return placed
+    return placed.with_leave(left=None, block_starts=None).with_previous(leave=None)
 
 
 def with_even_leave(problem: Problem) -> Problem:
     """What is left to place, spread thin: enough to tell whether a contract can be kept."""
-    if problem.leave_left is None:
+    if problem.leave.left is None:
         return problem
     free = open_weeks(problem)
     return with_leave(
-        problem, free * (problem.leave_left / np.maximum(free.sum(axis=1), 1))[:, None]
+        problem, free * (problem.leave.left / np.maximum(free.sum(axis=1), 1))[:, None]
     )
 
 
@@ -107,8 +108,8 @@ def add_leave(lp: Program, problem: Problem, integral: bool) -> Away:
     starts = lp.variable("block_start", 0, 1, usable, parted=True)
     lp.add("one_block", starts.sum(axis=1).equals(1), usable.any(axis=1))
     if usable.any():
-        assert problem.leave and problem.leave.block
-        within = starts.trailing_sums(problem.leave.block[0])[:, problem.weeks[0] - 1 :]
+        assert problem.leave.rules and problem.leave.rules.block
+        within = starts.trailing_sums(problem.leave.rules.block[0])[:, problem.first_week - 1 :]
         lp.add("block", weeks >= within, free & (usable @ block_weeks(problem)))
     parts = lp.variable("part_week", 0, 1, free & (integral & (part > 0))[:, None], parted=True)
     lp.add("one_part_week", parts.sum(axis=1).equals(1), integral & (part > 0))
@@ -128,11 +129,11 @@ def build_with_leave(problem: Problem, integral: bool) -> LeaveModel:
     lp, ahead = Program(), problem.ahead
     away = add_leave(lp, problem, integral)
     share, movable = away.share, open_weeks(problem) & (np.add(*to_place(problem)) > 0)[:, None]
-    week_min, week_max = problem.week_min[:, ahead], problem.week_max[:, ahead]
+    week_min, week_max = problem.limits.week_min[:, ahead], problem.limits.week_max[:, ahead]
     task_hours, hours = add_hours(lp, problem, np.where(movable, 0, week_min))
     lp.add("week_max", hours + share * week_max <= week_max, movable)
     lp.add("week_min", hours + share * week_min >= week_min, movable & (week_min > 0))
-    for limit in problem.rolling_limits:
+    for limit in problem.limits.rolling:
         most, overfull = rolling_room(problem, limit), limits.rolling_spare(problem, limit) < 0
         for rate, where in ((limit.average, ~overfull), (week_min, overfull)):
             lp.add(
@@ -143,10 +144,10 @@ def build_with_leave(problem: Problem, integral: bool) -> LeaveModel:
 
     beyond = lp.variable("beyond_annual_limits", np.zeros(len(problem.workers)), parted=True)
     total = hours.sum(axis=1) + problem.worked_this_year
-    lp.add("year_max", total <= problem.year_max + beyond)
-    lp.add("year_min", total >= problem.year_min - beyond)
+    lp.add("year_max", total <= problem.limits.year_max + beyond)
+    lp.add("year_min", total >= problem.limits.year_min - beyond)
     excess = beyond
-    if problem.balance_min is not None:
+    if problem.limits.balance_min is not None:
         low, high = limits.balance_bounds(problem)
         counted = lp.variable("hours_so_far", np.zeros(hours.shape), parted=True)
         lp.add(
@@ -158,7 +159,11 @@ def build_with_leave(problem: Problem, integral: bool) -> LeaveModel:
         lp.add("balance_max", counted - astray <= high, np.isfinite(high))
         excess = excess + astray.sum(axis=1)
     shortage = add_shortage(
-        lp, add_cover(lp, task_hours, problem, by_blocks=False), problem, 0, problem.equal_shortage
+        lp,
+        add_cover(lp, task_hours, problem, by_blocks=False),
+        problem,
+        0,
+        problem.goal.equal_shortage,
     )
     return LeaveModel(
         lp, away, task_hours, shortage, (excess * (problem.counts / problem.counts.mean())).sum()

@@ -23,7 +23,7 @@ def rolling_cap(problem: Problem, limit: RollingLimit) -> Floats:
 
 def lightest_year(problem: Problem) -> Floats:
     """History, then every week at its minimum."""
-    return np.hstack([problem.worked, problem.week_min[:, problem.ahead]])
+    return np.hstack([problem.history.worked, problem.limits.week_min[:, problem.ahead]])
 
 
 def rolling_spare(problem: Problem, limit: RollingLimit) -> Floats:
@@ -34,14 +34,14 @@ def rolling_spare(problem: Problem, limit: RollingLimit) -> Floats:
 
 def balance_bounds(problem: Problem) -> tuple[Floats, Floats]:
     """The fewest and the most hours ahead, up to each week, that keep the balance within its limits."""
-    due = (problem.reference[:, None] * problem.availability[:, problem.lead :]).cumsum(axis=1)
+    due = (problem.reference[:, None] * problem.availability[:, problem.this_year]).cumsum(axis=1)
     level = (
-        due[:, problem.weeks[0] - 1 :]
+        due[:, problem.first_week - 1 :]
         - (problem.opening_balance + problem.worked_this_year)[:, None]
     )
-    if problem.balance_min is None or problem.balance_max is None:
+    if problem.limits.balance_min is None or problem.limits.balance_max is None:
         return level - np.inf, level + np.inf
-    return level + problem.balance_min[:, None], level + problem.balance_max[:, None]
+    return level + problem.limits.balance_min[:, None], level + problem.limits.balance_max[:, None]
 
 
 @per_problem
@@ -51,13 +51,13 @@ def fullest(problem: Problem) -> Floats:
     That gives the most up to every week: an hour moved to an earlier week with room never breaks a
     limit on a run of weeks.
     """
-    room = (problem.week_max - problem.week_min)[:, problem.ahead]
+    room = (problem.limits.week_max - problem.limits.week_min)[:, problem.ahead]
     spares = [
         (np.maximum(rolling_spare(problem, limit), 0), limit.weeks)
-        for limit in problem.rolling_limits
+        for limit in problem.limits.rolling
     ]
-    if problem.balance_max is not None:
-        lightest = problem.week_min[:, problem.ahead].cumsum(axis=1)
+    if problem.limits.balance_max is not None:
+        lightest = problem.limits.week_min[:, problem.ahead].cumsum(axis=1)
         spares.append((np.maximum(balance_bounds(problem)[1] - lightest, 0), room.shape[1]))
     for week in range(room.shape[1]):
         runs = [spare[:, week : week + length] for spare, length in spares]
@@ -70,7 +70,7 @@ def fullest(problem: Problem) -> Floats:
 
 def balance_in_reach(problem: Problem) -> tuple[Floats, Floats]:
     """`balance_bounds`, each giving way where it is out of reach to the nearest that is not."""
-    (low, high), least = balance_bounds(problem), problem.week_min[:, problem.ahead]
+    (low, high), least = balance_bounds(problem), problem.limits.week_min[:, problem.ahead]
     return np.minimum(low, (least + fullest(problem)).cumsum(axis=1)), np.maximum(
         high, least.cumsum(axis=1)
     )
@@ -79,8 +79,8 @@ def balance_in_reach(problem: Problem) -> tuple[Floats, Floats]:
 @per_problem
 def reach(problem: Problem) -> tuple[Floats, Floats]:
     """The fewest and the most annual hours that the weekly, rolling and balance limits allow."""
-    lightest = lightest_year(problem)[:, problem.lead :].sum(axis=1)
-    owed = balance_in_reach(problem)[0] - problem.week_min[:, problem.ahead].cumsum(axis=1)
+    lightest = lightest_year(problem)[:, problem.this_year].sum(axis=1)
+    owed = balance_in_reach(problem)[0] - problem.limits.week_min[:, problem.ahead].cumsum(axis=1)
     return lightest + np.maximum(owed.max(axis=1), 0), lightest + fullest(problem).sum(axis=1)
 
 
@@ -97,10 +97,14 @@ class AnnualLimits:
 
 def annual_limits(problem: Problem, tolerances: Tolerances) -> AnnualLimits:
     fewest, most = reach(problem)
-    over = fewest > problem.year_max + tolerances.year_max + SLACK
-    under = most < problem.year_min - tolerances.year_min - SLACK
-    excused = np.full(len(fewest), problem.weeks[0] > 1)
-    if problem.lead and problem.weeks[0] == 1:
-        forgotten = replace(problem, worked=np.full_like(problem.worked, np.nan))
-        excused = ~over & (reach(forgotten)[1] >= problem.year_min - tolerances.year_min - SLACK)
+    over = fewest > problem.limits.year_max + tolerances.year_max + SLACK
+    under = most < problem.limits.year_min - tolerances.year_min - SLACK
+    excused = np.full(len(fewest), problem.first_week > 1)
+    if problem.history.lead and problem.first_week == 1:
+        forgotten = replace(
+            problem, history=replace(problem.history, worked=problem.history.worked + np.nan)
+        )
+        excused = ~over & (
+            reach(forgotten)[1] >= problem.limits.year_min - tolerances.year_min - SLACK
+        )
     return AnnualLimits(fewest, most, over, under, excused)

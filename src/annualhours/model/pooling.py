@@ -6,12 +6,12 @@ it feasible and no worse by any objective or tie-break. One average worker per c
 
 import numpy as np
 
-from annualhours.problem import WORKER_FIELDS, Floats, Ints, Problem, per_problem
+from annualhours.problem import Floats, Ints, Problem, per_problem
 
 
 def traits(problem: Problem) -> list[bytes]:
     """Equal exactly for identical workers."""
-    arrays = [array for name in WORKER_FIELDS if (array := getattr(problem, name)) is not None]
+    arrays = problem.worker_arrays.values()
     return [row.tobytes() for row in np.hstack([own.reshape(len(own), -1) for own in arrays])]
 
 

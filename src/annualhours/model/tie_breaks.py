@@ -9,24 +9,27 @@ from annualhours.problem import Flags
 from annualhours.program import Linear
 
 
+def satisfaction_steps(model: Model) -> Iterator[Linear]:
+    """Of a fuzzy operator: the highest λ, then the highest Σ μ."""
+    yield -model.least_satisfaction * model.cost_scale
+    yield -model.satisfaction.sum() * model.cost_scale
+
+
 def tie_breaks(model: Model, fuzzy: bool) -> Iterator[Linear]:
-    """The linear steps, before `unfairness`.
+    """The linear steps that all operators share, before `unfairness`.
 
     A step's rows join the program only when its turn comes, which keeps earlier solves small.
     """
     problem, weights = model.problem, model.weights
-    if fuzzy:
-        yield -model.least_satisfaction * model.cost_scale
-        yield -model.satisfaction.sum() * model.cost_scale
     yield from cover_steps(model, fuzzy)
     for hours, previous in (
-        (model.hours, problem.previous),
-        (model.task_hours, problem.previous_by_task),
+        (model.hours, problem.previous.hours),
+        (model.task_hours, problem.previous.by_task),
     ):
         if previous is not None:
             known = ~np.isnan(previous)
             yield weighted_distance(model, "moved_hours", hours - np.nan_to_num(previous), known)
-    if problem.costs:
+    if problem.goal.costs:
         yield model.temporary.sum()
     yield (model.hours.sum(axis=1) * weights).sum()
 
@@ -34,9 +37,9 @@ def tie_breaks(model: Model, fuzzy: bool) -> Iterator[Linear]:
 def cover_steps(model: Model, fuzzy: bool) -> Iterator[Linear]:
     """The lowest Z against the forecast itself, unless that was the objective; then the least hours short."""
     problem, shortage = model.problem, model.shortage
-    if fuzzy or (problem.equal_shortage and not problem.costs):
+    if fuzzy or (problem.goal.equal_shortage and not problem.goal.costs):
         shortage = add_shortage(model.lp, model.cover, problem, 0, equal=False)
-    if shortage is not model.shortage or problem.costs:
+    if shortage is not model.shortage or problem.goal.costs:
         yield shortage.z * model.cost_scale
     yield (shortage.relative * (problem.forecast / problem.counts.mean())).sum()
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from itertools import groupby
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from annualhours.pipeline.grid import Task
+from annualhours.pipeline.internals import Mode, Snakemake
 
 K = TypeVar("K")
 GROUP = "solve"
@@ -36,24 +37,13 @@ def batches(tasks: Mapping[K, Task]) -> dict[K, int]:
     return found
 
 
-def join_group(workflow: Any, batch: int) -> str:
-    name = f"{GROUP}-{batch}"
-    workflow.parent_groupids[name] = GROUP  # so that --group-components has one name to set
-    return name
-
-
-def prepare(workflow: Any) -> None:
+def prepare(snakemake: Snakemake, mode: Mode) -> None:
     """Set what no profile can, since a profile reaches neither a module nor a group's submission."""
-    if "gurobi_sessions" not in workflow.global_resources:
-        workflow.register_resource("gurobi_sessions", GUROBI_SESSIONS)
-    if workflow.remote_exec or workflow.non_local_exec:
+    snakemake.limit("gurobi_sessions", GUROBI_SESSIONS, unless_given=True)
+    if snakemake.on_cluster:
         # One cell at a time, so both sides agree on the CPUs and a submission is one licence session.
-        workflow.register_resource("solves", 1)
-    if workflow.remote_exec:
-        share_process(workflow)
-
-
-def share_process(workflow: Any) -> None:
-    """Otherwise Snakemake starts itself twice for each cell, which takes far longer than the solve."""
-    workflow.execution_settings.use_threads = True
-    workflow.group_settings.group_components = {GROUP: MOST_JOBS}
+        snakemake.limit("solves", 1)
+    else:
+        snakemake.start_jobs_at_once()
+    if mode.node:
+        snakemake.share_process(GROUP, MOST_JOBS)

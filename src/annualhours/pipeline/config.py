@@ -8,15 +8,20 @@ from urllib.request import url2pathname
 
 from snakemake.common.configfile import load_configfile
 
-from annualhours.inputs.study import Study
-from annualhours.inputs.study_file import merged, read_keys, validate
-from annualhours.locations import bundled
+from annualhours.keys.settings import Published, Settings
+from annualhours.keys.sources import Staff
+from annualhours.keys.study_file import merged, read_keys, read_settings, validate
+
+FILE_KEYS = ("file", *Staff.TABLES, *Published.model_fields)
+PATHS = ("demand", "staff", "published")  # the keys that name files
 
 
-def find_study(config: Mapping[str, Any], configfiles: list[Any]) -> Study:
-    """With no config at all, it is the paper's.
+def find_settings(
+    config: Mapping[str, Any], configfiles: list[Any], overridden: set[str], default: Path
+) -> tuple[Settings, Path | None]:
+    """With the study's file, from whose folder its paths start. With no study at all, it is `default`.
 
-    Its file is read again, for the line numbers and because paths are relative to it.
+    That file is read again, for the line numbers. `overridden` are the keys given with --config.
     """
     files = {Path(file): load_configfile(file) for file in configfiles}
     written = {
@@ -25,17 +30,35 @@ def find_study(config: Mapping[str, Any], configfiles: list[Any]) -> Study:
     config = as_written(
         config, reduce(merged, files.values(), {}), reduce(merged, written.values(), {})
     )
+    # A workflow that uses us as a module may have keys of the same names in its own file.
+    givers = {
+        key: file
+        for file, own in written.items()
+        for key in PATHS
+        if key in own and key in config and (key in overridden or own[key] == config[key])
+    }
     if "study" in config:
-        return Study.from_file(
-            shortest(path_of(str(config["study"]))),
-            {k: v for k, v in config.items() if k != "study"},
-        )
-    for file, own in reversed(written.items()):
-        if "demand" in own and own.keys() <= config.keys() and own["demand"] == config["demand"]:
-            return Study.from_file(shortest(file), config)
-    if "demand" in config or "staff" in config:
-        return Study(validate(config, "config"), Path())
-    return Study.from_file(shortest(bundled("config/config.yaml")), config)
+        path = path_of(str(config["study"]))
+    elif givers:
+        path = next(iter(givers[key] for key in PATHS if key in givers))
+    elif "demand" in config or "staff" in config:
+        return validate(config, "config"), None
+    else:
+        path = default
+    keys = {key: value for key, value in config.items() if key != "study"}
+    for key, file in givers.items():
+        if key not in overridden and file.resolve().parent != path.resolve().parent:
+            keys[key] = rooted(keys[key], file.absolute().parent)
+    return read_settings(shortest(path), keys), shortest(path)
+
+
+def rooted(value: Any, folder: Path, key: str = "") -> Any:
+    """With each path within it starting from `folder`."""
+    if isinstance(value, Mapping) and key in ("", *FILE_KEYS):
+        return {name: rooted(own, folder, name) for name, own in value.items()}
+    if isinstance(value, list) and not key:
+        return [rooted(item, folder) for item in value]
+    return str(folder / value) if isinstance(value, str) and key in FILE_KEYS else value
 
 
 def as_written(value: Any, loaded: Any, written: Any) -> Any:

@@ -10,14 +10,14 @@ import numpy as np
 
 from annualhours.analyses import ANALYSES
 from annualhours.fingerprints import problem_checksum
-from annualhours.inputs.study import Scenario, Study
 from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, has_gamma
 from annualhours.phrases import plain
+from annualhours.results.schemas import LEAVE_TABLE, PLACEMENT_TABLE
+from annualhours.scenarios.study import Scenario, Study
 from annualhours.slugs import key_slug, slug
 
 Uses = dict[str, Any]
 LONGEST_FOLDER = 200
-LEAVE, PLACEMENT = "leave", "placement"  # the weeks placed, and how good they are
 
 
 def scenario_uses(scenario: Scenario, fuzzy: bool) -> Uses:
@@ -109,10 +109,13 @@ class Placing(Task):
 
     @property
     def wildcards(self) -> dict[str, str]:
-        return {"scenario": self.folder, "analysis": LEAVE}
+        return {"scenario": self.folder, "analysis": LEAVE_TABLE}
 
     def files(self, output: Path) -> list[Path]:
-        return [output / "parts" / self.folder / f"{name}.parquet" for name in (LEAVE, PLACEMENT)]
+        return [
+            output / "parts" / self.folder / f"{name}.parquet"
+            for name in (LEAVE_TABLE, PLACEMENT_TABLE)
+        ]
 
 
 @dataclass(frozen=True)
@@ -186,6 +189,7 @@ class Grid:
     """`cells` and `parts` have one for each scenario. `tasks` has each folder's work once."""
 
     def __init__(self, study: Study) -> None:
+        self.study = study
         self.swept = [list(scenario.sweep.items()) for scenario in study.scenarios]
         self.costs = [scenario.costs for scenario in study.scenarios]
         self.cells: list[Cell] = []
@@ -196,7 +200,7 @@ class Grid:
             cells = cells_of(scenario)
             parts = [Part(scenario, name) for name, a in ANALYSES.items() if a.asked(scenario)]
             self.cells += cells
-            for name in (LEAVE, PLACEMENT) if cells[0].placing else ():
+            for name in (LEAVE_TABLE, PLACEMENT_TABLE) if cells[0].placing else ():
                 self.gathered.setdefault(name, []).extend(cells[0].placing)
             for part in parts:
                 self.parts.setdefault(part.name, []).append(part)

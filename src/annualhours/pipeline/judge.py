@@ -1,13 +1,12 @@
-"""The one judge of what is done, set into Snakemake in place of its own.
+"""The one judge of what is done. `internals` sets it into Snakemake in place of its own.
 
 Snakemake trusts a file that exists, unless its records say otherwise. It cannot see a file cut short,
-and its records can be lost. It has no public way to say that a file under a fixed name is stale, so
-this module, and `cluster`, reach into it. Only our own jobs are judged here: those of a workflow that
-uses us as a module keep Snakemake's rules, and follow ours as usual.
+and its records can be lost. Only our own jobs are judged here: those of a workflow that uses us as a
+module keep Snakemake's rules, and follow ours as usual.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +35,9 @@ class Judge:
         )
 
     def owns(self, job: Any) -> bool:
-        logged_here = len(job.log) and Path(job.log[0]).is_relative_to(self.logs)
+        logged_here = len(job.log) and os.path.normpath(job.log[0]).startswith(
+            os.path.normpath(self.logs) + os.sep
+        )
         return bool(logged_here and job.params.get("settings"))
 
     def checksum(self, path: Path) -> str | None:
@@ -52,52 +53,18 @@ class Judge:
             and receipt.get("inputs") == joint_checksum(sources(job.input), self.checksum)
         )
 
-    def preside(self, dag: Any, persistence: Any) -> None:
-        """Over one DAG, whichever way it was asked for."""
-        decide, incomplete = dag.update_needrun, persistence.incomplete
-
-        async def update_needrun(create_inventory: bool = False) -> None:
-            with set_aside(dag, self.finished_jobs(dag)):
-                await decide(create_inventory)
-
-        async def half_written(job: Any) -> Any:
-            return [] if self.owns(job) else await incomplete(job)
-
-        dag.update_needrun, persistence.incomplete = update_needrun, half_written
-
-    def finished_jobs(self, dag: Any) -> set[Any]:
-        """The others are declared missing."""
+    def finished_among(self, jobs: list[Any], forced: set[Any]) -> set[Any]:
+        """Each of `jobs` comes after those that it needs."""
         self.seen.clear()
         finished, due = set(), set[str]()
-        for job in (job for level in dag.toposorted() for job in level):
-            if dag.finished(job) or not self.owns(job):
-                continue
-            forced = job.rule in dag.forcerules and job not in dag.omitforce
-            if forced or not dag.forcefiles.isdisjoint(job.output):
-                due.update(job.output)
-            elif due.isdisjoint(sources(job.input)) and self.done(job):
+        for job in jobs:
+            if job not in forced and due.isdisjoint(sources(job.input)) and self.done(job):
                 finished.add(job)
             else:
                 due.update(job.output)
-                dag.reason(job).missing_output.update(job.output)
         return finished
 
-
-@contextmanager
-def set_aside(dag: Any, jobs: set[Any]) -> Iterator[None]:
-    """While Snakemake decides what to run, these jobs count as finished and need nothing."""
-    needs = {job: dict(dag.dependencies[job]) for job in jobs}
-    for job, earlier in needs.items():
-        dag.dependencies[job].clear()
-        for other in earlier:
-            del dag.depending[other][job]
-    dag._finished |= jobs
-    try:
-        yield
-    finally:
-        dag._finished -= jobs
-        dag._len = len(dag._finished | dag._needrun)
-        for job, earlier in needs.items():
-            for other, files in earlier.items():
-                if not dag.needrun(other):  # or a group could seem to wait for itself
-                    dag.dependencies[job][other] = dag.depending[other][job] = files
+    def unfinished(self, jobs: list[Any]) -> list[str]:
+        """The first file of each job that has no valid receipt."""
+        self.seen.clear()
+        return sorted(str(job.output[0]) for job in jobs if not self.done(job))

@@ -14,18 +14,21 @@ import sys
 import threading
 import traceback
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from logging.handlers import BufferingHandler
 from multiprocessing.connection import Connection, wait
 from typing import Any
+
+from annualhours.pipeline.scripts import Scripts
 
 MOST = 8  # further jobs run in Snakemake's own threads
 LOG = logging.getLogger("annualhours")
 
 
 class Workers:
-    def __init__(self, subjects: Iterable[object]) -> None:
+    def __init__(self, scripts: Scripts, subjects: Iterable[object]) -> None:
         """`subjects` are what work may be done on. A copy has them at the same addresses."""
+        self.scripts = scripts
         self.subjects = {id(subject): subject for subject in subjects}
         self.idle: queue.LifoQueue[Connection] = queue.LifoQueue()
 
@@ -42,13 +45,17 @@ class Workers:
             theirs.close()
             self.idle.put(ours)
 
-    def call(self, work: Callable[..., Any], subject: object, *arguments: Any) -> Any:
+    def call_here(self, script: str, subject: object, *arguments: Any, **keywords: Any) -> Any:
+        return self.scripts[script].run(subject, *arguments, **keywords)
+
+    def call(self, script: str, subject: object, *arguments: Any, **keywords: Any) -> Any:
+        """The script's `run`, in an idle copy if there is one."""
         try:
             worker = self.idle.get_nowait()
         except queue.Empty:
-            return work(subject, *arguments)
+            return self.call_here(script, subject, *arguments, **keywords)
         try:
-            worker.send((work, id(subject), arguments))
+            worker.send((script, id(subject), arguments, keywords))
             result, error, said = worker.recv()
         except (EOFError, ConnectionError):
             raise ChildProcessError(
@@ -67,12 +74,15 @@ class Workers:
         gc.set_threshold(50_000)
         threading.Thread(target=end_with_parent, daemon=True).start()
         while True:
-            work, subject, arguments = line.recv()
+            script, subject, arguments, keywords = line.recv()
             said = BufferingHandler(sys.maxsize)
             LOG.handlers, LOG.propagate = [said], False
             outcome: tuple[Any, Exception | None]
             try:
-                outcome = work(self.subjects[subject], *arguments), None
+                outcome = (
+                    self.call_here(script, self.subjects[subject], *arguments, **keywords),
+                    None,
+                )
             except Exception as error:
                 error.add_note("".join(traceback.format_tb(error.__traceback__)))
                 outcome = None, error

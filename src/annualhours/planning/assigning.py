@@ -49,9 +49,11 @@ class Assignment:
         rows = demand.size + np.arange(demand.size)
         self.engine.bound_rows(rows, -needed.ravel() / unit, rows < 0)
         # Z, in units that make an hour cost about 1; then the hours themselves.
-        others = max(1 - problem.alpha, 1e-4) / demand.size
+        others = max(1 - problem.goal.alpha, 1e-4) / demand.size
         each = np.divide(scale, demand, where=demand > 0, out=np.ones_like(demand)) + 1e-4
-        costs = np.append(problem.alpha / others, each)  # the first columns are worst and short
+        costs = np.append(
+            problem.goal.alpha / others, each
+        )  # the first columns are worst and short
         values = self.engine.minimise_first(
             np.append(0, np.ones(demand.size)) if least_hours else costs
         )

@@ -1,6 +1,7 @@
 """One operator at one γ: solve, break ties, audit and measure."""
 
 import logging
+import time
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,12 +13,12 @@ from annualhours.model.fairness import unfairness
 from annualhours.model.formulation import GROUPS, Model
 from annualhours.model.freezing import thawed
 from annualhours.model.money import spending
-from annualhours.model.operators import CRISP, FUZZY
-from annualhours.model.tie_breaks import tie_breaks
+from annualhours.model.operators import CRISP, FUZZY, has_gamma
+from annualhours.model.tie_breaks import satisfaction_steps, tie_breaks
 from annualhours.phrases import abridged
 from annualhours.planning import obstacles
 from annualhours.planning.session import as_modelled, opened, run
-from annualhours.problem import Floats, Problem, SolverOptions, Tolerances
+from annualhours.problem import Floats, Problem, SolverOptions, Tolerances, per_problem
 from annualhours.solvers.engine import Infeasible, NoAnswer, OutOfTime
 from annualhours.solvers.optimiser import Optimiser, Settings
 
@@ -32,6 +33,7 @@ class Outcome:
     hours: Floats | None = None  # per person, by worker, task and week ahead
     figures: dict[str, float] = field(default_factory=dict)
     temporary: Floats | None = None  # hours, by task and week ahead
+    seconds_shared: float = 0  # of steps that another cell had taken already
 
 
 def solve_cell(
@@ -68,6 +70,7 @@ def solve_cell(
         except OutOfTime:
             why = f"Stopped at the time limit of {options.time_limit:g} s. Raise solver.time_limit."
             return Outcome(TIME_LIMIT, solver, why)
+        shared = figures.pop("seconds_shared", 0)
         hours, planned = unfold(hours), replace(problem, temporary=temporary)
         figures |= measure(planned, hours, tolerances, figures)
         verify(planned, hours, tolerances, figures)
@@ -77,7 +80,13 @@ def solve_cell(
             for name, value in figures.items()
         }
         return Outcome(
-            OPTIMAL, solver, "\n".join(history) or None, hours.round(9) + 0.0, rounded, temporary
+            OPTIMAL,
+            solver,
+            "\n".join(history) or None,
+            hours.round(9) + 0.0,
+            rounded,
+            temporary,
+            shared,
         )
 
     return run(options, work)
@@ -92,16 +101,17 @@ def optimise(
     only_figures: bool,
 ) -> tuple[Floats, Floats | None, dict[str, float]]:
     """The hours of staff and of temporary staff, and the figures that the solver claims for them."""
+    figures: dict[str, float] = {}
     with opened(problem, tolerances, settings) as (model, optimiser):
         scale = model.cost_scale
         if operator == CRISP:
             best = optimiser.minimise(model.shortage.z * scale) / scale
-        elif problem.costs:
+        elif problem.goal.costs:
             money = spending(model)
             scale = 1e3 / max(
-                *problem.costs.short,
-                problem.costs.overtime[-1][1],
-                problem.costs.temporary_rate,
+                *problem.goal.costs.short,
+                problem.goal.costs.overtime[-1][1],
+                problem.goal.costs.temporary_rate,
                 1e-9,
             )
             best = optimiser.minimise((money - money.constant) * scale) / scale + float(
@@ -111,20 +121,49 @@ def optimise(
         else:
             goals = FUZZY[operator].objectives(model, gamma or 0)
             best = -optimiser.minimise(*(goal * -scale for goal in goals)) / scale
-        for goal in tie_breaks(model, fuzzy=operator in FUZZY):
+        for goal in satisfaction_steps(model) if operator in FUZZY else ():
             optimiser.minimise(goal)
-        values = optimiser.values
-        if not only_figures or moves_figures(model, values):
-            values = fairest(model, optimiser)
-    figures = {"objective": best + 0.0}
+        if has_gamma(operator) and optimiser.is_small:
+            # Most values of γ end on the same face. From a cold start the rest depends on that alone.
+            known, face = (
+                settled_faces(problem, tolerances, settings.engine, only_figures),
+                optimiser.start_afresh(),
+            )
+            if face in known:
+                values, figures["seconds_shared"] = known[face]
+            else:
+                start, values = (
+                    time.perf_counter(),
+                    break_ties(model, optimiser, True, only_figures),
+                )
+                known[face] = values, time.perf_counter() - start
+        else:
+            values = break_ties(model, optimiser, operator in FUZZY, only_figures)
+    figures["objective"] = best + 0.0
     if operator in FUZZY:
         satisfaction = model.satisfaction.value(values)
         figures["fp"] = best + 0.0 if FUZZY[operator].fp_is_objective else float(satisfaction.min())
         figures |= {f"mu_{name}": float(mu) for name, mu in zip(GROUPS, satisfaction, strict=True)}
     temporary = (
-        (model.temporary.value(values) * problem.counts.mean()).round(9) if problem.costs else None
+        (model.temporary.value(values) * problem.counts.mean()).round(9)
+        if problem.goal.costs
+        else None
     )
     return model.task_hours.value(values), temporary, figures
+
+
+@per_problem
+def settled_faces(problem: Problem, *_: object) -> dict[bytes, tuple[Floats, float]]:
+    """By face: the plans found so far for this problem and these other arguments, and their seconds."""
+    return {}
+
+
+def break_ties(model: Model, optimiser: Optimiser, fuzzy: bool, only_figures: bool) -> Floats:
+    for goal in tie_breaks(model, fuzzy):
+        optimiser.minimise(goal)
+    if only_figures and not moves_figures(model, optimiser.values):
+        return optimiser.values
+    return fairest(model, optimiser)
 
 
 def moves_figures(model: Model, values: Floats) -> bool:
@@ -136,7 +175,7 @@ def moves_figures(model: Model, values: Floats) -> bool:
     return (
         mu["year_min"] < 1 - 1e-9
         or mu["demand"] < 1 - 1e-9 < mu["objective"]
-        or bool(model.problem.worked.size)
+        or bool(model.problem.history.worked.size)
     )
 
 
@@ -159,13 +198,13 @@ def measure(
     counted = short
     if tolerances:
         counted = short - (1 - claimed["mu_demand"]) * tolerances.demand_hours(problem.forecast)
-    return measures.shortage_figures(problem, counted, problem.equal_shortage)._asdict() | {
+    return measures.shortage_figures(problem, counted, problem.goal.equal_shortage)._asdict() | {
         "true_mrcs": true.mrcs,
         "true_srcs": true.srcs,
         "hours_short": float(short.sum()),
         "hours_planned": float(problem.counts @ hours.sum(axis=(1, 2))),
         "temporary_hours": 0.0 if problem.temporary is None else float(problem.temporary.sum()),
-        "overtime_hours": measures.hours_above(problem, hours, problem.year_min),
+        "overtime_hours": measures.hours_above(problem, hours, problem.limits.year_min),
     }
 
 
@@ -180,10 +219,10 @@ def verify(
         z_claimed = tolerances.aspiration + (1 - figures["mu_objective"]) * tolerances.objective
     breaches = audit(problem, hours.sum(axis=1), above, below) + audit_tasks(problem, hours)
     faults = [str(breach) for breach in breaches + audit_temporary(problem)]
-    if problem.costs:
+    if problem.goal.costs:
         spent, rates = (
             measures.cost(problem, hours),
-            max(problem.costs.short) + problem.costs.overtime[-1][1],
+            max(problem.goal.costs.short) + problem.goal.costs.overtime[-1][1],
         )
         if not abs(spent - figures["objective"]) <= 1e-7 * spent + 1e-3 * rates:
             faults.append(f"The cost is {spent:.2f}, not the {figures['objective']:.2f} claimed.")

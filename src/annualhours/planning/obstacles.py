@@ -19,7 +19,7 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
     Shortage absorbs any demand, so a plan exists exactly when this finds no one.
     """
     found: list[tuple[int, str]] = []
-    for limit in problem.rolling_limits:
+    for limit in problem.limits.rolling:
         spare = limits.rolling_spare(problem, limit)
         spare[:, : limit.weeks - 1] = 0  # runs with history in them are never an obstacle
         caps = limits.rolling_cap(problem, limit)[:, problem.ahead]
@@ -28,7 +28,7 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
             last = problem.weeks[t]
             text = (
                 f"cannot keep the rolling limit of {h(limit.average)} over {limit.weeks} weeks. "
-                f"With week_min {_full_week(problem, problem.week_min, i)}, weeks "
+                f"With week_min {_full_week(problem, problem.limits.week_min, i)}, weeks "
                 f"{last - limit.weeks + 1} to {last} hold at least {h(caps[i, t] - spare[i, t])}, "
                 f"and the limit allows {h(caps[i, t])}. Lower week_min."
             )
@@ -38,24 +38,25 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
     annual = limits.annual_limits(problem, tolerances)
     for i in np.flatnonzero(annual.over & ~annual.excused).tolist():
         text = (
-            f"cannot stay within year_max {h(problem.year_max[i])}{_even(tolerances.year_max)}. "
-            f"With {_absence(problem, i)} and week_min {_full_week(problem, problem.week_min, i)}{_balance(problem)}, "
+            f"cannot stay within year_max {h(problem.limits.year_max[i])}{_even(tolerances.year_max)}. "
+            f"With {_absence(problem, i)} "
+            f"and week_min {_full_week(problem, problem.limits.week_min, i)}{_balance(problem)}, "
             f"the year holds at least {h(annual.fewest[i])}. Raise year_max or lower week_min."
         )
         found.append((i, text))
     for i in np.flatnonzero(annual.under & ~annual.excused).tolist():
         bounds, advice = (
-            f"week_max {_full_week(problem, problem.week_max, i)}",
+            f"week_max {_full_week(problem, problem.limits.week_max, i)}",
             " or raise week_max",
         )
         if (
-            annual.most[i] < problem.week_max[i, problem.lead :].sum() - limits.SLACK
-            and problem.rolling_limits
+            annual.most[i] < problem.limits.week_max[i, problem.this_year].sum() - limits.SLACK
+            and problem.limits.rolling
         ):
-            rolling = (f"{h(average)} over {k} weeks" for k, average in problem.rolling_limits)
+            rolling = (f"{h(average)} over {k} weeks" for k, average in problem.limits.rolling)
             bounds, advice = f"{bounds}, under the rolling limit of {' and '.join(rolling)}", ""
         text = (
-            f"cannot reach year_min {h(problem.year_min[i])}{_even(tolerances.year_min)}. "
+            f"cannot reach year_min {h(problem.limits.year_min[i])}{_even(tolerances.year_min)}. "
             f"With {_absence(problem, i)} and {bounds}{_balance(problem)}, at most {h(annual.most[i])} fit. "
             f"Lower year_min{advice}."
         )
@@ -65,7 +66,11 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
 
 def impossible_balances(problem: Problem) -> list[tuple[int, str]]:
     """Once the year has history, a balance out of reach is no obstacle: the plan comes as near as it can."""
-    if problem.balance_min is None or problem.balance_max is None or problem.weeks[0] > 1:
+    if (
+        problem.limits.balance_min is None
+        or problem.limits.balance_max is None
+        or problem.first_week > 1
+    ):
         return []
     asked, found = np.nan_to_num(limits.balance_bounds(problem), posinf=1e12, neginf=-1e12), []
     (low, high), (lowest, highest) = (
@@ -75,14 +80,14 @@ def impossible_balances(problem: Problem) -> list[tuple[int, str]]:
     for name, bound, miss, side, advice in (
         (
             "balance_min",
-            problem.balance_min,
+            problem.limits.balance_min,
             lowest - low,
             "most",
             "Lower balance_min or raise week_max",
         ),
         (
             "balance_max",
-            problem.balance_max,
+            problem.limits.balance_max,
             highest - high,
             "least",
             "Raise balance_max or lower week_min",
@@ -100,7 +105,7 @@ def impossible_balances(problem: Problem) -> list[tuple[int, str]]:
 
 
 def _balance(problem: Problem) -> str:
-    return "" if problem.balance_min is None else ", within the limits on the balance"
+    return "" if problem.limits.balance_min is None else ", within the limits on the balance"
 
 
 def unreachable_aspiration(problem: Problem, tolerances: Tolerances, settings: Settings) -> str:
@@ -124,7 +129,7 @@ def _full_week(problem: Problem, bound: np.ndarray, i: int) -> str:
 
 
 def _absence(problem: Problem, i: int) -> str:
-    weeks = round(float((1 - problem.availability[i, problem.lead :]).sum()), 2)
+    weeks = round(float((1 - problem.availability[i, problem.this_year]).sum()), 2)
     return f"{counted(weeks, 'week')} of absence" if weeks else "no absence"
 
 

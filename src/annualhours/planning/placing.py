@@ -51,7 +51,7 @@ def place_leave(problem: Problem, options: SolverOptions) -> Placement:
     none = np.zeros(problem.availability[:, problem.ahead].shape)
 
     def work(settings: Settings) -> Placement:
-        attempts = [kept_leave(own, len(own.weeks)), kept_leave(own, own.frozen_weeks)]
+        attempts = [kept_leave(own, len(own.weeks)), kept_leave(own, own.previous.frozen_weeks)]
         for kept in attempts[: 1 + (not np.array_equal(attempts[0], attempts[1]))]:
             with suppress(Infeasible):
                 found = place_rest(rules.with_leave(own, kept, done=False), settings)
@@ -75,14 +75,13 @@ def in_fixed_order(problem: Problem) -> tuple[Problem, Ints]:
     """
     skills = np.sort(problem.efficiency, axis=0).T
     tasks = np.lexsort([problem.tasks, *skills.T, *problem.demand.T])
-    earlier = problem.previous_by_task
+    earlier = problem.previous.by_task
     problem = replace(
         problem,
         tasks=tuple(problem.tasks[j] for j in tasks),
         demand=problem.demand[tasks],
         efficiency=problem.efficiency[:, tasks],
-        previous_by_task=None if earlier is None else earlier[:, tasks],
-    )
+    ).with_previous(by_task=None if earlier is None else earlier[:, tasks])
     kinds = list(zip(traits(problem), problem.counts, problem.workers, strict=True))
     order = np.array(sorted(range(len(kinds)), key=kinds.__getitem__))
     return problem.take(order, problem.counts[order]), order
@@ -91,18 +90,18 @@ def in_fixed_order(problem: Problem) -> tuple[Problem, Ints]:
 def kept_leave(problem: Problem, weeks: int) -> Floats:
     """What the previous plan proposed for the next `weeks`, as far as the rules still allow it."""
     kept = np.zeros((len(problem.workers), len(problem.weeks)))
-    if problem.previous_leave is None:
+    if problem.previous.leave is None:
         return kept
     (whole, part), room = rules.to_place(problem), rules.room(problem)
     offered = (
-        problem.previous_leave * rules.open_weeks(problem) * (np.arange(kept.shape[1]) < weeks)
+        problem.previous.leave * rules.open_weeks(problem) * (np.arange(kept.shape[1]) < weeks)
     )
     in_block = rules.usable_starts(problem) & (
         (offered < 1) * rules.open_weeks(problem) @ rules.block_weeks(problem).T == 0
     )
     for i, count in enumerate(problem.counts):
         soon, block = (
-            np.arange(kept.shape[1]) < problem.frozen_weeks,
+            np.arange(kept.shape[1]) < problem.previous.frozen_weeks,
             in_block[i] @ rules.block_weeks(problem),
         )
         best = [
@@ -117,20 +116,22 @@ def kept_leave(problem: Problem, weeks: int) -> Floats:
     needs = rules.usable_starts(problem).any(axis=1)
     kept[
         needs & ~rules.usable_starts(rules.with_leave(problem, kept, done=False)).any(axis=1),
-        problem.frozen_weeks :,
+        problem.previous.frozen_weeks :,
     ] = 0
     return kept
 
 
 def place_rest(problem: Problem, settings: Settings) -> Placement:
-    problem = replace(problem, previous_leave=None)
+    problem = problem.with_previous(leave=None)
     held = frozen(rules.with_even_leave(problem))
-    near = slice(0, problem.worked.shape[1] + problem.frozen_weeks)
+    near = slice(0, problem.history.worked.shape[1] + problem.previous.frozen_weeks)
     bounds: dict[str, Any] = {
-        name: np.hstack([getattr(held, name)[:, near], getattr(problem, name)[:, near.stop :]])
+        name: np.hstack(
+            [getattr(held.limits, name)[:, near], getattr(problem.limits, name)[:, near.stop :]]
+        )
         for name in ("week_min", "week_max")
     }
-    problem = replace(problem, **bounds)
+    problem = problem.with_limits(**bounds)
     found = dive(problem, settings)
     if found.gap > PROVED and rules.open_weeks(problem).sum() <= EXACT_UP_TO:
         model, scale = rules.build_with_leave(problem, integral=True), cost_scale(problem)
@@ -247,7 +248,7 @@ def nearest_lawful(problem: Problem, relaxed: Floats, settings: Settings) -> Flo
 
 def crowded(problem: Problem) -> str | None:
     """Why most_away leaves no placement, where counting the weeks shows it."""
-    if not (problem.leave and problem.leave.most_away):
+    if not (problem.leave.rules and problem.leave.rules.most_away):
         return None
     whole, part = rules.to_place(problem)
     wanted = whole + (part > 0)
@@ -259,13 +260,13 @@ def crowded(problem: Problem) -> str | None:
 
 def why_not(problem: Problem) -> str:
     """Only most_away can leave no placement: each person's own leave is known to fit."""
-    assert problem.leave
+    assert problem.leave.rules
     (whole, part), free, room = (
         rules.to_place(problem),
         rules.open_weeks(problem),
         rules.room(problem),
     )
-    wanted, most = whole + (part > 0), problem.leave.most_away or 0
+    wanted, most = whole + (part > 0), problem.leave.rules.most_away or 0
     places = np.minimum(room, (problem.counts * (wanted > 0)) @ free)
     text = f"Leave cannot be placed with at most {counted(most, 'worker')} away at once (leave.most_away): "
     if (largest := problem.counts[wanted > 0].max()) > most:
@@ -274,8 +275,8 @@ def why_not(problem: Problem) -> str:
         f"{counted(int(problem.counts @ wanted), 'week')} are left to take, "
         f"and booked leave has left room for {places.sum():,.0f}."
     )
-    if problem.leave.block and (usable := rules.usable_starts(problem)).any():
-        length, first, last = problem.leave.block
+    if problem.leave.rules.block and (usable := rules.usable_starts(problem)).any():
+        length, first, last = problem.leave.rules.block
         needed = np.where(usable, (free * 1.0) @ rules.block_weeks(problem).T, np.inf).min(axis=1)
         window = (problem.weeks >= first) & (problem.weeks <= last)
         text += (
@@ -283,4 +284,4 @@ def why_not(problem: Problem) -> str:
             f"{problem.counts @ np.where(usable.any(axis=1), needed, 0):,.0f} of the "
             f"{places[window].sum():,.0f} in weeks {first} to {min(last, problem.weeks[-1])}, unbroken."
         )
-    return f"{text} Raise most_away{', or widen the block' * bool(problem.leave.block)}."
+    return f"{text} Raise most_away{', or widen the block' * bool(problem.leave.rules.block)}."

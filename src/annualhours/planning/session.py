@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -16,6 +18,7 @@ from annualhours.solvers.optimiser import Optimiser, Settings
 
 T = TypeVar("T")
 LARGE = 30, 9000  # different workers, and columns
+FEW = 5  # different workers
 
 
 def as_modelled(problem: Problem, pool: bool) -> tuple[Problem, Callable[[Floats], Floats]]:
@@ -42,11 +45,22 @@ def by_blocks(problem: Problem, settings: Settings) -> bool:
     )
 
 
+@lru_cache(maxsize=256)
+def built(problem: Problem, tolerances: Tolerances | None) -> Model:
+    """For all the cells of a small scenario, whose solves take no longer than building it."""
+    return build(problem, tolerances)
+
+
 @contextmanager
 def opened(
     problem: Problem, tolerances: Tolerances | None, settings: Settings
 ) -> Iterator[tuple[Model, Optimiser]]:
     large = by_blocks(problem, settings)
-    model = build(problem, tolerances, large)
-    with Optimiser(model.lp, settings, large) as optimiser:
+    if large or len(problem.workers) > FEW:
+        model = build(problem, tolerances, large)
+    else:
+        model = replace(shared := built(problem, tolerances), lp=shared.lp.copy())
+    # Sums over people are over the mean count. The smallest row's prices must still clear the tolerances.
+    lift = min(float(problem.counts.mean() / problem.counts.min()), 1e4)
+    with Optimiser(model.lp, settings, large, lift) as optimiser:
         yield model, optimiser

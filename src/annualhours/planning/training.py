@@ -1,7 +1,6 @@
 """Who should learn what: a shortlist from dual prices, since each pair costs a solve to measure."""
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +17,7 @@ def cover_prices(problem: Problem, options: SolverOptions) -> tuple[Floats, Floa
 
     With α = 0, or the few worst weeks would set all prices. Always on HiGHS, as duals are not unique.
     """
-    modelled, unfold = as_modelled(replace(problem, alpha=0, equal_shortage=False), pool=True)
+    modelled, unfold = as_modelled(problem.with_goal(alpha=0, equal_shortage=False), pool=True)
 
     def work(settings: Settings) -> tuple[Floats, Floats]:
         with opened(modelled, None, settings) as (model, optimiser):
@@ -41,11 +40,11 @@ def shortlist(problem: Problem, options: SolverOptions) -> list[tuple[int, int]]
     prices = prices + 1e-6 * prices.mean()
     now = (problem.efficiency[:, :, None] * prices).max(axis=1, keepdims=True)
     trained = np.minimum(problem.efficiency.max(axis=1), 1)[:, None, None] * prices
-    hours = (weekly + problem.week_max[:, problem.ahead])[:, None] / 2
+    hours = (weekly + problem.limits.week_max[:, problem.ahead])[:, None] / 2
     gain = ((np.maximum(trained - now, 0) + 1e-9) * hours).sum(axis=2)
 
-    own = problem.efficiency, problem.availability, problem.week_max, problem.worked
-    traits = np.hstack([*own, problem.year_max[:, None]])
+    own = problem.efficiency, problem.availability, problem.limits.week_max, problem.history.worked
+    traits = np.hstack([*own, problem.limits.year_max[:, None]])
     seen, turns, ranked = set[tuple[bytes, int]](), Counter[object](), []
     untrained = np.argwhere(problem.efficiency == 0).tolist()
     for i, j in sorted(untrained, key=lambda pair: -gain[*pair]):

@@ -1,7 +1,7 @@
 """Plans and what is known of them, as tables."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,13 +21,13 @@ def details(problem: Problem, outcome: Outcome) -> dict[str, Any]:
     row = {"status": outcome.status, "solver": outcome.solver, "message": outcome.message}
     if (hours := outcome.hours) is None:
         return row
-    below = np.maximum(problem.year_min - measures.annual_hours(problem, hours), 0)
+    below = np.maximum(problem.limits.year_min - measures.annual_hours(problem, hours), 0)
     return (
         row
         | outcome.figures
         | {
             "hours_above_year_max": round(
-                measures.hours_above(problem, hours, problem.year_max), 4
+                measures.hours_above(problem, hours, problem.limits.year_max), 4
             ),
             "hours_below_year_min": round(float(problem.counts @ below), 4),
         }
@@ -78,12 +78,12 @@ def coverage(problem: Problem, hours: Floats | None) -> pa.Table:
 
 def changes(problem: Problem, hours: Floats | None, cell: Mapping[str, Any]) -> pa.Table:
     """Each worker and week whose hours differ from the previous plan's."""
-    if hours is None or problem.previous is None:
+    if hours is None or problem.previous.hours is None:
         return schemas.CHANGES.empty_table()
     weekly = hours.sum(axis=1)
-    i, t = np.nonzero(np.abs(weekly - problem.previous) > NOTICEABLE)
+    i, t = np.nonzero(np.abs(weekly - problem.previous.hours) > NOTICEABLE)
     keys = [pa.repeat(pa.scalar(cell.get(key.name), key.type), len(i)) for key in schemas.CELL]
-    before, after = problem.previous[i, t], weekly[i, t]
+    before, after = problem.previous.hours[i, t], weekly[i, t]
     amounts = (array.round(6) for array in (before, after, after - before))
     where = labels(problem.workers, i), problem.counts[i], problem.weeks[t]
     return pa.table([*keys, *where, *amounts], schema=schemas.CHANGES)
@@ -106,14 +106,14 @@ def shares_of(problem: Problem, table: pa.Table) -> Floats:
         {name: i for i, name in enumerate(problem.workers)},
     )
     for row in table.to_pylist():
-        shares[place[row["worker"]], row["week"] - problem.weeks[0]] = row["share"]
+        shares[place[row["worker"]], row["week"] - problem.first_week] = row["share"]
     return shares
 
 
 def beside_plan(problem: Problem) -> dict[str, str]:
     """What a plan's metadata holds, so that the file alone can be audited or replanned from."""
     listed = {
-        "leave": (problem.proposed, problem.workers),
+        "leave": (problem.leave.proposed, problem.workers),
         "temporary": (problem.temporary, problem.tasks),
     }
     return {
@@ -128,3 +128,8 @@ def beside_plan(problem: Problem) -> dict[str, str]:
 def history(problem: Problem, scenario: Mapping[str, Any]) -> pa.Table:
     rows = [{**scenario, **breach._asdict()} for breach in audit_history(problem) + thawed(problem)]
     return pa.Table.from_pylist(rows, schemas.HISTORY)
+
+
+def joined(tables: Iterable[tuple[Mapping[str, Any], pa.Table]]) -> pa.Table:
+    """The tables of several scenarios as one, each given with its swept values."""
+    return pa.concat_tables(swept(table, values) for values, table in tables)

@@ -4,8 +4,11 @@ import pyarrow as pa
 
 from annualhours.model.formulation import GROUPS
 
+LEAVE_TABLE, PLACEMENT_TABLE = "leave", "placement"  # the weeks placed, and how good they are
 FORMAT_VERSION = 1
 VERSION_KEY = b"annualhours.format_version"
+CELL_METADATA, LEAVE_METADATA = b"annualhours.cell", b"annualhours.leave"
+TEMPORARY_METADATA = b"annualhours.temporary"
 
 
 def columns(kind: pa.DataType, *names: str) -> list[pa.Field]:

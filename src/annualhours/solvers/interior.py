@@ -12,10 +12,10 @@ from annualhours.program import Array
 from annualhours.solvers.blocks import Blocks, part_of_rows
 from annualhours.solvers.engine import NoAnswer, OutOfTime, Solution
 from annualhours.solvers.face import Reduced
-from annualhours.solvers.waypoints import HALF_WAY, Waypoint, counterparts
+from annualhours.solvers.warm_starts import HALF_WAY, WarmStart, counterparts
 
 MOST_STEPS = 120
-FRESH = 100 * HALF_WAY  # the product for a bound that a waypoint lacks, which has further to go
+FRESH = 100 * HALF_WAY  # the product for a bound that a warm start lacks, which has further to go
 FEASIBLE, COMPLEMENTARY = 1e-8, 1e-10
 NEGLIGIBLE = 1e-2  # an error in a step, beside the mean product
 Solve = Callable[[Array, Array], tuple[Array, Array]]
@@ -56,7 +56,7 @@ class Interior:
         row_part = part_of_rows(program.matrix, program.part)
         self.blocks = Blocks(self.matrix, self.padded(program.part, 0), row_part)
         self.parts = np.append(program.part, row_part[slack]), row_part
-        self.passed: Waypoint | None = None  # in the last solve
+        self.passed: WarmStart | None = None  # in the last solve
 
     def padded(self, values: Array, slacks: float = 0) -> Array:
         return np.append(values, np.full(len(self.scale) - self.width, slacks))
@@ -99,12 +99,12 @@ class Interior:
         gaps = self.sign * (x[self.bounded] - self.limits)
         return Step(x, 0 * self.bound, gaps, 300 / gaps)
 
-    def waypoint(self, at: Step) -> Waypoint:
+    def warm_start(self, at: Step) -> WarmStart:
         duals = (self.by_column(at.z * (self.sign == side)) / self.scale for side in (1, -1))
         columns = np.column_stack([at.x * self.scale, *duals])
-        return Waypoint(columns, self.parts[0], at.y * self.row_scale, self.parts[1])
+        return WarmStart(columns, self.parts[0], at.y * self.row_scale, self.parts[1])
 
-    def start_near(self, known: Waypoint) -> Step:
+    def start_near(self, known: WarmStart) -> Step:
         """Parts that it lacks start as usual."""
         y, (own, other) = 0 * self.bound, counterparts(self.parts[1], known.row_part)
         y[own] = known.duals[other] / self.row_scale[own]
@@ -125,7 +125,7 @@ class Interior:
         return Step(x, y, gaps, np.where(z > 0, z, FRESH / gaps))
 
     def minimise(
-        self, costs: Array, squares: Array, deadline: float, near: Waypoint | None = None
+        self, costs: Array, squares: Array, deadline: float, near: WarmStart | None = None
     ) -> Solution:
         """Of costs·x + ½ squares·x²."""
         c, q = self.padded(costs) * self.scale, self.padded(squares) * self.scale**2
@@ -143,7 +143,7 @@ class Interior:
             slope = c + q * at.x - self.transposed @ at.y
             mean = at.gaps @ at.z / len(at.z)
             if mean < HALF_WAY and not self.passed:
-                self.passed = self.waypoint(at)
+                self.passed = self.warm_start(at)
             primal = np.abs(r / (1 + 1e-3 * np.abs(self.bound))).max(initial=0)
             dual = np.abs((slope - self.by_column(self.sign * at.z)) / (1 + np.abs(c))).max()
             errors = np.array([primal / FEASIBLE, dual / FEASIBLE, mean / COMPLEMENTARY])

@@ -5,6 +5,7 @@ keep each variable with a reduced cost at its bound and each row with a dual tig
 needs no tolerance on the objective, and leaves the basis feasible for the next solve.
 """
 
+import hashlib
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ from annualhours.solvers.engine import (
 )
 from annualhours.solvers.face import NOTHING, Face, Reduced
 from annualhours.solvers.quadratic import least_by_piqp
-from annualhours.solvers.waypoints import Waypoint
+from annualhours.solvers.warm_starts import WarmStart
 
 BARRIER_FROM = 3000  # columns; below this the simplex method is as fast
 PRICED = 1e-6  # ten times the solvers' dual tolerance
@@ -46,8 +47,11 @@ class Optimiser:
     With `by_blocks`, `interior` is tried before the engine. Its optima are not vertices.
     """
 
-    def __init__(self, lp: Program, settings: Settings, by_blocks: bool = False) -> None:
-        self.lp, self.settings, self.by_blocks = lp, settings, by_blocks
+    def __init__(
+        self, lp: Program, settings: Settings, by_blocks: bool = False, lift: float = 1
+    ) -> None:
+        """Every objective is multiplied by `lift` on its way to the solver."""
+        self.lp, self.settings, self.by_blocks, self.lift = lp, settings, by_blocks, lift
         self.engine = settings.engine(settings.threads)
         self.faces = [NOTHING]
         self.whole = self.loaded = NOTHING
@@ -56,8 +60,8 @@ class Optimiser:
         self.warm = False
         self.prepared: tuple[Array, Reduced, Any] | None = None
         self.duals = np.empty(0)  # of the last solve
-        self.near: Waypoint | None = None  # the next interior point solve starts there
-        self.passed: Waypoint | None = None  # by the last one
+        self.near: WarmStart | None = None  # the next interior point solve starts there
+        self.passed: WarmStart | None = None  # by the last one
 
     def __enter__(self) -> Self:
         return self
@@ -73,6 +77,20 @@ class Optimiser:
         """Forget the objectives so far, but not the basis."""
         self.faces = [NOTHING]
 
+    @property
+    def is_small(self) -> bool:
+        """Whether a solve without a basis costs little."""
+        return not self.by_blocks and len(self.lp.lower) < BARRIER_FROM
+
+    def start_afresh(self) -> bytes:
+        """Forget all but the faces. Returns their checksum, on which alone what follows then depends."""
+        self.engine.close()
+        self.engine = self.settings.engine(self.settings.threads)
+        self.loaded, self.warm = NOTHING, False
+        distinct = {b"".join(array.tobytes() for array in face[:4]): face for face in self.faces}
+        self.faces = list(distinct.values())
+        return hashlib.sha256(b"".join(distinct)).digest()
+
     def minimise(self, *alternatives: Linear) -> float:
         """Keep the points where the least of `alternatives` is lowest, and return that value."""
         self.note_growth()
@@ -86,7 +104,7 @@ class Optimiser:
         """The point of the first face with the least of a convex quadratic, or NoAnswer."""
         self.note_growth()
         face = self.faces[0].grown(self.whole)
-        costs, squares = self.lp.quadratic_costs(goal)
+        costs, squares = (own * self.lift for own in self.lp.quadratic_costs(goal))
         methods = [
             lambda: least_by_piqp(Reduced(self.matrix, face, self.lp.part), costs, squares),
             lambda: self.interior(face, costs, squares).values,
@@ -159,7 +177,7 @@ class Optimiser:
         self.loaded = face
 
     def best(self, face: Face, goal: Linear) -> tuple[float, Face]:
-        narrowed, costs = face is not NOTHING, self.lp.costs(goal)
+        narrowed, costs = face is not NOTHING, self.lp.costs(goal) * self.lift
         try:
             values, reduced_costs, self.duals = self.solve(face, costs, narrowed)
         except Infeasible:

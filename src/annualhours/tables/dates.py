@@ -8,9 +8,9 @@ from datetime import date, datetime
 from enum import IntEnum
 from typing import NamedTuple
 
-from annualhours.tables import months
 from annualhours.tables.grid import DURATION, NUMBER, as_text
 from annualhours.tables.numerals import Ambiguous
+from annualhours.words import months
 
 WEEK_WORD = r"(?:W|KW|CW|wk|week|S|sem|semaine|semana|woche|v|vko|uge|uke|vecka)\.? ?"
 WEEKDAY = re.compile(

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from annualhours.errors import Findings, InputError
-from annualhours.inputs.sources import Source
+from annualhours.keys.sources import Source
 from annualhours.tables.grid import Grid, as_cell, of_values, refuse_over
 from annualhours.tables.text import text_grid
 

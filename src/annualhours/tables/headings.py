@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from annualhours.errors import InputError
-from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import Contract
-from annualhours.inputs.sources import Source
+from annualhours.keys.settings import Contract
+from annualhours.keys.sources import Source
+from annualhours.keys.values import name_key
 from annualhours.tables import dates, numerals
 from annualhours.tables.grid import Grid, as_text
 

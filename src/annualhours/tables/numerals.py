@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from annualhours.inputs.keys import clock_hours
+from annualhours.keys.values import clock_hours
 from annualhours.tables.grid import DURATION, NUMBER, as_text
 
 Unit = Literal["hours", "signed hours", "days", "share", "count"]

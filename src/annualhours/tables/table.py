@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from annualhours.errors import Findings, InputError
-from annualhours.inputs.keys import name_key
-from annualhours.inputs.sources import Source
+from annualhours.keys.sources import Source
+from annualhours.keys.values import name_key
 from annualhours.phrases import counted, spans
 from annualhours.problem import Flags, Ints
 from annualhours.tables import numerals

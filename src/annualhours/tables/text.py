@@ -1,6 +1,5 @@
 """CSV and its kin, read by Arrow."""
 
-import codecs
 import csv
 import io
 import re
@@ -14,15 +13,11 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
+from annualhours.byte_order import unicode_form
 from annualhours.errors import Findings, InputError
-from annualhours.inputs.sources import Source
+from annualhours.keys.sources import Source
 from annualhours.tables.grid import MARKS, MOST_CELLS, Grid, matches, refuse_over
 
-BYTE_ORDER_MARKS = {
-    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
-    (codecs.BOM_UTF8,): "utf-8-sig",
-}
 QUOTED = r'"(?:[^"]|"")*"'
 
 
@@ -48,16 +43,6 @@ def text_grid(data: bytes, source: Source, findings: Findings) -> Grid:
         data = requoted(data, delimiter, label)
     widths = Counter(len(row) for row in first_rows(data, delimiter)[-50:] if row)
     return parsed(data, delimiter, widths.most_common(1)[0][0] if widths else 1, label)
-
-
-def unicode_form(data: bytes) -> str | None:
-    """UTF-16 shows by its zero bytes, even with no mark."""
-    for marks, encoding in BYTE_ORDER_MARKS.items():
-        if data.startswith(marks):
-            return encoding
-    if data[:200].count(0) > len(data[:200]) // 4:
-        return "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
-    return None
 
 
 def as_utf8(data: bytes, source: Source, findings: Findings) -> bytes:

@@ -11,13 +11,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from annualhours.inputs.year import Year
+from annualhours.keys.year import Year
 from annualhours.problem import Flags, Ints
-from annualhours.tables import dates, months, numerals
+from annualhours.tables import dates, numerals
 from annualhours.tables.amounts import amounts
 from annualhours.tables.dates import UNTIMED, Kind, Spelling, When
 from annualhours.tables.grid import DURATION, matches
 from annualhours.tables.table import SAMPLE, Table
+from annualhours.words import months
 
 
 class Times(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from annualhours.errors import InputError
-from annualhours.inputs.settings import Settings
-from annualhours.inputs.study_file import Place, validate
+from annualhours.keys.settings import Settings
+from annualhours.keys.study_file import Place, validate
 from annualhours.phrases import settings_at
 
 Swept = dict[str, float | str]  # text only for a share such as 5% where hours are meant otherwise

@@ -8,9 +8,9 @@ from typing import Any, get_args
 import yaml
 from pydantic import BaseModel, ValidationError
 
+from annualhours.byte_order import unicode_form
 from annualhours.errors import InputError
-from annualhours.inputs.settings import Settings
-from annualhours.tables.text import unicode_form
+from annualhours.keys.settings import Settings
 
 MOST_BYTES = 2_000_000
 MOST_VALUES = 100_000

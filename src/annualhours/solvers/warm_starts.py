@@ -1,4 +1,4 @@
-"""A point half-way along one interior point solve, from which a similar program can start.
+"""A warm start: a point half-way along one interior point solve, from which a similar program can start.
 
 The optimum itself would be a bad start: it lies on its bounds, and cannot move off them.
 """
@@ -13,7 +13,7 @@ from annualhours.program import Array
 HALF_WAY = 0.1  # the mean product of gap and dual, where an hour of cover is worth about 1
 
 
-class Waypoint(NamedTuple):
+class WarmStart(NamedTuple):
     """Unscaled, and each with its part."""
 
     columns: Array  # the value, and the duals of its lower and its upper bound
@@ -21,7 +21,7 @@ class Waypoint(NamedTuple):
     duals: Array
     row_part: Array
 
-    def renumbered(self, old: Sequence[str], new: Sequence[str]) -> "Waypoint":
+    def renumbered(self, old: Sequence[str], new: Sequence[str]) -> "WarmStart":
         """For a program whose parts have the names `new`."""
         place = {name: n for n, name in enumerate(new)}
         number = np.array([*(place.get(name, len(new)) for name in old), -1])

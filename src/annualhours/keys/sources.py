@@ -1,6 +1,6 @@
 """The keys of a study that name a file, and say how to read it."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -9,7 +9,7 @@ from pydantic import (
     model_validator,
 )
 
-from annualhours.inputs.keys import (
+from annualhours.keys.values import (
     Keys,
     Name,
     PositiveHours,
@@ -18,7 +18,7 @@ from annualhours.inputs.keys import (
     percent,
     refuse_repeats,
 )
-from annualhours.tables import months
+from annualhours.words import months
 
 MOST_WEEKS = 520
 MOST_PEOPLE = 10_000_000
@@ -107,6 +107,8 @@ class Absences(Source):
 
 
 class Staff(Source):
+    TABLES: ClassVar = ("absences", "week_bounds", "worked", "previous_plan")
+
     name: Name = Field(description="The staff's name in the results.")
     sizes: list[Annotated[int, Field(ge=1, le=MOST_PEOPLE)]] | None = Field(
         None,
@@ -136,5 +138,4 @@ class Staff(Source):
 
     @property
     def sources(self) -> list[Source]:
-        extras = self.absences, self.week_bounds, self.worked, self.previous_plan
-        return [self, *filter(None, extras)]
+        return [self, *filter(None, (getattr(self, name) for name in self.TABLES))]

@@ -7,8 +7,8 @@ import numpy as np
 from annualhours.errors import Findings
 from annualhours.inputs.absences import Spells
 from annualhours.inputs.roster import Roster, expanded
-from annualhours.inputs.settings import BOUNDS, Contract, Leave
-from annualhours.inputs.year import Year
+from annualhours.keys.settings import BOUNDS, Contract, Leave
+from annualhours.keys.year import Year
 from annualhours.phrases import counted
 from annualhours.problem import Flags, Floats
 

@@ -5,18 +5,18 @@ import re
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
     Field,
-    create_model,
     field_validator,
     model_validator,
 )
 
-from annualhours.analyses import ANALYSES
-from annualhours.inputs.keys import (
+from annualhours.keys.sources import MOST_WEEKS, Demand, Source, Staff
+from annualhours.keys.values import (
+    Chance,
     Hours,
     Keys,
     Name,
@@ -31,7 +31,6 @@ from annualhours.inputs.keys import (
     percent,
     refuse_repeats,
 )
-from annualhours.inputs.sources import MOST_WEEKS, Demand, Staff
 from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, OPERATORS, has_gamma
 
 MOST_CELLS = 20_000
@@ -239,6 +238,16 @@ class Money(Keys):
         return tiers
 
 
+class Stress(Keys):
+    years: int = Field(200, ge=2, le=10_000, description="Years to sample.")
+    seed: int = Field(1, ge=0, le=2**31, description="The same seed gives the same years.")
+    demand_error: Chance = Field(
+        0, description="Standard deviation of each task and week, such as `10%`."
+    )
+    level_error: Chance = Field(0, description="Standard deviation of the whole year's level.")
+    sickness: Chance = Field(0, description="Each person's chance to miss each week.")
+
+
 class Solver(Keys):
     name: Literal["auto", "gurobi", "highs"] = Field(
         "auto", description="`gurobi`, `highs`, or `auto`: Gurobi where a licence serves."
@@ -259,7 +268,7 @@ class Published(Keys):
     model_sizes: str = Field(description="The paper's Table 3.")
 
 
-class Core(Keys):
+class Settings(Keys):
     output: str | None = Field(
         None,
         min_length=1,
@@ -291,6 +300,17 @@ class Core(Keys):
     figures: bool = Field(True, description="Draw the journal figures. The report has its own.")
     export: Export = Export()
     published: Published | None = None
+    levers: bool = Field(
+        False, description="Solve again with each of a list of changes, and rank them."
+    )
+    stress: Stress | None = None
+    gamma_ranges: bool = Field(True, description="Find the exact ranges of γ.")
+    tradeoff: bool = Field(False, description="Trace hours short against overtime.")
+
+    @property
+    def sources(self) -> list[Source]:
+        """Every table that the study reads."""
+        return [*self.demand, *(source for staff in self.staff for source in staff.sources)]
 
     def output_folder(self, study_file: Path | None) -> Path:
         return Path(self.output or f"results/{study_file.stem if study_file else 'study'}")
@@ -331,13 +351,3 @@ class Core(Keys):
         if (cells := len(self.demand) * staffs * options * swept) > MOST_CELLS:
             raise ValueError(f"the grid has {cells:,} cells, and the limit is {MOST_CELLS:,}")
         return self
-
-
-if TYPE_CHECKING:
-
-    class Settings(Core):
-        def __getattr__(self, analysis: str) -> Any: ...
-
-else:
-    own_keys = {name: analysis.key for name, analysis in ANALYSES.items() if analysis.key}
-    Settings = create_model("Settings", __base__=Core, __module__=__name__, **own_keys)

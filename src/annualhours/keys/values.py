@@ -50,6 +50,7 @@ PositiveHours = Annotated[float, BeforeValidator(clock_hours), Field(gt=0, le=1e
 Share = Annotated[float, Field(ge=0, le=1)]
 SignedHours = Annotated[float, BeforeValidator(signed_hours), Field(ge=-1e6, le=1e6)]
 Portion = Annotated[str, Field(pattern=r"^(100|\d{1,2}(\.\d+)?) ?%$")]  # never a bare number
+Chance = Annotated[float, BeforeValidator(percent), Field(ge=0, le=1)]
 Rate = Annotated[float, Field(ge=0, le=1e12)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 

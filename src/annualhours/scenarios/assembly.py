@@ -1,20 +1,19 @@
 """A demand table and a staff, matched and joined into a problem."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
 from annualhours.errors import Findings, InputError
 from annualhours.inputs.demand import DemandTable
-from annualhours.inputs.entitlements import with_entitlements
 from annualhours.inputs.hours import HoursTable
-from annualhours.inputs.keys import name_key
-from annualhours.inputs.settings import Money, Settings
 from annualhours.inputs.staff import StaffTable
-from annualhours.inputs.workforce import Workforce
+from annualhours.keys.settings import Money, Settings
+from annualhours.keys.values import name_key
 from annualhours.phrases import spans
-from annualhours.problem import Costs, Problem, RollingLimit
+from annualhours.problem import Costs, Goal, History, Limits, Previous, Problem, RollingLimit
+from annualhours.scenarios.entitlements import with_entitlements
+from annualhours.scenarios.workforce import Workforce
 from annualhours.tables.headings import did_you_mean
 
 MOST_HOURS_VARIABLES = 20_000_000
@@ -49,23 +48,26 @@ def assemble(
         demand=demand.hours[[rows[name_key(task)] for task in tasks]]
         * (size / staff.counts.sum() if files.entry.scale_demand else 1),
         availability=workforce.availability,
-        week_min=workforce.week_bounds["week_min"],
-        week_max=workforce.week_bounds["week_max"],
-        year_min=terms.annual("year_min"),
-        year_max=terms.annual("year_max"),
-        worked=workforce.worked,
-        lead=workforce.lead,
-        rolling_limits=tuple(RollingLimit(r.weeks, r.average) for r in settings.rolling_limits),
-        alpha=settings.objective.alpha,
-        equal_shortage=settings.objective.equal_shortage,
-        even_spare=settings.spare_hours == "even",
-        opening=terms.opening if terms.opening.any() else None,
-        frozen_weeks=files.entry.frozen_weeks,
+        limits=Limits(
+            workforce.week_bounds["week_min"],
+            workforce.week_bounds["week_max"],
+            terms.annual("year_min"),
+            terms.annual("year_max"),
+            tuple(RollingLimit(r.weeks, r.average) for r in settings.rolling_limits),
+        ),
+        history=History(
+            workforce.worked, workforce.lead, terms.opening if terms.opening.any() else None
+        ),
+        goal=Goal(
+            settings.objective.alpha,
+            settings.objective.equal_shortage,
+            settings.spare_hours == "even",
+        ),
+        previous=Previous(frozen_weeks=files.entry.frozen_weeks),
     )
     low, high = terms.written["balance_min"], terms.written["balance_max"]
     if not np.isnan([low, high]).all():
-        problem = replace(
-            problem,
+        problem = problem.with_limits(
             balance_min=np.where(np.isnan(low), -np.inf, low),
             balance_max=np.where(np.isnan(high), np.inf, high),
         )
@@ -78,12 +80,12 @@ def assemble(
 
 
 def with_previous(problem: Problem, plan: HoursTable) -> Problem:
-    shape = len(problem.workers), range(problem.weeks[0], problem.weeks[-1] + 1)
+    shape = len(problem.workers), range(problem.first_week, problem.weeks[-1] + 1)
     weekly, by_task = plan.array(*shape), None
     if plan.tasks:
         given = np.stack([plan.array(*shape, task) for task in problem.tasks], axis=1)
         by_task = np.nan_to_num(given) + 0 * weekly[:, None, :]
-    return replace(problem, previous=weekly, previous_by_task=by_task)
+    return problem.with_previous(hours=weekly, by_task=by_task)
 
 
 def match_tasks(demand: DemandTable, staff: StaffTable, findings: Findings) -> None:

@@ -6,18 +6,18 @@ import numpy as np
 
 from annualhours.errors import Findings, InputError
 from annualhours.inputs.absences import Spells, read_absences
-from annualhours.inputs.employment import Days, Terms, hours_a_day, terms_of
 from annualhours.inputs.hours import HoursTable, history, history_span, read_hours
 from annualhours.inputs.plan_file import EarlierPlan, PlanFile
 from annualhours.inputs.reading import Reader
 from annualhours.inputs.roster import Roster
-from annualhours.inputs.settings import Contract, Leave
-from annualhours.inputs.sources import Staff
 from annualhours.inputs.staff import read_staff
 from annualhours.inputs.week_bounds import NAMES, WeekBounds, read_week_bounds
-from annualhours.inputs.year import Year
+from annualhours.keys.settings import Contract, Leave
+from annualhours.keys.sources import Staff
+from annualhours.keys.year import Year
 from annualhours.phrases import counted, spans
 from annualhours.problem import Floats
+from annualhours.scenarios.employment import Days, Terms, hours_a_day, terms_of
 from annualhours.tables.headings import quoted
 
 
@@ -34,11 +34,7 @@ class StaffFiles:
         findings: Findings,
     ) -> None:
         self.entry, self.year = entry, year
-        own = entry.model_copy(
-            update=dict.fromkeys(
-                ("absences", "week_bounds", "worked", "previous_plan", "frozen_weeks")
-            )
-        )
+        own = entry.model_copy(update=dict.fromkeys([*entry.TABLES, "frozen_weeks"]))
         key = reader.key(own, tasks, year, split)
         table = reader.meaning(
             key, findings, lambda found: read_staff(reader.table(entry, found), entry, tasks, year)
@@ -206,7 +202,8 @@ def check_leave(
     none = (
         (terms.booked == 0) & (terms.share * files.year.length >= 26) & (files.roster.counts() > 0)
     )
-    if none.any():
+    # A study with no dates and no absences, such as the paper's, is not about anyone's holidays.
+    if none.any() and (files.spells or files.year.dated):
         who = (
             "no one has"
             if none.all()

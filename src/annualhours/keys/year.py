@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from annualhours.inputs.settings import DAYS, Calendar
+from annualhours.keys.settings import DAYS, Calendar
 from annualhours.problem import Ints
 
 

@@ -1,16 +1,14 @@
 """What is left of each person's leave, and the rules that placing it must keep."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from annualhours.errors import Findings
-from annualhours.inputs.settings import Block, Leave
-from annualhours.inputs.workforce import Workforce
+from annualhours.keys.settings import Block, Leave
 from annualhours.model.leave import open_weeks, usable_starts
 from annualhours.model.limits import trailing
 from annualhours.phrases import counted
 from annualhours.problem import Flags, LeaveRules, Problem
+from annualhours.scenarios.workforce import Workforce
 from annualhours.tables.headings import quoted
 
 LEAST = 0.01  # of a week; less is not worth placing
@@ -26,20 +24,17 @@ def with_entitlements(
         most = max(int(float(most[:-1]) / 100 * problem.size + 1e-9), 1)
     away = (problem.counts @ (days.leave > 0)).reshape(-1, 7).max(axis=1)[problem.ahead]
     block = (leave.block.weeks, leave.block.first, leave.block.last) if leave.block else None
-    problem = replace(
-        problem,
-        leave=LeaveRules(block, most, tuple(away.tolist())),
-        leave_left=np.where(left >= LEAST, left, 0),
-        previous_leave=workforce.proposed,
+    problem = problem.with_previous(leave=workforce.proposed).with_leave(
+        rules=LeaveRules(block, most, tuple(away.tolist())), left=np.where(left >= LEAST, left, 0)
     )
-    assert problem.leave_left is not None
+    assert problem.leave.left is not None
     room = open_weeks(problem).sum(axis=1) * 1.0
-    for i in np.flatnonzero((problem.leave_left > room) & (problem.counts > 0))[:10]:
+    for i in np.flatnonzero((problem.leave.left > room) & (problem.counts > 0))[:10]:
         findings.warn(
             f"{roster.place(problem.workers[i])}: has {counted(left[i], 'week')} of leave left, but only "
             f"{counted(room[i], 'whole week')} in which to take it. The rest is not placed."
         )
-    problem = replace(problem, leave_left=np.minimum(problem.leave_left, room))
+    problem = problem.with_leave(left=np.minimum(problem.leave.left, room))
     if not leave.block:
         return problem
     needs = (
@@ -51,25 +46,25 @@ def with_entitlements(
     numbers = np.arange(1, problem.demand.shape[1] + 1)
     # A week may be part of a block if it lies within the employment, and is ahead or was wholly off.
     fits = (
-        (days.by_week(days.employed)[:, problem.lead :] == 1)
+        (days.by_week(days.employed)[:, problem.this_year] == 1)
         & (numbers >= first)
         & (numbers <= last)
     )
     employed = fits.sum(axis=1) >= length
-    fits &= (numbers >= problem.weeks[0]) | (problem.availability[:, problem.lead :] == 0)
+    fits &= (numbers >= problem.first_week) | (problem.availability[:, problem.this_year] == 0)
     starts = trailing(1.0 * fits[:, ::-1], length)[:, ::-1] == length
-    possible = usable_starts(replace(problem, block_starts=1.0 * starts)).any(axis=1)
+    possible = usable_starts(problem.with_leave(block_starts=1.0 * starts)).any(axis=1)
     if len(lacking := np.flatnonzero(needs & ~possible & employed)):
         i = lacking[0]
         findings.warn(
             f"{roster.place(problem.workers[i])}: cannot have a block of {counted(leave.block.weeks, 'week')} in weeks "
             f"{leave.block.first} to {min(leave.block.last, problem.weeks[-1])}: "
             f"{max(left[i], 0):g} of {terms.entitlement[i]:g} weeks are "
-            f"left to place, from week {problem.weeks[0] + problem.frozen_weeks}. Move some booked leave."
+            f"left to place, from week {problem.first_week + problem.previous.frozen_weeks}. Move some booked leave."
             + f" Likewise {quoted(problem.workers[n] for n in lacking[1:9])}."
             * (len(lacking) > 1)
         )
-    return replace(problem, block_starts=1.0 * (starts & (needs & possible)[:, None]))
+    return problem.with_leave(block_starts=1.0 * (starts & (needs & possible)[:, None]))
 
 
 def has_block(workforce: Workforce, block: Block) -> Flags:

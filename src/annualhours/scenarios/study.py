@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from annualhours.errors import Findings, InputError
-from annualhours.inputs.assembly import assemble, costs_of, match_tasks
 from annualhours.inputs.demand import DemandTable, read_demand
-from annualhours.inputs.keys import name_key
 from annualhours.inputs.reading import Reader
-from annualhours.inputs.settings import Settings
-from annualhours.inputs.sources import Demand, Staff
 from annualhours.inputs.staff import apportion
-from annualhours.inputs.study_file import read_settings
-from annualhours.inputs.sweep import Swept, combinations, place_of, value_at, varied
 from annualhours.inputs.timing import TIME_COLUMNS
-from annualhours.inputs.workforce import StaffFiles, Workforce, workforce_of
-from annualhours.inputs.year import Year
+from annualhours.keys.settings import Settings
+from annualhours.keys.sources import Demand, Staff
+from annualhours.keys.study_file import read_settings
+from annualhours.keys.sweep import Swept, combinations, place_of, value_at, varied
+from annualhours.keys.values import name_key
+from annualhours.keys.year import Year
 from annualhours.model.operators import LEAST_COST
 from annualhours.phrases import counted, plain
 from annualhours.problem import Costs, Problem, SolverOptions, Tolerances
+from annualhours.scenarios.assembly import assemble, costs_of, match_tasks
+from annualhours.scenarios.workforce import StaffFiles, Workforce, workforce_of
 from annualhours.tables.headings import column_key
 
 if TYPE_CHECKING:
@@ -52,9 +52,9 @@ class Scenario:
     def solver(self) -> SolverOptions:
         return SolverOptions(**self.settings.solver.model_dump())
 
-    def priced(self, problem: Problem, operator: str) -> Problem:
+    def as_seen_by(self, operator: str, problem: Problem) -> Problem:
         """Only least-cost sees the costs, so that a change of rates leaves the other plans alone."""
-        return replace(problem, costs=self.costs) if operator == LEAST_COST else problem
+        return problem.with_goal(costs=self.costs) if operator == LEAST_COST else problem
 
     @property
     def workforce(self) -> Workforce:
@@ -145,11 +145,7 @@ class Study:
     @property
     def files(self) -> dict[str, Path]:
         """Every input, by its name in the study."""
-        sources = [
-            *self.settings.demand,
-            *(s for staff in self.settings.staff for s in staff.sources),
-        ]
-        return {source.file: self.folder / source.file for source in sources}
+        return {source.file: self.folder / source.file for source in self.settings.sources}
 
     @property
     def staffings(self) -> list[Scenario]:

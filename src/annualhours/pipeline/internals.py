@@ -1,0 +1,248 @@
+"""Every reach into Snakemake beyond its documented interface.
+
+Snakemake has no public way to call a file stale, to act between reading the rules and running them, or
+to set what a profile does not carry into a module or a group's submission. An upgrade may move any of
+these, so each is looked for, and each hook checks that the others ran.
+"""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from operator import attrgetter
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+import snakemake
+from snakemake.exceptions import WorkflowError
+
+ON_WORKFLOW = (
+    *("_prepare_dag", "execute", "create_report", "parent_groupids", "register_resource"),
+    *("modifier.path_modifier.replace_prefix", "configfiles", "config_settings.config"),
+)
+ON_DAG = (
+    *("dag.init", "dag.update_needrun", "dag.update", "dag.file2jobs", "dag.toposorted"),
+    *("dag.dependencies", "dag.depending", "dag._finished", "dag._needrun", "dag._len"),
+    *("dag.forcerules", "dag.forcefiles", "dag.omitforce", "dag.reason", "dag.filegraph_dot"),
+    *("persistence.incomplete", "persistence.started"),
+)
+
+
+class Incompatible(WorkflowError):
+    def __init__(self, what: str) -> None:
+        super().__init__(
+            f"annualhours cannot tell which results are out of date with Snakemake {snakemake.__version__}: "
+            f"{what}. Install the version in envs/constraints.txt, or upgrade annualhours."
+        )
+
+
+class Mode(NamedTuple):
+    """What this Snakemake process was started for."""
+
+    writes: bool  # it is the one that the user started, and it runs jobs
+    local: bool
+    node: bool  # it runs a submission on a cluster
+    threads: bool  # jobs share its process
+    cores: int | None
+
+
+class Listener(Protocol):
+    def owns(self, job: Any) -> bool: ...
+    def finished_among(self, jobs: list[Any], forced: set[Any]) -> set[Any]: ...
+    def tables(self) -> Sequence[Path]: ...
+    def before_jobs(self, ours: list[Any], remade: list[Path]) -> None: ...
+    def before_run(self, mode: Mode, locks: Path) -> None: ...
+    def before_packing(self, ours: list[Any]) -> None: ...
+    def after_run(self, ours: list[Any]) -> None: ...
+
+
+class Snakemake:
+    """Calls `listener` at each stage, and lets it say which of its own jobs are finished."""
+
+    def __init__(self, workflow: Any, listener: Listener) -> None:
+        self.workflow, self.listener, self.ran = workflow, listener, set[str]()
+        self.require(ON_WORKFLOW)
+        self.hook(workflow, "_prepare_dag", after=self.on_new_dag)
+        self.hook(workflow, "execute", after=self.on_executed)
+        self.hook(workflow, "create_report")
+
+    def require(self, names: Sequence[str]) -> None:
+        for name in names:
+            try:
+                attrgetter(name)(self.workflow)
+            except AttributeError:
+                raise Incompatible(f"it has no Workflow.{name}") from None
+
+    def expect(self, *hooks: str) -> None:
+        for name in (name for name in hooks if name not in self.ran):
+            raise Incompatible(f"it never called {name}")
+
+    def hook(self, holder: Any, name: str, after: Callable[[], None] = lambda: None) -> None:
+        original = getattr(holder, name)
+
+        def hooked(*arguments: Any, **keywords: Any) -> Any:
+            self.ran.add(name)
+            result = original(*arguments, **keywords)
+            after()
+            return result
+
+        setattr(holder, name, hooked)
+
+    @property
+    def folder(self) -> Path:
+        """Of the Snakefile that is being read."""
+        return Path(self.workflow.current_basedir.get_path_or_uri(secret_free=True)).absolute()
+
+    @property
+    def config_files(self) -> list[Any]:
+        return list(self.workflow.configfiles)
+
+    @property
+    def overridden(self) -> set[str]:
+        """The keys given with --config."""
+        return set(self.workflow.config_settings.config)
+
+    def prefixed(self, folder: str) -> Path:
+        """Where a module's prefix puts it."""
+        return Path(self.workflow.modifier.path_modifier.replace_prefix(f"{folder}/x")).parent
+
+    @property
+    def mode(self) -> Mode | None:
+        """None if only a picture or a list of the jobs is wanted."""
+        workflow = self.workflow
+        if workflow.executor_plugin is None:
+            return None
+        return Mode(
+            workflow.is_main_process and not (workflow.dryrun or workflow.touch),
+            workflow.is_main_process and workflow.local_exec,
+            workflow.remote_exec,
+            workflow.execution_settings.use_threads,
+            workflow.resource_settings.cores,
+        )
+
+    @property
+    def ours(self) -> list[Any]:
+        return [job for job in self.workflow.dag.jobs if self.listener.owns(job)]
+
+    def on_new_dag(self) -> None:
+        self.require(ON_DAG)
+        workflow, dag, persistence = self.workflow, self.workflow.dag, self.workflow.persistence
+        build, decide, incomplete, draw = (
+            dag.init,
+            dag.update_needrun,
+            persistence.incomplete,
+            dag.filegraph_dot,
+        )
+
+        mark = persistence.started
+
+        async def init(*arguments: Any, **keywords: Any) -> None:
+            self.ran.add("DAG.init")
+            await build(*arguments, **keywords)
+            self.expect("DAG.update_needrun")
+            if ours := self.ours:
+                self.listener.before_jobs(ours, await self.remade(self.listener.tables()))
+                if "create_report" in self.ran and not self.mode:
+                    self.listener.before_packing(ours)
+
+        async def update_needrun(*arguments: Any, **keywords: Any) -> None:
+            self.ran.add("DAG.update_needrun")
+            with set_aside(dag, self.finished_jobs()):
+                await decide(*arguments, **keywords)
+
+        async def half_written(job: Any) -> Any:
+            return [] if self.listener.owns(job) else await incomplete(job)
+
+        def started(job: Any, *arguments: Any, **keywords: Any) -> None:
+            """Nothing reads the marks of our half-written files, and they cost as much as a solve."""
+            if not self.listener.owns(job):
+                mark(job, *arguments, **keywords)
+
+        def filegraph_dot() -> Any:
+            """With patterns, where it would say `<input function>`."""
+            for rule in dag.rules:
+                rule._input = [getattr(file, "pattern", file) for file in rule._input]
+            return draw()
+
+        dag.init, dag.update_needrun, dag.filegraph_dot = init, update_needrun, filegraph_dot
+        persistence.incomplete, persistence.started = half_written, started
+        if mode := self.mode:
+            self.expect("execute")
+            self.listener.before_run(mode, Path(workflow.persistence.path, "locks"))
+
+    def on_executed(self) -> None:
+        self.expect("_prepare_dag", "DAG.init", "DAG.update_needrun")
+        if (mode := self.mode) and mode.writes:
+            self.listener.after_run(self.ours)
+
+    def finished_jobs(self) -> set[Any]:
+        """Our other jobs are declared missing."""
+        dag = self.workflow.dag
+        waiting = (job for level in dag.toposorted() for job in level if not dag.finished(job))
+        jobs = list(filter(self.listener.owns, waiting))
+        forced = {
+            job
+            for job in jobs
+            if (job.rule in dag.forcerules and job not in dag.omitforce)
+            or not dag.forcefiles.isdisjoint(job.output)
+        }
+        finished = self.listener.finished_among(jobs, forced)
+        for job in set(jobs) - finished - forced:
+            dag.reason(job).missing_output.update(job.output)
+        return finished
+
+    async def remade(self, files: Sequence[Path]) -> list[Path]:
+        """Those that another rule of this workflow makes, and has yet to bring up to date."""
+        dag, makers = self.workflow.dag, {}
+        for file in files:
+            for name in dict.fromkeys([os.path.relpath(file), str(file), str(file.absolute())]):
+                if any(rule.is_producer(name) for rule in self.workflow.rules):
+                    job = await dag.update(await dag.file2jobs(name), file=name)
+                    if not self.listener.owns(job):
+                        makers[Path(name)] = job
+                        dag.targetjobs.add(job)
+        if makers:
+            await dag.update_needrun()
+        return [file for file, job in makers.items() if dag.needrun(job) or dag.finished(job)]
+
+    def join_group(self, name: str, parent: str) -> None:
+        """So that --group-components has one name to set."""
+        self.workflow.parent_groupids[name] = parent
+
+    def limit(self, resource: str, most: int, unless_given: bool = False) -> None:
+        if not (unless_given and resource in self.workflow.global_resources):
+            self.workflow.register_resource(resource, most)
+
+    @property
+    def on_cluster(self) -> bool:
+        return bool(self.workflow.remote_exec or self.workflow.non_local_exec)
+
+    def start_jobs_at_once(self) -> None:
+        """The default limit on jobs a second guards a cluster. Here it only costs a timer for each job."""
+        settings = self.workflow.scheduling_settings
+        if getattr(settings.max_jobs_per_timespan, "max_jobs", None) == 100:
+            settings.max_jobs_per_timespan = None
+
+    def share_process(self, group: str, jobs: int) -> None:
+        """Within a submission. Otherwise Snakemake starts itself twice for each job."""
+        self.workflow.execution_settings.use_threads = True
+        self.workflow.group_settings.group_components = {group: jobs}
+
+
+@contextmanager
+def set_aside(dag: Any, jobs: set[Any]) -> Iterator[None]:
+    """While Snakemake decides what to run, these jobs count as finished and need nothing."""
+    needs = {job: dict(dag.dependencies[job]) for job in jobs}
+    for job, earlier in needs.items():
+        dag.dependencies[job].clear()
+        for other in earlier:
+            del dag.depending[other][job]
+    dag._finished |= jobs
+    try:
+        yield
+    finally:
+        dag._finished -= jobs
+        dag._len = len(dag._finished | dag._needrun)
+        for job, earlier in needs.items():
+            for other, files in earlier.items():
+                if not dag.needrun(other):  # or a group could seem to wait for itself
+                    dag.dependencies[job][other] = dag.depending[other][job] = files

@@ -1,0 +1,53 @@
+"""The way back from the files of the jobs that call a solver."""
+
+from pathlib import Path
+from typing import Any
+
+from annualhours.model.operators import LEAST_COST
+from annualhours.pipeline.grid import Cell, Task
+from annualhours.planning.cell import OPTIMAL, Outcome, automatic_tolerance
+from annualhours.planning.placing import Placement
+from annualhours.problem import Problem, Tolerances
+from annualhours.results import records
+from annualhours.results.store import read_table
+
+Facts = dict[str, Any]
+CELL_FILES = ("plan.parquet", "coverage.parquet", "result.parquet")
+
+
+def placed(task: Task, output: Path) -> Problem | Outcome:
+    """The task's problem with its leave in place or, if that cannot be placed, the outcome that follows."""
+    problem = task.scenario.problem
+    for placing in task.placing:
+        leave, placement = map(read_table, placing.files(output))
+        about, shares = placement.to_pylist()[0], records.shares_of(problem, leave)
+        return Placement(about["status"], shares, message=about["message"]).applied(problem)
+    return problem
+
+
+def stored(cell: Cell, output: Path, with_plan: bool = True) -> Outcome:
+    problem, folder = cell.scenario.problem, output / cell.path
+    row, hours, temporary = read_table(folder / "result.parquet").to_pylist()[0], None, None
+    if with_plan and row["status"] == OPTIMAL:
+        hours = records.hours_of(problem, read_table(folder / "plan.parquet"))
+        if cell.operator == LEAST_COST:
+            temporary = (
+                read_table(folder / "coverage.parquet")["temporary"]
+                .to_numpy()
+                .reshape(problem.forecast.shape)
+            )
+    figures = {
+        name: value for name, value in row.items() if isinstance(value, float) and name != "gamma"
+    }
+    return Outcome(row["status"], row["solver"], row["message"], hours, figures, temporary)
+
+
+def tolerances_of(task: Task, output: Path) -> Tolerances | Outcome:
+    for crisp in task.crisp:
+        return automatic_tolerance(task.scenario.tolerances, stored(crisp, output, with_plan=False))
+    return task.scenario.tolerances
+
+
+def stopped(task: Task) -> Facts:
+    """Recorded so that another time limit tries the job again, and leaves finished ones alone."""
+    return {"stopped_at": task.scenario.solver.time_limit}

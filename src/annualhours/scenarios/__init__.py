@@ -1,0 +1,1 @@
+"""A study's keys and tables, assembled into problems to solve."""

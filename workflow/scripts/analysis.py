@@ -1,0 +1,35 @@
+"""Answer one question about one scenario. Each is a module in annualhours/analyses/."""
+
+from pathlib import Path
+from typing import Any
+
+from annualhours import fingerprints
+from annualhours.analyses import ANALYSES
+from annualhours.analyses.question import Question, Solved
+from annualhours.pipeline.grid import Part
+from annualhours.pipeline.stored import Facts, placed, stopped, stored, tolerances_of
+from annualhours.planning.cell import TIME_LIMIT, Outcome
+from annualhours.problem import Problem
+from annualhours.results.store import write_rows
+from annualhours.solvers.engine import OutOfTime
+
+CODE = fingerprints.ANALYSING_CODE
+
+
+def uses(part: Part) -> dict[str, Any]:
+    return part.uses
+
+
+def run(part: Part, output: Path, path: Path, cores: int) -> Facts:
+    scenario, analysis, rows = part.scenario, ANALYSES[part.name], []
+    problem = placed(part, output)
+    out_of_time = isinstance(problem, Outcome) and problem.status == TIME_LIMIT
+    if isinstance(problem, Problem):
+        cells = [Solved(cell.operator, cell.gamma, stored(cell, output)) for cell in part.cells]
+        try:
+            question = Question(scenario, problem, tolerances_of(part, output), cells, cores)
+            rows = list(analysis.answer(question))
+        except OutOfTime:
+            out_of_time = True
+    write_rows(path, [{**scenario.key, **row} for row in rows], analysis.schema)
+    return stopped(part) if out_of_time else {}

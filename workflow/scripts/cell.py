@@ -1,0 +1,46 @@
+"""Solve one scenario with one operator at one γ."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from annualhours import fingerprints
+from annualhours.pipeline.grid import Cell
+from annualhours.pipeline.stored import Facts, placed, stopped, tolerances_of
+from annualhours.planning.cell import TIME_LIMIT, Outcome, solve_cell
+from annualhours.problem import Tolerances
+from annualhours.results import records, schemas
+from annualhours.results.store import write_rows, write_table
+
+CODE = fingerprints.SOLVING_CODE
+
+
+def uses(cell: Cell) -> dict[str, Any]:
+    return cell.uses
+
+
+def run(cell: Cell, output: Path, plan: Path, coverage: Path, result: Path) -> Facts:
+    scenario, tolerances = cell.scenario, tolerances_of(cell, output) if cell.fuzzy else None
+    if isinstance(ready := placed(cell, output), Outcome):
+        problem, outcome = scenario.problem, ready
+    else:
+        problem = scenario.as_seen_by(cell.operator, ready)
+        outcome = solve_cell(problem, cell.operator, cell.gamma, tolerances, scenario.solver)
+
+    problem = replace(problem, temporary=outcome.temporary)
+    key = cell.plainest.key | {"operator": cell.operator, "gamma": cell.gamma}
+    metadata = {
+        **schemas.PLAN.metadata,
+        schemas.CELL_METADATA: json.dumps(key),
+        **records.beside_plan(problem),
+    }
+    write_table(plan, records.plan(problem, outcome.hours).replace_schema_metadata(metadata))
+    write_table(coverage, records.coverage(problem, outcome.hours))
+    row = key | records.details(problem, outcome) | {"path": cell.path}
+    if isinstance(tolerances, Tolerances):
+        row["objective_tolerance"] = tolerances.objective
+    write_rows(result, [row], schemas.DETAILS)
+    facts: Facts = {"status": outcome.status, "solver": outcome.solver, "message": outcome.message}
+    facts["seconds_shared"] = outcome.seconds_shared
+    return facts | (stopped(cell) if outcome.status == TIME_LIMIT else {})

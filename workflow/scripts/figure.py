@@ -1,0 +1,28 @@
+"""Draw one figure, as PNG and PDF."""
+
+import threading
+import warnings
+from pathlib import Path
+from typing import Any
+
+from annualhours import fingerprints
+from annualhours.pipeline.stored import Facts
+from annualhours.scenarios.study import Study
+
+CODE = fingerprints.REPORTING_CODE
+
+
+def uses(study: Study) -> dict[str, Any]:
+    return {}
+
+
+DRAWING = threading.Lock()  # matplotlib's settings are global
+
+
+def run(study: Study, output: Path, *files: Path) -> Facts:
+    """Returns its warnings, such as of a letter that the font lacks."""
+    from annualhours.reporting import drawing  # only this job waits for matplotlib
+
+    with DRAWING, warnings.catch_warnings(record=True) as caught:
+        drawing.write_figures(list(files))
+    return {"warnings": " ".join(dict.fromkeys(str(warning.message) for warning in caught))}

@@ -1,0 +1,33 @@
+"""Write the demand, the staff and the models' sizes, as they were read."""
+
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from annualhours import fingerprints
+from annualhours.pipeline import describing
+from annualhours.results import records, schemas
+from annualhours.results.store import write_table
+from annualhours.scenarios.study import Study
+
+CODE = fingerprints.GATHERING_CODE
+
+
+def uses(study: Study) -> dict[str, Any]:
+    return describing.inputs_used(study)
+
+
+def run(
+    study: Study, output: Path, scenarios: Path, demand: Path, workers: Path, sizes: Path
+) -> None:
+    for path, schema, among, rows in (
+        (scenarios, schemas.SCENARIOS, study.scenarios, describing.scenario_rows),
+        (demand, schemas.DEMAND, study.scenarios, describing.demand_rows),
+        (workers, schemas.WORKERS, study.staffings, describing.worker_rows),
+        (sizes, schemas.MODEL_SIZES, study.staffings, describing.size_rows),
+    ):
+        tables = (
+            (s.sweep, pa.Table.from_pylist([s.key | row for row in rows(s)], schema)) for s in among
+        )
+        write_table(path, records.joined(tables))

@@ -1,0 +1,26 @@
+"""Place one scenario's leave that is not booked yet."""
+
+from pathlib import Path
+from typing import Any
+
+from annualhours import fingerprints
+from annualhours.pipeline.grid import Task
+from annualhours.pipeline.stored import Facts, stopped
+from annualhours.planning.cell import TIME_LIMIT
+from annualhours.planning.placing import place_leave
+from annualhours.results import records, schemas
+from annualhours.results.store import write_rows, write_table
+
+CODE = fingerprints.SOLVING_CODE
+
+
+def uses(task: Task) -> dict[str, Any]:
+    return task.uses
+
+
+def run(task: Task, output: Path, leave: Path, about: Path) -> Facts:
+    scenario = task.scenario
+    found = place_leave(scenario.problem, scenario.solver)
+    write_table(leave, records.leave(scenario.problem, found.shares, scenario.key))
+    write_rows(about, [scenario.key | found._asdict()], schemas.PLACEMENT)
+    return stopped(task) if found.status == TIME_LIMIT else {}

@@ -1,0 +1,37 @@
+"""List what changed since the previous plan, and the limits that history has broken."""
+
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from annualhours import fingerprints
+from annualhours.pipeline import describing
+from annualhours.pipeline.grid import Cell, Grid
+from annualhours.pipeline.stored import placed, stored
+from annualhours.problem import Problem
+from annualhours.results import records
+from annualhours.results.store import write_table
+
+CODE = fingerprints.GATHERING_CODE
+
+
+def uses(grid: Grid) -> dict[str, Any]:
+    return describing.inputs_used(grid.study)
+
+
+def run(grid: Grid, output: Path, changes: Path, history: Path) -> None:
+    def moved(cell: Cell) -> pa.Table:
+        problem = cell.scenario.problem
+        hours = stored(cell, output, with_plan=problem.previous.hours is not None).hours
+        return records.changes(problem, hours, cell.key)
+
+    def broken(cell: Cell) -> pa.Table:
+        scenario, problem = cell.scenario, placed(cell, output)
+        return records.history(
+            problem if isinstance(problem, Problem) else scenario.problem, scenario.key
+        )
+
+    one_each = {cell.scenario: cell for cell in grid.cells}.values()
+    write_table(changes, records.joined((cell.scenario.sweep, moved(cell)) for cell in grid.cells))
+    write_table(history, records.joined((cell.scenario.sweep, broken(cell)) for cell in one_each))

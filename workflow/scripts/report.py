@@ -1,0 +1,19 @@
+"""Write the one page that gives the answer in plain words."""
+
+from pathlib import Path
+from typing import Any
+
+from annualhours import fingerprints
+from annualhours.scenarios.study import Study
+
+CODE = fingerprints.REPORTING_CODE
+
+
+def uses(study: Study) -> dict[str, Any]:
+    return {}
+
+
+def run(study: Study, output: Path, page: Path) -> None:
+    from annualhours.reporting import report  # only this job waits for pandas
+
+    report.write_report(output, page)

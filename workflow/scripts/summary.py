@@ -1,0 +1,46 @@
+"""Gather a row for each cell. With costs, price each plan."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from annualhours import fingerprints, measures
+from annualhours.pipeline import receipts
+from annualhours.pipeline.grid import Cell, Grid
+from annualhours.pipeline.stored import stored
+from annualhours.results import records, schemas
+from annualhours.results.store import read_table, write_table
+
+CODE = fingerprints.GATHERING_CODE
+
+
+def uses(grid: Grid) -> dict[str, Any]:
+    return {"sweep": grid.swept, "costs": grid.costs}
+
+
+def run(grid: Grid, output: Path, summary: Path, details: Path, timings: Path) -> None:
+    cells, read = grid.cells, cache(lambda path: read_table(output / path / "result.parquet"))
+    table = records.joined((cell.scenario.sweep, read(cell.path)) for cell in cells)
+    if cells[0].scenario.costs:
+        money = pa.array([cost_of(cell, output) for cell in cells], pa.float64())
+        table = table.set_column(table.column_names.index("cost"), "cost", money)
+    write_table(details, table)
+
+    def columns(names: list[str]) -> pa.Table:
+        return table.select([n for n in table.column_names if n in names or n in cells[0].key])
+
+    write_table(summary, columns(schemas.SUMMARY.names))
+    kept = (
+        receipts.read(receipts.place(output, "cell", cell.folder, cell.option)) for cell in cells
+    )
+    seconds = pa.array([receipt.get("seconds") for receipt in kept], pa.float64())
+    write_table(timings, columns(["solver"]).append_column("seconds", seconds))
+
+
+def cost_of(cell: Cell, output: Path) -> float | None:
+    if (outcome := stored(cell, output)).hours is None:
+        return None
+    problem = cell.scenario.problem.priced(cell.scenario.costs, outcome.temporary)
+    return round(measures.cost(problem, outcome.hours), 2)
