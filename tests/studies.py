@@ -61,7 +61,7 @@ def weekly(result, worker="A"):
     return result.plan[result.plan.worker == worker].groupby("week").hours.sum().tolist()
 
 
-def call(command, folder, expect=0, env=None, **options):
+def call(command, folder, expect=0, env=None, traceback=False, **options):
     """Returns all that was printed."""
     done = subprocess.run(
         list(map(str, command)),
@@ -74,7 +74,7 @@ def call(command, folder, expect=0, env=None, **options):
         **options,
     )
     assert done.returncode == expect, done.stdout
-    assert "Traceback" not in done.stdout, done.stdout
+    assert traceback or "Traceback" not in done.stdout, done.stdout
     return done.stdout
 
 

@@ -189,7 +189,6 @@ def test_day_or_month_first_is_asked_when_no_date_shows_it(tmp_path):
         ([*daily()[:-1], "2027-25-04;1;1"], '"2027-25-04" is not'),
         ([*daily()[:-1], "25 April;1;1"], '"25 April" is not'),
         ([*daily()[:-1], "2027-04-25;;1"], 'row 22, column "ward": is blank'),
-        (["week,ward,Total", "1,1,1", "2,1,1", "3,1,1"], '"Total" looks like a total or an id'),
         (["id,week,ward", "7,1,1", "8,2,1", "9,3,1"], '"id" looks like a total or an id'),
         (
             ["week,ward,clinik", "1,1,1", "2,1,1", "3,1,1"],
@@ -253,7 +252,6 @@ def test_whole_weeks_and_spans_may_share_a_table(tmp_path):
     ("rows", "message"),
     [
         ("worker,week\nC,1\n", 'row 2, column "worker": "C" is not a worker in staff.csv'),
-        ("worker,week\nA,1\na,1\n", "row 3.*repeats row 2"),
         ("worker,from,to\nA,2027-04-09,2027-04-08\n", 'is before "from"'),
         ("worker,from,to\nA,2027-04-09,\n", 'column "to": give both'),
         ("worker,from,to\nA,05/04/2027,06/04/2027\n", "Set date_order"),

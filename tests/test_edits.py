@@ -193,4 +193,4 @@ from annualhours.pipeline.judge import Judge
 {change}
 include: "{ROOT / "workflow/Snakefile"}"
 """)
-        assert message in snakemake(tmp_path, "all", *STUDY, expect=1)
+        assert message in snakemake(tmp_path, "all", *STUDY, expect=1, traceback=True)

@@ -10,6 +10,7 @@ from studies import read, run, scenario, weekly, write_study
 from test_replanning import hours
 
 from annualhours import InputError, build_scenario, replan, solve
+from annualhours.account import reference
 from annualhours.audit import audit, balances
 from annualhours.commands.main import main
 from annualhours.handout.personal import file_names
@@ -87,7 +88,7 @@ def test_public_holidays_are_days_off_and_are_not_leave():
     # France in 2027: 1 January, 29 March, 6 and 17 May, 14 July, 1 and 11 November fall on weekdays.
     problem = year({"worker": ["A"]}, {"public_holidays": "fr"}, leave={"weeks": 5})
     assert 5 * problem.availability.sum() == approx(261 - 7) and problem.leave.left == [5]
-    assert problem.reference == approx([1607 / (254 / 5 - 5)])
+    assert reference(problem) == approx([1607 / (254 / 5 - 5)])
     # Bavaria keeps 6 January.
     assert year({"worker": ["A"]}, {"public_holidays": "DE-BY"}).availability[0, 1] == 0.8
     for code, message in (("XX", "not a known country"), ("DE-XX", "DE has no region XX")):
@@ -128,7 +129,7 @@ def test_the_balance_holds_at_the_end_of_every_week_from_its_opening_value(opera
     # The balance goes down to -10, then up to 15.
     assert weekly(solve(case, operator, gamma))[:2] == approx([24, 55], abs=1e-4)
     assert solve(case, operator, gamma).summary.hours_planned == approx(124)
-    assert [str(b) for b in audit(case.problem, np.array([[20, 60, 24, 20]]))] == [
+    assert [b.text(case.problem) for b in audit(case.problem, np.array([[20, 60, 24, 20]]))] == [
         'worker "A", week 1: a balance of -14 h is below balance_min -10 h.',
         'worker "A", week 2: a balance of 16 h is above balance_max 15 h.',
     ]

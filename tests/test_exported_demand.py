@@ -71,7 +71,7 @@ def test_columns_and_where_pick_from_a_log_that_is_counted(study):
         {"hours_per_unit": 10, "where": {"Answered": ["Y"]}},
     )
     assert '"Opened", "Closed" could each be the time' in refusal(study, "demand", log, **keys)
-    keys["columns"] = {"date": "Opened", "task": "Topic"}
+    keys |= {"columns": {"date": "Opened", "task": "Topic"}, "ignore": "Closed"}
     found = study("demand", log, **keys, count_rows=True)
     assert (demand_of(found), found.warnings) == ([10, 20, 30], [])
     assert 'file: 3 rows with another "Answered" than where names left out.' in found.notes
@@ -135,7 +135,7 @@ def test_rows_that_differ_in_a_column_are_not_just_advised_to_be_summed(study):
     )
     assert 'They differ in "Scenario": choose with where' in refusal(study, "demand", content)
     assert demand_of(study("demand", content, where={"Scenario": "base"})) == [10, 20, 30]
-    assert 'column "Scenario"' in study("demand", content, repeated="sum").warnings[0]
+    assert '"Scenario" (base, high)' in study("demand", content, repeated="sum").warnings[0]
 
 
 def test_a_month_s_name_that_reads_in_two_ways_asks_for_the_language(study):

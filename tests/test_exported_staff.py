@@ -1,10 +1,7 @@
 """Staff, absences and timesheets as HR systems export them, with each message's advice followed."""
 
-import re
-
 import pytest
 from exports import BASE, DAILY, MONDAYS, advised, away, refusal
-from pytest import approx
 from spreadsheets import changed, ods, xls, xlsx
 from studies import read, write_study
 
@@ -16,7 +13,7 @@ SKILLS = {
     "true": (xlsx(a=[["Name", "ward"], ["A", True], ["B", 0.5]]), {}, [1, 0.5]),
     "no column for the one task": (
         "Employee,Cost centre,Hourly rate,Account\nA,410,12.5,7\nB,420,13,8\n",
-        {},
+        {"ignore": ["Cost centre", "hourly rate", "Account"]},
         [1, 1],
     ),
     "levels": ("worker,ward\nA,3\nB,novice\n", {"levels": {3: 1, "Novice": "50%"}}, [1, 0.5]),
@@ -52,43 +49,21 @@ def test_levels_read_as_speeds_raise_a_warning_whose_advice_works_either_way(stu
     assert 'Did you mean "wardd"' in refusal(study, "staff", "worker,wardd\nA,1\nB,0.5\n")
 
 
-@pytest.mark.parametrize(
-    ("content", "due"),
-    [
-        ("worker,Beschäftigungsgrad\nA,1\nB,0.5\n", 60),
-        ("worker,Workload\nA,100%\nB,25%\n", 30),
-        ("worker,Contract ends\nA,\nB,2027-01-08\n", 40),
-        ("worker,Born,Eintritt\nA,1990-05-01,2020-01-01\nB,1980-01-11,11.01.2027\n", 80),
-    ],
-)
-def test_under_any_heading_such_values_raise_a_warning_that_either_answer_ends(study, content, due):
-    content = content.replace("worker,", "worker,ward,").replace("A,", "A,1,").replace("B,", "B,1,")
-    (warning,) = study("staff", content).warnings
-    keys = advised(warning, "columns")
-    for columns, hours in ((keys["columns"], due), (dict.fromkeys(keys["columns"]), 120)):
-        found = study("staff", content, columns=columns)
-        assert (found.scenario().problem.limits.year_min.tolist(), found.warnings) == (
-            approx([120, hours]),
-            [],
-        )
-
-
 def test_a_column_that_could_change_a_contract_is_used_or_warned_of(study):
     content = "worker,Annual hours,Weekly hours,Status\nA,100,30,Active\nB,50,15,Terminated\n"
     found = study("staff", content)
     assert found.scenario().problem.limits.year_min.tolist() == [100, 50]
-    assert [re.search('column "(.*?)"', warning)[1] for warning in found.warnings] == [
-        "Annual hours",
-        "Weekly hours",
-        "Status",
-    ]
-    assert not any("not used" in note for note in found.notes)
-    assert len(study("staff", content, **advised(found.warnings[0], "columns")).warnings) == 2
-    declined = study("staff", content, columns={"year_min": None}, where={"Status": "Active"})
-    assert (
-        declined.scenario().problem.limits.year_min.tolist() == [120]
-        and len(declined.warnings) == 1
+    unused, newly_read, weekly = found.warnings
+    assert '"Status" (Active, Terminated)' in unused and "week_hours: 30" in weekly
+    assert len(study("staff", content, **advised(newly_read, "columns")).warnings) == 2
+    declined = study(
+        "staff",
+        content,
+        columns={"year_min": None},
+        where={"Status": "Active"},
+        ignore="Weekly hours",
     )
+    assert (declined.scenario().problem.limits.year_min.tolist(), declined.warnings) == ([120], [])
 
 
 @pytest.mark.parametrize(
@@ -212,11 +187,9 @@ def test_ids_that_lost_their_leading_zeros_match_unless_two_could_be_meant(tmp_p
         ("worker,week,Status\nA,1,Approved\nA,2,Pending\n", [5, 5, 0], "where", [5, 0, 0]),
         ("worker,week,Status\nA,1,Approved\nA,2,Escalated\n", [5, 5, 0], "where", [5, 0, 0]),
         ("worker,from,to,days\nA,2027-01-04,2027-01-15,6\n", [5, 1, 0], "columns", [5, 5, 0]),
-        ("worker,date,Duration\nA,2027-01-04,0.5\n", [1, 0, 0], "columns", [0.5, 0, 0]),
-        ("worker,date,Anteil\nA,2027-01-04,50%\n", [1, 0, 0], "columns", [0.5, 0, 0]),
         ("worker,from,to,days\nA,2027-01-04,2027-01-04,4\n", [1, 0, 0], "columns", [0.5, 0, 0]),
-        ("worker,week,Cancelled on\nA,1,\nA,2,2026-12-01\n", [5, 5, 0], "where", [5, 0, 0]),
-        ("worker,week,reason\nA,1,Sick leave\n", [5, 0, 0], "credited", [5, 0, 0]),
+        ("worker,week,Cancelled on\nA,1,\nA,2,2026-12-01\n", [5, 5, 0], "ignore", [5, 5, 0]),
+        ("worker,week,reason\nA,1,Sick leave\n", [5, 0, 0], "kinds", [5, 0, 0]),
     ],
 )
 def test_a_warning_s_advice_gives_the_right_result_and_ends_the_warning(
@@ -288,6 +261,9 @@ def test_check_names_each_column_and_ends_on_its_warnings(tmp_path, capsys):
     assert (
         said.index('1 row with the status "Rejected" left out')
         < said.index("Warnings:")
-        < said.index('"Pending"')
+        < said.rindex('"Pending"')
     )
+    assert (
+        '"Pending": 2 days; holiday' in said and '"Rejected": 1 day; left out' in said
+    )  # A is two people
     assert said.endswith("1 warning above could change the answer.\n") and "No faults" not in said

@@ -25,7 +25,9 @@ staff:
   - name: team
     file: staff.csv
     # Both dates count, and "all" is everyone. Credited kinds are not worked back.
-    absences: {file: absences.csv, credited: [sick, training]}
+    absences:
+      file: absences.csv
+      kinds: {leave: holiday, closed: holiday, sick: credited, training: credited}
     # To plan again in mid-year:
     # worked: worked.csv             # worker, week or date, hours
     # previous_plan: handed-out.xlsx

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         load_study,
         replan,
         solve,
+        statement,
         stress,
         tradeoff,
     )
@@ -37,6 +38,7 @@ __all__ = [
     "replan",
     "snakefile",
     "solve",
+    "statement",
     "stress",
     "tradeoff",
 ]

@@ -1,5 +1,6 @@
 """The Python interface: scenarios in, DataFrames out. docs/api.md shows it in use."""
 
+import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,6 +20,7 @@ from annualhours.keys.study_file import merged, validate
 from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, OPERATORS, has_gamma
 from annualhours.model.whole import whole_model
 from annualhours.pipeline.grid import cells_of
+from annualhours.pipeline.stored import beside_plan
 from annualhours.planning.cell import TIME_LIMIT, Outcome, automatic_tolerance, solve_cell
 from annualhours.planning.cores import usable_cores
 from annualhours.planning.placing import place_leave
@@ -26,6 +28,7 @@ from annualhours.planning.session import as_modelled
 from annualhours.problem import Problem, SolverOptions, Tolerances, per_problem
 from annualhours.program import Whole
 from annualhours.results import records, schemas
+from annualhours.scenarios.statement import statement_of
 from annualhours.scenarios.study import Scenario, Study
 from annualhours.solvers.engine import OutOfTime
 
@@ -92,7 +95,7 @@ def solve(scenario: Scenario, operator: str = CRISP, gamma: float | None = None)
     if problem.goal.costs and outcome.hours is not None:
         row["cost"] = round(measures.cost(problem, outcome.hours), 2)
     plan = records.plan(problem, outcome.hours).to_pandas()
-    plan.attrs = records.beside_plan(problem)
+    plan.attrs = beside_plan(scenario, problem) | {schemas.CELL_METADATA.decode(): json.dumps(cell)}
     others = (
         records.changes(problem, outcome.hours, cell),
         records.history(problem, scenario.key),
@@ -133,6 +136,11 @@ def replan(
         operator,
         gamma,
     )
+
+
+def statement(scenario: Scenario) -> pd.DataFrame:
+    """Each worker's account over the weeks that are worked: hours, and leave in weeks."""
+    return pd.DataFrame(statement_of(scenario))
 
 
 def gamma_ranges(scenario: Scenario, operator: str) -> pd.DataFrame:
@@ -253,6 +261,7 @@ def _with_leave(problem: Problem, options: SolverOptions) -> Problem | Outcome:
 
 
 def _placed(scenario: Scenario) -> Problem | Outcome:
+    scenario.refuse_if_over()
     return (
         _with_leave(scenario.problem, scenario.solver)
         if scenario.settings.leave

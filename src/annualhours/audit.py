@@ -17,8 +17,8 @@ class Breach(NamedTuple):
     limit: str
     message: str
 
-    def __str__(self) -> str:
-        return f'worker "{self.worker}", week {self.week}: {self.message}'
+    def text(self, problem: Problem) -> str:
+        return f'worker "{self.worker}", week {problem.shown(self.week)}: {self.message}'
 
 
 def audit(problem: Problem, weekly: Floats, above: float = 0, below: float = 0) -> list[Breach]:
@@ -30,24 +30,31 @@ def audit(problem: Problem, weekly: Floats, above: float = 0, below: float = 0) 
     done = problem.history.worked.shape[1]
     found = list(_weekly(problem, line, range(done, line.shape[1])))
     for length, average in problem.limits.rolling:
-        totals, caps = _runs(line, length), average * _runs(problem.availability, length)
+        totals, caps = _rolling_sums(problem, line, length, average)
         ends = np.arange(line.shape[1])
-        has_history = ends - length + 1 < done
-        allowed = np.where(has_history, np.maximum(caps, _runs(_lightest(problem), length)), caps)
+        has_history = ends - length + 1 < done + (
+            problem.history.spill is not None and problem.first_week == 1
+        )
+        allowed = np.where(
+            has_history,
+            np.maximum(caps, _rolling_sums(problem, _lightest(problem), length, average)[0]),
+            caps,
+        )
         for i, t in np.argwhere((totals > allowed + SLACK) & (ends >= done)):
             found.append(_rolling(problem, i, t, length, average, h(totals[i, t]), caps[i, t]))
 
     found += _balance_breaches(problem, line, excused=problem.first_week > 1)
     ceiling, floor = problem.limits.year_max + above, problem.limits.year_min - below
-    if done:
+    if done or problem.history.spill is not None:
         ceiling = np.maximum(ceiling, _fewest(problem))
-        floor = np.minimum(floor, _year(problem, _heaviest(problem)))
+        floor = np.minimum(floor, _most(problem))
     totals, last = _year(problem, line), int(problem.timeline[-1])
     for i in np.flatnonzero(totals > ceiling + SLACK):
         text = f"{h(totals[i])} in the year is above year_max {h(problem.limits.year_max[i])}"
         found.append(Breach(problem.workers[i], last, "year_max", text + _tolerance(above)))
+    totals = _year(problem, _counted(problem, line))
     for i in np.flatnonzero(totals < floor - SLACK):
-        text = f"{h(totals[i])} in the year is below year_min {h(problem.limits.year_min[i])}"
+        text = f"{h(totals[i])} in the year{_but_overtime(problem)} is below year_min {h(problem.limits.year_min[i])}"
         found.append(Breach(problem.workers[i], last, "year_min", text + _tolerance(below)))
     return _in_order(problem, found)
 
@@ -110,7 +117,8 @@ def audit_leave(problem: Problem, proposed: Floats) -> list[Breach]:
             ends.any(axis=1) & ~(ends & (_runs(at_work, length) < SLACK)).any(axis=1)
         ):
             text = (
-                f"has no block of {length} weeks of leave in weeks {first} to {min(final, last)}."
+                f"has no block of {length} weeks of leave "
+                f"in weeks {problem.shown(first)} to {problem.shown(min(final, last))}."
             )
             found.append(Breach(problem.workers[i], min(final, last), "block", text))
     return found
@@ -118,43 +126,71 @@ def audit_leave(problem: Problem, proposed: Floats) -> list[Breach]:
 
 def balances(problem: Problem, line: Floats) -> Floats:
     """At the end of each week of the year, for hours over the whole timeline."""
-    ahead_of_contract = line - problem.reference[:, None] * problem.availability
-    return problem.opening_balance[:, None] + ahead_of_contract[:, problem.this_year].cumsum(axis=1)
+    shares, opening = problem.availability[:, problem.this_year], problem.opening_balance
+    gained = 0 * shares if problem.history.gain is None else problem.history.gain
+    weeks = shares.sum(axis=1) - (0 if problem.leave.left is None else problem.leave.left)
+    pace = (problem.limits.year_min + opening + gained.sum(axis=1)) / np.where(
+        weeks > 1e-9, weeks, np.inf
+    )
+    weekly = _counted(problem, line)[:, problem.this_year] + gained - pace[:, None] * shares
+    return np.asarray(opening[:, None] + weekly.cumsum(axis=1))
 
 
 def audit_history(problem: Problem) -> list[Breach]:
-    """Limits that the hours already worked have broken, or put out of reach."""
-    done = problem.history.worked.shape[1]
-    if not done:
+    """Limits as written that the hours already worked have broken, or put out of reach."""
+    if not problem.history.worked.shape[1]:
         return []
-    line = _lightest(problem)
-    found = list(_weekly(problem, line, range(problem.history.lead, done)))
-    for length, average in problem.limits.rolling:
-        totals, caps = _runs(line, length), average * _runs(problem.availability, length)
-        for i, t in np.argwhere(totals > caps + SLACK):
-            if problem.history.lead <= t < done + length - 1:
-                amount = ("" if t < done else "at least ") + h(totals[i, t])
-                found.append(_rolling(problem, i, t, length, average, amount, caps[i, t]))
-    found += _balance_history(problem)
-    fewest, most = _fewest(problem), _year(problem, _heaviest(problem))
-    now = int(problem.first_week) - 1
+    found = [breach for breach, as_written in _past(problem) if as_written] + list(
+        _balance_history(problem)
+    )
+    fewest, most, limits = _fewest(problem), _most(problem), problem.limits
     for name, bound, nearest, missed, side in (
-        (
-            "year_max",
-            problem.limits.year_max,
-            fewest,
-            fewest > problem.limits.year_max + SLACK,
-            "least",
-        ),
-        ("year_min", problem.limits.year_min, most, most < problem.limits.year_min - SLACK, "most"),
+        ("year_max", limits.year_max, fewest, fewest > limits.year_max + SLACK, "least"),
+        ("year_min", limits.year_min, most, most < limits.year_min - SLACK, "most"),
     ):
         for i in np.flatnonzero(missed):
             text = (
                 f"{name} {h(bound[i])} is out of reach. With {h(problem.worked_this_year[i])} "
                 f"worked, the year comes to at {side} {h(nearest[i])}."
             )
-            found.append(Breach(problem.workers[i], now, name, text))
+            found.append(Breach(problem.workers[i], problem.first_week - 1, name, text))
     return _in_order(problem, found)
+
+
+def audit_prorating(problem: Problem) -> list[Breach]:
+    """Hours already worked that keep a limit as written, but not the share of it that we plan by."""
+    return _in_order(problem, [breach for breach, as_written in _past(problem) if not as_written])
+
+
+def _past(problem: Problem) -> Iterator[tuple[Breach, bool]]:
+    """Of weekly and rolling limits, each with whether it breaks the limit as written."""
+    line, lead, done = _lightest(problem), problem.history.lead, problem.history.worked.shape[1]
+    full = problem.limits.week_max / np.where(
+        problem.availability > 0, problem.availability, np.nan
+    )
+    full = np.where(np.isnan(full), np.nan_to_num(full).max(axis=1, keepdims=True), full)
+    place = {worker: i for i, worker in enumerate(problem.workers)}
+    for breach in _weekly(problem, line, range(lead, done)):
+        i, t = place[breach.worker], breach.week - 1 + lead
+        yield breach, breach.limit == "week_min" or line[i, t] > full[i, t] + SLACK
+    for length, average in problem.limits.rolling if done else ():
+        totals, caps = _rolling_sums(problem, line, length, average)
+        for i, t in np.argwhere(totals > caps + SLACK):
+            if lead <= t < done + length - 1:
+                amount = ("" if t < done else "at least ") + h(totals[i, t])
+                broken = totals[i, t] > average * length + SLACK
+                yield (
+                    _rolling(
+                        problem,
+                        i,
+                        t,
+                        length,
+                        average,
+                        amount,
+                        average * length if broken else caps[i, t],
+                    ),
+                    broken,
+                )
 
 
 def _balance_limits(problem: Problem, excused: bool) -> tuple[Floats, Floats]:
@@ -216,7 +252,7 @@ def _weekly(problem: Problem, line: Floats, places: range) -> Iterator[Breach]:
         for i, t in np.argwhere(missed):
             if t in places:
                 share = problem.availability[i, t]
-                leave = "" if share == 1 else f" ({1 - share:.0%} of the week is leave)"
+                leave = "" if share == 1 else f" ({1 - share:.0%} of the week is off)"
                 text = f"{h(line[i, t])} is {side} {name} {h(bound[i, t])}{leave}."
                 yield Breach(problem.workers[i], int(problem.timeline[t]), name, text)
 
@@ -226,10 +262,45 @@ def _rolling(
 ) -> Breach:
     last = int(problem.timeline[t])
     text = (
-        f"{amount} in weeks {last - length + 1} to {last} is above the {h(cap)} that the rolling "
-        f"limit of {h(average)} over {length} weeks allows."
+        f"{amount} in weeks {problem.shown(last - length + 1)} to {problem.shown(last)} "
+        f"is above the {h(cap)} that the rolling "
+        f"limit of {h(average)} over {length} weeks allows{', less time off' * bool(cap < average * length - SLACK)}."
     )
     return Breach(problem.workers[i], last, "rolling_limit", text)
+
+
+def _but_overtime(problem: Problem) -> str:
+    return "" if problem.limits.weekly_overtime is None else ", without weekly overtime,"
+
+
+def _counted(problem: Problem, line: Floats) -> Floats:
+    threshold = problem.limits.weekly_overtime
+    return line if threshold is None else line - np.maximum(line - threshold[:, None], 0)
+
+
+def _most(problem: Problem) -> Floats:
+    """The most annual hours that can count toward year_min, with year_max kept as far as it can be."""
+    lightest, most = _lightest(problem), _year(problem, _counted(problem, _heaviest(problem)))
+    paid = _year(problem, lightest - _counted(problem, lightest))
+    room = np.maximum(problem.limits.year_max, _fewest(problem)) - paid
+    return np.where(paid > 0, np.minimum(most, room), most)
+
+
+def _spilt(problem: Problem, line: Floats) -> tuple[Floats, Floats]:
+    """The hours and the availability, with last year's days in the week that straddles the two."""
+    line, shares = line.copy(), problem.availability.copy()
+    if problem.history.spill is not None:
+        line[:, problem.history.lead] += problem.history.spill[:, 0]
+        shares[:, problem.history.lead] += problem.history.spill[:, 1]
+    return line, shares
+
+
+def _rolling_sums(
+    problem: Problem, line: Floats, length: int, average: float
+) -> tuple[Floats, Floats]:
+    """The hours in each run of weeks, and its cap."""
+    line, shares = _spilt(problem, line)
+    return _runs(line, length), average * _runs(shares, length)
 
 
 def _tolerance(hours: float) -> str:
@@ -263,10 +334,13 @@ def _heaviest(problem: Problem) -> Floats:
     line = _lightest(problem)
     for t in range(problem.history.worked.shape[1], line.shape[1]):
         extra = problem.limits.week_max[:, t] - line[:, t]
+        if problem.limits.weekly_overtime is not None:
+            extra = np.minimum(extra, problem.limits.weekly_overtime - line[:, t])
+        hours, shares = _spilt(problem, line)
         for length, average in problem.limits.rolling:
             for start in range(max(t - length + 1, 0), min(t, line.shape[1] - length) + 1):
                 run = slice(start, start + length)
-                spare = (average * problem.availability[:, run] - line[:, run]).sum(axis=1)
+                spare = (average * shares[:, run] - hours[:, run]).sum(axis=1)
                 extra = np.fmin(extra, spare)
         if problem.limits.balance_max is not None:
             extra = np.minimum(

@@ -1,9 +1,10 @@
 """The errors a user can meet, and a collector that reports faults of input all at once."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 from annualhours.phrases import abridged
 
@@ -24,8 +25,20 @@ class InputError(ValueError):
         return "\n".join(line for own in by_file.values() for line in abridged(own, MOST_SHOWN))
 
 
+class YearIsOver(InputError):
+    """A plan was asked for, but the timesheets reach the last week."""
+
+
 class SolverError(RuntimeError):
     """The solver cannot be used, or gave no answer that can be trusted."""
+
+
+@dataclass
+class Listing:
+    """A table as it was understood. The column `row` says where in the file each line is from."""
+
+    columns: dict[str, Any] = field(default_factory=dict)
+    left_out: list[tuple[Any, str]] = field(default_factory=list)  # rows of the file, and why
 
 
 @dataclass
@@ -37,6 +50,20 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     readings: list[str] = field(default_factory=list)
+    # Only where asked for: by each table's label, the columns of what was understood, and the rows left out.
+    listings: dict[str, Listing] | None = None
+
+    def blank(self) -> "Findings":
+        """Another, which collects the same things."""
+        return Findings(listings=None if self.listings is None else {})
+
+    def left_out(self, label: str, rows: Any, why: str) -> None:
+        if self.listings is not None:
+            self.listings.setdefault(label, Listing()).left_out.append((rows, why))
+
+    def listed(self, label: str, columns: Callable[[], dict[str, Any]]) -> None:
+        if self.listings is not None:
+            self.listings.setdefault(label, Listing()).columns |= columns()
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -47,8 +74,10 @@ class Findings:
             self.readings.append(message)
 
     def take(self, other: "Findings") -> None:
-        for name, messages in vars(other).items():
-            own = getattr(self, name)
+        if self.listings is not None:
+            self.listings |= other.listings or {}
+        for name in ("errors", "warnings", "notes", "readings"):
+            own, messages = getattr(self, name), getattr(other, name)
             own += [message for message in messages if message not in own]
 
     def note(self, message: str) -> None:

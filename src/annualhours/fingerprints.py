@@ -9,8 +9,9 @@ import numpy as np
 from annualhours.locations import PACKAGE
 from annualhours.problem import Problem, leaves, per_problem
 
-CODE_FILES = (".py", ".smk", ".html", ".js", ".css", ".yaml")
+CODE_FILES = (".py", ".smk", ".html", ".js", ".css", ".yaml", ".toml")
 SOLVING_CODE = (
+    "account.py",
     "audit.py",
     "measures.py",
     "phrases.py",
@@ -25,7 +26,14 @@ SOLVING_CODE = (
 ANALYSING_CODE = (*SOLVING_CODE, "analyses")
 GATHERING_CODE = (*SOLVING_CODE, "pipeline/describing.py", "pipeline/provenance.py")
 READING_CODE = ("errors.py", "phrases.py", "byte_order.py", "inputs", "keys", "tables", "words")
-REPORTING_CODE = ("reporting", "results", "model/operators.py", "phrases.py", "slugs.py")
+REPORTING_CODE = (
+    "reporting",
+    "results",
+    "account.py",
+    "model/operators.py",
+    "phrases.py",
+    "slugs.py",
+)
 # Stored checksums take the problem's fields in this order, the second lot under these labels.
 ALWAYS_COUNTED = (
     *("workers", "tasks", "counts", "efficiency", "demand", "availability"),

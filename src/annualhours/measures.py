@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from annualhours.account import in_tiers
 from annualhours.problem import Floats, Problem
 
 
@@ -49,13 +50,12 @@ def costs(problem: Problem, by_task: Floats, short: Floats | None = None) -> dic
     assert problem.goal.costs
     rates, short = problem.goal.costs, hours_short(problem, by_task) if short is None else short
     ends, tiers = np.array(rates.overtime).T
-    above = np.maximum(annual_hours(problem, by_task) - problem.limits.year_min, 0)
-    in_tiers = np.diff(np.minimum(above[:, None], ends), prepend=0)
+    overtime = in_tiers(annual_hours(problem, by_task) - problem.limits.year_min, ends)
     return {
         "contracted": float(
             rates.contracted * problem.counts @ np.maximum(problem.limits.year_min, 0)
         ),
-        "overtime": float(problem.counts @ in_tiers @ tiers),
+        "overtime": float(problem.counts @ overtime @ tiers),
         "temporary": 0
         if problem.temporary is None
         else float(rates.temporary_rate * problem.temporary.sum()),

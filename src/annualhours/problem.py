@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, is_dataclass, replace
+from datetime import date
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
@@ -13,6 +14,16 @@ T = TypeVar("T")
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+
+
+def iso_week(origin: int, week: int) -> tuple[int, int]:
+    """The ISO year and number of the week that holds most of its days. Week 1 starts on day `origin`."""
+    return date.fromordinal(origin + 7 * (int(week) - 1) + 3).isocalendar()[:2]
+
+
+def sums_by(places: NDArray[Any], values: NDArray[Any], size: int = 0) -> Floats:
+    """The sum of the values at each place."""
+    return np.bincount(places, values, size).astype(np.float64)
 
 
 class RollingLimit(NamedTuple):
@@ -78,15 +89,21 @@ class Limits:
     # Both or neither; infinite where there is no limit.
     balance_min: Floats | None = by_worker(default=None)
     balance_max: Floats | None = by_worker(default=None)
+    weekly_overtime: Floats | None = by_worker(default=None)  # hours above it are paid at once
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """What was worked before the weeks to plan."""
+    """What lies before the weeks to plan, and how weeks are counted."""
 
     worked: Floats = by_worker()  # NaN where a week of the year before is unknown
     lead: int = 0  # the weeks of `worked` that lie in the year before
+    iso_origin: int = 0  # the ordinal of week 1's first day, if people read ISO week numbers
     opening: Floats | None = by_worker(default=None)  # balance, which the annual limits allow for
+    # By week of the year: hours credited for absence, less those that fall due in it.
+    gain: Floats | None = by_worker(default=None)
+    # The hours and the share of a week worked last year, within the week in which this one starts.
+    spill: Floats | None = by_worker(default=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +114,7 @@ class Goal:
     equal_shortage: bool = False
     even_spare: bool = False  # spare hours keep weeks level, and do not follow demand
     costs: Costs | None = None  # only where money decides
+    worst_so_far: float = 0.0  # S of the weeks gone by, below which no week ahead need be eased
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,21 +207,13 @@ class Problem:
         return np.zeros(len(self.workers)) if opening is None else opening
 
     @property
-    def reference(self) -> Floats:
-        """The hours that fall due in a full week. A credited week is due and counted, so it drops out."""
-        weeks = self.availability[:, self.this_year].sum(axis=1) - (
-            0 if self.leave.left is None else self.leave.left
-        )
-        return np.divide(
-            self.limits.year_min + self.opening_balance,
-            weeks,
-            where=weeks > 1e-9,
-            out=np.zeros(len(weeks)),
-        )
-
-    @property
     def beta(self) -> float:
         return (1 - self.goal.alpha) / self.forecast.size
+
+    def shown(self, week: int) -> int:
+        """The number by which people know a week."""
+        origin = self.history.iso_origin
+        return iso_week(origin, week)[1] if origin else int(week)
 
     def with_limits(self, **changes: Any) -> "Problem":
         return replace(self, limits=replace(self.limits, **changes))

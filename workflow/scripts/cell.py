@@ -7,7 +7,7 @@ from typing import Any
 
 from annualhours import fingerprints
 from annualhours.pipeline.grid import Cell
-from annualhours.pipeline.stored import Facts, placed, stopped, tolerances_of
+from annualhours.pipeline.stored import Facts, beside_plan, placed, stopped, tolerances_of
 from annualhours.planning.cell import TIME_LIMIT, Outcome, solve_cell
 from annualhours.problem import Tolerances
 from annualhours.results import records, schemas
@@ -33,7 +33,7 @@ def run(cell: Cell, output: Path, plan: Path, coverage: Path, result: Path) -> F
     metadata = {
         **schemas.PLAN.metadata,
         schemas.CELL_METADATA: json.dumps(key),
-        **records.beside_plan(problem),
+        **beside_plan(scenario, problem),
     }
     write_table(plan, records.plan(problem, outcome.hours).replace_schema_metadata(metadata))
     write_table(coverage, records.coverage(problem, outcome.hours))

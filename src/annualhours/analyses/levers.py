@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from annualhours.analyses.question import Analysis, Question, Row
+from annualhours.keys.values import percent
 from annualhours.measures import shortage_figures
 from annualhours.model.tie_breaks import cover_steps
 from annualhours.phrases import counted
@@ -100,7 +101,7 @@ def hires(problem: Problem, scenario: Scenario) -> Iterator[Lever]:
     )
     terms, days = workforce.terms, workforce.days
     working = np.array(days.year.working)[(days.days - 1) % 7]
-    usual = working & days.in_year & ~np.isin(days.days, list(days.holidays))
+    usual = working & days.in_year & ~days.year.is_holiday(days.days)
     shut_down = (len(days.leave) > 1) & (days.leave > 0).any(axis=0) & ~days.present.any(axis=0)
     share = (usual & ~shut_down).reshape(-1, 7).sum(axis=1) / sum(days.year.working)
     shut = (usual & shut_down).sum() / sum(days.year.working)
@@ -113,6 +114,8 @@ def hires(problem: Problem, scenario: Scenario) -> Iterator[Lever]:
 
     def bound(name: str) -> float:
         given = getattr(contract, name)
+        if isinstance(given, str):
+            return bound("year_min") * percent(given)
         return float(np.median(terms.written[name]) if given is None else given)
 
     others = problem.worker_arrays
@@ -131,6 +134,8 @@ def hires(problem: Problem, scenario: Scenario) -> Iterator[Lever]:
         if f"limits.{name}" in own:
             given = getattr(contract, name)
             own[f"limits.{name}"][:] = unlimited if given is None else given
+    if "limits.weekly_overtime" in own:
+        own["limits.weekly_overtime"][:] = contract.weekly_overtime or np.inf
     for j, task in enumerate(problem.tasks):
         own["efficiency"] = np.eye(len(problem.tasks))[[j]]
         joined = {name: np.concatenate([others[name], array]) for name, array in own.items()}

@@ -19,7 +19,7 @@ from annualhours.audit import (
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.commands.picking import swept_values
 from annualhours.errors import Findings, InputError
-from annualhours.inputs.hours import HoursTable, read_hours
+from annualhours.inputs.hours import HoursTable
 from annualhours.inputs.plan_file import TASK_SHEET, WEEKLY_SHEET, PlanFile
 from annualhours.inputs.reading import Reader
 from annualhours.keys.sources import Source
@@ -39,6 +39,7 @@ def main(arguments: Namespace) -> int:
     keys = {key: getattr(arguments, key) for key in ("sheet", "decimal", "date_order", "encoding")}
     file = PlanFile(Reader(Path(), None, {}), Source(file=str(arguments.plan), **keys), findings)
     scenario, operator = choose(study, arguments, file.recorded)
+    scenario.refuse_if_over()
     roster, problem = scenario.workforce.files.roster, scenario.problem
     given, rows = (
         file.read(roster, study.year, strict=True),
@@ -46,8 +47,8 @@ def main(arguments: Namespace) -> int:
     )
     plan = by_task = given.hours
     if not arguments.sheet and {WEEKLY_SHEET, TASK_SHEET} <= file.sheets:
-        by_task = read_hours(file.table(TASK_SHEET), roster, study.year)
-    temporary = file.temporary(problem)
+        by_task = file.hours(TASK_SHEET, roster, study.year)
+    temporary = file.temporary(problem, study.year)
     findings.raise_errors()
     check_whole(scenario, plan, by_task)
 
@@ -74,8 +75,12 @@ def main(arguments: Namespace) -> int:
     breaches += unfrozen(problem, weekly)
     found = {breach[:3] for breach in breaches}
     notes = [f"Warning: {warning}" for warning in findings.warnings]
-    notes += [f"Within the tolerance: {b}" for b in audit(problem, weekly) if b[:3] not in found]
-    notes += [f"History: {breach}" for breach in audit_history(problem)]
+    notes += [
+        f"Within the tolerance: {b.text(problem)}"
+        for b in audit(problem, weekly)
+        if b[:3] not in found
+    ]
+    notes += [f"History: {breach.text(problem)}" for breach in audit_history(problem)]
     notes += edited_history(
         problem, array(plan, weeks=range(problem.timeline[0], problem.first_week))
     )
@@ -91,7 +96,7 @@ def main(arguments: Namespace) -> int:
     print(
         *abridged(notes, 50),
         *cover(problem, scenario.demand, weekly, exported),
-        *breaches,
+        *(breach.text(problem) for breach in breaches),
         sep="\n",
     )
     print(f"{len(breaches):,} breach{'es' * (len(breaches) > 1)}." if breaches else "No breaches.")
@@ -166,7 +171,7 @@ def unfrozen(problem: Problem, weekly: Floats) -> Iterator[Breach]:
 
 def edited_history(problem: Problem, past: Floats) -> list[str]:
     return [
-        f'History: worker "{problem.workers[i]}", week {problem.timeline[t]}: the plan has '
+        f'History: worker "{problem.workers[i]}", week {problem.shown(problem.timeline[t])}: the plan has '
         f"{hours(past[i, t])}, but the {hours(problem.history.worked[i, t])} worked are what counts."
         for i, t in np.argwhere(np.abs(past - problem.history.worked) > SLACK)
     ]

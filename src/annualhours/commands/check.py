@@ -4,8 +4,14 @@ from argparse import Namespace
 from collections.abc import Iterator
 from datetime import date
 
-from annualhours.audit import audit_history
+import numpy as np
+
+from annualhours.audit import audit_history, audit_prorating
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
+from annualhours.errors import Findings, YearIsOver
+from annualhours.handout.listings import write_listings
+from annualhours.inputs.kinds import TREATMENTS
+from annualhours.keys.study_file import read_settings
 from annualhours.model.freezing import thawed
 from annualhours.model.leave import with_even_leave
 from annualhours.model.operators import FUZZY
@@ -13,23 +19,46 @@ from annualhours.phrases import abridged, counted, hours, plain
 from annualhours.pipeline.grid import cells_of
 from annualhours.planning.obstacles import impossible_contracts
 from annualhours.planning.placing import crowded
-from annualhours.problem import Tolerances
+from annualhours.problem import Tolerances, sums_by
 from annualhours.scenarios.study import Scenario, Study
+from annualhours.tables.headings import quoted
 
 
 def main(arguments: Namespace) -> int:
-    study = Study.from_file(arguments.study)
-    problems = {scenario: with_even_leave(scenario.problem) for scenario in study.staffings}
+    path, findings = arguments.study, Findings(listings={} if arguments.tables else None)
+    settings = read_settings(path)
+    try:
+        study = Study(settings, path.parent, path, findings=findings)
+    finally:  # what was understood helps most when something is wrong
+        if findings.listings:
+            inputs = [path.parent / source.file for source in settings.sources]
+            names = write_listings(findings.listings, arguments.tables, inputs)
+            print(f"Wrote {', '.join(names)} to {arguments.tables}.\n")
+    problems = {s: s.problem if s.is_over else with_even_leave(s.problem) for s in study.staffings}
     print(*what_was_read(study), sep="\n")
     section("Columns", study.findings.readings)
     for scenario in {s.staff: s for s in reversed(study.staffings)}.values():
         section(f'Annual hours of "{scenario.staff}"', list(annual_hours(scenario)))
+        section(f'Absences of "{scenario.staff}"', list(absences(scenario)))
     section("Notes", study.notes)
-    broken = [str(breach) for problem in problems.values() for breach in audit_history(problem)]
+    broken = [
+        breach.text(problem) for problem in problems.values() for breach in audit_history(problem)
+    ]
     section("Limits that history has broken or put out of reach", broken)
+    prorated = [
+        breach.text(problem) for problem in problems.values() for breach in audit_prorating(problem)
+    ]
+    section(
+        "Within the limits as written, but above the share of them that plans keep to", prorated
+    )
+    over = [scenario for scenario in problems if scenario.is_over]
+    problems = {scenario: problem for scenario, problem in problems.items() if not scenario.is_over}
     warnings = list(
         dict.fromkeys(
-            [*study.warnings, *(str(b) for problem in problems.values() for b in thawed(problem))]
+            [
+                *study.warnings,
+                *(b.text(problem) for problem in problems.values() for b in thawed(problem)),
+            ]
         )
     )
     section("Warnings", warnings)
@@ -52,6 +81,11 @@ def main(arguments: Namespace) -> int:
             if warnings
             else "\nNo faults found."
         )
+    for scenario in over[:1]:
+        try:
+            scenario.refuse_if_over()
+        except YearIsOver as advice:
+            print(advice)
     return NO_PLAN_OR_BREACH if impossible else DONE
 
 
@@ -67,12 +101,9 @@ def what_was_read(study: Study) -> Iterator[str]:
     )
     yield f"Calendar: {counted(year.length, 'week')}{dates}"
     if year.public_holidays:
-        days = [
-            date.fromordinal(day)
-            for day in first.workforce.days.holidays
-            if year.first <= day < year.stop
-        ]
-        yield f"  Public holidays ({year.public_holidays}): {', '.join(f'{day:%a %d %b}' for day in days)}"
+        days = np.arange(year.first, year.stop)
+        off = map(date.fromordinal, days[year.is_holiday(days)].tolist())
+        yield f"  Public holidays ({year.public_holidays}): {', '.join(f'{day:%a %d %b}' for day in off)}"
     for scenario in (
         s
         for s in study.scenarios
@@ -84,7 +115,7 @@ def what_was_read(study: Study) -> Iterator[str]:
     for scenario in (s for s in study.staffings if s.sweep == first.sweep):
         problem, counts, terms = scenario.problem, scenario.problem.counts, scenario.workforce.terms
         absence = scenario.workforce.files.roster.counts(scenario.size) @ (
-            terms.booked + terms.credited
+            np.sum(terms.absence[:4], axis=(0, 2))
         )
         left = (
             ""
@@ -98,13 +129,28 @@ def what_was_read(study: Study) -> Iterator[str]:
             f"with {counted(round(float(absence), 1), 'week')} of absence{left}"
         )
         if problem.history.worked.size:
-            yield f"  History: weeks {problem.timeline[0]} to {problem.first_week - 1}"
+            yield f"  History: weeks {year.shown(problem.timeline[0])} to {year.shown(problem.first_week - 1)}"
     for limit in study.settings.rolling_limits:
         yield f"Rolling limit: {hours(limit.average)} a week over {counted(limit.weeks, 'week')}"
     for key in study.settings.sweep:
         yield f"Sweep: {key} at {', '.join(dict.fromkeys(plain(s.sweep[key]) for s in study.scenarios))}"
-    cells = sum(len(cells_of(scenario)) for scenario in study.scenarios)
+    cells = sum(len(cells_of(scenario)) for scenario in study.scenarios if not scenario.is_over)
     yield f"Plans: {cells:,}, to be written to {study.output}"
+
+
+def absences(scenario: Scenario) -> Iterator[str]:
+    """Each kind and status, with its working days in the year."""
+    workforce = scenario.workforce
+    if not (spells := workforce.files.spells):
+        return
+    people = workforce.files.roster.counts(scenario.size)[spells.worker]
+    totals = sums_by(spells.group, workforce.days.spell_days * people, len(spells.groups))
+    for (kind, status, treatment, days), total in zip(spells.groups, totals, strict=True):
+        name = quoted(filter(None, [kind, status])) or "With no kind"
+        how = (
+            f"{treatment}, which {TREATMENTS[treatment]}" if treatment in TREATMENTS else treatment
+        )
+        yield f"{name}: {counted(round(total if days is None else days, 2), 'day')}; {how}"
 
 
 def annual_hours(scenario: Scenario) -> Iterator[str]:
@@ -119,8 +165,13 @@ def annual_hours(scenario: Scenario) -> Iterator[str]:
             steps = f"the contract's {hours(scenario.settings.contract.year_min or 0)}"
             steps += f" × {terms.fte[i]:.4g} fte" * int(terms.fte[i] != 1)
             steps += f" × {terms.share[i]:.1%} of the year" * int(terms.share[i] < 1)
-        if terms.credited[i]:
-            steps += f", less {counted(round(terms.credited[i], 2), 'week')} credited at {hours(terms.reference[i])}"
+        if weeks := terms.credited[i]:
+            each = terms.absence.credit[i].sum() / weeks
+            steps += f", less {counted(round(weeks, 2), 'week')} credited at {hours(each)}"
+        if weeks := terms.absence.unpaid[i].sum():
+            steps += (
+                f", less {counted(round(weeks, 2), 'week')} unpaid at {hours(terms.reference[i])}"
+            )
         if opening := terms.opening[i]:
             steps += f", {'less' if opening > 0 else 'plus'} the {hours(abs(opening))} of their opening balance"
         lines.setdefault(f"{hours(least[i])}, at most {hours(most[i])}: {steps}", []).append(worker)

@@ -5,10 +5,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from annualhours.commands.main import DONE
-from annualhours.errors import InputError
+from annualhours.handout.saving import write_new
 from annualhours.keys.schema import SCHEMA_FILE, SCHEMA_LINE, study_schema
 from annualhours.locations import bundled
-from annualhours.results.store import write_bytes
 from annualhours.slugs import slug
 
 EXAMPLE = "garden-centre"
@@ -24,17 +23,12 @@ def write_example(folder: Path) -> list[str]:
         f"output: results/{EXAMPLE}".encode(), output
     )
     files[SCHEMA_FILE] = study_schema().encode()
-    if taken := [folder / name for name in files if (folder / name).exists()]:
-        raise InputError(*(f"{path}: already exists, so nothing was written." for path in taken))
-    for name, content in files.items():
-        write_bytes(folder / name, content)
+    write_new(folder, files)
     return list(files)
 
 
 def main(arguments: Namespace) -> int:
     folder = arguments.folder
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: is a file. Name a folder.")
     names = write_example(folder)
     study = shlex.quote(str(folder / "study.yaml"))
     print(f"Wrote {', '.join(names)} to {folder}.")

@@ -34,9 +34,7 @@ def parser() -> argparse.ArgumentParser:
             )
         return own
 
-    def cell_options(own: argparse.ArgumentParser, default: str, gamma: bool = True) -> None:
-        group = own.add_argument_group("which cell", f"What you leave out is {default}.")
-        group.add_argument("--demand", metavar="NAME", help="the demand pattern")
+    def staff_options(group: argparse._ActionsContainer) -> None:
         group.add_argument("--staff", metavar="NAME", help="the staff")
         group.add_argument("--size", type=int, metavar="N", help="the headcount")
         group.add_argument(
@@ -46,6 +44,11 @@ def parser() -> argparse.ArgumentParser:
             metavar="KEY=VALUE",
             help="the value of a swept key",
         )
+
+    def cell_options(own: argparse.ArgumentParser, default: str, gamma: bool = True) -> None:
+        group = own.add_argument_group("which cell", f"What you leave out is {default}.")
+        group.add_argument("--demand", metavar="NAME", help="the demand pattern")
+        staff_options(group)
         group.add_argument("--operator", metavar="NAME", help="such as crisp or fuzzy-min")
         if gamma:
             group.add_argument(
@@ -57,7 +60,10 @@ def parser() -> argparse.ArgumentParser:
     )
     init.add_argument("folder", type=Path, metavar="DIR", help="where to write it")
 
-    command("check", "say what was read and what is wrong", "It solves nothing and writes nothing.")
+    check = command("check", "say what was read and what is wrong", "It solves nothing.")
+    check.add_argument(
+        "--tables", type=Path, metavar="DIR", help="write each table there as it was understood"
+    )
 
     run = command("run", "make the plans and the report", "Only what changed is done again.")
     run.usage = "%(prog)s STUDY [--verbose] [--profile slurm] [Snakemake options]"
@@ -85,6 +91,26 @@ def parser() -> argparse.ArgumentParser:
         "--each", type=Path, metavar="DIR", help="also write a page and a calendar for each person"
     )
     cell_options(export, "the study's first, and crisp if that has a plan")
+
+    statement = command(
+        "statement",
+        "give each person's account of the weeks worked",
+        "It needs no run, and gives hours, not pay.",
+    )
+    statement.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help=".xlsx or .csv; default: statement.xlsx among the results",
+    )
+    staff_options(statement)
+
+    roll = command("roll", "write next year's study", "Every week of this year must be worked.")
+    roll.add_argument("folder", type=Path, metavar="DIR", help="where to write it")
+    roll.add_argument(
+        "--carry", metavar="HOURS", help="the most of a balance to carry, either way; default: all"
+    )
 
     model = command("model", "write a cell's model for other tools", "It has no tie-breaks.")
     model.add_argument(

@@ -7,7 +7,6 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from annualhours.audit import Breach
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.phrases import abridged, counted
 from annualhours.pipeline import receipts
@@ -32,7 +31,7 @@ def show_outcome(study: Study, grid: Grid) -> int:
         broken = results.frame("history").itertuples()
         say(
             "Limits that could not be kept",
-            [str(Breach(b.worker, b.week, b.limit, b.message)) for b in broken],
+            [f'worker "{b.worker}", week {study.year.shown(b.week)}: {b.message}' for b in broken],
         )
     causes = list(failed.groupby(["status", "message"], sort=False))
     for (status, message), rows in causes[:5]:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from annualhours.commands.main import DONE, INTERRUPTED, UNFINISHED
 from annualhours.commands.progress import progress_bar
-from annualhours.errors import InputError
+from annualhours.errors import InputError, YearIsOver
 from annualhours.keys.study_file import read_settings
 from annualhours.locations import bundled, snakefile
 from annualhours.pipeline.provenance import unused_edits
@@ -61,6 +61,16 @@ def main(arguments: Namespace) -> int:
             print_exception(error)
     if parsed is None:
         raise InputError(log[-1] if log else "Snakemake refused its options.")
+    if Pipeline.failures and isinstance(over := Pipeline.failures[0], YearIsOver):
+        from annualhours.commands.statement import state
+        from annualhours.scenarios.study import Study
+
+        print(over)
+        return (
+            DONE
+            if parsed.dryrun
+            else state(next(s for s in Study.from_file(study).scenarios if s.is_over))
+        )
     if not succeeded:
         return explain_failure(Pipeline.failures, log)
     if not Pipeline.latest or not Pipeline.latest.made_report:

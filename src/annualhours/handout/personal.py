@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import time
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,147 +13,168 @@ from typing import NamedTuple
 import icalendar
 import jinja2
 import numpy as np
+from babel.dates import format_date, format_interval
+from babel.numbers import format_decimal
 
-from annualhours.audit import balances
-from annualhours.phrases import counted
-from annualhours.phrases import hours as h
-from annualhours.problem import Floats, Problem
-from annualhours.scenarios.workforce import Workforce
+from annualhours.account import reference
+from annualhours.handout.plan import Handout
+from annualhours.inputs.kinds import CREDITED, HOLIDAY, TIME_OFF, UNPAID
+from annualhours.scenarios.attendance import whole_days
+from annualhours.words.vocabulary import languages
 
 RESERVED = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")  # on Windows
+SINCE = datetime(2026, 1, 1, tzinfo=UTC).timestamp()
+ABSENCES = {
+    "holiday": HOLIDAY,
+    "credited_absence": CREDITED,
+    "unpaid_leave": UNPAID,
+    "time_off_in_lieu": TIME_OFF,
+}
 
 
 class Week(NamedTuple):
-    number: int
-    first: date | None
-    last: date | None
+    number: int  # as shown
+    first: date
+    last: date
     hours: float
     balance: float
     worked: bool
     notes: list[str]
 
 
-class Off(NamedTuple):
-    what: str
-    days: list[int]  # ordinals, in one week
-    amount: float  # in days
+def clock(hours: float, signed: bool = False) -> str:
+    """37.5 as 37:30."""
+    minutes = round(abs(hours) * 60)
+    sign = "−" if hours < 0 and minutes else "+" if signed and minutes else ""
+    return f"{sign}{minutes // 60}:{minutes % 60:02}"
 
 
 class Person:
-    def __init__(
-        self, problem: Problem, i: int, year: Floats, balance: Floats, workforce: Workforce
-    ) -> None:
-        self.problem, self.i, self.name = problem, i, problem.workers[i]
-        self.hours, self.balance, self.days = year, balance, workforce.days
-        self.row, self.terms = workforce.files.roster.workers.index(self.name), workforce.terms
-
-    def off(self, t: int) -> Iterator[Off]:
-        """In week `t` of the year, from 0. Why someone was absent stays off the page."""
-        days, row, problem = self.days, self.row, self.problem
-        week = slice(7 * (problem.history.lead + t), 7 * (problem.history.lead + t + 1))
-        shares = {
-            "public holiday": days.employed[row, week] & ~days.open[row, week],
-            "leave": days.leave[row, week],
-            "credited absence": days.credited[row, week],
+    def __init__(self, plan: Handout, i: int, language: str) -> None:
+        self.plan, self.i, self.row, self.name = plan, i, plan.rows[i], plan.problem.workers[i]
+        self.words, self.language = languages()[language]["page"], language
+        self.locale = "en_GB" if language == "en" else language
+        days = plan.workforce.days
+        # The share of each day of the year's weeks, by cause. Why someone was absent stays off the page.
+        causes = {
+            "public_holiday": days.employed[self.row] & ~days.open[self.row],
+            **{what: days.away[kind, self.row] for what, kind in ABSENCES.items()},
+            "proposed_leave": whole_days(plan.proposed[i]),
         }
-        for what, share in shares.items():
-            if share.any():
-                yield Off(what, days.days[week][share > 0].tolist(), float(share.sum()))
-        if (
-            problem.leave.proposed is not None
-            and t + 1 >= problem.first_week
-            and (part := problem.leave.proposed[self.i, t + 1 - problem.first_week])
-        ):
-            yield Off(
-                "proposed leave",
-                days.days[week][days.open[row, week]].tolist() * int(part == 1),
-                part * days.pattern[row].sum(),
+        self.off = {what: self.by_week(own * days.in_year) for what, own in causes.items()}
+        self.dates, self.employed = (
+            self.by_week(days.days),
+            self.by_week(days.employed[self.row] & days.in_year),
+        )
+
+    def by_week(self, daily: np.ndarray) -> np.ndarray:
+        return daily.reshape(-1, 7)[self.plan.problem.this_year]
+
+    def number(self, value: float) -> str:
+        return format_decimal(round(float(value), 1), locale=self.locale)
+
+    def weeks(self) -> Iterator[tuple[int, Week]]:
+        """Those in which they are employed, each with its place in the year."""
+        year, account = self.plan.year, self.plan.account
+        for t in np.flatnonzero(self.employed.any(axis=1) | (account.worked[self.i] > 0)).tolist():
+            first, last = year.first_day(t + 1), min(date.fromordinal(self.dates[t, -1]), year.last)
+            notes = [self.described(what, t) for what, own in self.off.items() if own[t].any()]
+            worked = t + 1 < self.plan.problem.first_week
+            yield (
+                t,
+                Week(
+                    year.shown(t + 1),
+                    first,
+                    last,
+                    account.worked[self.i, t],
+                    account.balance[self.i, t],
+                    worked,
+                    notes,
+                ),
             )
 
-    def weeks(self) -> Iterator[Week]:
-        """Those in which they are employed."""
-        year, employed = (
-            self.days.year,
-            self.days.employed[self.row].reshape(-1, 7)[self.problem.this_year].any(axis=1),
+    def described(self, cause: str, t: int) -> str:
+        shares, what = self.off[cause][t], self.words[cause]
+        if shares.sum() == self.plan.workforce.days.pattern[self.row].sum():
+            return str(what)
+        if not self.plan.year.dated:
+            return f"{what}, {self.words['days'].format(days=self.number(shares.sum()))}"
+        places = np.flatnonzero(shares)
+        names = [self.weekday(self.dates[t, d]) + self.part(shares[d]) for d in places]
+        run = (
+            len(names) > 2
+            and np.ptp(places) == len(names) - 1
+            and (shares[places[1:-1]] == 1).all()
         )
-        for t in np.flatnonzero(employed | (self.hours > 0)).tolist():
-            first = year.first_day(t + 1) if year.dated else None
-            last = min(date.fromordinal(year.origin + 7 * t + 6), year.last) if year.dated else None
-            notes = [self.described(off) for off in self.off(t)]
-            yield Week(
-                t + 1,
-                first,
-                last,
-                self.hours[t],
-                round(self.balance[t], 2) + 0.0,
-                t + 1 < self.problem.first_week,
-                notes,
-            )
+        return f"{what} {f'{names[0]}–{names[-1]}' if run else ', '.join(names)}"
 
-    def described(self, off: Off) -> str:
-        if off.amount == self.days.pattern[self.row].sum():
-            return off.what
-        names = [f"{date.fromordinal(day):%a}" for day in off.days]
-        when = (
-            f"{names[0]}–{names[-1]}"
-            if len(names) > 2 and off.days[-1] - off.days[0] == len(names) - 1
-            else ", ".join(names)
-        )
-        if off.amount == len(names) and self.days.year.dated:
-            return f"{off.what} {when}"
-        return f"{off.what}, {counted(round(off.amount, 1), 'day')}"
+    def weekday(self, day: int) -> str:
+        return format_date(date.fromordinal(day), "EEE", self.locale)
+
+    def part(self, share: float) -> str:
+        return "" if share == 1 else " ½" if share == 0.5 else f" ({share:.0%})"
 
     def page(self, template: jinja2.Template) -> str:
-        problem, i, terms, year = self.problem, self.i, self.terms, self.days.year
-        proposed = 0 if problem.leave.proposed is None else problem.leave.proposed[i].sum()
-        facts = {
-            "Contract": h(terms.written["year_min"][self.row]),
-            "In this plan": h(self.hours.sum()),
+        plan, i, words, terms = self.plan, self.i, self.words, self.plan.workforce.terms
+        account, year, leave = plan.account, plan.year, plan.problem.leave.proposed
+        facts = {"contract": clock(account.due[i].sum()), "in_plan": clock(account.worked[i].sum())}
+        extras = {
+            "credited": account.credited[i].sum(),
+            "overtime": account.weekly_overtime[i].sum(),
+            "opening": plan.problem.opening_balance[i],
         }
-        if credit := terms.credited[self.row] * terms.reference[self.row]:
-            facts["Credited"] = h(credit)
-        if opening := problem.opening_balance[i]:
-            facts["Opening balance"] = h(opening)
-        facts["Balance at the end"] = h(round(self.balance[-1], 2) + 0.0)
-        facts["Leave"] = (
-            f"{counted(round(terms.booked[self.row], 1), 'week')} booked"
-            + f", {proposed:.2g} proposed" * bool(proposed)
+        facts |= {name: clock(hours) for name, hours in extras.items() if abs(hours) > 1e-6}
+        facts["closing"] = clock(account.balance[i, -1], signed=True)
+        proposed = 0 if leave is None else leave[i].sum()
+        weeks = {"booked": terms.booked[self.row]} | ({"proposed": proposed} if proposed else {})
+        facts["leave"] = ", ".join(
+            words[name].format(weeks=self.number(own)) for name, own in weeks.items()
         )
-        span = f"{year.start:%d %B %Y} to {year.last:%d %B %Y}" if year.dated else ""
         return template.render(
-            name=self.name,
-            count=problem.counts[i],
-            span=span,
+            person=self,
+            words=words,
+            count=plan.problem.counts[i],
+            span=year.start
+            and format_interval(year.start, year.last, "yMMMMd", locale=self.locale),
             facts=facts,
-            weeks=list(self.weeks()),
-            reference=h(problem.reference[i]),
+            weeks=[week for _, week in self.weeks()],
+            dates=lambda week: format_interval(week.first, week.last, "MMMd", locale=self.locale),
+            clock=clock,
+            reference=reference(plan.problem)[i],
+            proposed=proposed,
         )
 
     def calendar(self) -> bytes:
         """An event keeps its id from one plan to the next, so importing again replaces it."""
-        year, calendar = self.days.year, icalendar.Calendar()
+        year, words, calendar = self.plan.year, self.words, icalendar.Calendar()
         calendar.add("prodid", "-//annualhours//EN")
         calendar.add("version", "2.0")
-        person = hashlib.sha256(self.name.encode()).hexdigest()[:16]
-        for week in self.weeks():
-            assert week.first and week.last
-            event = icalendar.Event()
-            event.add("uid", f"{person}-{year.origin + 7 * week.number}-annualhours")
-            event.add("dtstamp", datetime.now(UTC).replace(microsecond=0))
-            event.add("dtstart", week.first)
-            event.add("dtend", week.last + timedelta(days=1))
-            work = [f"{'Worked' if week.worked else 'Work'} {h(week.hours)}"] * bool(
-                week.hours or not week.notes
+        for t, week in self.weeks():
+            work = [words["worked" if week.worked else "work"].format(hours=clock(week.hours))]
+            summary = "; ".join(work * bool(week.hours or not week.notes) + week.notes)
+            about = words["event"].format(
+                name=self.name, week=week.number, balance=clock(week.balance, signed=True)
             )
-            summary = "; ".join(work + week.notes)
-            event.add("summary", summary[0].upper() + summary[1:])
-            event.add(
-                "description",
-                f"{self.name}, week {week.number}. Balance after it: {h(week.balance)}.",
-            )
-            event.add("transp", "TRANSPARENT")
-            calendar.add_component(event)
+            # The week in which the year starts has an event of the year before too.
+            key = f"{year.origin + 7 * (t + 1)}{'-start' * (t == 0 and year.first > year.origin)}"
+            calendar.add_component(self.event(key, week.first, week.last, summary, about))
         return bytes(calendar.to_ical())
+
+    def event(
+        self, key: str, first: date, last: date, summary: str, description: str
+    ) -> icalendar.Event:
+        event, problem = icalendar.Event(), self.plan.problem
+        event.add("uid", f"{hashlib.sha256(self.name.encode()).hexdigest()[:16]}-{key}-annualhours")
+        event.add("dtstamp", datetime.now(UTC).replace(microsecond=0))
+        # A calendar takes only a higher number as news. The clock knows of exports that the study does not.
+        replans = problem.first_week + (problem.previous.hours is not None)
+        event.add("sequence", max(int(time.time() - SINCE), 0) + replans)
+        event.add("dtstart", first)
+        event.add("dtend", last + timedelta(days=1))
+        event.add("summary", summary[0].upper() + summary[1:])
+        event.add("description", description)
+        event.add("transp", "TRANSPARENT")
+        return event
 
 
 def file_names(workers: Sequence[str]) -> list[str]:
@@ -170,16 +192,11 @@ def file_names(workers: Sequence[str]) -> list[str]:
     ]
 
 
-def personal_files(
-    problem: Problem, by_task: Floats, workforce: Workforce
-) -> Iterator[tuple[str, bytes]]:
-    template = jinja2.Template(
-        Path(__file__).with_name("personal.html").read_text(encoding="utf-8"), autoescape=True
-    )
-    line = np.hstack([problem.history.worked, by_task.sum(axis=1)])
-    balance = balances(problem, line)
-    for i, name in enumerate(file_names(problem.workers)):
-        person = Person(problem, i, line[i, problem.this_year], balance[i], workforce)
+def personal_files(plan: Handout, language: str) -> Iterator[tuple[str, bytes]]:
+    text = Path(__file__).with_name("personal.html").read_text(encoding="utf-8")
+    template = jinja2.Template(text, autoescape=True)
+    for i, name in enumerate(file_names(plan.problem.workers)):
+        person = Person(plan, i, language)
         yield f"{name}.html", person.page(template).encode()
-        if workforce.days.year.dated:
+        if plan.year.dated:
             yield f"{name}.ics", person.calendar()

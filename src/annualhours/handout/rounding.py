@@ -1,20 +1,23 @@
 """Hours rounded to a step, with every hard limit kept.
 
 Each limit is a sum over consecutive weeks, so the matrix is totally unimodular: with the limits
-themselves moved inward to the step, a linear program lands on whole steps.
+themselves moved inward to the step, a linear program lands on whole steps. Only weekly
+overtime can spoil that, and then an integer solve follows.
 """
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
+from annualhours import account
 from annualhours.measures import capacity
 from annualhours.model.formulation import rolling_room
 from annualhours.model.limits import balance_in_reach
 from annualhours.problem import Floats, Problem, Tolerances
 from annualhours.program import Program
 from annualhours.solvers.engine import Infeasible
-from annualhours.solvers.highs import Highs
+from annualhours.solvers.highs import Highs, least_whole
 from annualhours.solvers.optimiser import Optimiser, Settings
 
 NOISE = 1e-6
@@ -64,7 +67,7 @@ def round_worker(
     snap_weeks: bool,
     snap_sums: bool,
 ) -> Floats:
-    def down(hours: Floats, snap: bool) -> Floats:
+    def down(hours: Any, snap: bool) -> Floats:
         return np.floor(hours / step + NOISE) if snap else hours / step
 
     week_min, week_max = (
@@ -76,9 +79,30 @@ def round_worker(
     if snap_sums and off_step.any():
         raise Infeasible
 
+    # A week stays on its side of weekly_overtime, so that what counts toward year_min is linear.
+    threshold = (
+        np.inf if worker.limits.weekly_overtime is None else worker.limits.weekly_overtime[0]
+    )
+    paid = exact > threshold + NOISE
+    lowest = (
+        np.where(
+            paid,
+            np.minimum(np.maximum(lowest, -down(-threshold, snap_weeks)), highest),
+            lowest,
+        )
+        if paid.any()
+        else lowest
+    )
+    highest = np.where(
+        paid,
+        highest,
+        np.maximum(np.minimum(highest, down(threshold, snap_weeks)), lowest),
+    )
+
     lp = Program()
     lowest[off_step] = highest[off_step] = exact[off_step] / step
     steps = lp.variable("steps", lowest, highest)
+    counted, fixed = steps * ~paid, np.where(paid, threshold, 0)
     for limit in worker.limits.rolling:
         room = down(rolling_room(worker, limit)[0], snap_sums)
         lp.add("rolling_limit", steps.trailing_sums(limit.weeks) <= room, where=np.isfinite(room))
@@ -86,20 +110,23 @@ def round_worker(
     if worker.limits.balance_min is not None:
         low, high = (bound[0] for bound in balance_in_reach(worker))
         so_far = steps.trailing_sums(len(exact))
-        lp.add("balance_min", so_far >= -down(-low, snap_sums), where=np.isfinite(low))
+        lp.add(
+            "balance_min",
+            counted.trailing_sums(len(exact)) >= -down(fixed.cumsum() - low, snap_sums),
+            where=np.isfinite(low),
+        )
         lp.add("balance_max", so_far <= down(high, snap_sums), where=np.isfinite(high))
 
     # An annual tolerance is open to rounding only where the plan already uses it.
     total = exact.sum()
-    ceiling, floor = (
-        year - worker.worked_this_year for year in (worker.limits.year_max, worker.limits.year_min)
-    )
+    ceiling = worker.limits.year_max - worker.worked_this_year
+    floor = worker.limits.year_min - account.counted_so_far(worker) - fixed.sum()
     if total > ceiling[0] + NOISE:
         ceiling = np.maximum(ceiling + tolerances.year_max, total)
-    if total < floor[0] - NOISE:
-        floor = np.minimum(floor - tolerances.year_min, total)
+    if (ordinary := exact[~paid].sum()) < floor[0] - NOISE:
+        floor = np.minimum(floor - tolerances.year_min, ordinary)
     lp.add("year_max", steps.sum() <= down(ceiling, snap_sums))
-    lp.add("year_min", steps.sum() >= -down(-floor, snap_sums))
+    lp.add("year_min", counted.sum() >= -down(-floor, snap_sums))
 
     base = down(exact, True)
     up, above, below = (
@@ -114,7 +141,10 @@ def round_worker(
     distance = ((1 - 2 * leaning) * up + 1.01 * (above + below)).sum() + more + fewer
     with Optimiser(lp, Settings(Highs, 1, np.inf)) as optimiser:
         optimiser.minimise(distance)
-        return steps.value(optimiser.values) * step
+        values = optimiser.values
+    if snap_sums and np.abs(steps.value(values) - steps.value(values).round()).max() > NOISE:
+        values = least_whole(lp, distance, steps.columns.ravel(), np.inf)[0]
+    return steps.value(values) * step
 
 
 def split(weekly: Floats, by_task: Floats, efficiency: Floats, step: float) -> Floats:

@@ -1,62 +1,36 @@
-"""The workbook. Text is always written as text, and the totals are formulas, so they follow edits."""
+"""The workbook. It holds the whole year, for the next replan. The totals are formulas, so they follow edits."""
 
-import io
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-import xlsxwriter
 from xlsxwriter.utility import xl_range
 
+from annualhours.handout.plan import Handout
+from annualhours.handout.sheets import Book
 from annualhours.inputs.plan_file import (
-    ABOUT_SHEET,
+    ACCOUNT_SHEET,
     LEAVE_SHEET,
     TASK_SHEET,
     TEMPORARY_SHEET,
     WEEKLY_SHEET,
 )
-from annualhours.keys.year import Year
-from annualhours.phrases import plain
-from annualhours.problem import Floats, Problem
+from annualhours.problem import Floats
 from annualhours.results import records
 
-HOURS = "#,##0.00"
-A4 = 9
 WEEKS_A_PAGE = 27
 PAGE_HEIGHT = 720  # points, at the scale at which those weeks fit
-FORMATS: dict[str, dict[str, Any]] = {
-    "heading": {"bold": True, "bottom": 1, "bg_color": "#E8F3FA"},
-    "right": {"bold": True, "bottom": 1, "bg_color": "#E8F3FA", "align": "right"},
-    "date": {"num_format": "d mmm", "font_color": "#57606A", "shrink": True},
-    "hint": {"font_color": "#57606A"},
-    "hours": {"num_format": HOURS},
-    "total": {"num_format": HOURS, "bold": True},
-    "leave": {"num_format": HOURS, "bg_color": "#E4E4E4"},
-    "proposed": {"num_format": HOURS, "bg_color": "#CDEBD9"},
-    "text": {"text_wrap": True, "valign": "top"},
-    "worked": {"num_format": HOURS, "italic": True, "font_color": "#57606A"},
-}
 
 
-class Workbook:
-    def __init__(self, problem: Problem, hours: Floats, year: Year) -> None:
-        self.problem, self.hours, self.year, self.start = problem, hours, year, year.start
-        self.buffer = io.BytesIO()
-        as_text = {"strings_to_formulas": False, "strings_to_urls": False}
-        self.book = xlsxwriter.Workbook(self.buffer, {"in_memory": True, **as_text})
-        self.book.set_properties({"created": datetime(2000, 1, 1)})  # the same plan, the same bytes
-        self.formats = {name: self.book.add_format(look) for name, look in FORMATS.items()}
+class Workbook(Book):
+    def __init__(self, plan: Handout) -> None:
+        super().__init__()
+        self.plan, self.problem, self.hours = plan, plan.problem, plan.hours
+        self.year, self.start = plan.year, plan.year.start
 
-    def sheet(self, name: str) -> Any:
-        sheet = self.book.add_worksheet(name)
-        # XlsxWriter takes {=...} for a formula even with strings_to_formulas off.
-        sheet.add_write_handler(str, lambda own, *place: own.write_string(*place))
-        sheet.set_paper(A4)
-        sheet.set_margins(0.4, 0.4, 0.6, 0.5)
-        sheet.set_header("&L&A&RPage &P of &N")
-        sheet.fit_to_pages(1, 0)
-        return sheet
+    def week(self, number: int) -> int | str:
+        """An ISO week has its year, so that it is never taken for a count from the calendar's start."""
+        return "{}-W{:02}".format(*self.year.iso_week(number)) if self.year.iso else int(number)
 
     def weeks_across(
         self, name: str, headings: Sequence[str], weeks: Iterable[int], names: int, rows: int
@@ -68,7 +42,9 @@ class Workbook:
             days = [self.year.first_day(week) for week in weeks]
             sheet.write_row(0, len(headings), days, self.formats["date"])
         sheet.write_row(1, 0, headings[:names], self.formats["heading"])
-        sheet.write_row(1, names, [*headings[names:], *weeks], self.formats["right"])
+        sheet.write_row(
+            1, names, [*headings[names:], *map(self.week, weeks)], self.formats["right"]
+        )
         sheet.set_landscape()
         sheet.hide_gridlines(0)
         sheet.set_default_row(min(max(PAGE_HEIGHT // (rows + 2), 15), 30))
@@ -79,7 +55,9 @@ class Workbook:
         digits, in_total = len(f"{most:,.2f}"), len(f"{most * len(weeks):,.2f}")
         sheet.set_column(0, names - 1, min(max(longest, 8) + 1, 30))
         sheet.set_column(names, len(headings) - 1, max(8, in_total) + 2)
-        sheet.set_column(len(headings), len(headings) + len(weeks), digits + 0.3)
+        sheet.set_column(
+            len(headings), len(headings) + len(weeks), max(digits + 0.3, 7 * self.year.iso)
+        )
         sheet.freeze_panes(2, headings.index("total") + 1)
         sheet.repeat_rows(0, 1)
         sheet.repeat_columns(0, names - 1)
@@ -91,9 +69,7 @@ class Workbook:
 
     def weekly_hours(self) -> None:
         problem = self.problem
-        year = np.hstack(
-            [problem.history.worked[:, problem.this_year], self.hours.sum(axis=1).round(9)]
-        )
+        year = self.plan.account.worked
         headings = ["worker", "count", "year_min", "year_max", "total"]
         sheet = self.weeks_across(WEEKLY_SHEET, headings, range(1, year.shape[1] + 1), 1, len(year))
         for i, worker in enumerate(problem.workers):
@@ -142,34 +118,51 @@ class Workbook:
                 self.labelled(sheet, 2 + j * len(kinds) + k, [task, kind], by_task[j])
 
     def temporary(self, hours: Floats) -> None:
-        sheet = self.listing(TEMPORARY_SHEET, ["week", "task", "hours"])
-        for n, (t, j) in enumerate(np.argwhere(hours.T > 0), 1):
-            sheet.write_row(n, 0, [int(self.problem.weeks[t]), self.problem.tasks[j]])
-            sheet.write_number(n, 2, hours[j, t], self.formats["hours"])
-        sheet.set_column(0, 0, 8)
-        sheet.set_column(1, 1, 30)
-
-    def leave(self) -> None:
-        rows = records.leave(self.problem, self.problem.leave.proposed, {}).to_pylist()
-        sheet = self.listing(
-            LEAVE_SHEET, ["worker", "week", "share", *["starting"] * self.year.dated]
+        problem = self.problem
+        rows = (
+            [self.week(problem.weeks[t]), problem.tasks[j], hours[j, t]]
+            for t, j in np.argwhere(hours.T > 0)
         )
-        sheet.fit_to_pages(1, -(-len(rows) // 85))
-        for n, row in enumerate(rows, 1):
-            sheet.write_row(n, 0, [row["worker"], row["week"]])
-            sheet.write_number(n, 2, row["share"], self.formats["hours"])
-            if self.year.dated:
-                sheet.write(n, 3, self.year.first_day(row["week"]), self.formats["date"])
+        self.listing(TEMPORARY_SHEET, ["week", "task", "hours"], rows)
 
-    def listing(self, name: str, headings: list[str]) -> Any:
-        sheet = self.sheet(name)
-        sheet.write(0, 0, headings[0], self.formats["heading"])
-        sheet.write_row(0, 1, headings[1:], self.formats["right"])
-        sheet.set_column(0, 0, 30)
-        sheet.set_column(1, len(headings), 14)
-        sheet.freeze_panes(1, 0)
-        sheet.repeat_rows(0)
-        return sheet
+    def leave(self, shares: Floats) -> None:
+        """With its days, so that a row can also be pasted into the absences."""
+        problem, days, rows = self.problem, self.plan.workforce.days.days.reshape(-1, 7), []
+        proposed = self.plan.proposed.reshape(len(shares), -1, 7)
+        for i, t in np.argwhere(shares > 0):
+            own, place = problem.weeks[t], problem.ahead.start + t
+            off = days[place, proposed[i, place] > 0]
+            dated = [
+                self.year.first_day(own),
+                *map(self.year.named, (off[0], off[-1])),
+                proposed[i, place].sum(),
+            ]
+            rows.append(
+                [problem.workers[i], self.week(own), shares[i, t], *dated * self.year.dated]
+            )
+        dates = ["starting", "from", "to", "days"] * self.year.dated
+        self.listing(LEAVE_SHEET, ["worker", "week", "share", *dates, "agreed"], rows)
+
+    def account(self) -> None:
+        problem, account, record = (
+            self.problem,
+            self.plan.account,
+            self.plan.workforce.record(self.problem),
+        )
+        columns = {
+            "due": account.due,
+            "hours": account.worked,
+            "credited": account.credited,
+            "weekly overtime": account.weekly_overtime,
+            "balance": account.balance,
+        } | {name.replace("_", " "): own for name, own in record._asdict().items()}
+        values = (np.stack(list(columns.values()), axis=2).round(9) + 0.0).tolist()
+        rows = (
+            [worker, self.week(week), *own]
+            for worker, weeks in zip(problem.workers, values, strict=True)
+            for week, own in enumerate(weeks, 1)
+        )
+        self.listing(ACCOUNT_SHEET, ["worker", "week", *columns], rows).autofilter(0, 0, 0, 1)
 
     def labelled(self, sheet: Any, row: int, labels: list[str], values: Floats) -> None:
         sheet.write_row(row, 0, labels)
@@ -179,51 +172,40 @@ class Workbook:
     def changes(self) -> None:
         changes = records.changes(self.problem, self.hours, {})
         names = ["worker", "week", "previous", "hours", "change"]
-        sheet = self.listing("Changes", names)
-        for column, name in enumerate(names):
-            sheet.write_column(1, column, changes[name].to_pylist())
-
-    def about(self, facts: Mapping[str, Any], notes: Iterable[str]) -> None:
-        sheet = self.sheet(ABOUT_SHEET)
-        sheet.set_column(0, 0, 24)
-        sheet.set_column(1, 1, 70)
-        rows = [[key, plain(value)] for key, value in facts.items() if value is not None]
-        for row, cells in enumerate(rows):
-            sheet.write_row(row, 0, cells)
-        for row, note in enumerate(notes, len(rows) + 1):
-            sheet.merge_range(row, 0, row, 1, "", self.formats["text"])
-            sheet.write_string(row, 0, note, self.formats["text"])
-            sheet.set_row(row, 15 * (len(note) // 95 + 1))
+        rows = (row | {"week": self.week(row["week"])} for row in changes.to_pylist())
+        self.listing("Changes", names, ([row[name] for name in names] for row in rows))
 
 
-def workbook(
-    problem: Problem, hours: Floats, year: Year, facts: Mapping[str, Any], notes: list[str]
-) -> bytes:
-    book = Workbook(problem, hours, year)
+def workbook(plan: Handout) -> bytes:
+    book, problem, year = Workbook(plan), plan.problem, plan.year
     book.weekly_hours()
     book.hours_by_task()
     book.cover()
     if problem.temporary is not None and problem.goal.costs and problem.goal.costs.temporary_max:
         book.temporary(problem.temporary)
     if problem.leave.proposed is not None:
-        book.leave()
+        book.leave(problem.leave.proposed)
     if problem.previous.hours is not None:
         book.changes()
+    book.account()
     how_to_read = [
         "Hours are per person; count is how many people a row stands for.",
         "Grey weeks hold time off. Weeks in italics are already worked.",
-        *[f'Green weeks hold proposed leave. To move it, edit "{LEAVE_SHEET}" too.']
+        *[
+            f'Green weeks hold proposed leave. To move it, edit week and share on "{LEAVE_SHEET}" too. '
+            "To book it, write yes under agreed there, and replan from this workbook."
+        ]
         * (problem.leave.proposed is not None),
         f'Edit hours on "{WEEKLY_SHEET}", then check them with: annualhours audit STUDY WORKBOOK',
+        f'"{ACCOUNT_SHEET}" is what the next replan remembers of the year. Leave it as it is.',
         "Only the totals follow an edit; the other sheets show the plan as exported.",
     ]
     book.about(
         {
-            **facts,
+            **plan.facts,
             "calendar start": year.start,
             "week 1 starts": year.week_one if year.week_one != year.start else None,
         },
-        [*notes, *how_to_read],
+        [*plan.notes, *how_to_read],
     )
-    book.book.close()
-    return book.buffer.getvalue()
+    return book.closed()

@@ -1,35 +1,55 @@
 """An absences table, as spells: who is away from when to when, and for how much of it."""
 
-import re
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from annualhours.errors import InputError
+from annualhours.inputs.kinds import PRESENT, TREATMENTS, read_kinds
 from annualhours.inputs.roster import Roster
-from annualhours.inputs.statuses import doubt_status, leave_out_void
+from annualhours.inputs.spell_times import (
+    HOUR,
+    Spans,
+    by_clock,
+    half_days,
+    read_spans,
+    time_columns,
+)
+from annualhours.inputs.statuses import leave_out_void, void_rows
 from annualhours.keys.sources import Absences
 from annualhours.keys.values import name_key
 from annualhours.keys.year import Year
 from annualhours.problem import Flags, Floats, Ints
-from annualhours.tables import dates, numerals
-from annualhours.tables.amounts import amounts, leave_out_totals
-from annualhours.tables.dates import UNTIMED, Kind
-from annualhours.tables.grid import filled
-from annualhours.tables.headings import did_you_mean, is_usual, quoted
+from annualhours.tables import numerals
+from annualhours.tables.amounts import amounts
 from annualhours.tables.table import Table
-from annualhours.tables.times import Times, check_numbering, read_clock, read_times
+from annualhours.tables.totals import leave_out_totals
 
-COLUMNS = ("worker", "week", "year", "from", "to", "date", "kind", "status", "days", "hours")
-HALF = re.compile(
-    r"[ap]\.?m\.?|morning|afternoon|(first |second |1st |2nd )?half.*|vormittags?|nachmittags?|matin|après-midi"
+COLUMNS = (
+    *("worker", "week", "year", "from", "to", "date", "kind", "status", "days", "hours"),
+    *("half", "all_day", "from_time", "to_time"),
 )
-WHOLE = re.compile(r"(full|all|whole)([ -]?day)?|ganztags")
-SICK = re.compile(r"sick|\bill(ness)?\b|medical|krank|malad|ziek|enferm|malatt|sjuk|syg|sairau")
-AT_WORK = re.compile(r"home|remote|wfh|telework|business trip|overtime|on.?call|present")
-HOUR = 3600
-CLOCKS = "(start|from|begin)_?time|time_?(from|start)", "(end|to|until)_?time|time_?(to|end)"
+LONGEST_DAY = 24  # hours; more than this beside a single date is a length
+
+
+class Lengths(NamedTuple):
+    first: Ints
+    stop: Ints  # the day after the last; `first` if only `days` or `hours` say how long
+    edges: Floats  # the shares of the first and the last day
+    days: Floats  # working days; NaN unless given
+    hours: Floats
+    by_week: Flags  # the row names a week, and no days
+
+
+class Group(NamedTuple):
+    """The rows of one kind and status."""
+
+    kind: str
+    status: str
+    treatment: str
+    days: float | None = None  # only of rows that are left out, by the calendar's working days
 
 
 @dataclass(frozen=True)
@@ -40,13 +60,11 @@ class Spells:
     days_heading: str
     rows: Ints  # in the file
     worker: Ints
-    first: Ints
-    stop: Ints  # the day after the last; `first` if only `days` says how long
-    edges: Floats  # the shares of the first and the last day
-    days: Floats  # NaN unless given
-    hours: Floats
-    credited: Flags
-    by_week: Flags  # the row names a week, and no days
+    lengths: Lengths
+    treatment: Ints
+    shared: Flags  # the row is for everyone
+    group: Ints
+    groups: list[Group]
 
 
 def read_absences(
@@ -55,289 +73,195 @@ def read_absences(
     worker = roster.column(table)
     leave_out_totals(table, worker)
     columns = time_columns(table)
-    times = dict(
-        zip(
-            columns,
-            read_times(table, list(columns.values()), year, None, year_first=True),
-            strict=True,
-        )
-    )
-    first, stop, clocks = spans_of(table, columns, times, year)
-    by_week = times["week"].known if "week" in times else np.zeros(len(table), dtype=bool)
-    known = first < stop
+    spans, sizes = read_spans(table, columns, year), size_columns(table)
+    open_ended = "to" not in columns and "date" in columns
 
-    days = year.days(timeline)
-    outside = known & ((stop <= days[0]) | (first > days[-1]))
+    outside = outside_calendar(
+        table,
+        spans,
+        sizes if open_ended else {},
+        year.days(timeline),
+        roster.unknown(table, worker),
+    )
     if len(table) and outside.all():
         table.warn(None, "every row is outside the calendar. Check its year, and date_order.")
-    numbers = table.numbers
     table.leave_out(outside, "outside the calendar")
-    leave_out_void(table)
-    kept = np.isin(numbers, table.numbers)
-    first, stop, clocks, by_week, known = (
-        first[kept],
-        stop[kept],
-        clocks[kept],
-        by_week[kept],
-        known[kept],
-    )
+    spans, void = spans.at(~outside), void_rows(table)
+    left_out = groups_left_out(table, spans, void, "left out", year)
+    leave_out_void(table, void)
+    spans, treatment = spans.at(~void), read_kinds(table, entry)
+    present = treatment == PRESENT
+    left_out += groups_left_out(table, spans, present, "present", year)
+    table.leave_out(present, "of presence")
+    spans, treatment = spans.at(~present), treatment[~present]
 
+    lengths = read_lengths(table, entry, spans, sizes, open_ended)
+    warn_of_repeats(table, worker, lengths)
+    rows, workers = roster.match(table, worker, everyone=True)
+    shared = (np.bincount(rows, minlength=len(table)) == len(roster.workers)) & (
+        len(roster.workers) > 1
+    )
+    readable = (spans.first < spans.stop)[rows]
+    rows, workers = rows[readable], workers[readable]
+    labels = kinds_and_statuses(table)
+    treated = [
+        Group(*own, list(TREATMENTS)[how]) for own, how in zip(labels, treatment, strict=True)
+    ]
+    groups = {group: n for n, group in enumerate(dict.fromkeys(treated))}
+    table.close(COLUMNS)
+    spells = Spells(
+        table.label,
+        table.header[sizes["days"]] if "days" in sizes else "",
+        table.numbers[rows],
+        workers,
+        Lengths._make(array[rows] for array in lengths),
+        treatment[rows],
+        shared[rows],
+        np.array([groups[group] for group in treated], dtype=int)[rows],
+        [*groups, *left_out],
+    )
+    table.findings.listed(table.label, lambda: listing(spells, roster, year))
+    return spells
+
+
+def listing(spells: Spells, roster: Roster, year: Year) -> dict[str, object]:
+    first, stop, edges, days, hours, _ = spells.lengths
+
+    groups = [spells.groups[n] for n in spells.group]
+    return {
+        "row": spells.rows,
+        "worker": [roster.workers[i] for i in spells.worker],
+        "from": list(map(year.named, first.tolist())),
+        "to": [
+            year.named(end - 1) if end > day else None
+            for day, end in zip(first.tolist(), stop.tolist(), strict=True)
+        ],
+        "share of first day": edges[:, 0],
+        "share of last day": edges[:, 1],
+        "days": days,
+        "hours": hours,
+        "kind": [group.kind for group in groups],
+        "status": [group.status for group in groups],
+        "treated as": [group.treatment for group in groups],
+    }
+
+
+def size_columns(table: Table) -> dict[str, int]:
     def numeric(column: int) -> bool:
         return table.mostly(column, numerals.looks_numeric)
 
-    sizes = {
-        name: column
-        for name in ("days", "hours")
-        if (column := table.find(name, fits=numeric)) is not None
+    found = {name: table.find(name, fits=numeric) for name in ("days", "hours")}
+    return {name: column for name, column in found.items() if column is not None}
+
+
+def outside_calendar(
+    table: Table, spans: Spans, sizes: dict[str, int], days: Ints, unknown: Flags
+) -> Flags:
+    """A spell with a length may reach the calendar from before it, at a day a week or four hours a day."""
+    reach = np.zeros(len(table))
+    for name, column in sizes.items():
+        codes, cells = table.labels(column)
+        lengths = np.zeros(len(cells))
+        for n, cell in enumerate(cells):
+            with suppress(ValueError, IndexError):
+                length = max(
+                    numerals.parse_number(cell, "days" if name == "days" else "hours", {mark})
+                    for mark in ".,"
+                )
+                lengths[n] = (
+                    length * (length > 1) if name == "days" else length / 4 * (length > LONGEST_DAY)
+                )
+        reach = np.maximum(reach, 7 * lengths[codes])
+    stop = spans.stop + np.where(unknown, 0, reach)
+    return np.asarray((spans.first < spans.stop) & ((stop <= days[0]) | (spans.first > days[-1])))
+
+
+def kinds_and_statuses(table: Table) -> list[tuple[str, str]]:
+    def own(name: str) -> list[str]:
+        if (column := table.find(name)) is None:
+            return [""] * len(table)
+        codes, labels = table.labels(column)
+        return [labels[code] for code in codes]
+
+    return list(zip(own("kind"), own("status"), strict=True))
+
+
+def groups_left_out(table: Table, spans: Spans, rows: Flags, why: str, year: Year) -> list[Group]:
+    if not rows.any():
+        return []
+    days, labels = dict[tuple[str, str], float](), kinds_and_statuses(table)
+    for row in np.flatnonzero(rows):
+        span = np.arange(max(spans.first[row], year.first), min(spans.stop[row], year.stop))
+        days[labels[row]] = days.get(labels[row], 0) + int(
+            np.array(year.working)[(span - 1) % 7].sum()
+        )
+    return [Group(*own, why, total) for own, total in days.items()]
+
+
+def read_lengths(
+    table: Table, entry: Absences, spans: Spans, sizes: dict[str, int], open_ended: bool
+) -> Lengths:
+    units: dict[int, numerals.Unit] = {
+        c: "days" if name == "days" else "hours" for name, c in sizes.items()
     }
-    values = amounts(
-        table,
-        {column: "days" if name == "days" else "hours" for name, column in sizes.items()},
-        summed=True,
-    )
-    length, hours = (
+    values = amounts(table, units, summed=True)
+    days, hours = (
         values[sizes[name]] if name in sizes else np.full(len(table), np.nan)
         for name in ("days", "hours")
     )
-    length[(length == 0) & (hours > 0)] = np.nan
-    edges, stop, timed_hours = by_clock(table, first, stop, clocks)
-    hours = np.where(np.isnan(length), np.where(np.isnan(hours), timed_hours, hours), np.nan)
-    unsized = np.isnan(length) & np.isnan(hours)
-    half = half_days(table) & unsized
-    edges[half & (stop - first == 1)], edges[~unsized] = [0.5, 1], 1
-    if (longer := half & (stop - first > 1)).any():
+    days[(days == 0) & (hours > 0)] = np.nan
+    first, (edges, stop, timed_hours) = spans.first, by_clock(table, spans)
+    hours = np.where(np.isnan(days), np.where(np.isnan(hours), timed_hours, hours), np.nan)
+    runs_on = open_ended & ~spans.by_week & ((days > 1) | (hours > LONGEST_DAY))
+    longer = runs_on | (stop - first > 1)
+    halves, unplaced = half_days(table, longer)
+    edges[
+        halves
+        | np.column_stack([runs_on & (spans.clocks[:, 0] >= 12 * HOUR), np.zeros_like(longer)])
+    ] = 0.5
+    edges[~np.isnan(hours) | (~np.isnan(days) & ~longer)] = 1
+    if (unplaced := unplaced & np.isnan(days) & np.isnan(hours)).any():
         table.warn(
             None,
-            f"row {table.numbers[longer][0]} has a half day in a longer spell, "
+            f"row {table.numbers[unplaced][0]} has a half day in a longer spell, "
             "which is read as whole days. Add a column days.",
         )
-    if "to" in columns and (over := known & ~by_week & (length > stop - first)).any():
+    if not open_ended and (over := (first < stop) & ~spans.by_week & (days > stop - first)).any():
         table.warn(
             sizes["days"],
             f"row {table.numbers[over][0]} has more days than its spell, which is taken whole. "
             f'If they are hours, set columns: {{hours: "{table.header[sizes["days"]]}"}}. '
             "If the dates alone count, write days: null there.",
         )
-    if "to" not in columns and "date" in columns:
-        stop = np.where((length > 1) & ~by_week, first, stop)
-
-    kinds, credited = read_kinds(table, entry)
-    whole = known & unsized & ~half & (edges == 1).all(axis=1)
-    refuse_repeats(table, worker, np.column_stack([first, stop, kinds]), whole)
-    rows, workers = roster.match(table, worker, everyone=True)
-    rows, workers = rows[known[rows]], workers[known[rows]]
-    table.close(lambda column: doubt(table, column), COLUMNS)
-    arrays: list[Any] = [
-        array[rows] for array in (first, stop, edges, length, hours, credited, by_week)
-    ]
-    heading = table.header[sizes["days"]] if "days" in sizes else ""
-    return Spells(table.label, heading, table.numbers[rows], workers, *arrays)
-
-
-def time_columns(table: Table) -> dict[str, int]:
-    def timed(column: int) -> bool:
-        return not table.sample(column) or table.mostly(
-            column,
-            lambda cell: cell[:5].isdigit() or dates.looks_dated(cell, table.source.language),
+    if entry.day_count == "calendar":
+        dated = ~np.isnan(days) & ~spans.by_week & longer
+        rest = np.where(dated, days - edges[:, 0], 0)  # after the first day
+        whole = first + 1 + np.ceil(rest - 1e-9).astype(int)
+        cut = dated & (runs_on | (whole <= stop))
+        stop, edges[cut, 1] = np.where(cut, whole, stop), (rest - np.ceil(rest - 1e-9) + 1)[cut]
+        days[dated], runs_on = np.nan, runs_on & ~dated
+    elif (counts := days[runs_on & (days > 1)]).size and not entry.day_count:
+        say = partial(table.warn, sizes["days"]) if (counts % 7 == 0).mean() >= 0.5 else table.note
+        say(
+            "lengths are read as working days. "
+            "If weekends count too, set day_count: calendar; if not, day_count: working."
         )
-
-    ends = [table.candidates(name, fits=timed) for name in ("from", "to")]
-    for found in (own for own in ends if len(own) > 1):
-        raise InputError(
-            f"{table.place()}: the columns {quoted(table.header[c] for c in found)} "
-            "could each be the time. Name from and to under columns."
-        )
-    names = ["from", "to"] if all(ends) else ["date"] if not ends[1] else []
-    columns = {
-        name: column for name in names if (column := table.find(name, fits=timed)) is not None
-    }
-    if not columns and ends[0] and not ends[1] and table.candidates("days"):
-        columns["date"] = table.use(ends[0][0], "from")
-    if (week := table.find("week", usual=not columns)) is not None:
-        columns["week"] = week
-    if not columns or (any(ends) and not columns.keys() - {"week"}):
-        raise InputError(
-            f'{table.place()}: needs a column "week" or "date", or "from" and "to". '
-            "Name them under columns if they have other headings."
-        )
-    return columns
+    return Lengths(first, np.where(runs_on, first, stop), edges, days, hours, spans.by_week)
 
 
-def spans_of(
-    table: Table, columns: dict[str, int], times: dict[str, Times], year: Year
-) -> tuple[Ints, Ints, Ints]:
-    """Each row's first day, the day after its last, and its two times of day. A row's dates win over its week."""
-    first, stop = np.zeros((2, len(table)), dtype=int)
-    clocks, given = (
-        np.full((len(table), 2), UNTIMED),
-        {name: filled(table.cells[c]) for name, c in columns.items()},
-    )
-    opening, closing = ("from", "to") if "to" in columns else ("date", "date")
-    dated = given.get(opening, np.zeros(len(table), dtype=bool)) & given.get(closing, True)
-    weekly = (
-        given.get("week", np.zeros(len(table), dtype=bool))
-        & ~given.get(opening, dated)
-        & ~given.get(closing, dated)
-    )
-    wanted = " or ".join(
-        ['"week"'] * ("week" in columns) + ['both "from" and "to"' if "to" in columns else '"date"']
-    )
-    table.fault(
-        ~dated & ~weekly,
-        columns.get(closing, columns.get("week")),
-        f"give {'either ' * ('week' in columns)}{wanted}.",
-    )
-    if weekly.any():
-        own = times["week"]
-        monday = np.where(own.kind == Kind.DAY, own.day - (own.day - year.origin) % 7, own.day)
-        first, stop = np.where(weekly & own.known, [monday, np.maximum(own.end, monday + 7)], 0)
-    if "week" in times:
-        times["week"].kind[~weekly] = Kind.NONE
-    if dated.any():
-        begins, ends = times[opening], times[closing]
-        dated &= begins.known & ends.known
-        first[dated], stop[dated] = begins.day[dated], ends.end[dated]
-        clocks[dated] = (
-            np.column_stack([begins.clock, ends.clock])[dated] if "to" in columns else UNTIMED
-        )
-        table.fault(dated & (first >= stop), columns[closing], 'is before "from".')
-    for name, column in columns.items():
-        check_numbering(table, column, times[name], year)
-    apart = clock_columns(table)
-    return first, stop, np.where(dated[:, None] & (apart != UNTIMED), apart, clocks)
-
-
-def clock_columns(table: Table) -> Ints:
-    """Each row's two times of day, where they have columns of their own."""
-
-    def timed(cell: str) -> bool:
-        return dates.time_of_day(cell) is not None
-
-    found = [
-        [c for c in table.unused if is_usual(table.keys[c], usual) and table.mostly(c, timed)]
-        for usual in CLOCKS
-    ]
-    if not all(found):
-        return np.full((len(table), 2), UNTIMED)
-    return np.column_stack(
-        [read_clock(table, table.use(own[0], "times of day"), None) for own in found]
-    )
-
-
-def by_clock(table: Table, first: Ints, stop: Ints, clocks: Ints) -> tuple[Floats, Ints, Floats]:
-    """What the times of day say: the shares of the first and last day, the stop, and hours within a day."""
-    begins, ends = clocks.T
-    edges, hours = np.ones((len(first), 2)), np.full(len(first), np.nan)
-    if not ((clocks > 0) & (clocks < 23.9 * HOUR)).any():
-        return edges, stop, hours  # midnight is only how the file writes a date
-    longer = stop - first > 1
-    within = ~longer & (begins >= 0) & (ends > begins)
-    hours[within] = (ends - begins)[within] / HOUR
-    edges[longer & (begins >= 12 * HOUR), 0] = 0.5
-    edges[longer & (ends > 0) & (ends <= 13 * HOUR), 1] = 0.5
-    if (midnight := longer & (ends == 0)).any():
-        table.warn(
-            None,
-            f"row {table.numbers[midnight][0]} ends at 00:00, "
-            "so that day is not counted. If it is a day off, write 23:59.",
-        )
-    table.note("times of day are used: a spell from 12:00 or until 13:00 has a half day there.")
-    return edges, stop - midnight, hours
-
-
-def half_days(table: Table) -> Flags:
-    half = np.zeros(len(table), dtype=bool)
-    for column in table.unused:
-        codes, labels = table.labels(column)
-        keys = list(map(name_key, labels))
-        flagged = re.fullmatch(r"(is_)?half_?days?\??", table.keys[column])
-        marks = [
-            bool(HALF.fullmatch(key) or (flagged and key in ("yes", "y", "true", "1", "x")))
-            for key in keys
-        ]
-        if flagged or (
-            any(marks)
-            and all(
-                mark or not key or WHOLE.fullmatch(key)
-                for mark, key in zip(marks, keys, strict=True)
-            )
-        ):
-            table.use(column, "half days")
-            half |= np.array(marks, dtype=bool)[codes]
-    return half
-
-
-def read_kinds(table: Table, entry: Absences) -> tuple[Ints, Flags]:
-    if (column := table.find("kind")) is None:
-        if entry.credited and len(table):
-            table.error(
-                None,
-                'credited needs a column "kind". Name it under columns if it has another heading.',
-            )
-        return np.zeros(len(table), dtype=int), np.zeros(len(table), dtype=bool)
-    codes, labels = table.labels(column)
-    keys, credited = list(map(name_key, labels)), set(map(name_key, entry.credited or []))
-    sick = [
-        label
-        for label, key in zip(labels, keys, strict=True)
-        if SICK.search(key) and key not in credited
-    ]
-    if sick and entry.credited is None:
-        table.warn(
-            column,
-            f"{quoted(sick[:4])} looks like sickness, and its hours are worked back, which the law may forbid. "
-            f"Set credited: [{quoted(sick[:4])}] for this file, or credited: [] if year_min allows for it.",
-        )
-    for kind in (kind for kind in entry.credited or [] if name_key(kind) not in keys):
-        if hint := did_you_mean(kind, sick or labels) or (
-            SICK.search(name_key(kind)) and sick and f" It has {quoted(sick[:4])}."
-        ):
-            table.warn(column, f'no row has the credited kind "{kind}".{hint}')
-    working = [
-        label
-        for label, key in zip(labels, keys, strict=True)
-        if AT_WORK.search(key) and key not in credited
-    ]
-    if working and column not in table.selected:
-        table.warn(
-            column,
-            f"{quoted(working[:4])} is counted as absence. If it is work, keep only the other kinds with where.",
-        )
-    return codes, np.array([key in credited for key in keys], dtype=bool)[codes]
-
-
-def refuse_repeats(table: Table, worker: int, spells: Ints, whole: Flags) -> None:
+def warn_of_repeats(table: Table, worker: int, lengths: Lengths) -> None:
     """Whole days count once however often they are given, but the very same row twice is a slip."""
     codes, names = table.labels(worker)
     people = np.unique([name_key(name) for name in names], return_inverse=True)[1][codes]
-    others = [
-        table.labels(c)[0]
-        for c in table.columns
-        if c != worker and table.used.get(c) in (None, "status")
-    ]
+    others = [table.labels(c)[0] for c in table.columns if c != worker]
     _, first, places = np.unique(
-        np.column_stack([people, spells, *others]), axis=0, return_index=True, return_inverse=True
+        np.column_stack([people, *others]), axis=0, return_index=True, return_inverse=True
     )
-    earlier = first[places]
-    table.fault(
-        whole & (earlier != np.arange(len(table))),
-        worker,
-        lambda row: f"repeats row {table.numbers[earlier[row]]}.",
-    )
-
-
-def doubt(table: Table, column: int) -> str | None:
-    key, heading = table.keys[column], table.header[column]
-    declined = {name for name, given in table.source.columns.items() if given is None}
-    sized = {"days", "hours"} & {*table.used.values(), *declined}
-    named = re.search("half|duration|length|amount|quantity|units|percent|%|hours|days|time", key)
-    if (
-        (named or min(numerals.shares_in(table.sample(column)), default=1) < 1)
-        and not sized
-        and not table.mostly(column, dates.looks_dated)
-        and not re.search("balance|remain|entitle|left|type|fte", key)
-    ):
-        return f'may say how much of a spell is taken. If so, set columns: {{days: "{heading}"}}, or hours.'
-    if any(HALF.fullmatch(name_key(cell)) for cell in set(table.sample(column))) and not sized:
-        return "mentions half days, which are read as whole. Add a column days."
-    return doubt_status(table, column)
+    for row in (again := np.flatnonzero(first[places] != np.arange(len(table))))[:1]:
+        part = lengths.edges[row].min() < 1 or lengths.days[row] < 1 or lengths.hours[row] > 0
+        table.warn(
+            None,
+            f"row {table.numbers[row]} repeats row {table.numbers[first[places[row]]]}"
+            f"{f', and {len(again) - 1:,} more repeat others' * (len(again) > 1)}. "
+            f"{'Parts of a day add up' if part else 'Its days count once'}. Delete the row, or correct it.",
+        )

@@ -40,7 +40,7 @@ class Series:
         self.seen = np.unique(self.moments, return_counts=True)[0]
         self.hourly = self.daily and len(self.seen) >= 2 * len(self.days)
 
-    def check_repeats(self, entry: Demand) -> None:
+    def check_repeats(self) -> None:
         finer = self.daily or self.monthly or (np.diff(self.moments % DAY) != 0).any()
         slots = self.moments if finer else self.weeks
         _, first, places, times = np.unique(
@@ -58,14 +58,6 @@ class Series:
             for c in differing
             if len(set(table.sample(c))) < 50 and len(table.cells[c].unique()) < 50
         ]
-        if entry.repeated == "sum":
-            for column in (c for c in telling if is_version(table.keys[c])):
-                table.warn(
-                    column,
-                    "tells apart rows that repeated: sum adds up. "
-                    "Keep one kind with where, if they are not parts of a whole.",
-                )
-            return
         advice = "Remove one, or set repeated: sum for this file if both count."
         if telling:
             advice = (
@@ -75,7 +67,7 @@ class Series:
         what = (
             str(moment(slots[again[0]])).removesuffix(" 00:00:00")
             if finer
-            else f"week {slots[again[0]]}"
+            else f"week {self.year.shown(slots[again[0]])}"
         )
         shown = f"{what}{self.label} repeats row {table.numbers[pair[0]]}. {advice}"
         table.fault(self.rows[again], self.column, shown, kind="repeats")
@@ -105,7 +97,9 @@ class Series:
         open_weeks = (days[np.array(year.working)[(days - 1) % 7]] - year.origin) // 7 + 1
         if lacking := np.setdiff1d(open_weeks, self.weeks).tolist():
             dated = f" (from {year.first_day(lacking[0])})" if year.dated else ""
-            gaps.append(f"week{'s' * (len(lacking) > 1)} {spans(lacking)}{dated}")
+            gaps.append(
+                f"week{'s' * (len(lacking) > 1)} {spans(list(map(year.shown, lacking)))}{dated}"
+            )
         return gaps + (self.missing_parts(days) if self.daily and not log else [])
 
     def missing_parts(self, days: Ints) -> list[str]:
@@ -121,9 +115,17 @@ class Series:
                 f"few or no rows{self.label} on {', '.join(closed)}; read as no demand."
             )
         expected = days[usual[days % 7] & np.isin((days - origin) // 7 + 1, weeks)]
-        lacking, gaps = np.setdiff1d(expected, [*self.days, *self.year.holidays(days)]), []
+        lacking, gaps = (
+            np.setdiff1d(
+                expected,
+                [*self.days, *(own.day for own in self.year.holidays(days[0], days[-1] + 1))],
+            ),
+            [],
+        )
         if len(lacking):
-            partial = spans(np.unique((lacking - origin) // 7 + 1).tolist())
+            partial = spans(
+                list(map(self.year.shown, np.unique((lacking - origin) // 7 + 1).tolist()))
+            )
             gaps.append(
                 f"{first_few(list(map(date.fromordinal, lacking)), 'day')}, so week {partial} is incomplete"
             )
@@ -145,12 +147,14 @@ class Series:
         table, year, order = self.table, self.year, self.weeks.tolist()
         if not (year.week_one and order) or self.daily or self.monthly:
             return
+        if self.times.kind[0] == Kind.WEEK and year.week_numbers:
+            return
         if self.times.kind[0] == Kind.WEEK:
             first = year.week_one.isocalendar().week
             if order[0] == first != 1 and order[1:2] == [first + 1] and order[-1] == first - 1:
                 cause = (
                     f"these look like ISO week numbers, but week 1 is the week from {year.start}. "
-                    f"Number them from 1, or write them as {year.week_one:%G-W%V}."
+                    "Set week_numbers: iso under calendar, or number them from 1."
                 )
                 table.fault(self.rows[:1], self.column, cause)
             elif not year.counts_iso_weeks:
@@ -166,8 +170,9 @@ def check_series(series: Sequence[Series], entry: Demand, log: bool) -> None:
     """Tasks with the same gap share a message."""
     table, column, found = series[0].table, series[0].column, dict[str, list[str]]()
     for one in series:
+        if not log and entry.repeated == "error":
+            one.check_repeats()
         if not log:
-            one.check_repeats(entry)
             one.check_alignment()
         for gap in one.gaps(log):
             found.setdefault(gap, []).append(one.label)
@@ -189,13 +194,6 @@ def check_series(series: Sequence[Series], entry: Demand, log: bool) -> None:
         )
     else:
         table.findings.note(f"{place}: {text}; read as no demand.")
-
-
-def is_version(key: str) -> bool:
-    return any(
-        word in key
-        for word in ("year", "version", "scenario", "revision", "measure", "metric", "type")
-    )
 
 
 def moment(seconds: int) -> datetime:

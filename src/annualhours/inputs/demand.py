@@ -9,17 +9,26 @@ import numpy as np
 from annualhours.errors import InputError
 from annualhours.inputs import timing
 from annualhours.inputs.completeness import Series, check_series
-from annualhours.inputs.statuses import doubt_status
+from annualhours.inputs.statuses import may_mark_void
 from annualhours.keys.sources import MOST_WEEKS, Demand
 from annualhours.keys.values import name_key
 from annualhours.keys.year import Year
-from annualhours.problem import Floats, Ints
+from annualhours.problem import Floats, Ints, sums_by
 from annualhours.tables import dates, numerals
-from annualhours.tables.amounts import amounts, leave_out_totals
+from annualhours.tables.amounts import amounts
 from annualhours.tables.dates import Kind
 from annualhours.tables.headings import did_you_mean, quoted
 from annualhours.tables.table import Table
 from annualhours.tables.times import Times, week_columns
+from annualhours.tables.totals import (
+    TOTAL,
+    check_melted_total,
+    check_total,
+    leave_out_totals,
+    subtotals,
+    total_column,
+)
+from annualhours.words.vocabulary import KNOWN
 
 MOST_TASKS = 200
 NOT_A_TASK = re.compile(
@@ -35,6 +44,21 @@ class DemandTable:
     hours: Floats  # by task and week
     places: list[str]  # where each task is named
     unused_columns: dict[str, str]  # the place of each, by its name's key
+    weekdays: Floats | None = None  # by task, week and day of the week, if the rows are days
+
+    def by_day(self, year: Year) -> Floats:
+        """By task, week and day of the week. A week's total is spread evenly over the calendar's working days."""
+        if self.weekdays is not None:
+            return self.weekdays
+        days = year.days(range(1, year.length + 1))
+        inside = (days >= year.first) & (days < year.stop)
+        working = inside & np.array(year.working)[(days - 1) % 7]
+        chosen = inside.reshape(-1, 7)
+        for better in (working, working & ~year.is_holiday(days)):  # as far as the week has any
+            chosen = np.where(
+                better.reshape(-1, 7).any(axis=1, keepdims=True), better.reshape(-1, 7), chosen
+            )
+        return self.hours[:, :, None] * chosen / chosen.sum(axis=1, keepdims=True)
 
 
 def read_demand(table: Table, entry: Demand, year: Year) -> DemandTable:
@@ -48,6 +72,7 @@ def read_demand(table: Table, entry: Demand, year: Year) -> DemandTable:
     leave_out_totals(table, time, spared)
     if (clock := timing.clock_column(table, entry, time)) is not None:
         table.use(clock, "time of day")
+    total = total_column(table) if table.origins else None
     numeric = [
         c for c in table.unused if c not in aside and table.mostly(c, numerals.looks_numeric)
     ]
@@ -64,15 +89,27 @@ def read_demand(table: Table, entry: Demand, year: Year) -> DemandTable:
     elif log:
         named, columns = {"": (next(iter(entry.tasks or [entry.name])), table.place())}, []
     else:
-        named, columns = wide_tasks(table, entry, numeric)
+        if len(numeric) > 1 and not entry.tasks:
+            sums = [c for c in numeric if KNOWN.has(TOTAL, table.keys[c])]
+            total = table.use(sums[-1], "total") if sums else None
+        named, columns = wide_tasks(table, entry, [c for c in numeric if c != total])
     if len(named) > MOST_TASKS:
         raise InputError(f"{table.label}: has {len(named):,} tasks; the limit is {MOST_TASKS}.")
 
+    if table.origins and total is not None:  # before any week is left out
+        check_melted_total(
+            table, total, amounts(table.unchecked(), {columns[0]: "hours"})[columns[0]]
+        )
     times, year = rows_in_calendar(table, entry, time, clock, year)
     blank = BLANK if entry.missing == "error" else None
     values = list(amounts(table, dict.fromkeys(columns, "hours"), blank, summed=True).values()) or [
         np.ones(len(table))
     ]
+    if total is not None and not table.origins:
+        check_total(table, total, np.nansum(values, axis=0))
+    if entry.repeated == "sum" and not log:
+        table.leave_out(summed := subtotals(table, np.nansum(values, axis=0)), "of subtotals")
+        times, values = times.at(~summed), [own[~summed] for own in values]
     tasks = [task for task, _ in named.values()]
     if task_column is None:
         series = [Series(table, time, "", np.arange(len(table)), times, year)]
@@ -86,18 +123,40 @@ def read_demand(table: Table, entry: Demand, year: Year) -> DemandTable:
         ]
     check_series(series, entry, log)
     hours = np.zeros((len(tasks), year.length))
-    for j, factor in enumerate(hours_per_unit(table, entry, tasks)):
+    for j, factor in enumerate(factors := hours_per_unit(table, entry, tasks)):
         if table.sound:
             own = series[min(j, len(series) - 1)]
             hours[j] = (
                 by_week(own, np.nan_to_num(values[min(j, len(values) - 1)][own.rows]), log) * factor
             )
 
+    weekdays = None
+    if (
+        table.sound
+        and year.dated
+        and all((own.times.kind == Kind.DAY).all() and (own.daily or log) for own in series)
+    ):
+        weekdays = np.zeros((len(tasks), year.length, 7))
+        for j, factor in enumerate(factors):
+            own = series[min(j, len(series) - 1)]
+            amount = np.nan_to_num(values[min(j, len(values) - 1)][own.rows]) * factor
+            weekdays[j] = (
+                sums_by(own.times.day - year.origin, amount, 7 * year.length)
+                .reshape(-1, 7)
+                .round(9)
+            )
+
     wide = task_column is None and not entry.tasks and not log
     unused = {name_key(table.header[c]): table.place(column=c) for c in table.unused if wide}
     if entry.hours_per_unit == 1:
         check_units(table, columns, tasks if task_column is None else [])
-    table.close(lambda column: doubt_status(table, column))
+    table.close(strict=log or entry.repeated == "sum" or may_mark_void(table))
+    parts = [
+        (task, series[min(j, len(series) - 1)], values[min(j, len(values) - 1)] * factor)
+        for j, (task, factor) in enumerate(zip(tasks, factors, strict=True))
+        if table.findings.listings is not None
+    ]
+    table.findings.listed(table.label, lambda: listing(table, parts))
     real = dict(named.values())
     for task in (
         task for task in tasks if not entry.tasks and NOT_A_TASK.fullmatch(name_key(task))
@@ -106,7 +165,24 @@ def read_demand(table: Table, entry: Demand, year: Year) -> DemandTable:
             f'{real.pop(task)}: "{task}" looks like a total or an id, '
             "not a task. List the real tasks under the key tasks."
         )
-    return DemandTable(list(real), hours, list(real.values()), unused)
+    return DemandTable(list(real), hours, list(real.values()), unused, weekdays)
+
+
+def listing(table: Table, parts: list[tuple[str, Series, Floats]]) -> dict[str, object]:
+    """`parts` has each task with its rows, and the hours in every row of the table."""
+    days, places = np.unique(
+        np.concatenate([own.times.day for _, own, _ in parts]), return_inverse=True
+    )
+    year = parts[0][1].year
+    return {
+        "row": np.concatenate([table.numbers[own.rows] for _, own, _ in parts]),
+        "from": np.array([str(year.named(day)) for day in days.tolist()])[places],
+        "week": np.array([year.shown((day - year.origin) // 7 + 1) for day in days.tolist()])[
+            places
+        ],
+        "task": np.repeat([task for task, _, _ in parts], [len(own.rows) for _, own, _ in parts]),
+        "hours": np.concatenate([hours[own.rows] for _, own, hours in parts]),
+    }
 
 
 def with_time(table: Table, entry: Demand, year: Year) -> tuple[Table, int, list[int]]:
@@ -270,7 +346,8 @@ def part_weeks(series: Series) -> Floats:
         set(zip(series.weeks[shares < 1].tolist(), shares[shares < 1].tolist(), strict=True))
     ):
         series.table.note(
-            f"week {week} has {share:.0%} of its working days in the calendar, and gets that share of its row."
+            f"week {year.shown(week)} "
+            f"has {share:.0%} of its working days in the calendar, and gets that share of its row."
         )
     return shares
 

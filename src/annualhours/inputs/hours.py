@@ -1,27 +1,27 @@
 """Tables of hours by worker and week: hours worked, a plan file, or the exported workbook."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from annualhours.errors import Findings, InputError
 from annualhours.inputs.roster import Roster
-from annualhours.inputs.statuses import doubt_status, leave_out_void
+from annualhours.inputs.statuses import leave_out_void, void_rows
 from annualhours.keys.sources import MOST_WEEKS
 from annualhours.keys.values import name_key
 from annualhours.keys.year import Year
 from annualhours.phrases import counted, spans
-from annualhours.problem import Floats, Ints
-from annualhours.tables.amounts import amounts, leave_out_totals
+from annualhours.problem import Flags, Floats, Ints, sums_by
+from annualhours.tables import dates, numerals
+from annualhours.tables.amounts import amounts
 from annualhours.tables.dates import Kind
 from annualhours.tables.headings import quoted
 from annualhours.tables.table import Table
 from annualhours.tables.times import Times, check_numbering, read_times, week_columns
+from annualhours.tables.totals import check_melted_total, leave_out_totals, total_column
 
 COLUMNS = ("worker", "week", "year", "date", "hours", "task", "count", "status")
-NOT_WORK = re.compile(r"(?i).*\b(leave|sick|holiday|vacation|absence|pto)\b.*")
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,28 @@ class HoursTable:
     task_of: Ints
     counts: dict[int, float]
     daily: bool = False
+    spill: Floats | None = (
+        None  # by worker: last year's hours within week 1; NaN where there are none
+    )
+
+    def emptied(self) -> "HoursTable":
+        none = self.weeks[:0]
+        return replace(self, workers=none, weeks=none, hours=self.hours[:0], task_of=none)
+
+    def filled_from(self, other: "HoursTable", before: int) -> "HoursTable":
+        """With the weeks `before` that one that only `other` has for a worker."""
+        own, theirs = (
+            table.workers * (2 * MOST_WEEKS + 1) + table.weeks for table in (self, other)
+        )
+        new = ~np.isin(theirs, own) & (other.weeks < before)
+        return replace(
+            self,
+            workers=np.append(self.workers, other.workers[new]),
+            weeks=np.append(self.weeks, other.weeks[new]),
+            hours=np.append(self.hours, other.hours[new]),
+            task_of=np.append(self.task_of, 0 * other.task_of[new]),
+            spill=other.spill if self.spill is None else self.spill,
+        )
 
     def array(self, workers: int, weeks: range, task: str | None = None) -> Floats:
         """NaN where the table has nothing."""
@@ -63,12 +85,12 @@ def read_hours(
     table, time, daily = with_time(table, worked)
     task = table.find("task", usual=False) if not daily else None
     if worked:
-        leave_out_void(table)
+        leave_out_void(table, void_rows(table))
     (times,) = read_times(table, [time], year, year_first=True)
     table.fault(times.kind == Kind.MONTH, time, "is a month. Give weeks or days.")
     if worked:
         times = in_reach(table, worker, time, times, roster, year, daily)
-    weeks, amount = times.week(year), table.require("hours")
+    weeks, amount = times.week(year), hours_column(table)
     blank = (
         "is blank. Write 0 for a week not worked."
         if worked and not (daily and table.origins)
@@ -88,6 +110,19 @@ def read_hours(
     rows, workers = roster.match(table, worker, strict=strict)
     usable = times.known[rows] & (np.abs(weeks[rows]) <= MOST_WEEKS)
     rows, workers = rows[usable], workers[usable]
+    spill = None
+    if worked and (early := before_start(table, time, times, year)[rows]).any():
+        size = len(roster.workers)
+        spill = np.where(
+            np.isin(range(size), workers[early]),
+            sums_by(workers[early], values[rows[early]], size),
+            np.nan,
+        )
+        table.findings.left_out(
+            table.label, table.numbers[rows[early]], "of the year before; for rolling limits only"
+        )
+        table.note(f"the hours before {year.start} count only toward the rolling limits.")
+        rows, workers = rows[~early], workers[~early]
     if daily:
         check_days(table, amount, rows, workers, times, values, year)
     else:
@@ -105,10 +140,20 @@ def read_hours(
         else np.full(len(rows), np.nan)
     )
     counts = dict(zip(workers[people >= 0].tolist(), people[people >= 0].tolist(), strict=True))
-    table.selected |= {
-        c for c in table.unused if table.keys[c] in ("total", "year_min", "year_max", "balance")
-    }  # in the workbook
-    table.close(lambda column: doubt(table, column) if worked else None, COLUMNS)
+    if table.origins and (total := total_column(table)) is not None:
+        check_melted_total(table, total, values)
+    table.close(COLUMNS)
+    table.findings.listed(
+        table.label,
+        lambda: {
+            "row": table.numbers[rows],
+            "worker": np.array(roster.workers)[workers],
+            "week": list(map(year.shown, weeks[rows].tolist())),
+            **({"date": list(map(year.named, times.day[rows].tolist()))} if daily else {}),
+            **({"task": np.array(labels)[codes[rows]]} if labels else {}),
+            "hours": values[rows],
+        },
+    )
     return HoursTable(
         table.label,
         workers,
@@ -118,6 +163,7 @@ def read_hours(
         places[codes][rows],
         counts,
         daily,
+        spill,
     )
 
 
@@ -141,11 +187,25 @@ def with_time(table: Table, worked: bool) -> tuple[Table, int, bool]:
     if (week_column := table.find("week")) is not None:
         return table, week_column, False
     if not (across := week_columns(table)):
+        times = '"week" or "date",' if worked else '"week"'
         raise InputError(
-            f'{table.place()}: needs the columns "week" and "hours", or a column for each week.'
+            f'{table.place()}: needs the columns {times} and "hours", or a column for each week. '
+            + (
+                table.advice(date=dates.looks_dated, hours=numerals.looks_numeric)
+                if worked
+                else table.advice(week=str.isdigit, hours=numerals.looks_numeric)
+            )
         )
     table = table.melted(across, "week", "hours")
     return table, table.use(table.columns[-2], "week"), False
+
+
+def hours_column(table: Table) -> int:
+    if (column := table.find("hours")) is None:
+        raise InputError(
+            f'{table.place()}: no column "hours". {table.advice(hours=numerals.looks_numeric)}'
+        )
+    return column
 
 
 def in_reach(
@@ -155,11 +215,40 @@ def in_reach(
     weeks = times.week(year)
     if not table.origins:
         check_numbering(table, time, times, year)
-    outside = (weeks < 1) & roster.unknown(table, worker)
+    outside = (times.day < year.first) & roster.unknown(table, worker)
+    outside |= (times.day >= year.stop) & (times.kind > Kind.WEEK)
     if daily:
-        outside |= (weeks < -MOST_WEEKS) | ((weeks == 1) & (times.day < year.first))
+        outside |= weeks < -MOST_WEEKS
     table.leave_out(outside := outside & times.known, "outside the calendar")
     return times.at(~outside)
+
+
+def by_weeks(days: Ints, year: Year) -> bool:
+    """Whether dates stand for weeks: all fall on one weekday, but for the first and last day of the year."""
+    return len(np.unique(days[(days != year.first) & (days != year.stop - 1)] % 7)) < 2
+
+
+def before_start(table: Table, time: int, times: Times, year: Year) -> Flags:
+    """The rows of last year's days within week 1.
+
+    A week's total that is dated before the start is week 1's own if later weeks follow it without a gap.
+    """
+    weeks = times.week(year)
+    early = (times.kind == Kind.DAY) & (weeks == 1) & (times.day < year.first)
+    own = (weeks == 1) & ~early
+    if (
+        early.any()
+        and by_weeks(times.day[times.known], year)
+        and (weeks > 1).any()
+        and not own.any()
+    ):
+        table.warn(
+            time,
+            f"the hours dated {year.named(times.day[early][0])} all count toward the year that starts on {year.start}. "
+            "Give last year's part that date, and this year's the date of its first day.",
+        )
+        return np.zeros(len(early), dtype=bool)
+    return np.asarray(early)
 
 
 def check_days(
@@ -170,7 +259,7 @@ def check_days(
     days = times.day[rows]
     _, first, same = np.unique(workers * 10**7 + days, return_index=True, return_inverse=True)
     totals, each = np.bincount(same, values[rows]), np.bincount(same)
-    if (days % 7 == days[0] % 7).all() and totals.max() > 24:
+    if by_weeks(days, year) and (totals.max() > 24 or len(np.unique(days)) > 1):
         return  # weeks, by a date in each
     for day in np.flatnonzero(totals > 24)[:1]:
         table.fault(
@@ -185,37 +274,30 @@ def check_days(
             "same worker, day and hours as another, and both count.",
         )
     last = int(days.max())
-    rest = np.arange(last + 1, last + 7 - (last - year.origin) % 7)
+    rest = np.arange(last + 1, min(last + 7 - (last - year.origin) % 7, year.stop))
     if np.array(year.working)[(rest - 1) % 7].any():
         table.warn(
             None,
             f"ends on {date.fromordinal(last):%A %Y-%m-%d}, but all of week "
-            f"{(last - year.origin) // 7 + 1} counts as worked. End it on a whole week.",
+            f"{year.shown((last - year.origin) // 7 + 1)} counts as worked. End it on a whole week.",
         )
-
-
-def doubt(table: Table, column: int) -> str | None:
-    if marked := sorted(
-        {cell for cell in table.sample(column) if NOT_WORK.fullmatch(cell) and len(cell) < 30}
-    ):
-        return f"has {quoted(marked[:3])}, and those hours count as worked. Keep only hours of work with where."
-    if re.search("overtime|break|hours|^ot$", table.keys[column]):
-        return 'may change the hours worked. Put their sum in "hours".'
-    return doubt_status(table, column)
 
 
 def history_span(worked: HoursTable, weeks: int) -> range:
     """From the earliest week given, or week 1, to the last."""
     last = int(worked.weeks.max(initial=0))
-    if last >= weeks:
-        raise InputError(
-            f"{worked.label}: reaches week {last} of {weeks}, so no week is left to plan."
-        )
+    if last > weeks:
+        raise InputError(f"{worked.label}: reaches week {last}, but the calendar has {weeks}.")
     return range(int(worked.weeks.min(initial=1)), last + 1)
 
 
 def history(
-    worked: HoursTable, roster: Roster, span: range, availability: Floats, findings: Findings
+    worked: HoursTable,
+    roster: Roster,
+    year: Year,
+    span: range,
+    availability: Floats,
+    findings: Findings,
 ) -> Floats:
     """Hours worked. Only a week wholly off may be left out, or a worker's earliest weeks last year.
 
@@ -226,7 +308,7 @@ def history(
     hours[np.isnan(hours) & expected & (availability[:, : len(span)] == 0)] = 0
     gaps = np.isnan(hours) & expected & (np.array(roster.table.counts)[roster.rows] > 0)[:, None]
     if len(lacking := np.flatnonzero(gaps.any(axis=1))):
-        own = [span[t] for t in np.flatnonzero(gaps[lacking[0]])]
+        own = [year.shown(span[t]) for t in np.flatnonzero(gaps[lacking[0]])]
         others = f", nor for {len(lacking) - 1:,} more in some: {quoted(roster.workers[i] for i in lacking[1:9])}"
         text = (
             f'no row for worker "{roster.workers[lacking[0]]}" in '
@@ -234,7 +316,8 @@ def history(
         )
         if not worked.daily:
             raise InputError(
-                f'{worked.label}, column "week": {text} History runs to week {span[-1]}; write 0 for a week not worked.'
+                f'{worked.label}, column "week": {text} '
+                f"History runs to week {year.shown(span[-1])}; write 0 for a week not worked."
             )
         findings.warn(
             f"{worked.label}: {text} That is read as 0 h. If it was leave, add it to the absences."

@@ -4,17 +4,19 @@ import io
 import pickle
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from annualhours.errors import Findings
+from annualhours.errors import Findings, InputError
 from annualhours.fingerprints import READING_CODE, checksum, code_checksum
 from annualhours.keys.sources import Source
 from annualhours.results.store import write_bytes
 from annualhours.tables.formats import frame_grid, read_bytes, read_grids
 from annualhours.tables.grid import Grid
-from annualhours.tables.headings import find_header
-from annualhours.tables.table import Table
+from annualhours.tables.headings import Header, find_header
+from annualhours.tables.table import NewWords, Table
+from annualhours.words.vocabulary import KNOWN, SETTLED, Vocabulary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +31,9 @@ RECORDS = {
     "HoursTable",
     "EarlierPlan",
     "Findings",
+    "Lengths",
+    "Group",
+    "Record",
 }
 ARRAYS = {"ndarray", "dtype", "_reconstruct", "_frombuffer", "scalar"}
 
@@ -41,6 +46,34 @@ class OnlyRecords(pickle.Unpickler):
         if name not in {"annualhours": RECORDS, "numpy": ARRAYS}.get(package, ()) or "__" in module:
             raise pickle.UnpicklingError(name)
         return super().find_class(module, name)
+
+
+def understood(
+    header: Callable[[Vocabulary], Header],
+    source: Source,
+    findings: Findings,
+    read: Callable[[Table], T],
+) -> T:
+    """A word that earlier releases did not know may not silently change, or stop, a study that they ran."""
+
+    def attempt(words: Vocabulary) -> tuple[list[T], Findings, NewWords]:
+        own, meaning, new = findings.blank(), [], NewWords()
+        with own.collecting():
+            table = Table(header(words), source, own, words)
+            new = table.new_words
+            meaning.append(read(table))
+        return meaning, own, new
+
+    meaning, own, new = attempt(KNOWN)
+    if new and not (earlier := attempt(SETTLED))[1].errors:
+        if own.errors:
+            meaning, own, _ = earlier
+        else:
+            own.warn(f"{source.file}: {new.warning(source)}")
+    findings.take(own)
+    if not meaning:
+        raise InputError
+    return meaning[0]
 
 
 class Reader:
@@ -61,10 +94,16 @@ class Reader:
             return [frame_grid(self.frames[source.file])]
         return read_grids(self.data(source), source, findings)
 
-    def table(
-        self, source: Source, findings: Findings, names: Sequence[str] = ("worker",)
-    ) -> Table:
-        return Table(find_header(self.grids(source, findings), source, names), source, findings)
+    def understood(
+        self,
+        source: Source,
+        findings: Findings,
+        read: Callable[[Table], T],
+        names: Sequence[str] = ("worker",),
+    ) -> T:
+        """What `read` makes of the table that has a column among `names`."""
+        header = partial(find_header, self.grids(source, findings), source, names)
+        return understood(header, source, findings, read)
 
     def key(self, source: Source, *given: object) -> str:
         """Of the file's bytes, its keys, and all else that is `given` to read it."""
@@ -77,13 +116,18 @@ class Reader:
         )
 
     def meaning(self, key: str, findings: Findings, read: Callable[[Findings], T]) -> T:
-        if key not in self.meanings and self.output and not self.frames:
+        if (
+            key not in self.meanings
+            and self.output
+            and not self.frames
+            and findings.listings is None
+        ):
             with suppress(Exception):  # missing or damaged: it is read again
                 stored = (self.output / KEPT / key).read_bytes()
                 if checksum(stored[64:]).encode() == stored[:64]:
                     self.meanings[key] = OnlyRecords(io.BytesIO(stored[64:])).load()
         if key not in self.meanings:
-            own = Findings()
+            own = findings.blank()
             try:
                 self.meanings[key] = read(own), own
             finally:

@@ -10,6 +10,7 @@ from annualhours.errors import InputError
 from annualhours.inputs.staff import EVERYONE, StaffTable, apportion
 from annualhours.keys.values import name_key
 from annualhours.problem import Flags, Ints
+from annualhours.tables.grid import unguarded
 from annualhours.tables.headings import did_you_mean
 from annualhours.tables.table import Table
 
@@ -73,6 +74,7 @@ class Roster:
         )
 
     def lookup(self, name: str) -> range:
+        name = unguarded(name)
         return self.known.get(name_key(name)) or self.known.get(unpadded(name), range(0))
 
     def column(self, table: Table) -> int:
@@ -80,10 +82,9 @@ class Roster:
         found = table.candidates("worker")
         if len(found) < 2 or table.keys[found[0]] == "worker":
             return table.require("worker")
-        return table.use(
-            max(found, key=lambda c: sum(bool(self.lookup(name)) for name in table.sample(c))),
-            "worker",
-        )
+        best = max(found, key=lambda c: sum(bool(self.lookup(name)) for name in table.sample(c)))
+        table.selected |= set(found)  # the others only name the same people again
+        return table.use(best, "worker")
 
     def unknown(self, table: Table, column: int) -> Flags:
         codes, names = table.labels(column)

@@ -14,14 +14,21 @@ from annualhours.tables.amounts import amounts
 from annualhours.tables.grid import as_text, distinct
 from annualhours.tables.headings import column_key, did_you_mean, quoted
 from annualhours.tables.table import Table
+from annualhours.words.vocabulary import KNOWN
 
 MOST_EFFICIENT = 5
-TICKS = dict.fromkeys(
-    ["x", "y", "yes", "true", "✓", "✔", "☑", "ja", "oui", "si", "sí", "wahr", "vrai"], "1"
-)
-TICKS |= dict.fromkeys(
-    ["-", "–", "—", "n", "no", "false", "n/a", "☐", "nein", "nee", "non", "falsch", "faux"], ""
-)
+MARKS = dict.fromkeys("✓✔☑", "1") | dict.fromkeys("-–—☐", "")
+
+
+def tick(cell: str) -> str | None:
+    """1 for yes, blank for no, and None if it is neither."""
+    return (
+        "1"
+        if KNOWN.has("values.yes", cell)
+        else ""
+        if KNOWN.has("values.no", cell)
+        else MARKS.get(cell)
+    )
 
 
 def task_columns(table: Table, tasks: Collection[str]) -> dict[int, str]:
@@ -44,10 +51,10 @@ def read_skills(table: Table, entry: Staff, columns: dict[int, str]) -> dict[str
     for column in columns:
         codes, cells = distinct(table.cells[column])
         table.cells[column] = pa.array(
-            [TICKS.get(name_key(cell), cell) for cell in cells], pa.string()
+            [cell if (mark := tick(cell)) is None else mark for cell in cells], pa.string()
         ).take(codes)
         worded = np.array(
-            [cell[:1].isalpha() and name_key(cell) not in TICKS for cell in cells], dtype=bool
+            [cell[:1].isalpha() and tick(cell) is None for cell in cells], dtype=bool
         )[codes]
         table.fault(
             worded,
@@ -88,15 +95,15 @@ def by_level(table: Table, column: int, levels: Mapping[str, float]) -> Floats:
     def plain(mark: str) -> str:
         return re.sub(r"[.,]0+$", "", name_key(as_text(mark)).replace(",", "."))
 
-    known = {"0": 0.0} | {tick: 0.0 for tick, value in TICKS.items() if not value}
+    known = {"0": 0.0}
     known |= {plain(mark): efficiency for mark, efficiency in levels.items()}
 
     def read(cell: str) -> float:
-        if plain(cell) not in known:
+        if plain(cell) not in known and tick(cell) != "":
             raise ValueError(
                 f'"{as_text(cell)}" is not among the levels. Add it, with 0 if it means not at all.'
             )
-        return known[plain(cell)]
+        return known.get(plain(cell), 0.0)
 
     codes, values = table.parse(column, read, None)
     return np.array([value or 0.0 for value in values])[codes]
@@ -114,6 +121,6 @@ def single_task(table: Table, task: str) -> dict[str, Floats]:
 
 def looks_skilled(cell: str) -> bool:
     try:
-        return name_key(cell) in TICKS or numerals.parse_number(cell, "share", {"."}) <= 1.5
+        return tick(cell) is not None or numerals.parse_number(cell, "share", {"."}) <= 1.5
     except ValueError:
         return False

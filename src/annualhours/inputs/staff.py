@@ -3,38 +3,44 @@
 import difflib
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+import pyarrow.compute as pc
 
 from annualhours.errors import InputError
 from annualhours.inputs import skills
-from annualhours.inputs.statuses import doubt_status
 from annualhours.keys.settings import BOUNDS, DAYS
 from annualhours.keys.sources import MOST_PEOPLE, Staff
 from annualhours.keys.values import name_key
 from annualhours.keys.year import Year
 from annualhours.problem import Flags, Floats, Ints
 from annualhours.tables import dates, numerals
-from annualhours.tables.amounts import TOTAL, amounts, leave_out_totals
-from annualhours.tables.headings import USUAL, is_usual
-from annualhours.tables.table import SAMPLE, Table
+from annualhours.tables.amounts import amounts
+from annualhours.tables.grid import NUMBER, matches
+from annualhours.tables.headings import column_key
+from annualhours.tables.table import Table
 from annualhours.tables.times import check_numbering, read_times
+from annualhours.tables.totals import leave_out_totals
+from annualhours.words import months
+from annualhours.words.vocabulary import KNOWN, SETTLED
 
 MOST_ROWS = 20_000
 EVERYONE = "all"
-NUMBERS = (*BOUNDS, "count", "fte", "balance", "leave_weeks")
-COLUMNS = ("worker", *NUMBERS, "start", "end", "working_days")
-GUESSES = {
-    "year_min": "(contract(ed)?_)?(annual|yearly)_(contract(ed)?_)?hours|hours_(per|a)_year",
-    "week_max": "max(imum)?_(weekly_)?hours(_(per|a)_week)?",
-    "week_min": "min(imum)?_(weekly_)?hours(_(per|a)_week)?",
-}
-CONTRACTUAL = re.compile(
-    r"hours|hrs|\bfte|(part|full).?time|percent|%|pensum|stunden|heures|uren|entitle|allowance|(^|_)days"
+NUMBERS = (
+    *BOUNDS,
+    "count",
+    "fte",
+    "balance",
+    "leave_weeks",
+    "leave_carried",
+    "week_hours",
+    "weekly_overtime",
 )
+COLUMNS = ("worker", *NUMBERS, "start", "end", "working_days")
 MONEY = re.compile(r"rate|cost|pay|wage|salary|price")
-PART_TIME = re.compile(r"(?i)\bpart.?time|^PT$")
 NEVER = 10**7  # days
 
 
@@ -76,7 +82,9 @@ def read_staff(table: Table, entry: Staff, tasks: Mapping[str, str], year: Year)
         )
     workers = read_workers(table, worker)
     aliases = [
-        c for c in table.unused if any(is_usual(table.keys[c], usual) for usual in USUAL["worker"])
+        table.use(c, "other names")
+        for c in table.unused
+        if KNOWN.rank("worker", table.keys[c]) is not None
     ]
     numeric = {
         name_key(table.header[c])
@@ -86,8 +94,7 @@ def read_staff(table: Table, entry: Staff, tasks: Mapping[str, str], year: Year)
     own = read_numbers(table)
     efficiency = skills.read_skills(table, entry, task_columns)
     employed, working = read_employment(table, year), read_working_days(table, year)
-    assumed = not task_columns and len(tasks) == 1
-    if assumed:
+    if not task_columns and len(tasks) == 1:
         efficiency = skills.single_task(table, *tasks.values())
 
     counts = np.nan_to_num(own.get("count", np.ones(len(table))), nan=1)
@@ -102,9 +109,10 @@ def read_staff(table: Table, entry: Staff, tasks: Mapping[str, str], year: Year)
     if not counts.any():
         table.error(table.find("count"), "every count is 0.")
     refuse_near_misses(table)
-    table.close(
-        lambda column: doubt(table, column, assumed) or doubt_values(table, column, year),
-        known=[*COLUMNS, *(key.replace(" ", "_").replace("-", "_") for key in tasks)],
+    table.close([*COLUMNS, *map(column_key, tasks)])
+    table.findings.listed(
+        table.label,
+        lambda: listing(table.numbers, workers, efficiency | own, employed, working, year),
     )
     return StaffTable(
         table.label,
@@ -122,6 +130,27 @@ def read_staff(table: Table, entry: Staff, tasks: Mapping[str, str], year: Year)
     )
 
 
+def listing(
+    rows: Ints,
+    workers: list[str],
+    numbers: dict[str, Floats],
+    employed: Ints,
+    working: Flags,
+    year: Year,
+) -> dict[str, object]:
+    def named(day: int) -> object:
+        return None if abs(day) > NEVER / 2 else year.named(day)
+
+    return {
+        "row": rows,
+        "worker": workers,
+        **numbers,
+        "start": [named(day) for day in employed[:, 0].tolist()],
+        "end": [named(day - 1) for day in employed[:, 1].tolist()],
+        "working_days": [" ".join(np.array(DAYS)[own]) for own in working],
+    }
+
+
 def read_workers(table: Table, column: int) -> list[str]:
     codes, labels = table.names(column)
     workers, first = [labels[code] for code in codes], dict[str, int]()
@@ -137,50 +166,52 @@ def read_workers(table: Table, column: int) -> list[str]:
         column,
         f'"{EVERYONE}" stands for everyone, so no worker can have that name.',
     )
-    for name in (name for name in workers if re.search(rf"(?i)\b{TOTAL}\b", name)):
+    for name in (name for name in workers if SETTLED.mentions("values.total", name)):
         table.warn(column, f'"{name}" is read as a worker. If it is a total, remove its row.')
     return workers
 
 
 def read_numbers(table: Table) -> dict[str, Floats]:
-    def numeric(column: int) -> bool:
-        return table.mostly(column, numerals.looks_numeric) or not table.sample(column)
+    def fits(name: str, column: int) -> bool:
+        cells = table.sample(column)
+        if name in BOUNDS:  # one value for everyone may only repeat the contract, in other terms
+            weekly = all(len(cell.split(".")[0]) < 3 for cell in cells)
+            if len(set(cells)) < 2 or not (weekly or name.startswith("year")):
+                return False
+        return table.mostly(column, numerals.looks_numeric) or not cells
 
     columns = {
-        name: column for name in NUMBERS if (column := table.find(name, fits=numeric)) is not None
+        name: column
+        for name in NUMBERS
+        if (column := table.find(name, fits=partial(fits, name))) is not None
     }
-    for name, usual in GUESSES.items():
-        for column in table.unused if name not in columns and name not in table.named else ():
-            # One value for everyone may only repeat the contract, in other terms.
-            if (
-                is_usual(table.keys[column], usual)
-                and numeric(column)
-                and len(set(table.sample(column))) > 1
-            ) and (
-                name.startswith("year")
-                or all(len(cell.split(".")[0]) < 3 for cell in table.sample(column))
-            ):
-                columns.setdefault(name, table.use(column, name))
-                table.warn(
-                    column,
-                    f"is read as {name}. Confirm it with columns: "
-                    f'{{{name}: "{table.header[column]}"}}, or write null there if it is not.',
-                )
+    table.new_words.columns.pop(
+        "week_hours", None
+    )  # it does nothing without the key contract.week_hours
     units: dict[str, numerals.Unit] = {
         "count": "count",
         "leave_weeks": "count",
+        "leave_carried": "signed hours",
         "fte": "share",
         "balance": "signed hours",
     }
+    shares = shares_of_minimum(table, columns["year_max"]) if "year_max" in columns else {}
     values = amounts(table, {column: units.get(name, "hours") for name, column in columns.items()})
-    own = {name: values[column] for name, column in columns.items()}
+    own = {name: values[column] for name, column in columns.items()} | shares
     if (
         "fte" in own
         and np.nanmin(np.where(own["fte"] > 0, own["fte"], np.inf)) >= 5
         and np.nanmax(own["fte"], initial=0) > 0
     ):
+        heading = table.header[columns["fte"]]
+        if np.nanmax(own["fte"]) <= 50 or KNOWN.rank("week_hours", heading) is not None:
+            table.warn(
+                columns["fte"],
+                f'is read as percent of full time. If it is hours a week, set columns: {{week_hours: "{heading}"}} '
+                "in place of fte, and contract.week_hours. If it is percent, write % after each.",
+            )
         own["fte"] = own["fte"] / 100
-        table.note(f'"{table.header[columns["fte"]]}" is read as percent of full time.')
+        table.note(f'"{heading}" is read as percent of full time.')
     if "fte" in own:
         table.fault(
             own["fte"] > 2,
@@ -189,13 +220,24 @@ def read_numbers(table: Table) -> dict[str, Floats]:
                 f"{own['fte'][row]:g} is over twice full time. For a percentage, write {own['fte'][row]:g}%."
             ),
         )
-    if "week_max" in own:
-        table.fault(
-            own["week_max"] > 168,
-            columns["week_max"],
-            lambda row: f"{own['week_max'][row]:g} is more than a week's 168 hours.",
-        )
+    for name in own.keys() & {"week_max", "week_hours"}:
+        if (over := own[name] > 168).any():
+            table.fault(
+                over, columns[name], f"{own[name][over][0]:g} is more than a week's 168 hours."
+            )
     return own
+
+
+def shares_of_minimum(table: Table, column: int) -> dict[str, Floats]:
+    """The cells of year_max such as 110%, which leave the column. A spreadsheet stores that as 1.1."""
+    cells, shares = table.cells[column], matches(table.cells[column], rf"%$|^{NUMBER}1\.")
+    if not shares.any():
+        return {}
+    table.cells[column] = pc.if_else(shares, cells, "")
+    values = amounts(table, {column: "share"})[column]
+    table.fault(values < 1, column, "is a share of year_min, so it must be at least 100%.")
+    table.cells[column] = pc.if_else(shares, "", cells)
+    return {"year_max_share": values}
 
 
 def read_employment(table: Table, year: Year) -> Ints:
@@ -228,27 +270,38 @@ def read_employment(table: Table, year: Year) -> Ints:
 
 
 def read_working_days(table: Table, year: Year) -> Flags:
-    def day(word: str) -> int:
-        fitting = [n for n, name in enumerate(DAYS) if len(word) > 1 and name.startswith(word[:3])]
-        if len(fitting) != 1:
-            raise ValueError("should name days, as in mon tue fri or Mon-Thu.")
-        return fitting[0]
-
-    def read(cell: str) -> list[bool]:
+    def read(cell: str, names: tuple[str, ...]) -> list[bool]:
         days = set[int]()
-        for part in re.findall(
-            r"[^\s,;/+&|]+",
-            re.sub(r"\s*(-|–|\bto\b)\s*", "-", cell.casefold().replace(" and ", " ")),
-        ):
-            ends = list(map(day, part.split("-")))
+        text = re.sub(r"\s*(-|–|\b(to|bis|à|au|a|al|t/m)\b)\s*", "-", cell.casefold())
+        for part in re.findall(r"[^\s,;/+&|]+", re.sub(r" (and|et|und|y|en|e) ", " ", text)):
+            starts = [
+                "".join(months.words(word))[:3] for word in part.split("-") if word != "feira"
+            ]
+            ends = [
+                n
+                for start in starts
+                for n, name in enumerate(names)
+                if start[1:] and name.startswith(start)
+            ]
+            if len(ends) != len(starts):
+                days.clear()
+                break
             days |= (
                 {(ends[0] + n) % 7 for n in range((ends[1] - ends[0]) % 7 + 1)}
                 if len(ends) == 2
                 else set(ends)
             )
         if not days:
-            day("")
+            raise ValueError("should name days, as in mon tue fri or Mon-Thu.")
         return [n in days for n in range(7)]
+
+    def failures(names: tuple[str, ...]) -> int:
+        cells = set(table.sample(found[0]))
+        for cell in list(cells):
+            with suppress(ValueError):
+                read(cell, names)
+                cells.remove(cell)
+        return len(cells)
 
     # A number of days does not say which they are.
     found = [
@@ -256,7 +309,14 @@ def read_working_days(table: Table, year: Year) -> Flags:
     ]
     if not found:
         return np.tile(year.working, (len(table), 1))
-    codes, values = table.parse(table.use(found[0], "working_days"), read, None)
+    names = (
+        DAYS
+        if not failures(DAYS)
+        else min(months.weekday_names(table.source.language), key=failures)
+    )
+    codes, values = table.parse(
+        table.use(found[0], "working_days"), partial(read, names=names), None
+    )
     return np.array([value or year.working for value in values])[codes]
 
 
@@ -273,72 +333,6 @@ def refuse_near_misses(table: Table) -> None:
             ):
                 table.error(column, f'is not a task or a known column. Did you mean "{guess}"?')
                 return
-
-
-def doubt(table: Table, column: int, task_assumed: bool) -> str | None:
-    key, heading = table.keys[column], table.header[column]
-    named = [name for name in COLUMNS[1:] if name in table.named]
-    if not key or any(
-        is_usual(key, pattern)
-        for name in named
-        for pattern in [*USUAL.get(name, []), GUESSES.get(name, name)]
-    ):
-        return None  # the study has said what counts in its place
-    varied = len(set(table.cells[column].to_pylist())) > 1
-    if key in ("start", "end") or any(
-        is_usual(key, pattern) for name in ("start", "end") for pattern in USUAL[name]
-    ):
-        if table.mostly(column, dates.looks_dated):
-            return (
-                "may say when someone joins or leaves. Set calendar.start, "
-                "and name it as start or end under columns."
-            )
-    elif key == "working_days":
-        return "may matter for leave. Name the days, as in mon tue fri."
-    elif table.mostly(column, numerals.looks_numeric):
-        if (
-            difflib.get_close_matches(key, ["count"], 1, 0.8)
-            and key[0] == "c"
-            and key not in ("county", "country")
-        ):
-            return f'may be the number of people. If so, set columns: {{count: "{heading}"}}.'
-        if CONTRACTUAL.search(key) and not MONEY.search(key):
-            return (
-                "may be part of the contract. If so, name it under columns as fte, "
-                "leave_weeks or a bound such as year_min."
-            )
-    elif (
-        varied
-        and not {"fte", "year_min"} & set(table.used.values())
-        and any(map(PART_TIME.search, table.sample(column)))
-    ):
-        return "marks part-timers, who get the full contract. Add a column fte."
-    if task_assumed and varied and table.mostly(column, skills.looks_skilled):
-        return f'may say who can do the task. If so, set columns: {{the task: "{heading}"}}.'
-    return doubt_status(table, column)
-
-
-def doubt_values(table: Table, column: int, year: Year) -> str | None:
-    """Whatever its heading or language: dates in this year, or a share of full time for everyone."""
-    cells, roles = table.sample(column), set(table.used.values())
-    lacking = [name for name in ("end", "start") if name not in roles]
-    dated = table.mostly(column, lambda cell: dates.looks_dated(cell, table.source.language))
-    if dated and year.start and lacking and table.named.isdisjoint(lacking):
-        years = {year.start.year, year.last.year}
-        within = "|".join(rf"\b{own}\b|[./-]{own % 100:02}$" for own in years)
-        if any(re.search(within, cell) for cell in cells):
-            name = lacking[0] if len(cells) < min(len(table), SAMPLE) else lacking[-1]
-            return (
-                f"has dates in this year. If someone {'leaves' if name == 'end' else 'joins'} then, set "
-                f'columns: {{{name}: "{table.header[column]}"}}. If not, write null there.'
-            )
-    shares = numerals.shares_in(cells) if len(cells) == min(len(table), SAMPLE) else set()
-    if len(shares) > 1 and 1 in shares and not {"fte", "year_min"} & (roles | table.named):
-        return (
-            f'may be the share of full time. If so, set columns: {{fte: "{table.header[column]}"}}. '
-            "If not, write null there."
-        )
-    return None
 
 
 def apportion(counts: Ints, size: int) -> Ints:

@@ -1,7 +1,9 @@
 """Which of a demand table's columns say when, and when each row is."""
 
+import re
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ from annualhours.tables.dates import UNTIMED, Kind, Spelling
 from annualhours.tables.headings import column_key, quoted
 from annualhours.tables.table import SAMPLE, Table
 from annualhours.tables.times import Times, laid_out, read_clock, read_times
+from annualhours.words.vocabulary import KNOWN
 
 DATE_COLUMNS = ("date", "datetime", "timestamp")
 TIME_COLUMNS = (*DATE_COLUMNS, "week", "iso_week", "week_number", "week_no", "month")
@@ -34,6 +37,7 @@ class Candidate(NamedTuple):
 
 def time_column(table: Table, entry: Demand, year: Year) -> tuple[int, list[int]]:
     """The column of weeks or dates, and the others that only repeat it or rival it."""
+    translate(table, entry)
     join_parts(table)
     dated = [
         c
@@ -69,6 +73,9 @@ def time_column(table: Table, entry: Demand, year: Year) -> tuple[int, list[int]
         raise InputError(
             f"{table.place()}: the columns {both} could each be the time. Set date_column for this file."
         )
+    table.selected |= {
+        own.column for own in found if all(own is not other for other in apart)
+    }  # they only repeat the time
     for own in apart:
         table.warn(
             own.column,
@@ -76,6 +83,18 @@ def time_column(table: Table, entry: Demand, year: Year) -> tuple[int, list[int]
         )
         table.selected.add(own.column)
     return best.column, aside
+
+
+def translate(table: Table, entry: Demand) -> None:
+    """A table with no dates and no heading of ours may name its weeks or months in another language."""
+    if entry.date_column or set(table.keys) & set(TIME_COLUMNS):
+        return
+    if not any(
+        table.mostly(c, partial(dates.looks_dated, language=entry.language)) for c in table.columns
+    ):
+        for name in ("week", "month", "year"):
+            for column in table.candidates(name)[:1]:
+                table.keys[column] = name
 
 
 def join_parts(table: Table) -> None:
@@ -141,7 +160,15 @@ def refines(fine: Candidate, coarse: Candidate, year: Year) -> bool:
         )
     if np.array_equal(days, labels):
         return fine.values > coarse.values
-    weekly = coarse.key not in DATE_COLUMNS and len(np.unique(labels % 7)) == 1
+    says_week = re.search("week|^w[/_]?[ce]$", coarse.key) or KNOWN.mentions(
+        "headings.week", coarse.key
+    )
+    same = np.array_equal(fine.times.week(year), coarse.times.week(year))
+    weekly = (
+        coarse.key not in DATE_COLUMNS
+        and len(np.unique(labels % 7)) == 1
+        and bool(says_week or same)
+    )
     return (
         weekly
         and fine.days > coarse.days

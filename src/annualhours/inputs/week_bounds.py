@@ -30,6 +30,7 @@ class WeekBounds:
         bounds: dict[str, Floats],
         share: Floats,
         roster: Roster,
+        year: Year,
         timeline: range,
         findings: Findings,
     ) -> None:
@@ -54,7 +55,7 @@ class WeekBounds:
             )
             findings.warn(
                 f'{self.label}, row {self.rows[i, t]}: worker "{roster.workers[i]}" '
-                f"has {1 - share[i, t]:.0%} of week {timeline[t]} off, "
+                f"has {1 - share[i, t]:.0%} of week {year.shown(timeline[t])} off, "
                 f"so {before} becomes {after}. The row is for a full week: "
                 f"divide it by {share[i, t]:.4g} to keep its hours."
             )
@@ -67,7 +68,9 @@ class WeekBounds:
 def read_week_bounds(table: Table, roster: Roster, year: Year, timeline: range) -> WeekBounds:
     """A worker's own row wins over `all`."""
     worker, week = roster.column(table), table.require("week")
-    columns = {name: column for name in NAMES if (column := table.find(name)) is not None}
+    columns = {
+        name: column for name in NAMES if (column := table.find(name, usual=False)) is not None
+    }
     if not columns:
         raise InputError(f'{table.place()}: needs a column "week_min" or "week_max".')
     (times,) = read_times(table, [week], year, year_first=True)
@@ -94,11 +97,15 @@ def read_week_bounds(table: Table, roster: Roster, year: Year, timeline: range) 
         for name, column in columns.items():
             if not np.isnan(values[column][row]):
                 found.values[name][own, places[row]] = values[column][row]
-    advice = "may be a bound. If so, name it as week_min or week_max under columns."
-    table.close(
-        lambda column: (
-            advice if any(word in table.keys[column] for word in ("min", "max", "hours")) else None
-        ),
-        ["worker", "week", "year", *NAMES],
+    table.close(["worker", "week", "year", *NAMES])
+    i, t = np.nonzero(found.rows)
+    table.findings.listed(
+        table.label,
+        lambda: {
+            "row": found.rows[i, t],
+            "worker": np.array(roster.workers)[i],
+            "week": [year.shown(timeline[n]) for n in t],
+            **{name: own[i, t] for name, own in found.values.items()},
+        },
     )
     return found

@@ -6,6 +6,7 @@ from datetime import date
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import (
     BeforeValidator,
@@ -17,6 +18,7 @@ from pydantic import (
 from annualhours.keys.sources import MOST_WEEKS, Demand, Source, Staff
 from annualhours.keys.values import (
     Chance,
+    Excess,
     Hours,
     Keys,
     Name,
@@ -36,6 +38,7 @@ from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, OPERATORS, has
 MOST_CELLS = 20_000
 MOST_SWEPT = 1_000  # combinations of values
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+NATIONAL = "national"  # in place of a region: the days of the whole country, and no others
 BOUNDS = ("week_min", "week_max", "year_min", "year_max")
 
 
@@ -57,11 +60,20 @@ class Calendar(Keys):
     public_holidays: str | None = Field(
         None, description="A country or region, such as `FR` or `DE-BY`: days off for everyone."
     )
+    week_numbers: Literal["calendar", "iso"] | None = Field(
+        None,
+        description="Whether tables, keys and pages count weeks from `start` (`calendar`, the default) or as `iso`.",
+    )
+    timezone: str | None = Field(
+        None, description="Such as `Europe/Paris`: times that carry an offset are moved into it."
+    )
 
     @model_validator(mode="after")
     def consistent(self) -> Self:
         if not self.start and (self.end or self.public_holidays):
             raise ValueError(f"{'end' if self.end else 'public_holidays'} needs start")
+        if not self.start and self.week_numbers == "iso":
+            raise ValueError("week_numbers: iso needs start")
         if self.end and self.weeks:
             raise ValueError("give end or weeks, not both")
         if self.start and self.end and not 0 <= (self.end - self.start).days < 7 * (MOST_WEEKS - 1):
@@ -82,11 +94,22 @@ class Calendar(Keys):
             raise ValueError(
                 f"{code} is not a known country. Give its code, such as FR or DE-BY"
             ) from None
+        parts[NATIONAL.upper()] = NATIONAL
         if part and part not in parts:
             raise ValueError(
                 f"{country} has no region {part}, only {', '.join(parts) or 'the whole'}"
             )
         return f"{country}-{parts[part]}" if part else country
+
+    @field_validator("timezone")
+    @classmethod
+    def known_zone(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError(
+                f"{name} is not a known time zone. Give its name, such as Europe/Paris"
+            ) from None
 
     @field_validator("start", "end", mode="before")
     @classmethod
@@ -109,7 +132,18 @@ class Contract(Keys):
     week_min: WeekHours | None = Field(None, description="L_it: the fewest hours in a full week.")
     week_max: WeekHours | None = Field(None, description="U_it: the most hours in a full week.")
     year_min: Hours | None = Field(None, description="L_i: contracted annual hours, net of leave.")
-    year_max: Hours | None = Field(None, description="U_i: the most annual hours, with overtime.")
+    year_max: Hours | Excess | None = Field(
+        None,
+        description="U_i: the most annual hours, with overtime; or a share of the person's `year_min`, as `110%`.",
+    )
+    weekly_overtime: Annotated[WeekHours, Field(gt=0)] | None = Field(
+        None,
+        description="Hours above this in a week are paid at once, and count only toward `year_max`.",
+    )
+    week_hours: Annotated[WeekHours, Field(gt=0)] | None = Field(
+        None,
+        description="A full-timer's week. The staff column `week_hours`, over this, is the fte.",
+    )
     balance_min: SignedHours | None = Field(
         None, description="The lowest running balance, such as -40."
     )
@@ -119,7 +153,7 @@ class Contract(Keys):
     def in_order(self) -> Self:
         for span in ("week", "year", "balance"):
             low, high = getattr(self, f"{span}_min"), getattr(self, f"{span}_max")
-            if low is not None and high is not None and low > high:
+            if low is not None and isinstance(high, float) and low > high:
                 raise ValueError(f"{span}_min {low:g} is above {span}_max {high:g}")
         return self
 
@@ -260,6 +294,10 @@ class Solver(Keys):
 class Export(Keys):
     step: Annotated[float, BeforeValidator(clock_hours)] = Field(
         0.25, ge=0.001, le=24, description="The workbook's hours are multiples of this."
+    )
+    language: Literal["en", "fr", "de", "es", "nl", "pt", "it"] = Field(
+        "en",
+        description="Of each person's page and calendar: `en`, `fr`, `de`, `es`, `nl`, `pt` or `it`.",
     )
 
 

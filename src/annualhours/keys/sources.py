@@ -22,11 +22,12 @@ from annualhours.words import months
 
 MOST_WEEKS = 520
 MOST_PEOPLE = 10_000_000
+Treatment = Literal["holiday", "credited", "unpaid", "time-off", "wish", "present"]
 
 
 class Source(Keys):
     file: str = Field(
-        min_length=1, description="CSV, TSV, xlsx, xls, ods or Parquet, relative to the study."
+        min_length=1, description="CSV, TSV, xlsx, xls, ods, Parquet or ics, relative to the study."
     )
     sheet: str | None = Field(None, description="The sheet's name or number, if several fit.")
     encoding: str | None = Field(None, description="For text that is not Unicode or Windows-1252.")
@@ -44,6 +45,9 @@ class Source(Keys):
     where: dict[
         Name, Annotated[list[str | None], BeforeValidator(as_list), Field(min_length=1)]
     ] = Field({}, description="`{heading: [values]}`: keep only these rows.")
+    ignore: Annotated[list[Name], BeforeValidator(as_list)] = Field(
+        [], description="Columns known not to matter, by heading or, if they have none, by number."
+    )
 
     @field_validator("language")
     @classmethod
@@ -105,9 +109,31 @@ class Absences(Source):
         None, description="The kinds that count as worked, such as `[sick, training]`."
     )
 
+    kinds: dict[Name, Treatment] | None = Field(
+        None,
+        description="`{kind: treatment}`, for every kind in the file: [`holiday`, `credited`, `unpaid`, "
+        "`time-off`, `wish` or `present`](../docs/contracts.md#kinds-of-absence).",
+    )
+    credit: Literal["planned", "average"] = Field(
+        "planned",
+        description="The hours of `previous_plan`, or always the reference week: `average`.",
+    )
+    day_count: Literal["working", "calendar"] | None = Field(
+        None,
+        description="What the column `days` counts: `working` days (the default) or `calendar` days.",
+    )
+
+    @model_validator(mode="after")
+    def one_treatment_each(self) -> Self:
+        others = (kind for kind, how in (self.kinds or {}).items() if how != "credited")
+        refuse_repeats(
+            "the kind", [*map(name_key, others), *set(map(name_key, self.credited or []))]
+        )
+        return self
+
 
 class Staff(Source):
-    TABLES: ClassVar = ("absences", "week_bounds", "worked", "previous_plan")
+    TABLES: ClassVar = ("absences", "week_bounds", "worked", "last_year", "previous_plan")
 
     name: Name = Field(description="The staff's name in the results.")
     sizes: list[Annotated[int, Field(ge=1, le=MOST_PEOPLE)]] | None = Field(
@@ -122,6 +148,9 @@ class Staff(Source):
     absences: Absences | None = Field(None, description="Leave and shut-downs.")
     week_bounds: Source | None = Field(None, description="Weekly bounds for single weeks.")
     worked: Source | None = Field(None, description="Hours already worked; plans the rest.")
+    last_year: Source | None = Field(
+        None, description="Hours of the weeks before the year, for the rolling limits."
+    )
     previous_plan: Source | None = Field(
         None, description="A plan file or exported workbook to stay close to."
     )
@@ -129,11 +158,17 @@ class Staff(Source):
         0, ge=0, le=MOST_WEEKS, description="The next weeks keep the previous plan's hours."
     )
 
+    leave_agreed: bool = Field(
+        False, description="All leave that the previous plan proposed is booked."
+    )
+
     @model_validator(mode="after")
     def distinct_sizes(self) -> Self:
         refuse_repeats("size", self.sizes or [])
         if self.frozen_weeks and not self.previous_plan:
             raise ValueError("frozen_weeks needs previous_plan, whose hours it keeps")
+        if self.leave_agreed and not self.previous_plan:
+            raise ValueError("leave_agreed needs previous_plan, whose leave it books")
         return self
 
     @property

@@ -19,6 +19,7 @@ EXPECTED = {
     "hours_per_unit": "a number above 0, or one for each task as {task: hours}",
     "demand": "a number of hours, or a share such as 5%",
     "short": "a rate of at least 0, or one for each task as {task: rate}",
+    "year_max": "a number of hours or, in the contract, a share of at least 100%",
     "most_away": "a whole number of people, or a share such as 25%",
 }
 

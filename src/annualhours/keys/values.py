@@ -51,6 +51,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 SignedHours = Annotated[float, BeforeValidator(signed_hours), Field(ge=-1e6, le=1e6)]
 Portion = Annotated[str, Field(pattern=r"^(100|\d{1,2}(\.\d+)?) ?%$")]  # never a bare number
 Chance = Annotated[float, BeforeValidator(percent), Field(ge=0, le=1)]
+Excess = Annotated[str, Field(pattern=r"^[1-9]\d\d(\.\d+)? ?%$")]  # 100% or more
 Rate = Annotated[float, Field(ge=0, le=1e12)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from annualhours import account
 from annualhours.model.limits import annual_limits, balance_in_reach, rolling_spare, trailing
 from annualhours.problem import Floats, Problem, RollingLimit, Tolerances, per_problem
 from annualhours.program import Linear, Program
@@ -56,8 +57,9 @@ def build(problem: Problem, tolerances: Tolerances | None = None, by_blocks: boo
     task_hours, hours = add_hours(lp, problem, problem.limits.week_min[:, problem.ahead])
     for limit in problem.limits.rolling:
         add_rolling_limit(lp, hours, problem, limit)
+    counted = add_weekly_overtime(lp, hours, problem)
     if problem.limits.balance_min is not None:
-        add_balance(lp, hours, problem)
+        add_balance(lp, hours, counted, problem)
 
     fuzzy = tolerances is not None
     given = tolerances or Tolerances()
@@ -65,14 +67,19 @@ def build(problem: Problem, tolerances: Tolerances | None = None, by_blocks: boo
     most_used = lp.variable("most_tolerance_used", 0, 1, where=fuzzy)
     lp.add("least_satisfaction", used <= most_used, fuzzy, over=(GROUPS,))
 
-    add_annual_limits(lp, hours, problem, given, above=used[1], below=used[2])
+    add_annual_limits(lp, hours, counted, problem, given, above=used[1], below=used[2])
     waived = used[3] * given.demand_hours(problem.forecast)
     temporary = add_temporary(lp, problem)
     cover = add_cover(lp, task_hours, problem, by_blocks)
     if problem.goal.costs:
         cover = cover + temporary * problem.goal.costs.temporary_efficiency
     shortage = add_shortage(
-        lp, cover, problem, waived, problem.goal.equal_shortage and not problem.goal.costs
+        lp,
+        cover,
+        problem,
+        waived,
+        problem.goal.equal_shortage and not problem.goal.costs,
+        whole_year=not fuzzy,
     )
     if fuzzy and np.isfinite(given.objective):
         add_aspiration(lp, shortage.z, problem, given, used[0])
@@ -116,8 +123,29 @@ def add_rolling_limit(lp: Program, hours: Linear, problem: Problem, limit: Rolli
     lp.add("rolling_limit", hours.trailing_sums(limit.weeks) <= room, np.isfinite(room), over=runs)
 
 
+def add_weekly_overtime(lp: Program, hours: Linear, problem: Problem) -> Linear:
+    """The hours that count toward year_min and balance_min: at most those up to the threshold."""
+    if (threshold := problem.limits.weekly_overtime) is None:
+        return hours
+    beyond, over = (
+        problem.limits.week_max[:, problem.ahead] - threshold[:, None],
+        (problem.workers, problem.weeks),
+    )
+    overtime = lp.variable(
+        "weekly_overtime", 0, np.maximum(beyond, 0), beyond > 0, parted=True, over=over
+    )
+    lp.add("weekly_overtime", hours - overtime <= threshold[:, None], beyond > 0, over)
+    return hours - overtime
+
+
 def add_annual_limits(
-    lp: Program, hours: Linear, problem: Problem, given: Tolerances, above: Linear, below: Linear
+    lp: Program,
+    hours: Linear,
+    counted: Linear,
+    problem: Problem,
+    given: Tolerances,
+    above: Linear,
+    below: Linear,
 ) -> None:
     """Equation (3), softened by (19) and (20). A bound out of reach gives way to the nearest total."""
     annual = annual_limits(problem, given)
@@ -131,16 +159,22 @@ def add_annual_limits(
     )
     lp.add(
         "year_min",
-        total >= floor - below * (given.year_min * ~annual.under),
+        counted.sum(axis=1) + account.counted_so_far(problem)
+        >= floor - below * (given.year_min * ~annual.under),
         over=(problem.workers,),
     )
 
 
-def add_balance(lp: Program, hours: Linear, problem: Problem) -> None:
-    """The running balance, as bounds on the hours up to each week."""
+def add_balance(lp: Program, hours: Linear, counted: Linear, problem: Problem) -> None:
+    """The running balance, as bounds on the hours up to each week.
+
+    No linear program can keep weekly overtime out of an upper limit, so there it is counted in, which is safe.
+    """
     (low, high), over = balance_in_reach(problem), (problem.workers, problem.weeks)
     so_far = lp.variable("hours_so_far", np.clip(low, 0, high), high, parted=True, over=over)
     lp.add("balance", (so_far - so_far.earlier()).equals(hours), over=over)
+    if counted is not hours:
+        lp.add("balance_min", counted.trailing_sums(len(problem.weeks)) >= low, low > 0, over)
 
 
 def add_temporary(lp: Program, problem: Problem) -> Linear:
@@ -163,12 +197,20 @@ def add_cover(lp: Program, task_hours: Linear, problem: Problem, by_blocks: bool
 
 
 def add_shortage(
-    lp: Program, cover: Linear, problem: Problem, waived: Linear | float, equal: bool
+    lp: Program,
+    cover: Linear,
+    problem: Problem,
+    waived: Linear | float,
+    equal: bool,
+    whole_year: bool = True,
 ) -> Shortage:
-    """Equations (1), (2) and (5), softened by (21): cover, shortage and waived hours meet demand."""
+    """Equations (1), (2) and (5), softened by (21): cover, shortage and waived hours meet demand.
+
+    For the `whole_year`, S is no less than in the weeks gone by, so time passing is no reason to replan.
+    """
     demand = problem.forecast
     needed, over = demand > 0, (problem.tasks, problem.weeks)
-    worst = lp.variable("worst")  # S
+    worst = lp.variable("worst", problem.goal.worst_so_far * (whole_year and not equal))  # S
     if equal:
         relative = worst * needed
     else:

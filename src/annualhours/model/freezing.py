@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from annualhours import account
 from annualhours.audit import Breach
 from annualhours.model import limits
 from annualhours.phrases import hours as h
@@ -22,6 +23,11 @@ def _frozen(problem: Problem) -> Problem:
         most = least + np.minimum(
             limits.fullest(held)[:, t], np.maximum(held.limits.year_max - lightest, 0)
         )
+        if (
+            threshold := held.limits.weekly_overtime
+        ) is not None:  # year_min must still fit below year_max
+            spare = held.limits.year_max - held.limits.year_min - limits.forced_overtime(held)
+            most = np.minimum(most, np.maximum(threshold, least) + np.maximum(spare, 0))
         hours = np.clip(np.nan_to_num(problem.previous.hours[:, t]), least, most)
         lacking = (owed(held) - so_far(pinned(held, t, hours, going))).max(axis=1)
         held = pinned(
@@ -41,15 +47,15 @@ def frozen(problem: Problem) -> Problem:
 
 def so_far(problem: Problem) -> Floats:
     """The most hours ahead, up to each week."""
-    return np.asarray(
-        (problem.limits.week_min[:, problem.ahead] + limits.fullest(problem)).cumsum(axis=1)
-    )
+    return limits.most_counted(problem).cumsum(axis=1)
 
 
 def owed(problem: Problem) -> Floats:
     """The hours that year_min and balance_min ask for up to each week, as far as they are in reach."""
     asked = limits.balance_bounds(problem)[0].copy()
-    asked[:, -1] = np.maximum(asked[:, -1], problem.limits.year_min - problem.worked_this_year)
+    asked[:, -1] = np.maximum(
+        asked[:, -1], problem.limits.year_min - account.counted_so_far(problem)
+    )
     return np.minimum(asked, so_far(problem))
 
 

@@ -5,8 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from annualhours import account
 from annualhours.model import limits
-from annualhours.model.formulation import Shortage, add_cover, add_hours, add_shortage, rolling_room
+from annualhours.model.formulation import (
+    Shortage,
+    add_cover,
+    add_hours,
+    add_shortage,
+    add_weekly_overtime,
+    rolling_room,
+)
 from annualhours.problem import Flags, Floats, Ints, Problem
 from annualhours.program import Linear, Program
 
@@ -88,11 +96,45 @@ def with_leave(problem: Problem, shares: Floats, done: bool = True) -> Problem:
     return placed.with_leave(left=None, block_starts=None).with_previous(leave=None)
 
 
+def kept_leave(problem: Problem, weeks: int) -> Floats:
+    """What the previous plan proposed for the next `weeks`, as far as the rules still allow it."""
+    kept = np.zeros((len(problem.workers), len(problem.weeks)))
+    if problem.previous.leave is None:
+        return kept
+    (whole, part), places = to_place(problem), room(problem)
+    offered = problem.previous.leave * open_weeks(problem) * (np.arange(kept.shape[1]) < weeks)
+    in_block = usable_starts(problem) & (
+        (offered < 1) * open_weeks(problem) @ block_weeks(problem).T == 0
+    )
+    for i, count in enumerate(problem.counts):
+        soon, block = (
+            np.arange(kept.shape[1]) < problem.previous.frozen_weeks,
+            in_block[i] @ block_weeks(problem),
+        )
+        best = [
+            t
+            for t in np.lexsort([~block, ~soon, -offered[i]])
+            if offered[i, t] and places[t] >= count
+        ]
+        full = [t for t in best if offered[i, t] == 1][: int(whole[i])]
+        kept[i, full] = 1
+        kept[i, [t for t in best if t not in full][:1]] = part[i]
+        places = places - count * (kept[i] > 0)
+    needs = usable_starts(problem).any(axis=1)
+    kept[
+        needs & ~usable_starts(with_leave(problem, kept, done=False)).any(axis=1),
+        problem.previous.frozen_weeks :,
+    ] = 0
+    return kept
+
+
 def with_even_leave(problem: Problem) -> Problem:
     """What is left to place, spread thin: enough to tell whether a contract can be kept."""
     if problem.leave.left is None:
         return problem
-    free = open_weeks(problem)
+    problem = with_leave(problem, kept_leave(problem, problem.previous.frozen_weeks), done=False)
+    assert problem.leave.left is not None
+    free = open_weeks(problem.with_previous(leave=None))
     return with_leave(
         problem, free * (problem.leave.left / np.maximum(free.sum(axis=1), 1))[:, None]
     )
@@ -145,14 +187,20 @@ def build_with_leave(problem: Problem, integral: bool) -> LeaveModel:
     beyond = lp.variable("beyond_annual_limits", np.zeros(len(problem.workers)), parted=True)
     total = hours.sum(axis=1) + problem.worked_this_year
     lp.add("year_max", total <= problem.limits.year_max + beyond)
-    lp.add("year_min", total >= problem.limits.year_min - beyond)
+    counting = add_weekly_overtime(lp, hours, problem)
+    lp.add(
+        "year_min",
+        counting.sum(axis=1) + account.counted_so_far(problem) >= problem.limits.year_min - beyond,
+    )
     excess = beyond
     if problem.limits.balance_min is not None:
         low, high = limits.balance_bounds(problem)
         counted = lp.variable("hours_so_far", np.zeros(hours.shape), parted=True)
         lp.add(
             "hours_so_far",
-            (counted - counted.earlier()).equals(hours + share * problem.reference[:, None]),
+            (counted - counted.earlier()).equals(
+                counting + share * account.reference(problem)[:, None]
+            ),
         )
         astray = lp.variable("beyond_balance", np.zeros(hours.shape), parted=True)
         lp.add("balance_min", counted + astray >= low, np.isfinite(low))

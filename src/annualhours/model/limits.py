@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from annualhours import account
 from annualhours.problem import Flags, Floats, Problem, RollingLimit, Tolerances, per_problem
 
 SLACK = 1e-7  # hours; sums of pro rata bounds carry rounding noise
@@ -16,9 +17,16 @@ def trailing(weekly: Floats, length: int) -> Floats:
     return sliding_window_view(padded, length, axis=1).sum(axis=-1)
 
 
+def with_spill(problem: Problem, weekly: Floats, what: int) -> Floats:
+    """With last year's part of week 1 added: its hours if `what` is 0, and its share of a week if 1."""
+    if (spill := problem.history.spill) is None:
+        return weekly
+    return weekly + np.outer(spill[:, what], problem.timeline == 1)
+
+
 def rolling_cap(problem: Problem, limit: RollingLimit) -> Floats:
     """The most hours in the run that ends in each week of the timeline. Leave lowers the cap."""
-    return limit.average * trailing(problem.availability, limit.weeks)
+    return limit.average * trailing(with_spill(problem, problem.availability, 1), limit.weeks)
 
 
 def lightest_year(problem: Problem) -> Floats:
@@ -28,20 +36,37 @@ def lightest_year(problem: Problem) -> Floats:
 
 def rolling_spare(problem: Problem, limit: RollingLimit) -> Floats:
     """Hours that each run ending in a week ahead can take above the weekly minimums."""
-    spare = rolling_cap(problem, limit) - trailing(lightest_year(problem), limit.weeks)
+    spare = rolling_cap(problem, limit) - trailing(
+        with_spill(problem, lightest_year(problem), 0), limit.weeks
+    )
     return np.nan_to_num(spare[:, problem.ahead], nan=np.inf)
 
 
 def balance_bounds(problem: Problem) -> tuple[Floats, Floats]:
     """The fewest and the most hours ahead, up to each week, that keep the balance within its limits."""
-    due = (problem.reference[:, None] * problem.availability[:, problem.this_year]).cumsum(axis=1)
-    level = (
-        due[:, problem.first_week - 1 :]
-        - (problem.opening_balance + problem.worked_this_year)[:, None]
-    )
+    due = account.to_work(problem).cumsum(axis=1)[:, problem.first_week - 1 :]
+    level = due - (problem.opening_balance + account.counted_so_far(problem))[:, None]
     if problem.limits.balance_min is None or problem.limits.balance_max is None:
         return level - np.inf, level + np.inf
     return level + problem.limits.balance_min[:, None], level + problem.limits.balance_max[:, None]
+
+
+def most_counted(problem: Problem) -> Floats:
+    """The weeks ahead that bring the most toward year_min and the balance: none has needless overtime."""
+    own, threshold = problem.limits, problem.limits.weekly_overtime
+    if threshold is not None:
+        problem = problem.with_limits(
+            week_max=np.maximum(account.counted(own.week_max, threshold), own.week_min)
+        )
+    return account.counted(own.week_min[:, problem.ahead] + fullest(problem), threshold)
+
+
+def forced_overtime(problem: Problem) -> Floats:
+    """Weekly overtime that is worked already, or that the weekly minimums bring."""
+    lightest = lightest_year(problem)[:, problem.this_year]
+    return np.asarray(
+        (lightest - account.counted(lightest, problem.limits.weekly_overtime)).sum(axis=1)
+    )
 
 
 @per_problem
@@ -71,17 +96,23 @@ def fullest(problem: Problem) -> Floats:
 def balance_in_reach(problem: Problem) -> tuple[Floats, Floats]:
     """`balance_bounds`, each giving way where it is out of reach to the nearest that is not."""
     (low, high), least = balance_bounds(problem), problem.limits.week_min[:, problem.ahead]
-    return np.minimum(low, (least + fullest(problem)).cumsum(axis=1)), np.maximum(
+    return np.minimum(low, most_counted(problem).cumsum(axis=1)), np.maximum(
         high, least.cumsum(axis=1)
     )
 
 
 @per_problem
 def reach(problem: Problem) -> tuple[Floats, Floats]:
-    """The fewest and the most annual hours that the weekly, rolling and balance limits allow."""
+    """The fewest annual hours that the weekly, rolling and balance limits allow, and the most that count."""
     lightest = lightest_year(problem)[:, problem.this_year].sum(axis=1)
-    owed = balance_in_reach(problem)[0] - problem.limits.week_min[:, problem.ahead].cumsum(axis=1)
-    return lightest + np.maximum(owed.max(axis=1), 0), lightest + fullest(problem).sum(axis=1)
+    least = account.counted(
+        problem.limits.week_min[:, problem.ahead], problem.limits.weekly_overtime
+    )
+    fewest = lightest + (balance_in_reach(problem)[0] - least.cumsum(axis=1)).max(axis=1, initial=0)
+    most = account.counted_so_far(problem) + most_counted(problem).sum(axis=1)
+    if (overtime := forced_overtime(problem)).any():  # it has used up room below year_max
+        most = np.minimum(most, np.maximum(problem.limits.year_max, fewest) - overtime)
+    return fewest, most
 
 
 @dataclass(frozen=True)
@@ -100,9 +131,10 @@ def annual_limits(problem: Problem, tolerances: Tolerances) -> AnnualLimits:
     over = fewest > problem.limits.year_max + tolerances.year_max + SLACK
     under = most < problem.limits.year_min - tolerances.year_min - SLACK
     excused = np.full(len(fewest), problem.first_week > 1)
-    if problem.history.lead and problem.first_week == 1:
+    if (problem.history.lead or problem.history.spill is not None) and problem.first_week == 1:
         forgotten = replace(
-            problem, history=replace(problem.history, worked=problem.history.worked + np.nan)
+            problem,
+            history=replace(problem.history, worked=problem.history.worked + np.nan, spill=None),
         )
         excused = ~over & (
             reach(forgotten)[1] >= problem.limits.year_min - tolerances.year_min - SLACK

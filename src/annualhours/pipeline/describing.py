@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
+import numpy as np
+
+from annualhours import account
 from annualhours.fingerprints import checksum, problem_checksum
 from annualhours.model.operators import FUZZY
 from annualhours.planning.sizes import model_sizes
@@ -39,6 +42,7 @@ def scenario_rows(scenario: Scenario) -> list[Row]:
                 s.scale_demand for s in study.settings.staff if s.name == scenario.staff
             ),
             "start": study.year.week_one,
+            "iso_weeks": study.year.iso,
             "reconstructed": study.settings.published is not None,
             "first_week": int(weeks[0]),
             "weeks": int(weeks[-1]),
@@ -52,7 +56,12 @@ def scenario_rows(scenario: Scenario) -> list[Row]:
 
 
 def worker_rows(scenario: Scenario) -> list[dict[str, Any]]:
-    problem, days, reference = scenario.problem, scenario.workforce.days, scenario.problem.reference
+    problem, days, reference = (
+        scenario.problem,
+        scenario.workforce.days,
+        account.reference(scenario.problem),
+    )
+    to_work, threshold = account.to_work(problem), problem.limits.weekly_overtime
     booked, place = (
         days.by_week(days.leave),
         {name: i for i, name in enumerate(scenario.workforce.files.roster.workers)},
@@ -67,7 +76,9 @@ def worker_rows(scenario: Scenario) -> list[dict[str, Any]]:
             "reference": reference[i],
             "booked": booked[place[worker], problem.this_year],
             "availability": problem.availability[i, problem.this_year],
-            "week_max": problem.limits.week_max[i, problem.ahead],
+            "week_max": problem.limits.week_max[i, problem.this_year],
+            "to_work": to_work[i],
+            "weekly_overtime": np.inf if threshold is None else threshold[i],
             "worked": problem.history.worked[i, problem.this_year],
         }
         for i, worker in enumerate(problem.workers)

@@ -177,6 +177,7 @@ class Part(Task):
 
 
 def cells_of(scenario: Scenario) -> list[Cell]:
+    scenario.refuse_if_over()
     settings = scenario.settings
     return [
         Cell(scenario, operator, gamma)

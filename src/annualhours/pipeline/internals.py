@@ -22,7 +22,15 @@ ON_WORKFLOW = (
 ON_DAG = (
     *("dag.init", "dag.update_needrun", "dag.update", "dag.file2jobs", "dag.toposorted"),
     *("dag.dependencies", "dag.depending", "dag._finished", "dag._needrun", "dag._len"),
-    *("dag.forcerules", "dag.forcefiles", "dag.omitforce", "dag.reason", "dag.filegraph_dot"),
+    *(
+        "dag.targetjobs",
+        "dag.targetfiles",
+        "dag.forcerules",
+        "dag.forcefiles",
+        "dag.omitforce",
+        "dag.reason",
+        "dag.filegraph_dot",
+    ),
     *("persistence.incomplete", "persistence.started"),
 )
 
@@ -200,6 +208,7 @@ class Snakemake:
                     if not self.listener.owns(job):
                         makers[Path(name)] = job
                         dag.targetjobs.add(job)
+                        dag.targetfiles = {*dag.targetfiles, name}
         if makers:
             await dag.update_needrun()
         return [file for file, job in makers.items() if dag.needrun(job) or dag.finished(job)]

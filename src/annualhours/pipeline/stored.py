@@ -1,15 +1,19 @@
 """The way back from the files of the jobs that call a solver."""
 
+import json
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from annualhours.model.operators import LEAST_COST
 from annualhours.pipeline.grid import Cell, Task
 from annualhours.planning.cell import OPTIMAL, Outcome, automatic_tolerance
 from annualhours.planning.placing import Placement
 from annualhours.problem import Problem, Tolerances
-from annualhours.results import records
+from annualhours.results import records, schemas
 from annualhours.results.store import read_table
+from annualhours.scenarios.study import Scenario
 
 Facts = dict[str, Any]
 CELL_FILES = ("plan.parquet", "coverage.parquet", "result.parquet")
@@ -51,3 +55,28 @@ def tolerances_of(task: Task, output: Path) -> Tolerances | Outcome:
 def stopped(task: Task) -> Facts:
     """Recorded so that another time limit tries the job again, and leaves finished ones alone."""
     return {"stopped_at": task.scenario.solver.time_limit}
+
+
+def beside_plan(scenario: Scenario, problem: Problem) -> dict[str, str]:
+    """What a plan's metadata holds, so that the file alone can be audited or replanned from."""
+    listed = {
+        "leave": (problem.leave.proposed, problem.workers),
+        "temporary": (problem.temporary, problem.tasks),
+    }
+    record = np.stack(scenario.workforce.record(problem), axis=2).round(9)
+    unusual = (record[:, :, 0] != 1) | (np.nan_to_num(record[:, :, 1:]) != 0).any(axis=2)
+    weeks = [
+        [
+            problem.workers[i],
+            t + 1,
+            *(None if np.isnan(own) else own for own in record[i, t].tolist()),
+        ]
+        for i, t in np.argwhere(unusual).tolist()
+    ]
+    return {schemas.RECORD_METADATA.decode(): json.dumps(weeks)} | {
+        f"annualhours.{kind}": json.dumps(
+            [[names[n], int(problem.weeks[t]), values[n, t]] for n, t in np.argwhere(values > 0)]
+        )
+        for kind, (values, names) in listed.items()
+        if values is not None
+    }

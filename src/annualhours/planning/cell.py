@@ -74,7 +74,11 @@ def solve_cell(
         hours, planned = unfold(hours), replace(problem, temporary=temporary)
         figures |= measure(planned, hours, tolerances, figures)
         verify(planned, hours, tolerances, figures)
-        history = abridged([str(breach) for breach in audit_history(problem) + thawed(problem)], 20)
+        history = abridged(
+            [breach.text(problem) for breach in audit_history(problem) + thawed(problem)], 20
+        )
+        if operator == CRISP and problem.goal.worst_so_far:
+            figures["objective"] = figures["z"]  # like every measure, of the weeks ahead alone
         rounded = {
             name: round(value, 12 if name == "objective" else 5 if "hours" in name else 9) + 0.0
             for name, value in figures.items()
@@ -218,7 +222,7 @@ def verify(
         below = (1 - figures["mu_year_min"]) * tolerances.year_min
         z_claimed = tolerances.aspiration + (1 - figures["mu_objective"]) * tolerances.objective
     breaches = audit(problem, hours.sum(axis=1), above, below) + audit_tasks(problem, hours)
-    faults = [str(breach) for breach in breaches + audit_temporary(problem)]
+    faults = [breach.text(problem) for breach in breaches + audit_temporary(problem)]
     if problem.goal.costs:
         spent, rates = (
             measures.cost(problem, hours),

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from annualhours import account
 from annualhours.model import limits
 from annualhours.phrases import counted
 from annualhours.phrases import hours as h
@@ -21,7 +22,9 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
     found: list[tuple[int, str]] = []
     for limit in problem.limits.rolling:
         spare = limits.rolling_spare(problem, limit)
-        spare[:, : limit.weeks - 1] = 0  # runs with history in them are never an obstacle
+        spare[:, : limit.weeks - (problem.history.spill is None)] = (
+            0  # runs with history in them are never an obstacle
+        )
         caps = limits.rolling_cap(problem, limit)[:, problem.ahead]
         for i in np.flatnonzero((spare < -limits.SLACK).any(axis=1)).tolist():
             t = spare[i].argmin()
@@ -29,7 +32,8 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
             text = (
                 f"cannot keep the rolling limit of {h(limit.average)} over {limit.weeks} weeks. "
                 f"With week_min {_full_week(problem, problem.limits.week_min, i)}, weeks "
-                f"{last - limit.weeks + 1} to {last} hold at least {h(caps[i, t] - spare[i, t])}, "
+                f"{problem.shown(last - limit.weeks + 1)} to {problem.shown(last)} "
+                f"hold at least {h(caps[i, t] - spare[i, t])}, "
                 f"and the limit allows {h(caps[i, t])}. Lower week_min."
             )
             found.append((i, text))
@@ -55,6 +59,8 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
         ):
             rolling = (f"{h(average)} over {k} weeks" for k, average in problem.limits.rolling)
             bounds, advice = f"{bounds}, under the rolling limit of {' and '.join(rolling)}", ""
+        if problem.limits.weekly_overtime is not None:
+            bounds += f", counting only the hours up to weekly_overtime {h(problem.limits.weekly_overtime[i])}"
         text = (
             f"cannot reach year_min {h(problem.limits.year_min[i])}{_even(tolerances.year_min)}. "
             f"With {_absence(problem, i)} and {bounds}{_balance(problem)}, at most {h(annual.most[i])} fit. "
@@ -97,8 +103,8 @@ def impossible_balances(problem: Problem) -> list[tuple[int, str]]:
             t = int((np.abs(miss[i]) > limits.SLACK).argmax())
             text = (
                 f"cannot keep {name} {h(bound[i])}. From an opening balance of {h(problem.opening_balance[i])}, with "
-                f"{h(problem.reference[i])} due a week, the balance after week "
-                f"{problem.weeks[t]} is at {side} {h(bound[i] + miss[i, t])}. {advice}."
+                f"{h(account.reference(problem)[i])} due a week, the balance after week "
+                f"{problem.shown(problem.weeks[t])} is at {side} {h(bound[i] + miss[i, t])}. {advice}."
             )
             found.append((i, text))
     return found

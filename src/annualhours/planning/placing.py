@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from annualhours import measures
 from annualhours.model import leave as rules
 from annualhours.model.formulation import cost_scale
 from annualhours.model.freezing import frozen
@@ -35,6 +36,9 @@ class Placement(NamedTuple):
     z: float | None = None
     bound: float | None = None  # None where some annual or balance limit is out of reach
     message: str | None = None
+    hours_short: float | None = None
+    z_if_moved: float | None = None  # were the previous plan's proposals placed anew
+    short_if_moved: float | None = None
 
     @property
     def gap(self) -> float:
@@ -51,12 +55,29 @@ def place_leave(problem: Problem, options: SolverOptions) -> Placement:
     none = np.zeros(problem.availability[:, problem.ahead].shape)
 
     def work(settings: Settings) -> Placement:
-        attempts = [kept_leave(own, len(own.weeks)), kept_leave(own, own.previous.frozen_weeks)]
-        for kept in attempts[: 1 + (not np.array_equal(attempts[0], attempts[1]))]:
+        def keeping(weeks: int) -> Placement | None:
             with suppress(Infeasible):
-                found = place_rest(rules.with_leave(own, kept, done=False), settings)
+                found = place_rest(
+                    rules.with_leave(own, kept := rules.kept_leave(own, weeks), done=False),
+                    settings,
+                )
                 return found._replace(shares=(kept + found.shares)[np.argsort(order)].round(9))
-        return Placement(INFEASIBLE, none, message=why_not(problem))
+            return None
+
+        kept, frozen_weeks = keeping(len(own.weeks)), own.previous.frozen_weeks
+        moved = (
+            keeping(frozen_weeks)
+            if rules.kept_leave(own, len(own.weeks))[:, frozen_weeks:].any()
+            else None
+        )
+        if (
+            kept and moved
+        ):  # the bound must hold for every placement, not only for those that keep it
+            bound = (
+                None if kept.bound is None or moved.bound is None else min(moved.bound, kept.bound)
+            )
+            return kept._replace(bound=bound, z_if_moved=moved.z, short_if_moved=moved.hours_short)
+        return kept or moved or Placement(INFEASIBLE, none, message=why_not(problem))
 
     try:
         return run(options._replace(name="highs"), work)
@@ -87,40 +108,6 @@ def in_fixed_order(problem: Problem) -> tuple[Problem, Ints]:
     return problem.take(order, problem.counts[order]), order
 
 
-def kept_leave(problem: Problem, weeks: int) -> Floats:
-    """What the previous plan proposed for the next `weeks`, as far as the rules still allow it."""
-    kept = np.zeros((len(problem.workers), len(problem.weeks)))
-    if problem.previous.leave is None:
-        return kept
-    (whole, part), room = rules.to_place(problem), rules.room(problem)
-    offered = (
-        problem.previous.leave * rules.open_weeks(problem) * (np.arange(kept.shape[1]) < weeks)
-    )
-    in_block = rules.usable_starts(problem) & (
-        (offered < 1) * rules.open_weeks(problem) @ rules.block_weeks(problem).T == 0
-    )
-    for i, count in enumerate(problem.counts):
-        soon, block = (
-            np.arange(kept.shape[1]) < problem.previous.frozen_weeks,
-            in_block[i] @ rules.block_weeks(problem),
-        )
-        best = [
-            t
-            for t in np.lexsort([~block, ~soon, -offered[i]])
-            if offered[i, t] and room[t] >= count
-        ]
-        full = [t for t in best if offered[i, t] == 1][: int(whole[i])]
-        kept[i, full] = 1
-        kept[i, [t for t in best if t not in full][:1]] = part[i]
-        room = room - count * (kept[i] > 0)
-    needs = rules.usable_starts(problem).any(axis=1)
-    kept[
-        needs & ~rules.usable_starts(rules.with_leave(problem, kept, done=False)).any(axis=1),
-        problem.previous.frozen_weeks :,
-    ] = 0
-    return kept
-
-
 def place_rest(problem: Problem, settings: Settings) -> Placement:
     problem = problem.with_previous(leave=None)
     held = frozen(rules.with_even_leave(problem))
@@ -140,14 +127,18 @@ def place_rest(problem: Problem, settings: Settings) -> Placement:
             values, bound = least_whole(
                 model.lp, goal, model.away.integers, settings.deadline, nodes=2000
             )
-            exact = placement(model, values, model.away.share.value(values), bound / scale)
+            exact = placement(problem, model, values, model.away.share.value(values), bound / scale)
             return exact if exact.gap <= found.gap else found
     return found
 
 
-def placement(model: rules.LeaveModel, values: Floats, shares: Floats, bound: float) -> Placement:
+def placement(
+    problem: Problem, model: rules.LeaveModel, values: Floats, shares: Floats, bound: float
+) -> Placement:
     z, lawful = float(model.shortage.z.value(values)), model.excess.value(values) < 1e-5
-    return Placement(OPTIMAL, shares, round(z, 9), round(min(bound, z), 9) if lawful else None)
+    short = float(measures.hours_short(problem, model.task_hours.value(values)).sum())
+    proved = round(min(bound, z), 9) if lawful else None
+    return Placement(OPTIMAL, shares, round(z, 9), proved, hours_short=round(short, 4))
 
 
 def dive(problem: Problem, settings: Settings) -> Placement:
@@ -180,7 +171,7 @@ def dive(problem: Problem, settings: Settings) -> Placement:
             except Infeasible:  # the rules are tight, and need to be met for everyone at once
                 shares[:], waiting[:] = nearest_lawful(problem, first, settings), False
                 solve()
-        return placement(model, optimiser.values, shares, bound)
+        return placement(problem, model, optimiser.values, shares, bound)
 
 
 def give_weeks(
@@ -282,6 +273,7 @@ def why_not(problem: Problem) -> str:
         text += (
             f" The blocks of {counted(length, 'week')} need "
             f"{problem.counts @ np.where(usable.any(axis=1), needed, 0):,.0f} of the "
-            f"{places[window].sum():,.0f} in weeks {first} to {min(last, problem.weeks[-1])}, unbroken."
+            f"{places[window].sum():,.0f} in weeks {problem.shown(first)} "
+            f"to {problem.shown(min(last, problem.weeks[-1]))}, unbroken."
         )
     return f"{text} Raise most_away{', or widen the block' * bool(problem.leave.rules.block)}."

@@ -4,6 +4,7 @@ import base64
 import json
 import shlex
 import zlib
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -49,11 +50,8 @@ class Report:
             if n == 0 or self.packed_bytes < MOST_PACKED_BYTES:
                 hours = self.weekly_hours(key, cell)
                 option["hours"] = self.pack(hours)
-                load = sharing.load(
-                    self.results.part("inputs/workers", key),
-                    hours,
-                    self.proposed(key)[:, -hours.shape[1] :],
-                )
+                whole = self.results.part("inputs/workers", key), hours, self.proposed(key)
+                load, option["balance"] = sharing.load(*whole), self.pack(sharing.balances(*whole))
                 option["load"], option["sharing"] = self.pack(load.T), sharing.sentences(load)
         start, blobs = self.results.frame("inputs/scenarios").start.iloc[0], list(self.blobs)
         at_once = self.first_shown(scenarios[0])
@@ -63,6 +61,7 @@ class Report:
             ).decode()
         return {
             "start": start and str(start),
+            "numbers": list(map(self.results.shown, range(scenarios[0]["weeks"] + 1))),
             "scenarios": scenarios,
             "staffs": list(self.staffs.values()),
             "blobs": blobs,
@@ -75,7 +74,7 @@ class Report:
         if not scenario["options"] or len(staff["worker"]) * scenario["weeks"] > MOST_PLAIN:
             return []
         parts = staff | scenario | scenario["options"][0]
-        names = ("cover", "load", "hours", "availability", "worked", "proposed")
+        names = ("cover", "load", "hours", "balance", "availability", "worked", "proposed")
         return sorted({parts[name] for name in names if name in parts})
 
     def pack(self, values: Any) -> int:
@@ -92,7 +91,7 @@ class Report:
                 "place": len(self.staffs),
                 **{
                     name: workers[name].tolist()
-                    for name in ("worker", "count", "year_min", "year_max", "opening", "reference")
+                    for name in ("worker", "count", "year_min", "year_max", "opening")
                 },
                 **{name: self.pack(np.stack(workers[name])) for name in ("availability", "worked")},
             }
@@ -157,7 +156,11 @@ class Report:
             thawed = history.limit == "frozen_weeks"
             for name, rows in (("history", history[~thawed]), ("thawed", history[thawed])):
                 scenario[name] = abridged(
-                    [f"{b.worker}, week {b.week}: {b.message}" for b in rows.itertuples()], 200
+                    [
+                        f"{b.worker}, week {results.shown(b.week)}: {b.message}"
+                        for b in rows.itertuples()
+                    ],
+                    200,
                 )
         return scenario
 
@@ -180,17 +183,19 @@ class Report:
             if pd.notna(value)
         ]
         flags += [f"--sweep={shlex.quote(f'{name}={plain(value)}')}" for name, value in key.sweep]
-        span = f" in weeks {settings.first_week} to {settings.weeks}" * int(settings.first_week > 1)
+        numbers = np.array(
+            list(map(self.results.shown, range(settings.first_week, settings.weeks + 1)))
+        )
+        start = settings.start and settings.start + timedelta(weeks=int(settings.first_week) - 1)
+        span = f" in weeks {numbers[0]} to {numbers[-1]}" * int(settings.first_week > 1)
         option = {
             "name": name,
             "cells": cell_names(cells),
             "answer": words.answer(demand.sum(), cell.hours_short, span),
-            "where": words.where_short(
-                tasks, int(settings.first_week), settings.start, demand, short
-            ),
+            "where": words.where_short(tasks, numbers, start, demand, short),
             "cost": words.cost(cell),
-            "spare": sharing.spare(tasks, int(settings.first_week), demand, spare)
-            + words.temporary(tasks, int(settings.first_week), hired),
+            "spare": sharing.spare(tasks, numbers, demand, spare)
+            + words.temporary(tasks, numbers, hired),
             "money": None if pd.isna(cell.cost) else cell.cost,
             "covered": words.covered(demand.sum(), cell.hours_short),
             "short": cell.hours_short,

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from annualhours.phrases import counted, settings_at
+from annualhours.problem import iso_week
 from annualhours.results.store import read_table
 
 SCENARIO = ["demand", "staff", "size"]
@@ -79,6 +80,15 @@ class Results:
     @cached_property
     def several_staffs(self) -> bool:
         return len({key.staff for key in self.scenarios}) > 1
+
+    def shown(self, week: int) -> int:
+        """The number by which people know a week."""
+        return iso_week(self.iso_origin, week)[1] if self.iso_origin else int(week)
+
+    @cached_property
+    def iso_origin(self) -> int:
+        first = self.frame("inputs/scenarios").iloc[0]
+        return first.start.toordinal() if first.get("iso_weeks") else 0
 
     def title(self, key: Key, without: str = "") -> str:
         staff = [key.staff] * (self.several_staffs or without == "size")

@@ -3,23 +3,34 @@
 import numpy as np
 import pandas as pd
 
+from annualhours.account import running_balance
 from annualhours.phrases import counted
 from annualhours.reporting.words import NOTICED, hours
 
 
 def load(workers: pd.DataFrame, weekly: np.ndarray, proposed: np.ndarray) -> pd.DataFrame:
-    """A row for each worker. `weekly` and `proposed` leave have the weeks ahead."""
-    most = np.stack(workers.week_max) * (1 - proposed)
-    total = weekly.sum(axis=1) + np.stack(workers.worked).sum(axis=1)
+    """A row for each worker, over the whole year. `weekly` has the weeks ahead, and `proposed` leave all."""
+    most, year = (
+        np.stack(workers.week_max) * (1 - proposed),
+        np.hstack([np.stack(workers.worked), weekly]),
+    )
     columns = {
         "people": workers["count"],
         "contract": workers.year_min,
-        "overtime": np.maximum(total - workers.year_min, 0),
-        "full_weeks": ((weekly > most - NOTICED) & (most > 0)).sum(axis=1),
-        "longest": weekly.max(axis=1),
-        "balance": total - workers.year_min,
+        "overtime": np.maximum(year.sum(axis=1) - workers.year_min, 0),
+        "full_weeks": ((year > most - NOTICED) & (most > 0)).sum(axis=1),
+        "longest": year.max(axis=1),
     }
     return pd.DataFrame(columns)
+
+
+def balances(workers: pd.DataFrame, weekly: np.ndarray, proposed: np.ndarray) -> np.ndarray:
+    """At the end of each week of the year."""
+    to_work = np.stack(workers.to_work) - workers.reference.to_numpy()[:, None] * proposed
+    year = np.hstack([np.stack(workers.worked), weekly])
+    return running_balance(
+        workers.opening.to_numpy(), year, to_work, workers.weekly_overtime.to_numpy()
+    )
 
 
 def from_to(low: str, high: str) -> str:
@@ -45,7 +56,9 @@ def sentences(load: pd.DataFrame) -> list[str]:
     return [overtime, full]
 
 
-def spare(tasks: list[str], first_week: int, demand: np.ndarray, spare: np.ndarray) -> list[str]:
+def spare(
+    tasks: list[str], numbers: np.ndarray, demand: np.ndarray, spare: np.ndarray
+) -> list[str]:
     """`demand` and `spare` are by task and week."""
     order = [j for j in np.argsort(-spare.sum(axis=1), kind="stable") if spare[j].max() >= NOTICED]
     if not order:
@@ -59,6 +72,6 @@ def spare(tasks: list[str], first_week: int, demand: np.ndarray, spare: np.ndarr
             else ""
         )
         lines.append(
-            f"{tasks[j]} has {hours(spare[j].sum())}{span}; most in week {first_week + spare[j].round(2).argmax()}."
+            f"{tasks[j]} has {hours(spare[j].sum())}{span}; most in week {numbers[spare[j].round(2).argmax()]}."
         )
     return lines

@@ -33,15 +33,15 @@ def answer(demand: float, short: float, span: str) -> str:
 
 
 def where_short(
-    tasks: list[str], first_week: int, start: date | None, demand: np.ndarray, short: np.ndarray
+    tasks: list[str], numbers: np.ndarray, start: date | None, demand: np.ndarray, short: np.ndarray
 ) -> list[str]:
-    """`demand` and `short` are by task and week."""
+    """`demand` and `short` are by task and week. The weeks have these `numbers`, and begin on `start`."""
     order = [j for j in np.argsort(-short.sum(axis=1), kind="stable") if short[j].max() >= NOTICED]
     if not order:
         return []
     lines = []
     for j in order[:5]:
-        weeks = (np.flatnonzero(short[j] >= NOTICED) + first_week).tolist()
+        weeks = numbers[short[j] >= NOTICED].tolist()
         lines.append(
             f"{tasks[j]} falls {hours(short[j].sum())} short, in week{'s' * (len(weeks) > 1)} {spans(weeks)}."
         )
@@ -50,16 +50,16 @@ def where_short(
             f"{counted(len(order) - 5, 'more task')}: {hours(short[order[5:]].sum())} short in all."
         )
     t = int(short.sum(axis=0).argmax())
-    day = f" (from {start + timedelta(weeks=first_week + t - 1):%d %b %Y})" if start else ""
+    day = f" (from {start + timedelta(weeks=t):%d %b %Y})" if start else ""
     lines.append(
-        f"The worst week is {first_week + t}{day}: {hours(short[:, t].sum())} short, "
+        f"The worst week is {numbers[t]}{day}: {hours(short[:, t].sum())} short, "
         f"{short[:, t].sum() / demand[:, t].sum():.0%} of its demand."
     )
     return lines
 
 
-def temporary(tasks: list[str], first_week: int, hired: np.ndarray) -> list[str]:
-    weeks = [(np.flatnonzero(own >= NOTICED) + first_week).tolist() for own in hired]
+def temporary(tasks: list[str], numbers: np.ndarray, hired: np.ndarray) -> list[str]:
+    weeks = [numbers[own >= NOTICED].tolist() for own in hired]
     return [
         f"Temporary staff work {hours(hired[j].sum())} on {tasks[j]}, in week{'s' * (len(own) > 1)} {spans(own)}."
         for j, own in enumerate(weeks)

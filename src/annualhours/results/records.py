@@ -1,6 +1,5 @@
 """Plans and what is known of them, as tables."""
 
-import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -108,21 +107,6 @@ def shares_of(problem: Problem, table: pa.Table) -> Floats:
     for row in table.to_pylist():
         shares[place[row["worker"]], row["week"] - problem.first_week] = row["share"]
     return shares
-
-
-def beside_plan(problem: Problem) -> dict[str, str]:
-    """What a plan's metadata holds, so that the file alone can be audited or replanned from."""
-    listed = {
-        "leave": (problem.leave.proposed, problem.workers),
-        "temporary": (problem.temporary, problem.tasks),
-    }
-    return {
-        f"annualhours.{kind}": json.dumps(
-            [[names[n], int(problem.weeks[t]), values[n, t]] for n, t in np.argwhere(values > 0)]
-        )
-        for kind, (values, names) in listed.items()
-        if values is not None
-    }
 
 
 def history(problem: Problem, scenario: Mapping[str, Any]) -> pa.Table:

@@ -8,7 +8,7 @@ LEAVE_TABLE, PLACEMENT_TABLE = "leave", "placement"  # the weeks placed, and how
 FORMAT_VERSION = 1
 VERSION_KEY = b"annualhours.format_version"
 CELL_METADATA, LEAVE_METADATA = b"annualhours.cell", b"annualhours.leave"
-TEMPORARY_METADATA = b"annualhours.temporary"
+TEMPORARY_METADATA, RECORD_METADATA = b"annualhours.temporary", b"annualhours.record"
 
 
 def columns(kind: pa.DataType, *names: str) -> list[pa.Field]:
@@ -54,7 +54,11 @@ COVERAGE = schema(
     text("task"), whole("week"), real("demand", "covered", "short", "spare", "temporary")
 )
 LEAVE = schema(SCENARIO, text("worker"), whole("week"), real("share"))
-PLACEMENT = schema(SCENARIO, text("status", "message"), real("z", "bound"))
+PLACEMENT = schema(
+    SCENARIO,
+    text("status", "message"),
+    real("z", "bound", "hours_short", "z_if_moved", "short_if_moved"),
+)
 
 CHANGES = schema(CELL, text("worker"), whole("count", "week"), real("previous", "hours", "change"))
 HISTORY = schema(SCENARIO, text("worker"), whole("week"), text("limit", "message"))
@@ -76,6 +80,7 @@ SCENARIOS = schema(
         "reconstructed",
         "as_written",
         "scale_demand",
+        "iso_weeks",
     ),
 )
 DEMAND = schema(SCENARIO, text("task"), whole("week"), real("hours"))
@@ -84,6 +89,6 @@ WORKERS = schema(
     whole("size"),
     text("worker"),
     whole("count"),
-    real("year_min", "year_max", "opening", "reference"),
-    columns(pa.list_(pa.float64()), "availability", "booked", "worked", "week_max"),
+    real("year_min", "year_max", "opening", "reference", "weekly_overtime"),
+    columns(pa.list_(pa.float64()), "availability", "booked", "worked", "week_max", "to_work"),
 )

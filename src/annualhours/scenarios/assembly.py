@@ -56,7 +56,12 @@ def assemble(
             tuple(RollingLimit(r.weeks, r.average) for r in settings.rolling_limits),
         ),
         history=History(
-            workforce.worked, workforce.lead, terms.opening if terms.opening.any() else None
+            workforce.worked,
+            workforce.lead,
+            files.year.origin * files.year.iso,
+            terms.opening if terms.opening.any() else None,
+            gain if np.abs(gain := terms.absence.gain(terms.reference)).max() > 1e-6 else None,
+            workforce.spill,
         ),
         goal=Goal(
             settings.objective.alpha,
@@ -71,8 +76,11 @@ def assemble(
             balance_min=np.where(np.isnan(low), -np.inf, low),
             balance_max=np.where(np.isnan(high), np.inf, high),
         )
+    if not np.isnan(threshold := terms.written["weekly_overtime"]).all():
+        problem = problem.with_limits(weekly_overtime=np.nan_to_num(threshold, nan=np.inf))
     if files.previous:
-        problem = with_previous(problem, files.previous.hours)
+        problem, (worst, week) = with_previous(problem, files.previous.hours), files.previous.worst
+        problem = problem.with_goal(worst_so_far=worst * (week < problem.first_week))
     if settings.leave:
         problem = with_entitlements(problem, settings.leave, workforce, findings)
     present = np.flatnonzero(counts)
@@ -80,7 +88,7 @@ def assemble(
 
 
 def with_previous(problem: Problem, plan: HoursTable) -> Problem:
-    shape = len(problem.workers), range(problem.first_week, problem.weeks[-1] + 1)
+    shape = len(problem.workers), range(problem.first_week, problem.demand.shape[1] + 1)
     weekly, by_task = plan.array(*shape), None
     if plan.tasks:
         given = np.stack([plan.array(*shape, task) for task in problem.tasks], axis=1)

@@ -1,101 +1,19 @@
-"""Who is at work when, day by day, and the contract that follows for each person."""
+"""The contract that follows for each person from their row and their days at work."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from annualhours.account import Absence, reference_week
 from annualhours.errors import Findings
-from annualhours.inputs.absences import Spells
-from annualhours.inputs.roster import Roster, expanded
+from annualhours.inputs.kinds import CREDITED, HOLIDAY, TIME_OFF, UNPAID
+from annualhours.inputs.roster import Roster
 from annualhours.keys.settings import BOUNDS, Contract, Leave
-from annualhours.keys.year import Year
+from annualhours.keys.values import percent
 from annualhours.phrases import counted
 from annualhours.problem import Flags, Floats
-
-WHOLE_DAY = 0.9  # of a day's hours: systems differ a little on how long a day is
-REACH = 400  # days beyond the timeline at which a spell is cut
-
-
-class Days:
-    """Arrays by worker and day of the timeline."""
-
-    def __init__(self, roster: Roster, year: Year, timeline: range) -> None:
-        staff, self.year = roster.table, year
-        self.days, self.pattern = year.days(timeline), staff.working[roster.rows]
-        days, (start, stop) = self.days, staff.employed[roster.rows].T[:, :, None]
-        self.in_year = (days >= year.first) & (days < year.stop)
-        self.working: Flags = self.pattern[:, (days - 1) % 7]
-        self.employed = (
-            self.working & (days >= start) & (days < stop) & (self.in_year | (days < year.origin))
-        )
-        self.holidays = year.holidays(np.array([days[0] - REACH, days[-1] + REACH]))
-        self.open = self.employed & ~np.isin(days, list(self.holidays))
-        self.leave, self.credited = np.zeros((2, *self.open.shape))
-
-    def by_week(self, daily: Floats | Flags) -> Floats:
-        return np.asarray(
-            daily.reshape(len(daily), -1, 7).sum(axis=2) / self.pattern.sum(axis=1)[:, None]
-        )
-
-    def weeks(self, daily: Floats | Flags) -> Floats:
-        """Within the year."""
-        return np.asarray((daily * self.in_year).sum(axis=1) / self.pattern.sum(axis=1))
-
-    @property
-    def present(self) -> Floats:
-        return np.asarray(self.open - self.leave - self.credited).round(12)
-
-    def book(self, spells: Spells, day_hours: Floats, findings: Findings) -> None:
-        """Parts of a day add up. Sickness in a holiday is sickness, and the holiday is still to take."""
-        first = np.maximum(spells.first, self.days[0] - REACH)
-        endless = spells.stop == spells.first
-        stop = np.where(
-            endless,
-            first + 7 * np.nan_to_num(spells.days).clip(0, REACH).astype(int) + 21,
-            spells.stop,
-        )
-        lengths = np.maximum(np.minimum(stop, self.days[-1] + REACH) - first, 1)
-        spell, day = expanded(first, lengths, spells.label)
-        worker, starts = spells.worker[spell], lengths.cumsum() - lengths
-        share = 1.0 * (self.pattern[worker, (day - 1) % 7] & ~np.isin(day, list(self.holidays)))
-        share[starts] *= spells.edges[:, 0]
-        share[starts + lengths - 1] *= spells.edges[:, 1]
-        holds = np.bincount(spell, share, len(first))
-        before = share.cumsum() - share
-        share *= np.nan_to_num(
-            np.clip(spells.days[spell] - (before - before[starts][spell]), 0, 1), nan=1
-        )
-        part = spells.hours / np.maximum(holds * day_hours[spells.worker], 1e-9)
-        share *= np.where(part < WHOLE_DAY, part, 1)[spell]
-        if (part < WHOLE_DAY).any():
-            low, high = np.percentile(day_hours[spells.worker[part < WHOLE_DAY]], [0, 100])
-            length = f"{low:.1f}" + f" to {high:.1f}" * int(high - low > 0.05)
-            findings.note(
-                f"{spells.label}: hours of absence are taken as parts of the person's average day, {length} h."
-            )
-        if len(short := np.flatnonzero((holds - spells.days >= 1) & ~endless & ~spells.by_week)):
-            n, more = short[0], len(set(spells.rows[short])) - 1
-            findings.warn(
-                f'{spells.label}, row {spells.rows[n]}, column "{spells.days_heading}": '
-                f"only the first {spells.days[n]:g} of the "
-                f"spell's {holds[n]:g} working days are "
-                f"taken{f', and likewise in {more} more' * bool(more)}. "
-                "If the others are free anyway, set working_days or public_holidays. "
-                "To take whole spells, set columns: {days: null}."
-            )
-        inside = (day >= self.days[0]) & (day <= self.days[-1])
-        taken = np.zeros((2, *self.open.shape))
-        np.add.at(
-            taken,
-            (
-                spells.credited[spell][inside].astype(int),
-                worker[inside],
-                day[inside] - self.days[0],
-            ),
-            share[inside],
-        )
-        self.credited = np.minimum(taken[1], self.open)
-        self.leave = np.minimum(taken[0], self.open - self.credited)
+from annualhours.scenarios.attendance import Attendance
+from annualhours.tables.headings import quoted
 
 
 @dataclass(frozen=True)
@@ -107,25 +25,60 @@ class Terms:
     written: dict[str, Floats]  # the four bounds, and those of the balance, before credit
     entitlement: Floats
     booked: Floats
-    credited: Floats  # weeks
+    absence: Absence
     reference: Floats  # hours due for a full week
     opening: Floats
+    credited: Floats  # weeks
 
     def annual(self, name: str) -> Floats:
-        """The hours to work: the opening balance and credited weeks count toward the bound."""
-        return self.written[name] - self.credited * self.reference - self.opening
+        """The hours to work: the opening balance, credit and unpaid weeks are taken off the bound."""
+        bound = self.absence.annual(self.written[name], self.reference, self.opening)
+        # Stored checksums hold the bounds to the last bit, so the plain case keeps its order of sums.
+        plain = self.written[name] - self.credited * self.reference - self.opening
+        return np.where(np.abs(bound - plain) < 1e-6, plain, bound)
+
+
+def full_time_shares(roster: Roster, contract: Contract, findings: Findings) -> Floats:
+    """The column fte or, where it is blank, the person's week_hours over a full-timer's."""
+    staff = roster.table
+    fte, hours = (
+        staff.own.get(name, np.full(len(staff.workers), np.nan)) for name in ("fte", "week_hours")
+    )
+    if contract.week_hours:
+        for i in np.flatnonzero(np.abs(hours / contract.week_hours - fte) > 0.02)[:1]:
+            findings.warn(
+                f"{staff.place(i)}: fte {fte[i]:g} is used, though week_hours {hours[i]:g} of {contract.week_hours:g} "
+                f"is {hours[i] / contract.week_hours:.2g}. Correct one, or put its column under ignore."
+            )
+        fte = np.where(np.isnan(fte), hours / contract.week_hours, fte)
+    elif (np.isnan(fte) & ~np.isnan(hours)).any():
+        findings.warn(
+            f"{staff.label}: its hours a week are not used, so those people count as full-timers. Under contract, give "
+            f"a full-timer's, as in week_hours: {np.nanmax(hours):g}; or put that column under ignore."
+        )
+    return np.nan_to_num(fte, nan=1)[roster.rows]
 
 
 def terms_of(
-    roster: Roster, days: Days, contract: Contract, leave: Leave | None, findings: Findings
+    roster: Roster, days: Attendance, contract: Contract, leave: Leave | None, findings: Findings
 ) -> Terms:
     staff, blank = roster.table, np.full(len(roster.workers), np.nan)
     own = {name: values[roster.rows] for name, values in staff.own.items()}
-    fte = np.nan_to_num(own.get("fte", blank), nan=1)
+    fte = full_time_shares(roster, contract, findings)
     share = days.weeks(days.employed) / np.maximum(days.weeks(days.working), 1e-9)
-    written = {}
-    for name in (*BOUNDS, "balance_min", "balance_max"):
+    written: dict[str, Floats] = {}
+    for name in (*BOUNDS, "balance_min", "balance_max", "weekly_overtime"):
         given, default = own.get(name, blank), getattr(contract, name)
+        if name == "year_max":
+            warn_of_whole_year(
+                roster, ~np.isnan(given) & np.isnan(own.get("year_min", blank)), share, findings
+            )
+            shares = np.nan_to_num(
+                own.get("year_max_share", blank),
+                nan=percent(default) if isinstance(default, str) else np.nan,
+            )
+            given = np.where(np.isnan(given), shares * written["year_min"], given)
+            default = 0 if isinstance(default, str) else default
         if default is None and name in BOUNDS and np.isnan(given).any():
             place = f'{staff.label}, row {staff.rows[roster.rows[np.isnan(given).argmax()]]}, column "{name}": is blank'
             if staff.readable or name not in own:
@@ -153,18 +106,44 @@ def terms_of(
     entitlement = np.where(
         np.isnan(entitlement), (leave.weeks if leave else 0) * share, entitlement
     )
+    entitlement = np.maximum(
+        entitlement + np.nan_to_num(own.get("leave_carried", blank)) * bool(leave), 0
+    )
     booked, weeks = days.weeks(days.leave), days.weeks(days.open)
-    at_work = weeks - np.maximum(booked, entitlement)
-    reference = np.divide(
-        written["year_min"], at_work, where=at_work > 1e-9, out=np.zeros_like(fte)
-    )
+    reference = reference_week(written["year_min"], weeks - np.maximum(booked, entitlement))
     opening = np.nan_to_num(own.get("balance", blank))
+    this_year = slice(-days.year.length, None)
+    away = [
+        days.by_week(days.away[kind])[:, this_year]
+        for kind in (HOLIDAY, CREDITED, UNPAID, TIME_OFF)
+    ]
+    absence = Absence._make([*away, away[CREDITED] * reference[:, None]])
     return Terms(
-        fte, share, written, entitlement, booked, days.weeks(days.credited), reference, opening
+        fte,
+        share,
+        written,
+        entitlement,
+        booked,
+        absence,
+        reference,
+        opening,
+        days.weeks(days.credited),
     )
 
 
-def hours_a_day(terms: Terms, days: Days) -> Floats:
+def warn_of_whole_year(
+    roster: Roster, own_maximum: Flags, share: Floats, findings: Findings
+) -> None:
+    for i in (found := np.flatnonzero(own_maximum & (share < 1) & (share > 0)))[:1]:
+        findings.warn(
+            f"{roster.place(roster.workers[i])}: is employed for {share[i]:.0%} of the year, which lowers the hours "
+            "due but not their own year_max. Write it as a share of those, such as 110%, or give year_min too."
+            + f" Likewise {quoted(roster.workers[n] for n in found[1:9])}."
+            * (len(found) > 1)
+        )
+
+
+def hours_a_day(terms: Terms, days: Attendance) -> Floats:
     """Of the reference week or, on a contract with no hours due, the longest."""
     return np.asarray(
         np.where(terms.reference > 0, terms.reference, terms.written["week_max"])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from annualhours.errors import Findings
-from annualhours.keys.settings import Block, Leave
+from annualhours.keys.settings import Leave
 from annualhours.model.leave import open_weeks, usable_starts
 from annualhours.model.limits import trailing
 from annualhours.phrases import counted
@@ -22,27 +22,35 @@ def with_entitlements(
     most = leave.most_away
     if isinstance(most, str):
         most = max(int(float(most[:-1]) / 100 * problem.size + 1e-9), 1)
-    away = (problem.counts @ (days.leave > 0)).reshape(-1, 7).max(axis=1)[problem.ahead]
-    block = (leave.block.weeks, leave.block.first, leave.block.last) if leave.block else None
+    away = (
+        (problem.counts @ (days.leave * ~days.straddling > 0))
+        .reshape(-1, 7)
+        .max(axis=1)[problem.ahead]
+    )
+    year = days.year
+    block = (
+        (leave.block.weeks, *year.span(leave.block.first, leave.block.last))
+        if leave.block
+        else None
+    )
     problem = problem.with_previous(leave=workforce.proposed).with_leave(
         rules=LeaveRules(block, most, tuple(away.tolist())), left=np.where(left >= LEAST, left, 0)
     )
     assert problem.leave.left is not None
     room = open_weeks(problem).sum(axis=1) * 1.0
-    for i in np.flatnonzero((problem.leave.left > room) & (problem.counts > 0))[:10]:
+    staying = days.employed[:, 7 * problem.ahead.start :].any(
+        axis=1
+    )  # the statement settles the others
+    for i in np.flatnonzero((problem.leave.left > room) & (problem.counts > 0) & staying)[:10]:
         findings.warn(
             f"{roster.place(problem.workers[i])}: has {counted(left[i], 'week')} of leave left, but only "
             f"{counted(room[i], 'whole week')} in which to take it. The rest is not placed."
         )
     problem = problem.with_leave(left=np.minimum(problem.leave.left, room))
-    if not leave.block:
+    if not block:
         return problem
-    needs = (
-        ~has_block(workforce, leave.block)
-        & (terms.entitlement >= leave.block.weeks)
-        & (problem.counts > 0)
-    )
-    length, first, last = leave.block.weeks, leave.block.first, leave.block.last
+    length, first, last = block
+    needs = ~has_block(workforce, *block) & (terms.entitlement >= length) & (problem.counts > 0)
     numbers = np.arange(1, problem.demand.shape[1] + 1)
     # A week may be part of a block if it lies within the employment, and is ahead or was wholly off.
     fits = (
@@ -54,24 +62,25 @@ def with_entitlements(
     fits &= (numbers >= problem.first_week) | (problem.availability[:, problem.this_year] == 0)
     starts = trailing(1.0 * fits[:, ::-1], length)[:, ::-1] == length
     possible = usable_starts(problem.with_leave(block_starts=1.0 * starts)).any(axis=1)
-    if len(lacking := np.flatnonzero(needs & ~possible & employed)):
+    if len(lacking := np.flatnonzero(needs & ~possible & employed & staying)):
         i = lacking[0]
         findings.warn(
-            f"{roster.place(problem.workers[i])}: cannot have a block of {counted(leave.block.weeks, 'week')} in weeks "
-            f"{leave.block.first} to {min(leave.block.last, problem.weeks[-1])}: "
+            f"{roster.place(problem.workers[i])}: cannot have a block of {counted(length, 'week')} in weeks "
+            f"{year.shown(first)} to {year.shown(min(last, year.length))}: "
             f"{max(left[i], 0):g} of {terms.entitlement[i]:g} weeks are "
-            f"left to place, from week {problem.first_week + problem.previous.frozen_weeks}. Move some booked leave."
+            "left to place, "
+            f"from week {year.shown(problem.first_week + problem.previous.frozen_weeks)}. Move some booked leave."
             + f" Likewise {quoted(problem.workers[n] for n in lacking[1:9])}."
             * (len(lacking) > 1)
         )
     return problem.with_leave(block_starts=1.0 * (starts & (needs & possible)[:, None]))
 
 
-def has_block(workforce: Workforce, block: Block) -> Flags:
+def has_block(workforce: Workforce, weeks: int, first: int, last: int) -> Flags:
     """Whether booked leave already holds a run that long, from any day of the week."""
     days, lead = workforce.days, 7 * workforce.lead
-    window = slice(lead + 7 * (block.first - 1), lead + 7 * block.last)
+    window = slice(lead + 7 * (first - 1), lead + 7 * last)
     breaks = ((days.open - days.leave > 1e-9) | (days.working & ~days.employed))[:, window]
-    length = 7 * block.weeks
+    length = 7 * weeks
     counted_breaks = np.pad(breaks.cumsum(axis=1), ((0, 0), (1, 0)))
     return np.asarray((counted_breaks[:, length:] == counted_breaks[:, :-length]).any(axis=1))

@@ -1,18 +1,21 @@
 """A study: its settings and tables, read and checked against each other, as scenarios to solve."""
 
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import Findings, InputError, YearIsOver
 from annualhours.inputs.demand import DemandTable, read_demand
 from annualhours.inputs.reading import Reader
 from annualhours.inputs.staff import apportion
 from annualhours.inputs.timing import TIME_COLUMNS
-from annualhours.keys.settings import Settings
+from annualhours.keys.public_holidays import regions_with_more
+from annualhours.keys.settings import NATIONAL, Settings
 from annualhours.keys.sources import Demand, Staff
 from annualhours.keys.study_file import read_settings
 from annualhours.keys.sweep import Swept, combinations, place_of, value_at, varied
@@ -22,7 +25,8 @@ from annualhours.model.operators import LEAST_COST
 from annualhours.phrases import counted, plain
 from annualhours.problem import Costs, Problem, SolverOptions, Tolerances
 from annualhours.scenarios.assembly import assemble, costs_of, match_tasks
-from annualhours.scenarios.workforce import StaffFiles, Workforce, workforce_of
+from annualhours.scenarios.staff_files import StaffFiles
+from annualhours.scenarios.workforce import Workforce, workforce_of
 from annualhours.tables.headings import column_key
 
 if TYPE_CHECKING:
@@ -57,6 +61,18 @@ class Scenario:
         return problem.with_goal(costs=self.costs) if operator == LEAST_COST else problem
 
     @property
+    def is_over(self) -> bool:
+        """Whether every week is worked."""
+        return not len(self.problem.weeks)
+
+    def refuse_if_over(self) -> None:
+        if self.is_over:
+            raise YearIsOver(
+                f'Every week of "{self.staff}" is worked, so none is left to plan. '
+                f"Close the year with: annualhours statement {shlex.quote(str(self.study.path or 'STUDY'))}"
+            )
+
+    @property
     def workforce(self) -> Workforce:
         return self.study.workforce(self.staff, self.settings)
 
@@ -70,10 +86,11 @@ class Study:
         folder: Path,
         path: Path | None = None,
         frames: "Mapping[str, pd.DataFrame] | None" = None,
+        findings: Findings | None = None,
     ) -> None:
-        """`frames` stand in for the files of the same name."""
+        """`frames` stand in for the files of the same name. `findings` outlive an error."""
         self.settings, self.folder, self.path, self.frames = settings, folder, path, frames or {}
-        self.findings = findings = Findings()
+        self.findings = findings = findings or Findings()
         self.reader = Reader(folder, self.output if path else None, self.frames)
         self.year = Year.of(settings.calendar)
         self.scenarios: list[Scenario] = []
@@ -83,6 +100,14 @@ class Study:
         self.variants: dict[Any, Scenario | None] = {}
         swept = combinations(settings, str(path or "study"))
 
+        if self.year.start and (
+            more := regions_with_more(self.year.public_holidays or "-", self.year.start.year)
+        ):
+            findings.warn(
+                f"{path or 'study'}, calendar.public_holidays: {self.year.public_holidays} gives only the days of the "
+                f"whole country, and its regions have more. Name yours, such as {', '.join(more[:4])}, "
+                f"or write {self.year.public_holidays}-{NATIONAL}."
+            )
         for demand in settings.demand:
             with findings.collecting():
                 self.demands[demand.name] = self.read_demand(demand)
@@ -184,7 +209,9 @@ class Study:
         names = [column_key(entry.date_column)] if entry.date_column else TIME_COLUMNS
 
         def read(findings: Findings) -> DemandTable:
-            return read_demand(self.reader.table(entry, findings, names), entry, self.year)
+            return self.reader.understood(
+                entry, findings, partial(read_demand, entry=entry, year=self.year), names
+            )
 
         return self.reader.meaning(self.reader.key(entry, self.year), self.findings, read)
 

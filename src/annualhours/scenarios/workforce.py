@@ -1,99 +1,21 @@
 """A staff entry's tables, joined under one contract."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from annualhours.errors import Findings, InputError
-from annualhours.inputs.absences import Spells, read_absences
-from annualhours.inputs.hours import HoursTable, history, history_span, read_hours
-from annualhours.inputs.plan_file import EarlierPlan, PlanFile
-from annualhours.inputs.reading import Reader
-from annualhours.inputs.roster import Roster
-from annualhours.inputs.staff import read_staff
-from annualhours.inputs.week_bounds import NAMES, WeekBounds, read_week_bounds
+from annualhours.errors import Findings
+from annualhours.inputs.hours import history
+from annualhours.inputs.plan_file import Record
+from annualhours.inputs.week_bounds import NAMES
 from annualhours.keys.settings import Contract, Leave
-from annualhours.keys.sources import Staff
-from annualhours.keys.year import Year
-from annualhours.phrases import counted, spans
-from annualhours.problem import Floats
-from annualhours.scenarios.employment import Days, Terms, hours_a_day, terms_of
+from annualhours.phrases import counted
+from annualhours.problem import Floats, Problem
+from annualhours.scenarios.attendance import Attendance
+from annualhours.scenarios.employment import Terms, hours_a_day, terms_of
+from annualhours.scenarios.memory import handed_out, planned_credit, take_leave
+from annualhours.scenarios.staff_files import StaffFiles
 from annualhours.tables.headings import quoted
-
-
-class StaffFiles:
-    """What the files say, whatever the contract. A faulty one counts as not given."""
-
-    def __init__(
-        self,
-        reader: Reader,
-        entry: Staff,
-        tasks: dict[str, str],
-        year: Year,
-        split: bool,
-        findings: Findings,
-    ) -> None:
-        self.entry, self.year = entry, year
-        own = entry.model_copy(update=dict.fromkeys([*entry.TABLES, "frozen_weeks"]))
-        key = reader.key(own, tasks, year, split)
-        table = reader.meaning(
-            key, findings, lambda found: read_staff(reader.table(entry, found), entry, tasks, year)
-        )
-        self.roster = roster = Roster.of(table, entry.sizes or [], split)
-        self.worked: HoursTable | None = None
-        self.spells: Spells | None = None
-        self.bounds: WeekBounds | None = None
-        self.previous: EarlierPlan | None = None
-        self.span = range(1, 1)
-        with findings.collecting():
-            if worked := entry.worked:
-                faults = len(findings.errors)
-                given = reader.meaning(
-                    reader.key(worked, key),
-                    findings,
-                    lambda found: read_hours(
-                        reader.table(worked, found), roster, year, worked=True
-                    ),
-                )
-                self.span = history_span(given, year.length)
-                self.worked = given if len(findings.errors) == faults else None
-        self.timeline = timeline = range(self.span.start, year.length + 1)
-        with findings.collecting():
-            if away := entry.absences:
-                self.spells = reader.meaning(
-                    reader.key(away, key, timeline),
-                    findings,
-                    lambda found: read_absences(
-                        reader.table(away, found), away, roster, year, timeline
-                    ),
-                )
-        with findings.collecting():
-            if bounds := entry.week_bounds:
-                self.bounds = reader.meaning(
-                    reader.key(bounds, key, timeline, "bounds"),
-                    findings,
-                    lambda found: read_week_bounds(
-                        reader.table(bounds, found), roster, year, timeline
-                    ),
-                )
-        with findings.collecting():
-            if plan := entry.previous_plan:
-                self.previous = reader.meaning(
-                    reader.key(plan, key, "plan"),
-                    findings,
-                    lambda found: PlanFile(reader, plan, found).read(roster, year, strict=False),
-                )
-                self.check_previous(self.previous.hours, findings)
-
-    def check_previous(self, plan: HoursTable, findings: Findings) -> None:
-        ahead = range(self.span.stop, self.year.length + 1)
-        lacking = np.setdiff1d(ahead, plan.weeks).tolist()
-        if len(lacking) == len(ahead):
-            raise InputError(f"{plan.label}: has no hours for these workers in the weeks to plan.")
-        if lacking:
-            findings.note(
-                f"{plan.label}: has no week {spans(lacking)}, so hours there are free to move."
-            )
 
 
 @dataclass(frozen=True)
@@ -101,24 +23,63 @@ class Workforce:
     """Arrays are by worker of the roster, and week of the timeline."""
 
     files: StaffFiles
-    days: Days
+    days: Attendance
     terms: Terms
     availability: Floats
     week_bounds: dict[str, Floats]  # net of leave
     worked: Floats
     proposed: Floats | None  # the previous plan's leave that is not booked, for the weeks ahead
+    leave_kept: Floats  # by week of the year: its leave that was taken or agreed
+    before: Record | None  # what it handed out
 
     @property
     def lead(self) -> int:
         return 1 - self.files.span.start
+
+    @property
+    def spill(self) -> Floats | None:
+        """The hours and the share of a week that were worked last year, within week 1."""
+        if not self.files.worked or (hours := self.files.worked.spill) is None:
+            return None
+        days = self.days
+        share = days.present[:, days.straddling].sum(axis=1) / days.pattern.sum(axis=1)
+        return np.column_stack([np.nan_to_num(hours), share * ~np.isnan(hours)])
+
+    def rows_of(self, problem: Problem) -> list[int]:
+        """The place in the roster of each of the problem's workers."""
+        place = {name: i for i, name in enumerate(self.files.roster.workers)}
+        return [place[name] for name in problem.workers]
+
+    def proposed_days(self, problem: Problem) -> Floats:
+        """The leave that was placed for its workers, by day of the timeline."""
+        shares, rows = 0 * self.availability, self.rows_of(problem)
+        if problem.leave.proposed is not None:
+            shares[rows, problem.ahead] = problem.leave.proposed
+        return self.days.named(shares)[rows]
+
+    def record(self, problem: Problem) -> Record:
+        """What a plan for this problem, with its leave placed, must pass on to the next."""
+        rows, absence, done = self.rows_of(problem), self.terms.absence, problem.first_week - 1
+        at_work = problem.availability[:, problem.this_year].copy()
+        planned = np.full(at_work.shape, np.nan)
+        if (
+            self.before
+        ):  # an absence may be reported after its week, so what was handed out for it is kept
+            later = np.maximum(absence.credited - self.before.weeks_credited, 0)
+            left = np.maximum(self.before.at_work - later, 0)
+            hours = self.before.planned * left / np.maximum(self.before.at_work, 1e-9)
+            at_work[:, :done], planned[:, :done] = left[rows, :done], hours[rows, :done]
+        return Record(
+            at_work, planned, self.leave_kept[rows], absence.credited[rows], absence.credit[rows]
+        )
 
 
 def workforce_of(
     files: StaffFiles, contract: Contract, leave: Leave | None, findings: Findings
 ) -> Workforce:
     roster, span, lead = files.roster, files.span, 1 - files.span.start
-    days = Days(roster, files.year, files.timeline)
-    if files.spells and len(files.spells.first):
+    days = Attendance(roster, files.year, files.timeline)
+    if files.spells and len(files.spells.rows):
         # How long a day is depends on the leave, so spells in hours are first taken as nothing.
         days.book(files.spells, np.full(len(roster.workers), 1e9), Findings())
         days.book(
@@ -126,30 +87,29 @@ def workforce_of(
             hours_a_day(terms_of(roster, days, contract, leave, Findings()), days),
             findings,
         )
-    proposed = None
+    proposed = kept = np.zeros((len(roster.workers), files.year.length))
     if leave and files.previous:
-        offered = files.previous.proposed(days.by_week(days.present)[:, lead:])
-        proposed = np.clip(
-            offered - days.by_week(days.leave)[:, lead:], 0, days.by_week(days.present)[:, lead:]
-        )
-        take_past_leave(
-            files,
-            days,
-            proposed[:, : span.stop - 1],
-            terms_of(roster, days, contract, leave, Findings()),
-        )
-        proposed = proposed[:, span.stop - 1 :].round(9)
+        past = files.worked.array(len(kept), range(1, span.stop)) if files.worked else kept[:, :0]
+        terms = terms_of(roster, days, contract, leave, Findings())
+        kept, proposed = take_leave(files.previous, days, terms, past, files.entry.leave_agreed)
     terms, availability = (
         terms_of(roster, days, contract, leave, findings),
         days.by_week(days.present),
     )
+    before, at_work = None, availability[:, lead:] - proposed
+    if files.previous:
+        before = handed_out(files.previous, terms, at_work)
+        if files.entry.absences and files.entry.absences.credit == "planned":
+            terms = replace(
+                terms, absence=terms.absence._replace(credit=planned_credit(before, terms, at_work))
+            )
     bounds = {name: terms.written[name][:, None] * np.ones_like(availability) for name in NAMES}
     if files.bounds:
-        files.bounds.apply(bounds, availability, roster, files.timeline, findings)
+        files.bounds.apply(bounds, availability, roster, files.year, files.timeline, findings)
     worked = np.zeros((len(roster.workers), len(span)))
     with findings.collecting():
         if files.worked:
-            worked = history(files.worked, roster, span, availability, findings)
+            worked = history(files.worked, roster, files.year, span, availability, findings)
     check_leave(
         files,
         terms,
@@ -164,20 +124,9 @@ def workforce_of(
         availability,
         {name: bound * availability for name, bound in bounds.items()},
         worked,
-        proposed,
-    )
-
-
-def take_past_leave(files: StaffFiles, days: Days, offered: Floats, terms: Terms) -> None:
-    """Proposed leave that lies in the past was taken, unless the hours worked say otherwise."""
-    if not files.worked or not offered.size:
-        return
-    past = slice(7 * (1 - files.span.start), 7 * len(files.span))
-    present = days.by_week(days.present[:, past])
-    hours = np.nan_to_num(files.worked.array(len(offered), range(1, files.span.stop)))
-    taken = offered * (hours <= (present - offered) * terms.written["week_max"][:, None] + 1e-6)
-    days.leave[:, past] += days.present[:, past] * np.repeat(
-        taken / np.maximum(present, 1e-9), 7, axis=1
+        proposed[:, span.stop - 1 :] if leave and files.previous else None,
+        kept,
+        before,
     )
 
 

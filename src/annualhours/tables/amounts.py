@@ -1,6 +1,5 @@
-"""Columns of numbers, which share a file's decimal mark; and rows that only total the others."""
+"""Columns of numbers, which share a file's decimal mark."""
 
-import re
 from collections.abc import Collection, Mapping
 from itertools import chain
 
@@ -10,14 +9,10 @@ import pyarrow.compute as pc
 
 from annualhours.problem import Floats
 from annualhours.tables import numerals
-from annualhours.tables.grid import NUMBER, as_text, distinct, filled, matches
+from annualhours.tables.grid import NUMBER, matches
 from annualhours.tables.table import SAMPLE, Table
 
 TWO_WAYS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}\s*[a-zA-Z%]*$"
-TOTAL = (
-    r"(?:(?:grand|sub)[ -]?)?(?:totals?|totaal|totale|totalt|summe|summa|"
-    r"gesamt(?:summe|ergebnis)?|yhteensä|razem|celkem|total général)"
-)
 
 
 def amounts(
@@ -93,36 +88,3 @@ def decimal_marks(table: Table, columns: Collection[int]) -> set[str]:
         )
         return {"."}
     return set()
-
-
-def leave_out_totals(table: Table, key: int, spared: Collection[str] = ()) -> None:
-    """Rows labelled as totals, in `key` or the first column. So is a last row that sums the others, if
-    its key is blank or mentions a total."""
-    totals = np.zeros(len(table), dtype=bool)
-    for column in {0, key}:
-        labelled = matches(table.cells[column], rf"(?i)^(?:{TOTAL} ?:?|sum ?:?)$")
-        if labelled.any():
-            codes, values = distinct(table.cells[column])
-            totals |= (
-                labelled & np.array([value.casefold() not in spared for value in values])[codes]
-            )
-    label = as_text(table.cells[key][-1].as_py()) if len(table) else "none"
-    if len(table) > 2 and (not label or re.search(rf"(?i)\b(?:{TOTAL}|sum|all)\b", label)):
-        totals[-1] |= sums_the_rest(table, ~totals)
-    table.leave_out(totals, "of totals")
-
-
-def sums_the_rest(table: Table, counted: np.ndarray) -> bool:
-    def value(cell: str) -> list[float]:
-        return list(numerals.readings(cell.lstrip(NUMBER)).values()) or [0]
-
-    found = []
-    for cells in (
-        own
-        for own in table.cells
-        if filled(own[-1:])[0] and numerals.looks_numeric(own[-1].as_py())
-    ):
-        codes, texts = distinct(cells)
-        ways = np.array([(value(text) * 2)[:2] for text in texts])[codes]
-        found.append(np.isclose(ways[:-1][counted[:-1]].sum(axis=0)[:, None], ways[-1], 1e-3).any())
-    return bool(found) and all(found)

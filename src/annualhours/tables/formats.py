@@ -42,7 +42,13 @@ def read_grids(data: bytes, source: Source, findings: Findings) -> list[Grid]:
         raise InputError(f"{source.file}: is not a workbook, so it has no sheet {source.sheet}.")
     if data.startswith(b"PAR1"):
         return [parquet_grid(data, source.file)]
+    if is_calendar(data):
+        raise InputError(f"{source.file}: is a calendar, which can only be read as absences.")
     return [text_grid(data, source, findings)]
+
+
+def is_calendar(data: bytes) -> bool:
+    return b"BEGIN:VCALENDAR" in data[:100].replace(b"\0", b"").upper()
 
 
 def parquet_grid(data: bytes, label: str) -> Grid:
@@ -73,10 +79,9 @@ def as_cells(column: pa.Array) -> pa.Array:
     if kind == pa.float32():  # so that 0.9 stays 0.9
         return as_cells(column.cast(pa.string()).cast(pa.float64()))
     if pa.types.is_timestamp(kind):
-        local = (pc.local_timestamp(column) if kind.tz else column).cast(
-            pa.timestamp("s"), safe=False
-        )
-        return pc.replace_substring(local.cast(pa.string()), " 00:00:00", "").fill_null("")
+        seconds = column.cast(pa.timestamp("s", kind.tz), safe=False)
+        texts = seconds.cast(pa.string()).fill_null("")  # with its offset, if it has a zone
+        return texts if kind.tz else pc.replace_substring(texts, " 00:00:00", "")
     if pa.types.is_integer(kind) or pa.types.is_string(kind) or pa.types.is_large_string(kind):
         return column.cast(pa.string()).fill_null("")
     if pa.types.is_nested(kind) or pa.types.is_null(kind):

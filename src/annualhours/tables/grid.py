@@ -36,6 +36,9 @@ class Grid:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     copies: set[tuple[int, int]] = field(default_factory=set)  # row and column, filled by a merge
+    place_column: int | None = (
+        None  # where we made the grid: it says where in the file each row is from
+    )
 
     def top(self, rows: int) -> list[list[str]]:
         return [
@@ -86,12 +89,18 @@ def as_cell(value: Any) -> str:
     if isinstance(value, time):
         return f"{DURATION}{value.hour + value.minute / 60 + value.second / 3600!r}"
     if isinstance(value, date):
-        return value.isoformat()[:19].removesuffix("T00:00:00")
+        offset = value.strftime("%z") if isinstance(value, datetime) else ""
+        return (value.isoformat()[:19] + offset).removesuffix("T00:00:00")
     return str(value)
 
 
 def as_text(cell: str) -> str:
     return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", cell).split())
+
+
+def unguarded(text: str) -> str:
+    """Without the apostrophe by which a file keeps a name from being run as a formula."""
+    return re.sub("^'(?=[=+@-])", "", text)
 
 
 def tidy(column: pa.Array) -> pa.Array:

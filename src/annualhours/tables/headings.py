@@ -1,8 +1,9 @@
-"""Where a table's header is, and the headings that other systems use for our columns."""
+"""Where a table's header is, and what its headings are."""
 
 import difflib
 import re
 from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from typing import NamedTuple
 
 from annualhours.errors import InputError
@@ -11,52 +12,31 @@ from annualhours.keys.sources import Source
 from annualhours.keys.values import name_key
 from annualhours.tables import dates, numerals
 from annualhours.tables.grid import Grid, as_text
+from annualhours.words.vocabulary import SETTLED, Vocabulary
 
 HEADER_WITHIN = 50  # rows that are not empty
-PERSON = "employee|emp|worker|staff|person|personnel|agent|user|colleague|team_member|staff_member|member"
 UNIT = r"\W*(h|hrs?|d)?\W*|[(\[].*[)\]]"  # under a heading, it names no column
 OTHER_UNIT = (
     r"\W*(min(ute)?s?|s|sec(ond)?s?)\W*"  # stays in the heading, which is then not taken for hours
 )
-USUAL = {  # the first pattern that fits wins
-    "worker": [
-        rf"({PERSON}|payroll|badge)_?(id|no|nr|num|number|code|ref|#)",
-        rf"{PERSON}|mitarbeiter(in)?|medewerker|salarié|matricule|personalnummer",
-        rf"(({PERSON}|full|display)_?)?name|naam|nom",
-        "id",
-    ],
-    "count": ["head_?count"],
-    "task": ["activity|queue|skill"],
-    "fte": ["fte_?(%|percent|percentage)|%_?fte|full_time_equivalent|wte"],
-    "start": [
-        "(employment_|contract_)?start(_?date)?|hire_?date|date_of_(hire|joining)|date_(hired|joined)|hired|joined|join(ing)?_date"
-    ],
-    "end": [
-        "(employment_|contract_)?end(_?date)?|(termination|leaving|exit)_?date|date_of_(termination|leaving)|last_(working_)?day|left"
-    ],
-    "working_days": ["work_?days|days_worked"],
-    "balance": ["opening_balance"],
-    "from": [
-        "((leave|absence)_?)?(start|from|begin)(s|_?date|_?day)?|date_?(from|start)|first_day|von|van|début"
-    ],
-    "to": [
-        "((leave|absence)_?)?(end|to|until|till)(s|_?date|_?day)?|date_?(to|end)|last_day|bis|tot|fin"
-    ],
-    "date": ["(work|shift|leave|absence|entry)_?date|date_worked|day|datum"],
-    "week": ["iso_week|week_?(number|no|nr)|kw|wk"],
-    "year": ["iso_year|jahr|jaar|année"],
-    "kind": [
-        "((leave|absence|time_off|request)_?)?(type|kind|category)|type_of_(leave|absence)",
-        "((leave|absence)_?)?reason",
-    ],
-    "status": ["((leave|absence|approval|request)_?)?(status|state)|approv(al|ed)"],
-    "days": [
-        "((no|number)_of_|total_|leave_|working_|duration_(in_)?)?days(_(taken|off|requested))?"
-    ],
-    "hours": [
-        "((no|number)_of_|total_|leave_|worked_|duration_(in_)?)?(hours|hrs)(_(taken|off|requested|worked))?"
-    ],
-}
+
+
+OUR_COLUMNS = (
+    *("worker", "count", "task", "fte", "start", "end", "working_days", "balance", "leave_weeks"),
+    *(
+        "from",
+        "to",
+        "date",
+        "week",
+        "year",
+        "kind",
+        "status",
+        "days",
+        "hours",
+        *Contract.model_fields,
+    ),
+)
+Search = Callable[[list[list[str]]], tuple[int, int] | None]
 
 
 class Header(NamedTuple):
@@ -64,15 +44,12 @@ class Header(NamedTuple):
     place: int  # of its last row in the grid
     headings: list[str]
     rows: int = 1
+    inert: tuple[int, ...] = ()  # columns that mean nothing to us, whatever their headings
 
 
 def column_key(name: str) -> str:
     """For the columns that the product names: `Week Min` and `week-min` are `week_min`."""
     return re.sub(r"[ -]", "_", name_key(as_text(name)))
-
-
-def is_usual(key: str, pattern: str) -> bool:
-    return bool(re.fullmatch(pattern, re.sub(r"[_.:()*?]+", "_", key).strip("_")))
 
 
 def quoted(names: Iterable[object]) -> str:
@@ -85,30 +62,37 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     return f' Did you mean "{spelling[close[0]]}"?' if close else ""
 
 
-def find_header(grids: list[Grid], source: Source, names: Collection[str]) -> Header:
+def chosen_sheets(grids: list[Grid], source: Source) -> list[Grid]:
+    """The one that the study names, or else those that are not hidden."""
+    if not source.sheet:
+        return [grid for grid in grids if not grid.hidden] or grids
+    named = [g for g in grids if name_key(g.sheet or "") == name_key(source.sheet)]
+    if not (named := named or [g for n, g in enumerate(grids, 1) if str(n) == source.sheet]):
+        raise InputError(
+            f'{source.file}: has no sheet "{source.sheet}", only {quoted(g.sheet for g in grids)}.'
+        )
+    return named
+
+
+def find_header(
+    grids: list[Grid], source: Source, names: Collection[str], words: Vocabulary
+) -> Header:
     """Of the one table with a column among `names` or, failing that, a usual heading for one."""
-    if source.sheet:
-        named = [g for g in grids if name_key(g.sheet or "") == name_key(source.sheet)]
-        if not (named := named or [g for n, g in enumerate(grids, 1) if str(n) == source.sheet]):
-            raise InputError(
-                f'{source.file}: has no sheet "{source.sheet}", only {quoted(g.sheet for g in grids)}.'
-            )
-        grids = named
-    tops = [(grid, grid.top(HEADER_WITHIN)) for grid in [g for g in grids if not g.hidden] or grids]
+    tops = [(grid, grid.top(HEADER_WITHIN)) for grid in chosen_sheets(grids, source)]
     given = [
         heading for name, heading in source.columns.items() if heading and column_key(name) in names
     ]
-    wanted, usual = (
-        set(map(column_key, given or names)),
-        [] if given else USUAL["worker"] * ("worker" in names),
-    )
-    searches = [lambda top: keyed_row(top, wanted.__contains__)]
-    searches += [
-        lambda top: keyed_row(top, lambda key: any(is_usual(key, pattern) for pattern in usual))
-    ]
-    searches += [lambda top: dated_row(top, source.language)] * (
-        {"date", "week"} <= set(names) and not given
-    )
+    wanted = set(map(column_key, given or names))
+    searches: list[Search] = [partial(keyed_row, fits=wanted.__contains__)]
+    if "worker" in names and not given:
+        searches += [
+            partial(worded_row, own, ["worker"]) for own in dict.fromkeys([SETTLED, words])
+        ]
+    if {"date", "week"} <= set(names) and not given:
+        searches += [
+            partial(dated_row, language=source.language),
+            partial(worded_row, words, ["week", "month"]),
+        ]
     for search in searches:
         found = [(grid, top, place) for grid, top in tops if (place := search(top))]
         if len(found) > 1:
@@ -143,6 +127,10 @@ def keyed_row(top: list[list[str]], fits: Callable[[str], bool]) -> tuple[int, i
     return max(worded + several, key=lambda at: (sum(map(bool, top[at[0]])), -at[0]), default=None)
 
 
+def worded_row(words: Vocabulary, names: list[str], top: list[list[str]]) -> tuple[int, int] | None:
+    return keyed_row(top, lambda key: any(words.rank(name, key) is not None for name in names))
+
+
 def dated_row(top: list[list[str]], language: str | None) -> tuple[int, int] | None:
     """A row of weeks or dates, above amounts; or else the row above the first date."""
 
@@ -161,8 +149,7 @@ def dated_row(top: list[list[str]], language: str | None) -> tuple[int, int] | N
 
 def is_ours(heading: str) -> bool:
     key = column_key(heading)
-    known = key in (*USUAL, *Contract.model_fields, "leave_weeks")
-    return known or any(is_usual(key, pattern) for own in USUAL.values() for pattern in own)
+    return key in OUR_COLUMNS or SETTLED.names_a_column(key)
 
 
 def is_data(row: list[str]) -> bool:

@@ -1,9 +1,11 @@
 """A table under its header. It keeps account of the columns used and the rows left out."""
 
 import copy
+import json
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -15,26 +17,54 @@ from annualhours.keys.values import name_key
 from annualhours.phrases import counted, spans
 from annualhours.problem import Flags, Ints
 from annualhours.tables import numerals
-from annualhours.tables.grid import FAULT, as_text, distinct, filled
-from annualhours.tables.headings import USUAL, Header, column_key, did_you_mean, is_usual, quoted
+from annualhours.tables.grid import FAULT, as_text, distinct, filled, unguarded
+from annualhours.tables.headings import Header, column_key, did_you_mean, quoted
+from annualhours.words.vocabulary import KNOWN, SETTLED, Vocabulary
 
 T = TypeVar("T")
 SAMPLE = 2000  # rows that say what kind of column one is
 MOST_FAULTS = 2000  # different values in a column; the rest are not tried
 
 
+@dataclass
+class NewWords:
+    """What words that earlier releases did not know have changed in the reading of a table."""
+
+    columns: dict[str, str] = field(default_factory=dict)  # each heading, by our name
+    others: list[str] = field(default_factory=list)  # sentences, each with how to confirm it
+
+    def __bool__(self) -> bool:
+        return bool(self.columns or self.others)
+
+    def warning(self, source: Source) -> str:
+        lines = list(self.others)
+        if self.columns:
+            taken = ", ".join(f'"{heading}" as {name}' for name, heading in self.columns.items())
+            columns = json.dumps(source.columns | self.columns, ensure_ascii=False)
+            lines.insert(
+                0, f"{taken}. To confirm it, set columns: {columns}; otherwise put it under ignore."
+            )
+        return f"words that earlier releases passed over are now read: {' '.join(lines)}"
+
+
 class Table:
     """Rows count from 0 among those still kept."""
 
-    def __init__(self, header: Header, source: Source, findings: Findings) -> None:
+    def __init__(
+        self, header: Header, source: Source, findings: Findings, words: Vocabulary = KNOWN
+    ) -> None:
         self.grid = grid = header.grid
+        self.words, self.new_words = words, NewWords()
+        self.strays: dict[int, list[str]] = {}  # text to the right of the last heading
         self.source, self.findings, self.errors_before = source, findings, len(findings.errors)
         self.label = source.file + (f', sheet "{grid.sheet}"' if grid.sheet else "")
         self.header_row = int(grid.numbers[header.place])
-        self.header = header.headings[
+        self.header = [unguarded(own) for own in header.headings][
             : max(c for c, name in enumerate(header.headings) if name) + 1
         ]
-        self.keys = list(map(column_key, self.header))
+        self.keys = [
+            "" if c in header.inert else column_key(own) for c, own in enumerate(self.header)
+        ]
         self.numbers = grid.numbers[header.place + 1 :]
         self.cells = [column[header.place + 1 :] for column in grid.columns]
         self.rows_given = len(self)
@@ -47,6 +77,7 @@ class Table:
             self.note(f"the header is row {self.header_row}; what is above it is skipped.")
         self.check_overflow(header.place)
         self.rename(source.columns)
+        self.ignore(source.ignore)
         self.select(source.where)
 
     def __len__(self) -> int:
@@ -58,7 +89,11 @@ class Table:
 
     @property
     def unused(self) -> list[int]:
-        return [column for column in self.columns if column not in self.used]
+        return [
+            column
+            for column in self.columns
+            if column not in self.used and column not in self.ignored
+        ]
 
     @property
     def sound(self) -> bool:
@@ -68,6 +103,8 @@ class Table:
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """A `row` of None is the header."""
         place = f"{self.label}, row {self.header_row if row is None else self.numbers[row]}"
+        if row is not None and self.grid.place_column is not None:
+            place += f" ({self.cells[self.grid.place_column][row]})"
         if column is None:
             return place
         if self.origins and row is not None and column in self.origins[0]:
@@ -140,7 +177,10 @@ class Table:
                 f'"{as_text(extra[last][int(numeric.argmax())].as_py())}" has no heading.'
             )
         elif beyond.any():
-            self.note("text to the right of the last heading is not used.")
+            self.strays = {
+                c: own.filter(filled(own))[:SAMPLE].to_pylist()
+                for c, own in enumerate(extra, width)
+            }
         self.keep(~numeric)
 
     def rename(self, columns: Mapping[str, str | None]) -> None:
@@ -154,6 +194,22 @@ class Table:
             if isinstance(column, int):
                 self.keys[column] = name
         self.named = set(given)
+
+    def ignore(self, headings: Sequence[str]) -> None:
+        """A column without a heading goes by its number, from 1."""
+        names = [column_key(heading) or str(c + 1) for c, heading in enumerate(self.header)]
+        wanted = set(map(column_key, headings))
+        self.ignored = {c for c in self.columns if names[c] in wanted}
+        for column in self.ignored:
+            if self.keys[column] in self.named:
+                self.error(column, "is under both columns and ignore.")
+            self.keys[column] = ""
+        known = {*names, *(str(c + 1) for c in self.strays)}
+        self.strays = {c: own for c, own in self.strays.items() if own and str(c + 1) not in wanted}
+        if lacking := [heading for heading in headings if column_key(heading) not in known]:
+            self.note(f"has no column {quoted(lacking)} to ignore.")
+        if self.grid.place_column is not None:
+            self.ignored.add(self.grid.place_column)
 
     def select(self, where: Mapping[str, Sequence[str | None]]) -> None:
         self.selected = set[int]()
@@ -176,6 +232,8 @@ class Table:
         self, name: str, usual: bool = True, fits: Callable[[int], bool] = lambda _: True
     ) -> int | None:
         """The column of our name, or else an unused one with a usual heading for it that `fits`."""
+        if taken := [column for column, role in self.used.items() if role == name]:
+            return taken[0]
         found = self.candidates(name, usual, fits)
         if len(found) > 1 and self.keys[found[0]] == self.keys[found[1]]:
             self.error(found[1], "this heading appears twice.")
@@ -189,13 +247,43 @@ class Table:
             for c in self.columns
             if self.keys[c] == column_key(name) and self.used.get(c, name) == name
         ]
-        patterns = USUAL.get(name, []) if usual and not own and name not in self.named else []
-        others = (c for pattern in patterns for c in self.unused if is_usual(self.keys[c], pattern))
-        return own or [column for column in dict.fromkeys(others) if fits(column)]
+        if own or not usual or name in self.named:
+            return own
+        for words in dict.fromkeys(
+            [SETTLED, self.words]
+        ):  # a new word never displaces a settled one
+            ranks = ((words.rank(name, self.keys[c]), c) for c in self.unused)
+            if found := [c for _, c in sorted(r for r in ranks if r[0] is not None) if fits(c)]:
+                return found
+        return []
+
+    def is_new(self, column: int, role: str) -> bool:
+        """Whether only a newly known word says that the column is `role`."""
+        key = self.keys[column]
+        return (
+            key != role
+            and SETTLED.rank(role, key) is None
+            and self.words.rank(role, key) is not None
+        )
 
     def use(self, column: int, role: str) -> int:
         self.used[column] = role
+        if role not in ("kind", "status") and self.is_new(
+            column, role
+        ):  # those two change no figure yet
+            self.new_words.columns[role] = self.header[column]
         return column
+
+    def advice(self, **tests: Callable[[str], object]) -> str:
+        """The key `columns`, with the first unused column that passes each test."""
+        picks: dict[str, str] = {}
+        for name, test in tests.items():
+            fitting = (self.header[c] for c in self.unused if self.mostly(c, test))
+            picks[name] = next((own for own in fitting if own and own not in picks.values()), "")
+        if not all(picks.values()):
+            return f"Name them under columns, if they have other headings. It has {quoted(self.header[:12])}."
+        columns = json.dumps(self.source.columns | picks, ensure_ascii=False)
+        return f"If that is what they hold, set columns: {columns} for this file."
 
     def require(self, name: str, use: bool = True) -> int:
         """Without `use`, `name` is a heading as the file has it."""
@@ -221,6 +309,7 @@ class Table:
             self.note(
                 f"{counted(int(rows.sum()), 'value' if self.origins else 'row')} {why} left out."
             )
+            self.findings.left_out(self.label, self.numbers[rows], why)
             self.keep(~rows)
 
     def melted(self, columns: Sequence[int], heading: str, value: str) -> "Table":
@@ -240,6 +329,12 @@ class Table:
         long.origins = long.columns[-2:], np.array(columns)[each]
         long.used = self.used | dict.fromkeys(columns, "a week")
         return long
+
+    def unchecked(self) -> "Table":
+        """A copy whose faults go nowhere, for a first look at rows that may yet be left out."""
+        other = copy.copy(self)
+        other.findings, other.causes = Findings(), {}
+        return other
 
     def sample(self, column: int) -> list[str]:
         return [cell for cell in self.cells[column][:SAMPLE].to_pylist() if cell]
@@ -285,28 +380,51 @@ class Table:
 
     def names(self, column: int, blank: str | None = "is blank.") -> tuple[Ints, list[str]]:
         codes, values = self.parse(column, as_text, blank)
-        return codes, [value or "" for value in values]
+        return codes, [unguarded(value or "") for value in values]
 
-    def close(
-        self,
-        doubt: Callable[[int], str | None] = lambda _: None,
-        known: Iterable[str] | None = None,
-    ) -> None:
-        """Say what was read. `doubt` says why an unused column could change the answer, if it could."""
+    def report_unused(self, known: Sequence[str] | None, strict: bool) -> None:
+        declined = [name for name, heading in self.source.columns.items() if heading is None]
+        unused = {
+            self.header[c] or str(c + 1): self.cells[c]
+            .filter(filled(self.cells[c]))[:SAMPLE]
+            .to_pylist()
+            for c in self.unused
+            if c not in self.selected
+            and not any(
+                column_key(self.header[c]) == name or KNOWN.rank(name, self.header[c]) is not None
+                for name in declined
+            )
+        } | {str(c + 1): cells for c, cells in self.strays.items()}
+        if not (unused := {name: cells for name, cells in unused.items() if cells}):
+            return
+        if not strict:
+            more = f" and {len(unused) - 8} more" if len(unused) > 8 else ""
+            self.note(f"columns not used: {quoted(list(unused)[:8])}{more}.")
+            return
+        samples = "; ".join(
+            f"{quoted([name])} ({', '.join(as_text(cell)[:20] for cell in list(dict.fromkeys(cells))[:3])})"
+            for name, cells in unused.items()
+        )
+        free = [name for name in known or () if name not in self.used.values()]
+        naming = f"name it under columns (as {', '.join(free)}), or " * bool(free)
+        ignore = json.dumps([*self.source.ignore, *unused], ensure_ascii=False)
+        self.warn(
+            None,
+            f"not used: {samples}. If one matters, {naming}keep only some rows with where. "
+            f"For the others, set ignore: {ignore} for this file.",
+        )
+
+    def close(self, known: Sequence[str] | None = None, strict: bool = True) -> None:
+        """Say what was read. `known` are our names for this table's columns.
+
+        If `strict`, any column that is not used, ignored or empty could change the answer.
+        """
         for name in sorted(self.named - set(known)) if known is not None else ():
             self.error(
                 None,
                 f'columns names "{name}", which this table does not have.{did_you_mean(name, known or ())}',
             )
-        harmless = []
-        for column in (c for c in self.unused if c not in self.selected):
-            if why := self.sample(column) and doubt(column):
-                self.warn(column, f"is not used, but {why}")
-            else:
-                harmless.append(self.header[column] or column + 1)
-        if harmless:
-            more = f" and {len(harmless) - 8} more" if len(harmless) > 8 else ""
-            self.note(f"columns not used: {quoted(harmless[:8])}{more}.")
+        self.report_unused(known, strict)
         if hidden := sorted(self.grid.hidden_rows.intersection(self.numbers.tolist())):
             self.warn(
                 None,

@@ -16,9 +16,11 @@ from annualhours.problem import Flags, Ints
 from annualhours.tables import dates, numerals
 from annualhours.tables.amounts import amounts
 from annualhours.tables.dates import UNTIMED, Kind, Spelling, When
-from annualhours.tables.grid import DURATION, matches
+from annualhours.tables.grid import DURATION, as_text, matches
 from annualhours.tables.table import SAMPLE, Table
+from annualhours.tables.zones import in_zone
 from annualhours.words import months
+from annualhours.words.vocabulary import KNOWN
 
 
 class Times(NamedTuple):
@@ -70,10 +72,14 @@ def read_times(
     found = []
     for column, (days, clocks) in split.items():
         own = spelling._replace(period=period_of(table, column), serials=year.dated)
-        codes, whens = table.parse(column, partial(dates.parse_when, spelling=own), blank, days)
+        codes, whens = table.parse(
+            column, partial(parse_leniently, table, column, own, year), blank, days
+        )
         times = laid_out(whens, year).at(codes)
         times = times._replace(clock=np.where(clocks == UNTIMED, times.clock, clocks))
-        found.append(with_years(table, column, times, year))
+        in_zone(table, column, times.day, times.clock, year)
+        times = with_years(table, column, times, year)
+        found.append(as_iso(table, column, times, year))
         dated = found[-1].kind > Kind.WEEK
         if not year.dated and dated.any():
             table.fault(
@@ -83,6 +89,59 @@ def read_times(
     if year_first and year.dated and not table.source.date_order:
         check_year_first(table, columns[0], texts, spelling, year)
     return found
+
+
+def parse_leniently(table: Table, column: int, spelling: Spelling, year: Year, cell: str) -> When:
+    """An impossible date of another year need only be known to lie outside the calendar."""
+    try:
+        return dates.parse_when(cell, spelling)
+    except numerals.Ambiguous:
+        raise
+    except ValueError:
+        years = re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", cell)
+        if len(years) != 1 or dates.name_words(cell) or not is_outside(int(years[0]), year):
+            raise
+    if not any(
+        "no such date" in own and own.startswith(table.label) for own in table.findings.warnings
+    ):
+        table.warn(
+            column,
+            f'there is no such date as "{as_text(cell)}". It is taken as outside the calendar.',
+        )
+    return dates.on(int(years[0]), *((12, 31) if table.used.get(column) == "to" else (1, 1)))
+
+
+def is_outside(number: int, year: Year) -> bool:
+    """Whether no day of that year is in the calendar."""
+    return bool(
+        year.start and 1900 < number < 2200 and not year.start.year <= number <= year.last.year
+    )
+
+
+def as_iso(table: Table, column: int, times: Times, year: Year) -> Times:
+    """Bare week numbers, where the study says that they are ISO's."""
+    numbers, bare = times.week(year), times.kind == Kind.WEEK
+    for number in np.unique(numbers[bare & (numbers > 0)]).tolist() if year.iso else ():
+        rows, weeks = bare & (numbers == number), year.weeks_numbered(number)
+        if not weeks:
+            table.fault(rows, column, f"there is no ISO week {number} in or near the calendar.")
+            times.kind[rows] = Kind.NONE
+            continue
+        chosen = np.full(len(rows), weeks[0])
+        if len(weeks) > 1:
+            # In a table that runs through the year, the second comes straight after the week before it.
+            earlier = np.maximum.accumulate(np.where(rows, 0, np.arange(len(rows))))
+            late = rows & (numbers[earlier] == year.shown(max(weeks) - 1))
+            if len(weeks) == 2 and late.any() and (rows & ~late).any():
+                chosen = np.where(late, max(weeks), min(weeks))
+            else:
+                table.warn(
+                    column,
+                    f"the calendar has week {number} twice, and it is read as that from {year.first_day(weeks[0])}. "
+                    "Write it as {}-W{:02} to be sure.".format(*year.iso_week(weeks[0])),
+                )
+        times.day[rows] = year.origin + 7 * (chosen[rows] - 1)
+    return times
 
 
 def laid_out(whens: Sequence[When | None], year: Year) -> Times:
@@ -148,9 +207,9 @@ def spelling_of(table: Table, column: int, texts: list[str]) -> Spelling:
 def period_of(table: Table, column: int) -> Kind:
     """What 2027-01 or 202701 stands for: as the heading says, or a week if any is past 12."""
     key = table.keys[column]
-    if re.search("week|kw|wk|semaine|woche", key):
+    if re.search("week|kw|wk", key) or KNOWN.mentions("headings.week", key):
         return Kind.ISO_WEEK
-    if re.search("month|monat|mois|maand", key):
+    if "month" in key or KNOWN.mentions("headings.month", key):
         return Kind.MONTH
     periods = [period for text in table.sample(column) if (period := dates.PERIOD.fullmatch(text))]
     numbers = {int(period["a"] or period["b"] or period["c"]) for period in periods}
@@ -173,10 +232,10 @@ def with_years(table: Table, column: int, times: Times, year: Year) -> Times:
         whole = np.array_equal(np.unique(weeks[numbered]), np.arange(1, year.length + 1))
         if not year.dated or not 1900 < years[numbered][0] < 2200:
             return times
-        if whole and not year.counts_iso_weeks:
+        if whole and not year.counts_iso_weeks and not year.iso:
             table.warn(
                 own,
-                f"is not used: the weeks are counted from {year.start}. If they are ISO weeks, write them as 2027-W05.",
+                f"is not used: the weeks are counted from {year.start}. If they are ISO's, set week_numbers: iso.",
             )
             return times
     if not year.dated:
@@ -191,6 +250,13 @@ def with_years(table: Table, column: int, times: Times, year: Year) -> Times:
             mondays[n] = date.fromisocalendar(
                 iso_year + 2000 * (0 < iso_year < 100), week, 1
             ).toordinal()
+        if not mondays[n] and is_outside(iso_year, year):
+            mondays[n] = date(iso_year, 7, 1).toordinal()
+            table.warn(
+                column,
+                f"the year {iso_year} has no ISO week {week}. That row is outside the calendar, "
+                "but the file may count its weeks in another way. Dates leave no doubt.",
+            )
     times.day[numbered] = mondays[places]
     times.kind[numbered] = np.where(mondays[places], Kind.ISO_WEEK, Kind.NONE)
     table.fault(
@@ -225,11 +291,15 @@ def check_year_first(
 
 def check_numbering(table: Table, column: int, times: Times, year: Year) -> None:
     """Plain week numbers count from the calendar's start, which people may take for ISO weeks."""
-    if (times.kind == Kind.WEEK).any() and year.dated and not year.counts_iso_weeks:
+    if (
+        (times.kind == Kind.WEEK).any()
+        and year.dated
+        and not (year.counts_iso_weeks or year.week_numbers)
+    ):
         table.warn(
             column,
-            f"week 1 is the week from {year.start}, not ISO week 1. For ISO weeks, write them as 2027-W05 "
-            "or add a column year. Dates leave no doubt.",
+            f"week 1 is the week from {year.start}, not ISO week 1. Under calendar, set week_numbers: iso "
+            "or, if that is right, week_numbers: calendar.",
         )
 
 

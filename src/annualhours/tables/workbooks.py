@@ -10,6 +10,7 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
+from itertools import product
 from typing import IO, Any
 from xml.etree import ElementTree
 
@@ -19,6 +20,7 @@ from annualhours.errors import InputError
 from annualhours.tables.grid import FAULT, Grid, of_rows, refuse_over
 
 UNCOMPUTED = FAULT + "a formula with no saved value. Open the workbook and save it again."
+DURATION = re.compile(r"(-)?P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 Cell = tuple[int, int]  # row and column, from 0
 
 
@@ -26,7 +28,7 @@ Cell = tuple[int, int]  # row and column, from 0
 class Marks:
     """What a sheet holds beside its values."""
 
-    faults: dict[Cell, str] = field(default_factory=dict)
+    overrides: dict[Cell, str | timedelta] = field(default_factory=dict)  # errors, and durations
     merges: list[tuple[Cell, Cell]] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
@@ -52,12 +54,12 @@ def workbook_grids(data: bytes, label: str, most_bytes: int) -> list[Grid]:
 
 def grid_of(rows: list[list[Any]], marks: Marks, name: str, hidden: bool) -> Grid:
     """A cell merged downward counts in each of its rows."""
-    height = max([len(rows), *(row + 1 for row, _ in marks.faults)])
-    width = max([0, *map(len, rows), *(column + 1 for _, column in marks.faults)])
+    height = max([len(rows), *(row + 1 for row, _ in marks.overrides)])
+    width = max([0, *map(len, rows), *(column + 1 for _, column in marks.overrides)])
     rows += [[] for _ in range(height - len(rows))]
     for cells in rows:
         cells += [""] * (width - len(cells))
-    for (row, column), fault in marks.faults.items():
+    for (row, column), fault in marks.overrides.items():
         rows[row][column] = fault
     copies = set()
     for (top, left), (bottom, _) in marks.merges:
@@ -156,9 +158,9 @@ def xlsx_sheet_marks(file: IO[bytes]) -> Marks:
             )
             value = element.findtext("{*}v")
             if attributes.get("t") == "e":
-                marks.faults[row, column] = error_cell(value or "#N/A")
+                marks.overrides[row, column] = error_cell(value or "#N/A")
             elif not value and attributes.get("t") != "str" and element.find("{*}f") is not None:
-                marks.faults[row, column] = UNCOMPUTED
+                marks.overrides[row, column] = UNCOMPUTED
         elif tag == "row":
             element.clear()
     return marks
@@ -195,13 +197,24 @@ def ods_marks(archive: zipfile.ZipFile, label: str) -> dict[str, Marks]:
             if "value-type" in attributes or "formula" in attributes:
                 height, width = row + repeats, max(width, column + across)
                 refuse_over(cells + height * width, label)
+            places = (
+                product(range(row, row + repeats), range(column, column + across))
+                if "value-type" in attributes
+                else ()
+            )
             if attributes.get("value-type") == "error":
                 fault = error_cell("".join(element.itertext()))
-                own.faults |= {
-                    (row + r, column + c): fault for r in range(repeats) for c in range(across)
-                }
+                own.overrides |= dict.fromkeys(places, fault)
+            elif span := DURATION.fullmatch(attributes.get("time-value", "")):
+                seconds = sum(
+                    float(n or 0) * unit
+                    for n, unit in zip(span.groups()[1:], (86400, 3600, 60, 1), strict=True)
+                )
+                own.overrides |= dict.fromkeys(
+                    places, timedelta(seconds=-seconds if span[1] else seconds)
+                )
             elif "formula" in attributes and "value-type" not in attributes and not len(element):
-                own.faults[row, column] = UNCOMPUTED
+                own.overrides[row, column] = UNCOMPUTED
             if (down := int(attributes.get("number-rows-spanned", 1))) > 1:
                 own.merges.append(((row, column), (row + down - 1, column)))
             column += across

@@ -120,3 +120,14 @@ def languages_for(phrases: set[tuple[str, ...]]) -> list[str]:
             if code == "en":
                 break
     return [code for months, code in readings.items() if any(months) or len(readings) == 1]
+
+
+def weekday_names(code: str | None) -> list[tuple[str, ...]]:
+    """From Monday, in that language or else in each of those that have a file of words."""
+    from babel import Locale
+
+    forms = (
+        Locale.parse(own.replace("-", "_")).days["format"]["wide"]
+        for own in ([code] if code else USUAL[:7])
+    )
+    return [tuple(words(form[n])[0] for n in range(7)) for form in forms]

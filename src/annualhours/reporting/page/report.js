@@ -5,10 +5,11 @@ const unpack = (place) => inflate(data.blobs[place], !data.plain.includes(place)
 const nameOf = (staff, i) => staff.worker[i] + (staff.count[i] > 1 ? ` × ${number(staff.count[i])}` : "");
 const matching = (staff) => range(staff.worker.length).filter((i) => staff.worker[i].toLowerCase().includes(byId("find").value.trim().toLowerCase()));
 
+const weekNumber = (week) => String(data.numbers[week] ?? "");
 function weekName(week) {
   if (!data.start) return `week ${week}`;
   const day = new Date(Date.parse(data.start) + (week - 1) * 7 * 864e5);
-  return `week ${week} (${day.toLocaleDateString("en-GB", { dateStyle: "medium", timeZone: "UTC" })})`;
+  return `week ${data.numbers[week]} (${day.toLocaleDateString("en-GB", { dateStyle: "medium", timeZone: "UTC" })})`;
 }
 
 function chooseScenario(place) {
@@ -36,12 +37,12 @@ async function show() {
   if (option) {
     showOptions(scenario, option);
     const staff = data.staffs[scenario.staff];
-    const places = [option.cover, option.load, option.hours, staff.availability, staff.worked, scenario.proposed];
+    const places = [option.cover, option.load, option.hours, option.balance, staff.availability, staff.worked, scenario.proposed];
     const [cover, load, ...people] = await Promise.all(places.map((place) => (place === undefined ? null : unpack(place))));
     if (drawing !== state.drawing) return;
     showCover(scenario, cover);
     list("spare", option.spare);
-    showPeople(scenario, staff, load, ...people);
+    showPeople(scenario, staff, ...people);
     showLoad(staff, option, load);
   }
   document.body.dataset.ready = "true";
@@ -83,7 +84,7 @@ function showCover(scenario, packed) {
     range(weeks).map((t) => sum(tasks.map((j) => packed[(part * scenario.tasks.length + j) * weeks + t]))));
   const frame = {
     x: [scenario.first_week - 0.5, scenario.weeks + 0.5], y: [0, Math.max(...demand.map((value, t) => value + spare[t]))],
-    xLabel: "Week", yLabel: "Hours",
+    xLabel: "Week", xName: weekNumber, yLabel: "Hours",
     key: [[COLOURS.sky, "covered"], [COLOURS.short, "short"], [COLOURS.grey, "spare"], [COLOURS.ink, "demand"], ...(hired.some(Boolean) ? [[COLOURS.orange, "hours of temporary staff"]] : [])],
   };
   chart("cover", frame, (x, y) => [
@@ -97,7 +98,7 @@ function showCover(scenario, packed) {
   ]);
 }
 
-function showPeople(scenario, staff, load, planned, availability, worked, proposed) {
+function showPeople(scenario, staff, planned, balances, availability, worked, proposed) {
   if (!planned) {
     byId("heat").replaceChildren(html("p", { class: "warning" }, TOO_LARGE));
     return byId("balance").replaceChildren();
@@ -108,11 +109,7 @@ function showPeople(scenario, staff, load, planned, availability, worked, propos
   const most = [planned, worked].reduce((top, values) => values.reduce((a, b) => Math.max(a, b), top), 1);
   const shade = (value) => `hsl(203 75% ${97 - 70 * (value / most) ** 2}%)`;
   const name = (i) => nameOf(staff, i);
-  const balance = (i) => {
-    const [own, shares] = [year(i), present(i)];
-    let total = staff.opening[i];
-    return [total, ...own.map((value, t) => (total += value - staff.reference[i] * shares[t]))];
-  };
+  const balance = (i) => [staff.opening[i], ...balances.subarray(i * weeks, (i + 1) * weeks)];
   const row = (i) => {
     const [own, shares] = [year(i), present(i)];
     const cells = own.map((value, t) => {
@@ -124,7 +121,7 @@ function showPeople(scenario, staff, load, planned, availability, worked, propos
     });
     const follow = link(name(i), () => { state.worker = i; show(); });
     return html("tr", { class: i === state.worker ? "chosen" : null }, html("td", {}, follow), ...cells,
-      html("td", {}, number(sum(own))), html("td", {}, signed(load[5 * staff.worker.length + i])));
+      html("td", {}, number(sum(own))), html("td", {}, signed(balance(i)[weeks])));
   };
   const shown = (visible) => {
     if (!visible.length) return byId("balance").replaceChildren();
@@ -132,14 +129,14 @@ function showPeople(scenario, staff, load, planned, availability, worked, propos
     const lines = [...visible.filter((i) => i !== chosen), chosen].map((i) => [i, balance(i)]);
     const values = lines.flatMap(([, own]) => own);
     const contract = `${name(chosen)}: contract ${hours(staff.year_min[chosen])}, maximum ${hours(staff.year_max[chosen])}`;
-    const frame = { x: [0, weeks], y: [Math.min(...values, -1), Math.max(...values, 1)], xLabel: "End of week", yLabel: "Hours ahead of contract", key: [[COLOURS.blue, contract], [COLOURS.grey, "others in the table"]] };
+    const frame = { x: [0, weeks], y: [Math.min(...values, -1), Math.max(...values, 1)], xLabel: "End of week", xName: weekNumber, yLabel: "Hours ahead of contract", key: [[COLOURS.blue, contract], [COLOURS.grey, "others in the table"]] };
     chart("balance", frame, (x, y) => lines.map(([i, own]) =>
       line(own.map((value, t) => [x(t), y(value)]), i === chosen ? COLOURS.blue : COLOURS.grey, i === chosen ? 3 : 1, name(i))));
   };
   const found = matching(staff);
   const steps = [0.4, 0.6, 0.8, 1].map((share) => [shade(share * most), hours(share * most)]);
   byId("heat-key").replaceChildren(...keys([...steps, [null, "time off"], ...(proposed.some(Boolean) ? [[COLOURS.green, "proposed leave"]] : [])]), past ? "Weeks already worked are in italics. " : "", "Hours are per person.");
-  pagedTable("heat", ["Worker, week", ...range(weeks).map((t) => String(t + 1)), "Year", "Balance"], found, row, { around: found.indexOf(state.worker), shown });
+  pagedTable("heat", ["Worker, week", ...range(weeks).map((t) => String(data.numbers[t + 1])), "Year", "Balance"], found, row, { around: found.indexOf(state.worker), shown });
 }
 
 function showLoad(staff, option, packed) {
@@ -156,7 +153,7 @@ function showLoad(staff, option, packed) {
 function showReplanning(scenario, option) {
   const past = scenario.first_week - 1;
   const lines = [
-    past && `Up to week ${past} is history: it counts toward the annual and rolling limits, and only the weeks after it are planned.`,
+    past && `Up to week ${data.numbers[past]} is history: it counts toward the annual and rolling limits, and only the weeks after it are planned.`,
     option?.moves,
     scenario.history?.length && "History has broken these limits, or put them out of reach. The plan comes as near to them as it can.",
     ...(scenario.history ?? []),

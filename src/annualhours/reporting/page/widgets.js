@@ -59,7 +59,7 @@ function ticks(low, high, most, least = 0) {
 }
 
 // `draw` gets the two scales and returns the marks.
-function chart(id, { x: [left, right], y: [low, high], xLabel, yLabel, key }, draw) {
+function chart(id, { x: [left, right], y: [low, high], xLabel, xName = number, yLabel, key }, draw) {
   const [width, height, margin] = [1080, 300, { left: 84, right: 24, top: 12, bottom: 44 }];
   high += 0.05 * (high - low) || 1;
   const x = (value) => margin.left + ((value - left) / (right - left)) * (width - margin.left - margin.right);
@@ -70,7 +70,7 @@ function chart(id, { x: [left, right], y: [low, high], xLabel, yLabel, key }, dr
       svg("line", { x1: x(left), x2: x(right), y1: y(value), y2: y(value), stroke: value ? "#e6e9ec" : "#57606a" }),
       label(number(value, 2), { x: x(left) - 8, y: y(value) + 4, "text-anchor": "end" }),
     ]),
-    ...ticks(left, right, 12, 1).map((value) => label(number(value), { x: x(value), y: height - 26 })),
+    ...ticks(left, right, 12, 1).map((value) => label(xName(value), { x: x(value), y: height - 26 })),
     label(xLabel, { x: x((left + right) / 2), y: height - 5 }),
     label(yLabel, { transform: `translate(14 ${y((low + high) / 2)}) rotate(-90)` }),
     ...draw(x, y));

@@ -10,6 +10,7 @@ from annualhours.planning.placing import PROVED
 from annualhours.reporting.figures import style
 from annualhours.reporting.results import Key, Results
 from annualhours.reporting.views import Options, Section
+from annualhours.reporting.words import hours
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,10 +41,24 @@ def section(results: Results, key: Key, options: Options) -> Section:
         "leave not yet booked are placed to spare the busy weeks.",
         quality(about.z, about.bound),
     ]
+    if about.z - about.z_if_moved > PROVED:
+        gain = about.hours_short - about.short_if_moved
+        lines.append(
+            "Leave that was proposed before stays where it is. Placed anew, it would "
+            + (
+                f"leave about {hours(gain)} less short"
+                if gain >= 0.5
+                else "spread the shortage better"
+            )
+            + '. To let some move, delete its rows from the sheet "Proposed leave" of the previous plan.'
+        )
     rows = []
     for worker, own in leave.groupby("worker", sort=False):
-        parts = [f"{row.share:.0%} of week {row.week}" for row in own[own.share < 1].itertuples()]
-        weeks = [spans(own.week[own.share == 1].tolist(), most=None), *parts]
+        parts = [
+            f"{row.share:.0%} of week {results.shown(row.week)}"
+            for row in own[own.share < 1].itertuples()
+        ]
+        weeks = [spans(list(map(results.shown, own.week[own.share == 1])), most=None), *parts]
         rows.append(
             [
                 worker,
@@ -52,7 +67,7 @@ def section(results: Results, key: Key, options: Options) -> Section:
                 ", ".join(filter(None, weeks)),
             ]
         )
-    hint = "These weeks are proposals. Once agreed, add them to the absences."
+    hint = "These weeks are proposals. To book them, mark them as agreed in the workbook, and replan from it."
     return Section(
         "leave", title, lines, hint, [["Worker", "Weeks booked", "Weeks proposed", "Which"], *rows]
     )

@@ -1,0 +1,89 @@
+"""A cell's plan as it is handed out: rounded, checked, and with each person's account."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from annualhours import measures
+from annualhours.account import Account, account_of
+from annualhours.audit import audit, audit_history, audit_tasks, audit_temporary
+from annualhours.errors import SolverError
+from annualhours.handout.rounding import round_plan, round_temporary
+from annualhours.keys.year import Year
+from annualhours.model.freezing import frozen, thawed
+from annualhours.phrases import hours as h
+from annualhours.problem import Floats, Problem, Tolerances
+from annualhours.scenarios.workforce import Workforce
+
+
+@dataclass(frozen=True, eq=False)
+class Handout:
+    problem: Problem  # with its leave placed
+    workforce: Workforce
+    hours: Floats  # by worker, task and week ahead
+    facts: dict[str, Any]
+    notes: list[str]
+
+    @property
+    def year(self) -> Year:
+        return self.workforce.days.year
+
+    @cached_property
+    def rows(self) -> list[int]:
+        return self.workforce.rows_of(self.problem)
+
+    @cached_property
+    def account(self) -> Account:
+        credit = self.workforce.terms.absence.credit[self.rows]
+        return account_of(self.problem, self.hours.sum(axis=1).round(9), credit)
+
+    @cached_property
+    def proposed(self) -> Floats:
+        """Leave, by worker and day of the timeline."""
+        return self.workforce.proposed_days(self.problem)
+
+
+def hand_out(
+    exact: Problem,
+    workforce: Workforce,
+    hours: Floats,
+    tolerances: Tolerances,
+    step: float,
+    cell: dict[str, Any],
+) -> Handout:
+    problem = replace(exact, temporary=round_temporary(exact, step))
+    rounded = round_plan(frozen(problem), hours, step, tolerances)
+    breaches = audit(problem, rounded.sum(axis=1), tolerances.year_max, tolerances.year_min)
+    if breaches := breaches + audit_tasks(problem, rounded) + audit_temporary(problem):
+        raise SolverError(f"The rounded plan failed its audit: {breaches[0].text(problem)}")
+    short = measures.hours_short(exact, hours)
+    facts = cell | {"step": step} | worst_shortage(exact, short)
+    return Handout(
+        problem, workforce, rounded, facts, notes_on(problem, short.sum(), rounded, step)
+    )
+
+
+def worst_shortage(problem: Problem, short: Floats) -> dict[str, Any]:
+    """Of the whole year, for the next replan. Its week counts from the calendar's start."""
+    relative = (short / np.maximum(problem.forecast, 1e-9)).max(axis=0).round(7)
+    if (earlier := problem.goal.worst_so_far) >= relative.max():
+        return {"worst shortage": earlier, "worst first in week": 0} if earlier else {}
+    return {
+        "worst shortage": float(relative.max()),
+        "worst first in week": int(problem.weeks[relative.argmax()]),
+    }
+
+
+def notes_on(problem: Problem, before: float, rounded: Floats, step: float) -> list[str]:
+    after, steps = measures.hours_short(problem, rounded).sum(), rounded.sum(axis=1) / step
+    return [
+        f"Rounded to {step:g} h, the plan leaves {h(after)} of demand uncovered ({h(before)} before rounding).",
+        *(
+            f'worker "{problem.workers[i]}": some weeks are not a multiple of {step:g} h, as none keeps the limits.'
+            for i in np.flatnonzero((np.abs(steps - steps.round()) > 1e-5).any(axis=1))
+        ),
+        *(f"History: {breach.text(problem)}" for breach in audit_history(problem)),
+        *(breach.text(problem) for breach in thawed(problem)),
+    ]

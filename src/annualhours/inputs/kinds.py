@@ -1,0 +1,93 @@
+"""How each kind of absence is treated: as the study says, with advice from the words for it."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+
+from annualhours.keys.sources import Absences
+from annualhours.keys.values import name_key
+from annualhours.problem import Ints
+from annualhours.tables.headings import did_you_mean, quoted
+from annualhours.tables.table import Table
+from annualhours.words.vocabulary import KNOWN
+
+TREATMENTS = {
+    "holiday": "uses up leave",
+    "credited": "counts as worked",
+    "unpaid": "is no longer due",
+    "time-off": "is worked at another time",
+    "wish": "is a request for holiday",
+    "present": "is left out, as no absence",
+}
+HOLIDAY, CREDITED, UNPAID, TIME_OFF, WISH, PRESENT = range(len(TREATMENTS))
+
+
+def guess(kind: str) -> str | None:
+    """The treatment that its words suggest. Sick leave is sickness before it is leave."""
+    for topic in ("unpaid", "sick", "credited", "time-off", "wish"):
+        if KNOWN.mentions(f"kinds.{topic}", kind):
+            return topic.replace("sick", "credited")
+    return next(
+        (topic for topic in ("present", "holiday") if KNOWN.has(f"kinds.{topic}", kind)), None
+    )
+
+
+def stated(entry: Absences) -> dict[str, str]:
+    """By the key of each kind that the study names."""
+    named = dict.fromkeys(entry.credited or [], "credited") | dict(entry.kinds or {})
+    return {name_key(kind): treatment for kind, treatment in named.items()}
+
+
+def kinds_line(entry: Absences, kinds: Sequence[str]) -> str:
+    """The key to paste, with a guess for each kind that the study does not name."""
+    named = stated(entry)
+    guesses = {
+        kind: guess(kind) or "holiday" for kind in kinds if kind and name_key(kind) not in named
+    }
+    return f"kinds: {json.dumps(dict(entry.kinds or {}) | guesses, ensure_ascii=False)}"
+
+
+def read_kinds(table: Table, entry: Absences) -> Ints:
+    """Each row's place in TREATMENTS."""
+    named = stated(entry)
+    if (column := table.find("kind")) is None:
+        if named and len(table):
+            key = "kinds" if entry.kinds else "credited"
+            table.error(
+                None,
+                f'{key} needs a column "kind". {table.advice(kind=lambda cell: cell[0].isalpha())}',
+            )
+        return np.full(len(table), HOLIDAY)
+    codes, labels = table.labels(column)
+    others = list(
+        {name_key(own): own for own in labels if own and name_key(own) not in named}.values()
+    )
+    line = f"Check this guess, and set {kinds_line(entry, labels)} for this file."
+    if entry.kinds is not None:
+        unlisted = np.array(
+            [bool(own) and name_key(own) not in named for own in labels], dtype=bool
+        )[codes]
+        table.fault(
+            unlisted, column, lambda row: f'"{labels[codes[row]]}" is not under kinds. {line}'
+        )
+        if "" in labels:
+            table.warn(
+                column,
+                f"is blank in row {table.numbers[codes == labels.index('')][0]}, which is read as holiday.",
+            )
+    elif len(others) > 1 or any(guess(own) != "holiday" for own in others):
+        sick = [own for own in others if KNOWN.mentions("kinds.sick", own)]
+        why = f" {quoted(sick[:4])} looks like sickness, whose hours the law may forbid you to have worked back."
+        table.warn(
+            column,
+            f"{quoted(others[:8])} {'are all' if others[1:] else 'is'} read as holiday, which uses up leave."
+            f"{why * bool(sick)} {line}",
+        )
+    for kind in (
+        kind for kind in entry.credited or [] if name_key(kind) not in map(name_key, labels)
+    ):
+        if hint := did_you_mean(kind, others):
+            table.warn(column, f'no row has the credited kind "{kind}".{hint}')
+    treatments = [list(TREATMENTS).index(named.get(name_key(own), "holiday")) for own in labels]
+    return np.array(treatments, dtype=int)[codes]

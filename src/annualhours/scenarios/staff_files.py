@@ -1,0 +1,107 @@
+"""A staff entry's tables, each read against the roster."""
+
+from functools import partial
+
+import numpy as np
+
+from annualhours.errors import Findings, InputError
+from annualhours.inputs.absence_files import read_absence_file
+from annualhours.inputs.absences import Spells
+from annualhours.inputs.hours import HoursTable, history_span, read_hours
+from annualhours.inputs.plan_file import EarlierPlan, PlanFile
+from annualhours.inputs.reading import Reader
+from annualhours.inputs.roster import Roster
+from annualhours.inputs.staff import read_staff
+from annualhours.inputs.week_bounds import WeekBounds, read_week_bounds
+from annualhours.keys.sources import Source, Staff
+from annualhours.keys.year import Year
+from annualhours.phrases import spans
+
+
+class StaffFiles:
+    """What the files say, whatever the contract. A faulty one counts as not given."""
+
+    def __init__(
+        self,
+        reader: Reader,
+        entry: Staff,
+        tasks: dict[str, str],
+        year: Year,
+        split: bool,
+        findings: Findings,
+    ) -> None:
+        self.entry, self.year = entry, year
+        own = entry.model_copy(
+            update=dict.fromkeys([*entry.TABLES, "frozen_weeks", "leave_agreed"])
+        )
+        key = reader.key(own, tasks, year, split)
+        table = reader.meaning(
+            key,
+            findings,
+            lambda found: reader.understood(
+                entry, found, partial(read_staff, entry=entry, tasks=tasks, year=year)
+            ),
+        )
+        self.roster = roster = Roster.of(table, entry.sizes or [], split)
+        self.worked: HoursTable | None = None
+        self.spells: Spells | None = None
+        self.bounds: WeekBounds | None = None
+        self.previous: EarlierPlan | None = None
+        self.span = range(1, 1)
+        with findings.collecting():
+            if plan := entry.previous_plan:
+                self.previous = reader.meaning(
+                    reader.key(plan, key, "plan"),
+                    findings,
+                    lambda found: PlanFile(reader, plan, found).read(roster, year, strict=False),
+                )
+
+        def hours_in(source: Source) -> HoursTable:
+            read = partial(read_hours, roster=roster, year=year, worked=True)
+            return reader.meaning(
+                reader.key(source, key), findings, partial(reader.understood, source, read=read)
+            )
+
+        with findings.collecting():
+            faults, given = len(findings.errors), entry.worked and hours_in(entry.worked)
+            if given and self.previous:  # a workbook holds the weeks that were worked before it
+                given = given.filled_from(self.previous.hours, self.previous.first_week)
+            if entry.last_year:
+                before = hours_in(entry.last_year)
+                given = (given or before.emptied()).filled_from(before, 1)
+            if given:
+                self.span = history_span(given, year.length)
+                self.worked = given if len(findings.errors) == faults else None
+        self.timeline = timeline = range(self.span.start, year.length + 1)
+        with findings.collecting():
+            if away := entry.absences:
+                self.spells = reader.meaning(
+                    reader.key(away, key, timeline),
+                    findings,
+                    partial(read_absence_file, reader, away, roster, year, timeline),
+                )
+        with findings.collecting():
+            if bounds := entry.week_bounds:
+                self.bounds = reader.meaning(
+                    reader.key(bounds, key, timeline, "bounds"),
+                    findings,
+                    lambda found: reader.understood(
+                        bounds,
+                        found,
+                        partial(read_week_bounds, roster=roster, year=year, timeline=timeline),
+                    ),
+                )
+        with findings.collecting():
+            if self.previous and self.span.stop <= year.length:
+                self.check_previous(self.previous.hours, findings)
+
+    def check_previous(self, plan: HoursTable, findings: Findings) -> None:
+        ahead = range(self.span.stop, self.year.length + 1)
+        lacking = np.setdiff1d(ahead, plan.weeks).tolist()
+        if len(lacking) == len(ahead):
+            raise InputError(f"{plan.label}: has no hours for these workers in the weeks to plan.")
+        if lacking:
+            findings.note(
+                f"{plan.label}: has no week {spans(list(map(self.year.shown, lacking)))}, "
+                "so hours there are free to move."
+            )
