@@ -23,7 +23,7 @@ from workforces import call_log, distinct_workers, study_files, unbooked_workers
 import annualhours
 from annualhours.model.formulation import cost_scale
 from annualhours.model.leave import build_with_leave
-from annualhours.planning import placing
+from annualhours.planning import diving, placing
 from annualhours.problem import SolverOptions
 from annualhours.solvers.highs import Highs
 from annualhours.solvers.optimiser import Optimiser, Settings
@@ -209,7 +209,7 @@ def scale() -> None:
 def leave() -> None:
     problem = unbooked_workers(200).problem
     options, relaxed, found = SolverOptions("highs"), build_with_leave(problem, integral=False), []
-    goal = relaxed.shortage.z * cost_scale(problem) + relaxed.excess * placing.PENALTY
+    goal = relaxed.shortage.z * cost_scale(problem) + relaxed.excess * diving.PENALTY
     with Optimiser(relaxed.lp, Settings(Highs, 1, math.inf), by_blocks=True) as optimiser:
         once = seconds(lambda: optimiser.minimise(goal))
     ours = seconds(lambda: found.append(placing.place_leave(problem, options)))

@@ -11,9 +11,9 @@ from test_employment import OPTIONS
 from test_fairness import tables
 
 from annualhours import build_scenario, replan, solve
-from annualhours.audit import audit_leave
+from annualhours.audit_leave import audit_leave
 from annualhours.model.pooling import traits
-from annualhours.planning import placing
+from annualhours.planning import diving
 from annualhours.planning.placing import place_leave
 from annualhours.reporting.views.leave import quality
 
@@ -130,7 +130,7 @@ def test_the_bound_is_below_and_a_small_placement_equals_the_best_of_all(seed, m
     )
     case = scenario(demand, staff, leave={"weeks": 1}, **keys)
     assert solve(case).summary.z == approx(best, abs=1e-7)
-    monkeypatch.setattr(placing, "EXACT_UP_TO", 0)
+    monkeypatch.setattr(diving, "EXACT_UP_TO", 0)
     found = place_leave(case.problem, case.solver)
     assert found.bound <= best + 1e-8 <= found.z + 2e-8
 

@@ -264,7 +264,7 @@ def _placed(scenario: Scenario) -> Problem | Outcome:
     scenario.refuse_if_over()
     return (
         _with_leave(scenario.problem, scenario.solver)
-        if scenario.settings.leave
+        if scenario.settings.places
         else scenario.problem
     )
 

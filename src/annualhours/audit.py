@@ -44,6 +44,7 @@ def audit(problem: Problem, weekly: Floats, above: float = 0, below: float = 0) 
             found.append(_rolling(problem, i, t, length, average, h(totals[i, t]), caps[i, t]))
 
     found += _balance_breaches(problem, line, excused=problem.first_week > 1)
+    found += (breach for breach in _long_weeks(problem, line) if breach.week >= problem.first_week)
     ceiling, floor = problem.limits.year_max + above, problem.limits.year_min - below
     if done or problem.history.spill is not None:
         ceiling = np.maximum(ceiling, _fewest(problem))
@@ -87,43 +88,6 @@ def audit_temporary(problem: Problem) -> list[Breach]:
     ]
 
 
-def audit_leave(problem: Problem, proposed: Floats) -> list[Breach]:
-    """Proposed leave, against the problem before any is placed."""
-    assert problem.leave.rules and problem.leave.left is not None
-    found, last = [], int(problem.timeline[-1])
-    for i in np.flatnonzero(np.abs(proposed.sum(axis=1) - problem.leave.left) > 1e-3):
-        text = f"{proposed[i].sum():.4g} weeks of leave are proposed, but {problem.leave.left[i]:.4g} are left to take."
-        found.append(Breach(problem.workers[i], last, "leave", text))
-    away = problem.counts @ (proposed > 0) + problem.leave.rules.away
-    for t in np.flatnonzero(
-        (away > (problem.leave.rules.most_away or np.inf)) & proposed.any(axis=0)
-    ):
-        text = f"{away[t]} people are on leave, and most_away is {problem.leave.rules.most_away}."
-        found.append(
-            Breach(
-                problem.workers[int(proposed[:, t].argmax())],
-                int(problem.weeks[t]),
-                "most_away",
-                text,
-            )
-        )
-    if problem.leave.rules.block and problem.leave.block_starts is not None:
-        length, first, final = problem.leave.rules.block
-        at_work = (
-            problem.availability - np.pad(proposed, ((0, 0), (problem.history.worked.shape[1], 0)))
-        )[:, problem.history.lead :]
-        ends = np.roll(problem.leave.block_starts, length - 1, axis=1) > 0
-        for i in np.flatnonzero(
-            ends.any(axis=1) & ~(ends & (_runs(at_work, length) < SLACK)).any(axis=1)
-        ):
-            text = (
-                f"has no block of {length} weeks of leave "
-                f"in weeks {problem.shown(first)} to {problem.shown(min(final, last))}."
-            )
-            found.append(Breach(problem.workers[i], min(final, last), "block", text))
-    return found
-
-
 def balances(problem: Problem, line: Floats) -> Floats:
     """At the end of each week of the year, for hours over the whole timeline."""
     shares, opening = problem.availability[:, problem.this_year], problem.opening_balance
@@ -143,6 +107,7 @@ def audit_history(problem: Problem) -> list[Breach]:
     found = [breach for breach, as_written in _past(problem) if as_written] + list(
         _balance_history(problem)
     )
+    found += _long_weeks(problem, problem.history.worked)
     fewest, most, limits = _fewest(problem), _most(problem), problem.limits
     for name, bound, nearest, missed, side in (
         ("year_max", limits.year_max, fewest, fewest > limits.year_max + SLACK, "least"),
@@ -269,6 +234,29 @@ def _rolling(
     return Breach(problem.workers[i], last, "rolling_limit", text)
 
 
+def _long_weeks(problem: Problem, line: Floats) -> Iterator[Breach]:
+    """Each week that is one too many. `line` may stop short of the year's end."""
+    for above, most, in_a_row in problem.limits.long_weeks:
+        count, run = np.zeros((2, len(line)), dtype=int)
+        for t, week in enumerate(problem.timeline[: line.shape[1]].tolist()):
+            long = line[:, t] > above + SLACK
+            count, run = count + long * (week > 0), (run + 1) * long
+            for i in np.flatnonzero(
+                long & (week > 0) & ((count > most) | (run > (in_a_row or np.inf)))
+            ):
+                text = (
+                    f"{count[i]} in the year, of at most {most:g}"
+                    if count[i] > most
+                    else f"{run[i]} running, of at most {in_a_row}"
+                )
+                yield Breach(
+                    problem.workers[i],
+                    week,
+                    "long_weeks",
+                    f"{h(line[i, t])} is a week above {h(above)}: that makes {text}.",
+                )
+
+
 def _but_overtime(problem: Problem) -> str:
     return "" if problem.limits.weekly_overtime is None else ", without weekly overtime,"
 
@@ -300,7 +288,7 @@ def _rolling_sums(
 ) -> tuple[Floats, Floats]:
     """The hours in each run of weeks, and its cap."""
     line, shares = _spilt(problem, line)
-    return _runs(line, length), average * _runs(shares, length)
+    return runs(line, length), average * runs(shares, length)
 
 
 def _tolerance(hours: float) -> str:
@@ -312,7 +300,7 @@ def _in_order(problem: Problem, found: list[Breach]) -> list[Breach]:
     return sorted(found, key=lambda breach: (place[breach.worker], breach.week))
 
 
-def _runs(line: Floats, length: int) -> Floats:
+def runs(line: Floats, length: int) -> Floats:
     """Sums over the `length` weeks that end in each week; NaN where one of them is unknown."""
     totals = np.full(line.shape, np.nan)
     for end in range(length, line.shape[1] + 1):

@@ -1,11 +1,12 @@
 """Checksums of what a result depends on: data by its meaning, and code by its text."""
 
 import hashlib
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
 
+from annualhours.days import Days
 from annualhours.locations import PACKAGE
 from annualhours.problem import Problem, leaves, per_problem
 
@@ -13,6 +14,8 @@ CODE_FILES = (".py", ".smk", ".html", ".js", ".css", ".yaml", ".toml")
 SOLVING_CODE = (
     "account.py",
     "audit.py",
+    "audit_days.py",
+    "days.py",
     "measures.py",
     "phrases.py",
     "problem.py",
@@ -80,7 +83,11 @@ def code_checksum(places: tuple[str, ...], root: Path = PACKAGE) -> str:
 @per_problem
 def problem_checksum(problem: Problem) -> str:
     """Any other field counts only where it is used, so that a new one leaves stored checksums valid."""
-    found = {name: (declared.default, value) for name, declared, value in leaves(problem)}
+    found = {
+        name: (declared.default, value)
+        for name, declared, value in leaves(problem)
+        if "uncounted" not in declared.metadata
+    }
     parts = []
     for name in dict.fromkeys([*ALWAYS_COUNTED, *COUNTED_IF_USED, *found]):
         default, value = found[name]
@@ -93,3 +100,13 @@ def problem_checksum(problem: Problem) -> str:
         else:
             parts.append(repr(value).encode())
     return checksum(*parts)
+
+
+@lru_cache(maxsize=4096)
+def days_checksum(days: Days) -> str:
+    return checksum(
+        *(
+            np.nan_to_num(np.asarray(own, dtype=float), nan=-1).tobytes()
+            for _, _, own in leaves(days)
+        )
+    )

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 T = TypeVar("T")
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]  # of float64, which NumPy's annotations lose track of in arithmetic
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
@@ -31,6 +31,14 @@ class RollingLimit(NamedTuple):
 
     weeks: int
     average: float
+
+
+class LongWeeks(NamedTuple):
+    """At most `most` weeks above `above` hours, and at most `in_a_row` of them running."""
+
+    above: float
+    most: float  # infinite where there is no limit
+    in_a_row: int  # 0 where there is none
 
 
 class Tolerances(NamedTuple):
@@ -90,6 +98,9 @@ class Limits:
     balance_min: Floats | None = by_worker(default=None)
     balance_max: Floats | None = by_worker(default=None)
     weekly_overtime: Floats | None = by_worker(default=None)  # hours above it are paid at once
+    long_weeks: tuple[LongWeeks, ...] = ()  # by rising hours
+    # What its days can hold and, once the long weeks are chosen, what they allow. week_max is within it.
+    week_cap: Floats | None = by_worker(default=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +147,14 @@ class Unbooked:
     # The weeks of the year in which a block still due may start.
     block_starts: Floats | None = by_worker(default=None)
     proposed: Floats | None = by_worker(default=None)  # placed ahead; availability allows for it
+    wishes: Floats | None = by_worker(
+        default=None
+    )  # the share of each week ahead that is asked for
+    prefer: tuple[int, int] | None = (
+        None  # the first and last week in which people like their leave
+    )
+    # In place of `prefer`. Stored checksums were taken without it, so only the placing counts it.
+    summer: tuple[int, int] | None = field(default=None, metadata={"uncounted": True})
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,5 @@
 PRICED = ["plan", "coverage"] if any(grid.costs) else []
+BY_DAY = ["days-cover"] if study.scenarios[0].days else []
 
 
 rule record:
@@ -35,7 +36,7 @@ rule summary:
     """A row for each cell. With costs, each plan is priced."""
     input:
         each(f"{CELL}/result.parquet", lambda _: grid.cells),
-        [each(f"{CELL}/{name}.parquet", lambda _: grid.cells) for name in PRICED],
+        [each(f"{CELL}/{name}.parquet", lambda _: grid.cells) for name in PRICED + BY_DAY],
     output:
         f"{OUT}/summary.parquet",
         f"{OUT}/details.parquet",
@@ -73,7 +74,7 @@ rule replan:
     input:
         each(f"{CELL}/result.parquet", lambda _: grid.cells),
         each(f"{CELL}/plan.parquet", lambda _: grid.cells),
-        [f"{OUT}/{name}.parquet" for name in ("leave", "placement") if name in grid.gathered],
+        [f"{OUT}/{name}.parquet" for name in PLACINGS],
     output:
         f"{OUT}/changes.parquet",
         f"{OUT}/history.parquet",

@@ -23,7 +23,7 @@ rule report:
     input:
         RESULTS,
         PLANS,
-        each(f"{CELL}/coverage.parquet", lambda _: grid.cells),
+        [each(f"{CELL}/{name}.parquet", lambda _: grid.cells) for name in ["coverage", *BY_DAY]],
         f"{OUT}/study.json",
     output:
         report(f"{OUT}/report.html", category="Report"),

@@ -1,4 +1,4 @@
-"""Place one scenario's leave that is not booked yet."""
+"""Place one scenario's leave that is not booked yet, and choose its long weeks."""
 
 from pathlib import Path
 from typing import Any
@@ -18,9 +18,11 @@ def uses(task: Task) -> dict[str, Any]:
     return task.uses
 
 
-def run(task: Task, output: Path, leave: Path, about: Path) -> Facts:
+def run(task: Task, output: Path, leave: Path, about: Path, *long_weeks: Path) -> Facts:
     scenario = task.scenario
     found = place_leave(scenario.problem, scenario.solver)
     write_table(leave, records.leave(scenario.problem, found.shares, scenario.key))
     write_rows(about, [scenario.key | found._asdict()], schemas.PLACEMENT)
+    for path in long_weeks:
+        write_table(path, records.long_weeks(scenario.problem, found.caps, scenario.key))
     return stopped(task) if found.status == TIME_LIMIT else {}

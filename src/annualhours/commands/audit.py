@@ -12,10 +12,10 @@ from annualhours.audit import (
     Breach,
     audit,
     audit_history,
-    audit_leave,
     audit_tasks,
     audit_temporary,
 )
+from annualhours.audit_leave import audit_leave
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.commands.picking import swept_values
 from annualhours.errors import Findings, InputError

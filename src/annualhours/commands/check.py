@@ -14,11 +14,12 @@ from annualhours.inputs.kinds import TREATMENTS
 from annualhours.keys.study_file import read_settings
 from annualhours.model.freezing import thawed
 from annualhours.model.leave import with_even_leave
+from annualhours.model.long_weeks import with_likely_caps
 from annualhours.model.operators import FUZZY
 from annualhours.phrases import abridged, counted, hours, plain
 from annualhours.pipeline.grid import cells_of
+from annualhours.planning.crowding import crowded
 from annualhours.planning.obstacles import impossible_contracts
-from annualhours.planning.placing import crowded
 from annualhours.problem import Tolerances, sums_by
 from annualhours.scenarios.study import Scenario, Study
 from annualhours.tables.headings import quoted
@@ -34,7 +35,10 @@ def main(arguments: Namespace) -> int:
             inputs = [path.parent / source.file for source in settings.sources]
             names = write_listings(findings.listings, arguments.tables, inputs)
             print(f"Wrote {', '.join(names)} to {arguments.tables}.\n")
-    problems = {s: s.problem if s.is_over else with_even_leave(s.problem) for s in study.staffings}
+    problems = {
+        s: s.problem if s.is_over else with_likely_caps(with_even_leave(s.problem))
+        for s in study.staffings
+    }
     print(*what_was_read(study), sep="\n")
     section("Columns", study.findings.readings)
     for scenario in {s.staff: s for s in reversed(study.staffings)}.values():

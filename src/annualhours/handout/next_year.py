@@ -224,7 +224,10 @@ class NextYear:
         files, past = workforce.files, workforce.days
         longer = replace(old, weeks=old.length + self.year.length + 1, end=None)
         future = Attendance(
-            files.roster, longer, timeline := range(files.timeline.start, longer.length + 1)
+            files.roster,
+            longer,
+            timeline := range(files.timeline.start, longer.length + 1),
+            past.per_week,
         )
         if (entry := files.entry.absences) and old.dated:
             reading = Findings()
@@ -235,7 +238,7 @@ class NextYear:
                 future.book(spells, hours_a_day(workforce.terms, past), reading)
             reading.raise_errors()
         away = np.concatenate(
-            [past.away[:, :, past.days < old.stop], future.away[:, :, future.days >= old.stop]],
+            [past.off[:, :, past.days < old.stop], future.off[:, :, future.days >= old.stop]],
             axis=2,
         )
         away = away * (future.days >= old.stop - 7 * (weeks + 1) * bool(weeks))

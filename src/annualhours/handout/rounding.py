@@ -10,10 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from annualhours import account
 from annualhours.measures import capacity
-from annualhours.model.formulation import rolling_room
-from annualhours.model.limits import balance_in_reach
+from annualhours.model.own_limits import add_own_limits, paid_weeks
 from annualhours.problem import Floats, Problem, Tolerances
 from annualhours.program import Program
 from annualhours.solvers.engine import Infeasible
@@ -79,11 +77,7 @@ def round_worker(
     if snap_sums and off_step.any():
         raise Infeasible
 
-    # A week stays on its side of weekly_overtime, so that what counts toward year_min is linear.
-    threshold = (
-        np.inf if worker.limits.weekly_overtime is None else worker.limits.weekly_overtime[0]
-    )
-    paid = exact > threshold + NOISE
+    paid, threshold = paid_weeks(worker, exact)
     lowest = (
         np.where(
             paid,
@@ -102,31 +96,7 @@ def round_worker(
     lp = Program()
     lowest[off_step] = highest[off_step] = exact[off_step] / step
     steps = lp.variable("steps", lowest, highest)
-    counted, fixed = steps * ~paid, np.where(paid, threshold, 0)
-    for limit in worker.limits.rolling:
-        room = down(rolling_room(worker, limit)[0], snap_sums)
-        lp.add("rolling_limit", steps.trailing_sums(limit.weeks) <= room, where=np.isfinite(room))
-
-    if worker.limits.balance_min is not None:
-        low, high = (bound[0] for bound in balance_in_reach(worker))
-        so_far = steps.trailing_sums(len(exact))
-        lp.add(
-            "balance_min",
-            counted.trailing_sums(len(exact)) >= -down(fixed.cumsum() - low, snap_sums),
-            where=np.isfinite(low),
-        )
-        lp.add("balance_max", so_far <= down(high, snap_sums), where=np.isfinite(high))
-
-    # An annual tolerance is open to rounding only where the plan already uses it.
-    total = exact.sum()
-    ceiling = worker.limits.year_max - worker.worked_this_year
-    floor = worker.limits.year_min - account.counted_so_far(worker) - fixed.sum()
-    if total > ceiling[0] + NOISE:
-        ceiling = np.maximum(ceiling + tolerances.year_max, total)
-    if (ordinary := exact[~paid].sum()) < floor[0] - NOISE:
-        floor = np.minimum(floor - tolerances.year_min, ordinary)
-    lp.add("year_max", steps.sum() <= down(ceiling, snap_sums))
-    lp.add("year_min", counted.sum() >= -down(-floor, snap_sums))
+    add_own_limits(lp, steps, worker, exact, tolerances, lambda hours: down(hours, snap_sums))
 
     base = down(exact, True)
     up, above, below = (
@@ -134,7 +104,7 @@ def round_worker(
     )
     lp.add("distance", steps.equals(base + up + above - below))
     more, fewer = lp.variable("more"), lp.variable("fewer")
-    lp.add("same_total", steps.sum().equals(round(total / step) + more - fewer))
+    lp.add("same_total", steps.sum().equals(round(exact.sum() / step) + more - fewer))
     fraction = exact / step - base
     whole = np.abs(fraction - fraction.round()) < 1e-3  # a week that is on a step stays there
     leaning = np.where(whole, fraction.round(), np.clip(fraction + owed / step, 0.01, 0.99))

@@ -36,13 +36,28 @@ class HoursTable:
     task_of: Ints
     counts: dict[int, float]
     daily: bool = False
-    spill: Floats | None = (
-        None  # by worker: last year's hours within week 1; NaN where there are none
-    )
+    dates: Ints | None = None  # of each entry, if they are days
+    # By worker: last year's hours within week 1; NaN where there are none.
+    spill: Floats | None = None
+
+    def by_day(self, workers: int, days: Ints, task: str | None = None) -> Floats:
+        """By worker, week and day, for whole weeks of `days`. NaN in a week for which a worker has no day."""
+        hours = np.full((workers, len(days) // 7, 7), np.nan)
+        if self.dates is not None and len(days):
+            own = (self.dates >= days[0]) & (self.dates <= days[-1])
+            (week, day), who = np.divmod(self.dates[own] - days[0], 7), self.workers[own]
+            of_task = np.array(
+                [task is None or key == name_key(task) for key in self.tasks or [""]]
+            )
+            hours[who, week] = 0
+            np.add.at(hours, (who, week, day), (self.hours * of_task[self.task_of])[own])
+        return hours
 
     def emptied(self) -> "HoursTable":
         none = self.weeks[:0]
-        return replace(self, workers=none, weeks=none, hours=self.hours[:0], task_of=none)
+        return replace(
+            self, workers=none, weeks=none, hours=self.hours[:0], task_of=none, dates=None
+        )
 
     def filled_from(self, other: "HoursTable", before: int) -> "HoursTable":
         """With the weeks `before` that one that only `other` has for a worker."""
@@ -55,6 +70,7 @@ class HoursTable:
             workers=np.append(self.workers, other.workers[new]),
             weeks=np.append(self.weeks, other.weeks[new]),
             hours=np.append(self.hours, other.hours[new]),
+            dates=None if self.dates is None else np.append(self.dates, 0 * other.weeks[new]),
             task_of=np.append(self.task_of, 0 * other.task_of[new]),
             spill=other.spill if self.spill is None else self.spill,
         )
@@ -83,7 +99,7 @@ def read_hours(
     worker, count = roster.column(table), table.find("count", usual=False)
     leave_out_totals(table, worker)
     table, time, daily = with_time(table, worked)
-    task = table.find("task", usual=False) if not daily else None
+    task = table.find("task", usual=False) if not (daily and worked) else None
     if worked:
         leave_out_void(table, void_rows(table))
     (times,) = read_times(table, [time], year, year_first=True)
@@ -123,9 +139,9 @@ def read_hours(
         )
         table.note(f"the hours before {year.start} count only toward the rolling limits.")
         rows, workers = rows[~early], workers[~early]
-    if daily:
+    if daily and worked:
         check_days(table, amount, rows, workers, times, values, year)
-    else:
+    elif not daily:
         slots = (workers * (2 * MOST_WEEKS + 1) + weeks[rows]) * len(tasks) + places[codes][rows]
         _, first, same = np.unique(slots, return_index=True, return_inverse=True)
         if len(again := np.flatnonzero(first[same] != np.arange(len(rows)))):
@@ -163,13 +179,15 @@ def read_hours(
         places[codes][rows],
         counts,
         daily,
+        times.day[rows] if daily and not by_weeks(times.day[rows], year) else None,
         spill,
     )
 
 
 def with_time(table: Table, worked: bool) -> tuple[Table, int, bool]:
     """In long form, with the column of its times, and whether those are days."""
-    by_date = table.candidates("date") if worked and "week" not in table.named else []
+    by_date = table.candidates("date") if "week" not in table.named else []
+    by_date *= worked or not (table.candidates("week") or week_columns(table))
     if by_date and (table.keys[by_date[0]] == "date" or not table.candidates("week")):
         if len(by_date) > 1:
             raise InputError(

@@ -35,6 +35,7 @@ from annualhours.tables.times import read_times, week_columns
 
 WEEKLY_SHEET, TASK_SHEET, LEAVE_SHEET = "Weekly hours", "Hours by task", "Proposed leave"
 TEMPORARY_SHEET, ACCOUNT_SHEET, ABOUT_SHEET = "Temporary staff", "Account", "About"
+DAYS_SHEET = "Days"
 SHOWN = ("total", "year_min", "year_max", "balance")
 T = TypeVar("T")
 
@@ -63,6 +64,7 @@ class EarlierPlan:
         0.0,
         0,
     )  # its worst relative shortage, and the first week that has it
+    days: HoursTable | None = None
 
     def proposed(self, available: Floats) -> Floats:
         """Where a plan does not list its leave, whole weeks of it show by their lack of hours."""
@@ -140,6 +142,10 @@ class PlanFile:
         proposed, agreed = (leave[0], leave[0] * leave[1]) if leave else (None, None)
         hours = self.hours(WEEKLY_SHEET, roster, year, strict)
         plan = EarlierPlan(hours, proposed, agreed, Record(*record) if record else None)
+        if DAYS_SHEET in self.sheets and not self.source.sheet:
+            plan = replace(plan, days=self.hours(DAYS_SHEET, roster, year, strict))
+        elif hours.dates is not None:
+            plan = replace(plan, days=hours)
         if not self.is_workbook:
             return plan
         with suppress(KeyError, ValueError):

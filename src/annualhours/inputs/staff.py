@@ -12,8 +12,9 @@ import pyarrow.compute as pc
 
 from annualhours.errors import InputError
 from annualhours.inputs import skills
-from annualhours.keys.settings import BOUNDS, DAYS
+from annualhours.keys.settings import DAYS
 from annualhours.keys.sources import MOST_PEOPLE, Staff
+from annualhours.keys.terms import BOUNDS
 from annualhours.keys.values import name_key
 from annualhours.keys.year import Year
 from annualhours.problem import Flags, Floats, Ints
@@ -29,6 +30,7 @@ from annualhours.words.vocabulary import KNOWN, SETTLED
 
 MOST_ROWS = 20_000
 EVERYONE = "all"
+DAY_COLUMNS = ("days_per_week", "day_min", "day_max", "in_a_row")
 NUMBERS = (
     *BOUNDS,
     "count",
@@ -38,6 +40,7 @@ NUMBERS = (
     "leave_carried",
     "week_hours",
     "weekly_overtime",
+    *DAY_COLUMNS,
 )
 COLUMNS = ("worker", *NUMBERS, "start", "end", "working_days")
 MONEY = re.compile(r"rate|cost|pay|wage|salary|price")
@@ -63,7 +66,9 @@ class StaffTable:
         return f'{self.label}, row {self.rows[i]} (worker "{self.workers[i]}")'
 
 
-def read_staff(table: Table, entry: Staff, tasks: Mapping[str, str], year: Year) -> StaffTable:
+def read_staff(
+    table: Table, entry: Staff, tasks: Mapping[str, str], year: Year, by_day: bool
+) -> StaffTable:
     """`tasks` are those in demand, by their keys. Faults go to the findings."""
     exact = {
         name: column
@@ -91,7 +96,7 @@ def read_staff(table: Table, entry: Staff, tasks: Mapping[str, str], year: Year)
         for c in (*task_columns, *table.unused)
         if table.mostly(c, numerals.looks_numeric)
     }
-    own = read_numbers(table)
+    own = read_numbers(table, [name for name in NUMBERS if by_day or name not in DAY_COLUMNS])
     efficiency = skills.read_skills(table, entry, task_columns)
     employed, working = read_employment(table, year), read_working_days(table, year)
     if not task_columns and len(tasks) == 1:
@@ -109,7 +114,9 @@ def read_staff(table: Table, entry: Staff, tasks: Mapping[str, str], year: Year)
     if not counts.any():
         table.error(table.find("count"), "every count is 0.")
     refuse_near_misses(table)
-    table.close([*COLUMNS, *map(column_key, tasks)])
+    table.close(
+        [*(name for name in COLUMNS if by_day or name not in DAY_COLUMNS), *map(column_key, tasks)]
+    )
     table.findings.listed(
         table.label,
         lambda: listing(table.numbers, workers, efficiency | own, employed, working, year),
@@ -171,7 +178,7 @@ def read_workers(table: Table, column: int) -> list[str]:
     return workers
 
 
-def read_numbers(table: Table) -> dict[str, Floats]:
+def read_numbers(table: Table, names: list[str]) -> dict[str, Floats]:
     def fits(name: str, column: int) -> bool:
         cells = table.sample(column)
         if name in BOUNDS:  # one value for everyone may only repeat the contract, in other terms
@@ -182,7 +189,7 @@ def read_numbers(table: Table) -> dict[str, Floats]:
 
     columns = {
         name: column
-        for name in NUMBERS
+        for name in names
         if (column := table.find(name, fits=partial(fits, name))) is not None
     }
     table.new_words.columns.pop(
@@ -225,6 +232,15 @@ def read_numbers(table: Table) -> dict[str, Floats]:
             table.fault(
                 over, columns[name], f"{own[name][over][0]:g} is more than a week's 168 hours."
             )
+    for name, most in (("days_per_week", 7), ("in_a_row", 366)):
+        if name in own:
+            table.fault(
+                (own[name] % 1 > 0) | (own[name] < 1) | (own[name] > most),
+                columns[name],
+                f"should be a whole number from 1 to {most}.",
+            )
+    for name in own.keys() & {"day_min", "day_max"}:
+        table.fault(own[name] > 24, columns[name], "is more than a day's 24 hours.")
     return own
 
 

@@ -16,9 +16,9 @@ from pydantic import (
 )
 
 from annualhours.keys.sources import MOST_WEEKS, Demand, Source, Staff
+from annualhours.keys.terms import Contract, Days, Leave, LongWeeks, Rolling
 from annualhours.keys.values import (
     Chance,
-    Excess,
     Hours,
     Keys,
     Name,
@@ -26,8 +26,6 @@ from annualhours.keys.values import (
     PositiveHours,
     Rate,
     Share,
-    SignedHours,
-    WeekHours,
     clock_hours,
     name_key,
     percent,
@@ -39,7 +37,6 @@ MOST_CELLS = 20_000
 MOST_SWEPT = 1_000  # combinations of values
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 NATIONAL = "national"  # in place of a region: the days of the whole country, and no others
-BOUNDS = ("week_min", "week_max", "year_min", "year_max")
 
 
 class Calendar(Keys):
@@ -126,71 +123,6 @@ class Calendar(Keys):
             raise ValueError(f"{unknown[0]} is not one of {', '.join(DAYS)}")
         refuse_repeats("day", days)
         return days
-
-
-class Contract(Keys):
-    week_min: WeekHours | None = Field(None, description="L_it: the fewest hours in a full week.")
-    week_max: WeekHours | None = Field(None, description="U_it: the most hours in a full week.")
-    year_min: Hours | None = Field(None, description="L_i: contracted annual hours, net of leave.")
-    year_max: Hours | Excess | None = Field(
-        None,
-        description="U_i: the most annual hours, with overtime; or a share of the person's `year_min`, as `110%`.",
-    )
-    weekly_overtime: Annotated[WeekHours, Field(gt=0)] | None = Field(
-        None,
-        description="Hours above this in a week are paid at once, and count only toward `year_max`.",
-    )
-    week_hours: Annotated[WeekHours, Field(gt=0)] | None = Field(
-        None,
-        description="A full-timer's week. The staff column `week_hours`, over this, is the fte.",
-    )
-    balance_min: SignedHours | None = Field(
-        None, description="The lowest running balance, such as -40."
-    )
-    balance_max: SignedHours | None = Field(None, description="The highest running balance.")
-
-    @model_validator(mode="after")
-    def in_order(self) -> Self:
-        for span in ("week", "year", "balance"):
-            low, high = getattr(self, f"{span}_min"), getattr(self, f"{span}_max")
-            if low is not None and isinstance(high, float) and low > high:
-                raise ValueError(f"{span}_min {low:g} is above {span}_max {high:g}")
-        return self
-
-
-class Rolling(Keys):
-    weeks: int = Field(ge=1, le=MOST_WEEKS, description="K: the length of a run of weeks.")
-    average: WeekHours = Field(description="h_K: the highest weekly average over any such run.")
-
-
-class Block(Keys):
-    weeks: int = Field(ge=1, le=MOST_WEEKS, description="The length of one unbroken run of leave.")
-    first: int = Field(1, ge=1, description="The first week that it may take.")
-    last: int = Field(MOST_WEEKS, ge=1, description="The last week that it may take.")
-
-    @model_validator(mode="after")
-    def fits(self) -> Self:
-        if self.last - self.first + 1 < self.weeks:
-            raise ValueError(f"{self.weeks} weeks do not fit in weeks {self.first} to {self.last}")
-        return self
-
-
-class Leave(Keys):
-    weeks: float = Field(
-        ge=0, le=MOST_WEEKS, description="Each person's entitlement. What is not booked is placed."
-    )
-    block: Block | None = None
-    most_away: Annotated[int, Field(ge=1)] | Portion | None = Field(
-        None, description="The most people on leave at once, or a share such as `25%`."
-    )
-
-    @model_validator(mode="after")
-    def holds_block(self) -> Self:
-        if self.block and self.block.weeks > self.weeks:
-            raise ValueError(
-                f"a block of {self.block.weeks} weeks does not fit in {self.weeks:g} weeks of leave"
-            )
-        return self
 
 
 class Objective(Keys):
@@ -322,6 +254,8 @@ class Settings(Keys):
     gammas: list[Share] = Field([], description="Values of γ for fuzzy-and and fuzzy-com.")
     contract: Contract = Contract()
     rolling_limits: list[Rolling] = Field([], max_length=20)
+    long_weeks: list[LongWeeks] = Field([], max_length=5)
+    days: Days | None = None
     leave: Leave | None = None
     objective: Objective = Objective()
     spare_hours: Literal["follow-demand", "even"] = Field(
@@ -344,6 +278,11 @@ class Settings(Keys):
     stress: Stress | None = None
     gamma_ranges: bool = Field(True, description="Find the exact ranges of γ.")
     tradeoff: bool = Field(False, description="Trace hours short against overtime.")
+
+    @property
+    def places(self) -> bool:
+        """Whether anything is placed once for each scenario, before its cells are solved."""
+        return bool(self.leave or self.long_weeks)
 
     @property
     def sources(self) -> list[Source]:
@@ -373,6 +312,11 @@ class Settings(Keys):
         refuse_repeats("gammas: the value", self.gammas)
         refuse_repeats("demand: the name", (name_key(entry.name) for entry in self.demand))
         refuse_repeats("staff: the name", (name_key(entry.name) for entry in self.staff))
+        refuse_repeats("long_weeks: above", (limit.above for limit in self.long_weeks))
+        if self.days and not self.calendar.start:
+            raise ValueError("days needs calendar.start, for their dates")
+        if (window := self.leave and self.leave.prefer) and window.first > window.last:
+            raise ValueError(f"leave.prefer: first {window.first} is after last {window.last}")
         for operator in self.operators:
             if operator == LEAST_COST and self.costs is None:
                 raise ValueError(f"{operator} needs the key costs, with its rates")

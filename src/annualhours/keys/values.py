@@ -46,6 +46,7 @@ def refuse_repeats(what: str, values: Iterable[object]) -> None:
 
 Hours = Annotated[float, BeforeValidator(clock_hours), Field(ge=0, le=1e9)]
 WeekHours = Annotated[float, BeforeValidator(clock_hours), Field(ge=0, le=168)]
+DayHours = Annotated[float, BeforeValidator(clock_hours), Field(ge=0, le=24)]
 PositiveHours = Annotated[float, BeforeValidator(clock_hours), Field(gt=0, le=1e6)]
 Share = Annotated[float, Field(ge=0, le=1)]
 SignedHours = Annotated[float, BeforeValidator(signed_hours), Field(ge=-1e6, le=1e6)]

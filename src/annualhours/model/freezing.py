@@ -4,7 +4,7 @@ import numpy as np
 
 from annualhours import account
 from annualhours.audit import Breach
-from annualhours.model import limits
+from annualhours.model import limits, long_weeks
 from annualhours.phrases import hours as h
 from annualhours.problem import Floats, Problem, per_problem
 
@@ -28,6 +28,7 @@ def _frozen(problem: Problem) -> Problem:
         ) is not None:  # year_min must still fit below year_max
             spare = held.limits.year_max - held.limits.year_min - limits.forced_overtime(held)
             most = np.minimum(most, np.maximum(threshold, least) + np.maximum(spare, 0))
+        most = np.minimum(most, np.maximum(long_weeks.next_cap(held, t), least))
         hours = np.clip(np.nan_to_num(problem.previous.hours[:, t]), least, most)
         lacking = (owed(held) - so_far(pinned(held, t, hours, going))).max(axis=1)
         held = pinned(
@@ -92,7 +93,8 @@ def thawed(problem: Problem) -> list[Breach]:
             why = bound + f", with {1 - share:.0%} of the week off" * int(share < 1)
         else:
             why = (
-                "year_max, balance_max or a rolling limit would be broken"
+                f"year_max, balance_max{', long_weeks' * bool(problem.limits.long_weeks)} "
+                "or a rolling limit would be broken"
                 if was > hours[i, t]
                 else "year_min or balance_min would be out of reach"
             )

@@ -15,7 +15,8 @@ from annualhours.model.formulation import (
     add_weekly_overtime,
     rolling_room,
 )
-from annualhours.problem import Flags, Floats, Ints, Problem
+from annualhours.model.long_weeks import add_long_weeks
+from annualhours.problem import Flags, Floats, Ints, LeaveRules, Problem
 from annualhours.program import Linear, Program
 
 
@@ -31,6 +32,15 @@ class LeaveModel(NamedTuple):
     task_hours: Linear
     shortage: Shortage
     excess: Linear  # hours beyond the annual and balance limits
+    long: Linear | None  # by worker, limit on long weeks and week
+
+
+def with_none_left(problem: Problem) -> Problem:
+    """A study without the key leave, as one in which no one has any to place."""
+    if problem.leave.rules:
+        return problem
+    rules = LeaveRules(None, None, (0,) * len(problem.weeks))
+    return problem.with_leave(rules=rules, left=np.zeros(len(problem.workers)))
 
 
 def open_weeks(problem: Problem) -> Flags:
@@ -166,8 +176,11 @@ def add_leave(lp: Program, problem: Problem, integral: bool) -> Away:
     return Away(weeks + parts * part[:, None] if integral else weeks, starts, integers)
 
 
-def build_with_leave(problem: Problem, integral: bool) -> LeaveModel:
-    """The crisp model. Annual and balance limits give way at a price, so that some placement always exists."""
+def build_with_leave(problem: Problem, integral: bool, stride: int = 1) -> LeaveModel:
+    """The crisp model. Annual and balance limits give way at a price, so that some placement always exists.
+
+    The balance is checked every `stride` weeks. That is still a relaxation, and far quicker to solve.
+    """
     lp, ahead = Program(), problem.ahead
     away = add_leave(lp, problem, integral)
     share, movable = away.share, open_weeks(problem) & (np.add(*to_place(problem)) > 0)[:, None]
@@ -175,6 +188,7 @@ def build_with_leave(problem: Problem, integral: bool) -> LeaveModel:
     task_hours, hours = add_hours(lp, problem, np.where(movable, 0, week_min))
     lp.add("week_max", hours + share * week_max <= week_max, movable)
     lp.add("week_min", hours + share * week_min >= week_min, movable & (week_min > 0))
+    long = add_long_weeks(lp, hours, problem) if problem.limits.long_weeks else None
     for limit in problem.limits.rolling:
         most, overfull = rolling_room(problem, limit), limits.rolling_spare(problem, limit) < 0
         for rate, where in ((limit.average, ~overfull), (week_min, overfull)):
@@ -195,17 +209,14 @@ def build_with_leave(problem: Problem, integral: bool) -> LeaveModel:
     excess = beyond
     if problem.limits.balance_min is not None:
         low, high = limits.balance_bounds(problem)
-        counted = lp.variable("hours_so_far", np.zeros(hours.shape), parted=True)
-        lp.add(
-            "hours_so_far",
-            (counted - counted.earlier()).equals(
-                counting + share * account.reference(problem)[:, None]
-            ),
+        ends = (slice(None), slice((len(problem.weeks) - 1) % stride, None, stride))
+        so_far = lp.variable("hours_so_far", np.clip(low, 0, high)[ends], high[ends], parted=True)
+        lent, forgiven = (
+            lp.variable("beyond_balance", np.zeros(so_far.shape), parted=True) for _ in range(2)
         )
-        astray = lp.variable("beyond_balance", np.zeros(hours.shape), parted=True)
-        lp.add("balance_min", counted + astray >= low, np.isfinite(low))
-        lp.add("balance_max", counted - astray <= high, np.isfinite(high))
-        excess = excess + astray.sum(axis=1)
+        since = (counting + share * account.reference(problem)[:, None]).trailing_sums(stride)[ends]
+        lp.add("hours_so_far", (so_far - so_far.earlier()).equals(since + lent - forgiven))
+        excess = excess + (lent + forgiven).sum(axis=1)
     shortage = add_shortage(
         lp,
         add_cover(lp, task_hours, problem, by_blocks=False),
@@ -214,5 +225,10 @@ def build_with_leave(problem: Problem, integral: bool) -> LeaveModel:
         problem.goal.equal_shortage,
     )
     return LeaveModel(
-        lp, away, task_hours, shortage, (excess * (problem.counts / problem.counts.mean())).sum()
+        lp,
+        away,
+        task_hours,
+        shortage,
+        (excess * (problem.counts / problem.counts.mean())).sum(),
+        long,
     )

@@ -78,6 +78,7 @@ def worker_rows(scenario: Scenario) -> list[dict[str, Any]]:
             "availability": problem.availability[i, problem.this_year],
             "week_max": problem.limits.week_max[i, problem.this_year],
             "to_work": to_work[i],
+            "wishes": None if problem.leave.wishes is None else problem.leave.wishes[i],
             "weekly_overtime": np.inf if threshold is None else threshold[i],
             "worked": problem.history.worked[i, problem.this_year],
         }

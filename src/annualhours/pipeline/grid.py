@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from annualhours.analyses import ANALYSES
-from annualhours.fingerprints import problem_checksum
+from annualhours.fingerprints import days_checksum, problem_checksum
 from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, has_gamma
 from annualhours.phrases import plain
-from annualhours.results.schemas import LEAVE_TABLE, PLACEMENT_TABLE
+from annualhours.results.schemas import LEAVE_TABLE, LONG_WEEKS_TABLE, PLACEMENT_TABLE
 from annualhours.scenarios.study import Scenario, Study
 from annualhours.slugs import key_slug, slug
 
@@ -88,7 +88,7 @@ class Task:
     def placing(self) -> "list[Placing]":
         return (
             [Placing(self.scenario)]
-            if self.scenario.settings.leave and not isinstance(self, Placing)
+            if self.scenario.settings.places and not isinstance(self, Placing)
             else []
         )
 
@@ -105,17 +105,22 @@ class Placing(Task):
     """Of a scenario's leave."""
 
     def uses_at(self, scenario: Scenario) -> Uses:
-        return super().uses_at(scenario) | {"solver": None}
+        return super().uses_at(scenario) | {"solver": None, "summer": scenario.problem.leave.summer}
 
     @property
     def wildcards(self) -> dict[str, str]:
         return {"scenario": self.folder, "analysis": LEAVE_TABLE}
 
-    def files(self, output: Path) -> list[Path]:
+    @property
+    def tables(self) -> list[str]:
         return [
-            output / "parts" / self.folder / f"{name}.parquet"
-            for name in (LEAVE_TABLE, PLACEMENT_TABLE)
+            LEAVE_TABLE,
+            PLACEMENT_TABLE,
+            *[LONG_WEEKS_TABLE] * bool(self.scenario.settings.long_weeks),
         ]
+
+    def files(self, output: Path) -> list[Path]:
+        return [output / "parts" / self.folder / f"{name}.parquet" for name in self.tables]
 
 
 @dataclass(frozen=True)
@@ -128,9 +133,24 @@ class Cell(Task):
         return self.operator in FUZZY
 
     def uses_at(self, scenario: Scenario) -> Uses:
-        return super().uses_at(scenario) | (
-            {"costs": scenario.costs} if self.operator == LEAST_COST else {}
-        )
+        uses = super().uses_at(scenario)
+        if self.operator == LEAST_COST:
+            uses["costs"] = scenario.costs
+        if scenario.days:  # its folder holds its days too
+            uses["days"] = days_checksum(scenario.days)
+        return uses
+
+    @cached_property
+    def neighbours(self) -> "list[Cell]":
+        """Earlier cells that may well have the same plan: the last, and each end of another operator's γ."""
+        cells = cells_of(self.scenario)
+        cells = cells[: cells.index(self)] if self in cells else []
+        return [
+            cell
+            for n, cell in enumerate(cells)
+            if n in (0, len(cells) - 1)
+            or not cells[n - 1].operator == cell.operator == cells[n + 1].operator
+        ]
 
     @property
     def option(self) -> str:
@@ -201,7 +221,7 @@ class Grid:
             cells = cells_of(scenario)
             parts = [Part(scenario, name) for name, a in ANALYSES.items() if a.asked(scenario)]
             self.cells += cells
-            for name in (LEAVE_TABLE, PLACEMENT_TABLE) if cells[0].placing else ():
+            for name in cells[0].placing[0].tables if cells[0].placing else ():
                 self.gathered.setdefault(name, []).extend(cells[0].placing)
             for part in parts:
                 self.parts.setdefault(part.name, []).append(part)

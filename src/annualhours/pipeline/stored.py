@@ -23,9 +23,14 @@ def placed(task: Task, output: Path) -> Problem | Outcome:
     """The task's problem with its leave in place or, if that cannot be placed, the outcome that follows."""
     problem = task.scenario.problem
     for placing in task.placing:
-        leave, placement = map(read_table, placing.files(output))
+        leave, placement, *long = map(read_table, placing.files(output))
         about, shares = placement.to_pylist()[0], records.shares_of(problem, leave)
-        return Placement(about["status"], shares, message=about["message"]).applied(problem)
+        return Placement(
+            about["status"],
+            shares,
+            records.caps_of(problem, *long) if long else None,
+            message=about["message"],
+        ).applied(problem)
     return problem
 
 

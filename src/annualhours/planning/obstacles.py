@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from annualhours import account
+from annualhours.audit import audit
 from annualhours.model import limits
 from annualhours.phrases import counted
 from annualhours.phrases import hours as h
@@ -39,6 +40,11 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
             found.append((i, text))
 
     found += impossible_balances(problem)
+    line = problem.limits.week_min[:, problem.ahead]
+    for breach in audit(problem, line) if problem.limits.long_weeks else ():
+        if breach.limit == "long_weeks" and problem.workers.index(breach.worker) not in dict(found):
+            text = f"cannot keep long_weeks. At week_min, in week {problem.shown(breach.week)}, {breach.message}"
+            found.append((problem.workers.index(breach.worker), text))
     annual = limits.annual_limits(problem, tolerances)
     for i in np.flatnonzero(annual.over & ~annual.excused).tolist():
         text = (
@@ -59,6 +65,10 @@ def impossible_contracts(problem: Problem, tolerances: Tolerances) -> list[tuple
         ):
             rolling = (f"{h(average)} over {k} weeks" for k, average in problem.limits.rolling)
             bounds, advice = f"{bounds}, under the rolling limit of {' and '.join(rolling)}", ""
+        if problem.limits.week_cap is not None:
+            advice += (
+                f", or allow more {'long weeks' if problem.limits.long_weeks else 'hours by day'}"
+            )
         if problem.limits.weekly_overtime is not None:
             bounds += f", counting only the hours up to weekly_overtime {h(problem.limits.weekly_overtime[i])}"
         text = (

@@ -117,3 +117,29 @@ def history(problem: Problem, scenario: Mapping[str, Any]) -> pa.Table:
 def joined(tables: Iterable[tuple[Mapping[str, Any], pa.Table]]) -> pa.Table:
     """The tables of several scenarios as one, each given with its swept values."""
     return pa.concat_tables(swept(table, values) for values, table in tables)
+
+
+def long_weeks(problem: Problem, caps: Floats | None, scenario: Mapping[str, Any]) -> pa.Table:
+    """The weeks that may pass the lowest limit, each with the next limit, if any."""
+    lowest = problem.limits.long_weeks[0].above
+    rows = [
+        {
+            "worker": problem.workers[i],
+            "week": int(problem.weeks[t]),
+            "at_most": None if np.isinf(cap) else cap,
+        }
+        for (i, t), cap in np.ndenumerate(caps if caps is not None else np.zeros((0, 0)))
+        if cap > lowest
+    ]
+    return pa.Table.from_pylist([{**scenario, **row} for row in rows], schemas.LONG_WEEKS)
+
+
+def caps_of(problem: Problem, table: pa.Table) -> Floats:
+    """The way back from `long_weeks`."""
+    caps = np.full(
+        (len(problem.workers), len(problem.weeks)), problem.limits.long_weeks[0].above * 1.0
+    )
+    place = {name: i for i, name in enumerate(problem.workers)}
+    for row in table.to_pylist():
+        caps[place[row["worker"]], row["week"] - problem.first_week] = row["at_most"] or np.inf
+    return caps

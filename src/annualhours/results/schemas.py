@@ -5,10 +5,12 @@ import pyarrow as pa
 from annualhours.model.formulation import GROUPS
 
 LEAVE_TABLE, PLACEMENT_TABLE = "leave", "placement"  # the weeks placed, and how good they are
+LONG_WEEKS_TABLE = "long_weeks"
 FORMAT_VERSION = 1
 VERSION_KEY = b"annualhours.format_version"
 CELL_METADATA, LEAVE_METADATA = b"annualhours.cell", b"annualhours.leave"
 TEMPORARY_METADATA, RECORD_METADATA = b"annualhours.temporary", b"annualhours.record"
+SPLIT_METADATA = b"annualhours.split"
 
 
 def columns(kind: pa.DataType, *names: str) -> list[pa.Field]:
@@ -43,21 +45,26 @@ SUMMARY = schema(
     real("objective"),
     MEASURES,
     text("path"),
-    real("cost", "temporary_hours"),
+    real("cost", "temporary_hours", "hours_short_by_day"),
 )
 DETAILS = schema(
     list(SUMMARY),
     real("objective_tolerance", "overtime_hours", "hours_above_year_max", "hours_below_year_min"),
+    real("hours_short_bound"),
+    text("days_message"),
 )
 PLAN = schema(text("worker"), whole("count", "week"), text("task"), real("hours"))
 COVERAGE = schema(
     text("task"), whole("week"), real("demand", "covered", "short", "spare", "temporary")
 )
 LEAVE = schema(SCENARIO, text("worker"), whole("week"), real("share"))
+LONG_WEEKS = schema(SCENARIO, text("worker"), whole("week"), real("at_most"))
+DAYS = schema(text("worker"), columns(pa.date32(), "date"), text("task"), real("hours"))
+DAYS_COVER = schema(text("task"), columns(pa.date32(), "date"), real("demand", "short"))
 PLACEMENT = schema(
     SCENARIO,
     text("status", "message"),
-    real("z", "bound", "hours_short", "z_if_moved", "short_if_moved"),
+    real("z", "bound", "hours_short", "z_if_moved", "short_if_moved", "short_if_wished"),
 )
 
 CHANGES = schema(CELL, text("worker"), whole("count", "week"), real("previous", "hours", "change"))
@@ -90,5 +97,7 @@ WORKERS = schema(
     text("worker"),
     whole("count"),
     real("year_min", "year_max", "opening", "reference", "weekly_overtime"),
-    columns(pa.list_(pa.float64()), "availability", "booked", "worked", "week_max", "to_work"),
+    columns(
+        pa.list_(pa.float64()), "availability", "booked", "worked", "week_max", "to_work", "wishes"
+    ),
 )

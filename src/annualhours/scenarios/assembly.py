@@ -11,7 +11,16 @@ from annualhours.inputs.staff import StaffTable
 from annualhours.keys.settings import Money, Settings
 from annualhours.keys.values import name_key
 from annualhours.phrases import spans
-from annualhours.problem import Costs, Goal, History, Limits, Previous, Problem, RollingLimit
+from annualhours.problem import (
+    Costs,
+    Goal,
+    History,
+    Limits,
+    LongWeeks,
+    Previous,
+    Problem,
+    RollingLimit,
+)
 from annualhours.scenarios.entitlements import with_entitlements
 from annualhours.scenarios.workforce import Workforce
 from annualhours.tables.headings import did_you_mean
@@ -76,6 +85,11 @@ def assemble(
             balance_min=np.where(np.isnan(low), -np.inf, low),
             balance_max=np.where(np.isnan(high), np.inf, high),
         )
+    long_weeks = (
+        LongWeeks(own.above, np.inf if own.most is None else own.most, own.in_a_row or 0)
+        for own in settings.long_weeks
+    )
+    problem = problem.with_limits(long_weeks=tuple(sorted(long_weeks)), week_cap=workforce.week_cap)
     if not np.isnan(threshold := terms.written["weekly_overtime"]).all():
         problem = problem.with_limits(weekly_overtime=np.nan_to_num(threshold, nan=np.inf))
     if files.previous:

@@ -16,7 +16,9 @@ REACH = 4000  # days beyond the timeline at which a spell is cut
 class Attendance:
     """Arrays by worker and day of the timeline."""
 
-    def __init__(self, roster: Roster, year: Year, timeline: range) -> None:
+    def __init__(
+        self, roster: Roster, year: Year, timeline: range, per_week: Ints | None = None
+    ) -> None:
         staff, self.year = roster.table, year
         self.days, self.pattern = year.days(timeline), staff.working[roster.rows]
         days, (start, stop) = self.days, staff.employed[roster.rows].T[:, :, None]
@@ -25,9 +27,12 @@ class Attendance:
         self.employed = self.working & (days >= start) & (days < stop) & (days < year.stop)
         self.straddling = (days >= year.origin) & (days < year.first)  # last year's, within week 1
         self.open = self.employed & ~year.is_holiday(days, self.pattern[:, None, :])
-        self.away = np.zeros(
+        self.per_week = np.minimum(self.pattern.sum(axis=1), 7 if per_week is None else per_week)
+        self.rotating = self.per_week < self.pattern.sum(axis=1)  # their days of rest move about
+        self.off = np.zeros(
             (len(TREATMENTS), *self.open.shape)
         )  # the share of each day, by treatment
+        self.away = self.off.copy()  # the same, but spread over the week of those who rotate
         self.spell_days = np.empty(0)  # of each spell within the year; overlaps share theirs
 
     @property
@@ -42,6 +47,18 @@ class Attendance:
     def present(self) -> Floats:
         return np.asarray(self.open - self.away[:WISH].sum(axis=0)).round(12)
 
+    @property
+    def free(self) -> Floats:
+        """The share of each day on which someone can be asked to work."""
+        left = np.repeat(self.by_week(self.present) > 1e-9, 7, axis=1) & ~self.straddling
+        return np.asarray((self.open - self.off[:WISH].sum(axis=0)).round(12) * left)
+
+    @property
+    def most_days(self) -> Ints:
+        """That can be worked in each week. A whole day of absence is one of them."""
+        absent = self.by_week(self.away[:WISH].sum(axis=0)) * self.per_week[:, None]
+        return np.asarray(self.per_week[:, None] - np.floor(absent + 1e-6).astype(np.int64))
+
     def by_week(self, daily: Floats | Flags) -> Floats:
         """As shares of a week. Last year's days are no part of week 1."""
         daily = daily * ~self.straddling
@@ -54,16 +71,44 @@ class Attendance:
         return np.asarray((daily * self.in_year).sum(axis=1) / self.pattern.sum(axis=1))
 
     def named(self, shares: Floats) -> Floats:
-        """Leave by week of the timeline, as days at the end of its week, or at the start after a week off."""
-        present = (self.present * ~self.straddling).reshape(len(shares), -1, 7)
-        off = np.pad(self.by_week(self.present) - shares < 1e-9, ((0, 0), (1, 1)))
-        early = (off[:, :-2] & ~off[:, 2:])[:, :, None]
-        before = (
-            np.where(early, present.cumsum(axis=2), present[:, :, ::-1].cumsum(axis=2)[:, :, ::-1])
-            - present
+        """Leave by week of the timeline, as days: those wished for, or else the nearest to a week off."""
+        free, left = self.free.reshape(len(shares), -1, 7), self.by_week(self.present) - shares
+        off = np.pad(left < 1e-9, ((0, 0), (1, 1)))
+        turn = np.where((off[:, :-2] & ~off[:, 2:])[:, :, None], np.arange(7), np.arange(7)[::-1])
+        order = np.argsort(turn - 7 * (self.off[WISH].reshape(free.shape) > 0), axis=2)
+        in_turn, before = np.take_along_axis(free, order, 2), np.empty_like(free)
+        np.put_along_axis(before, order, in_turn.cumsum(axis=2) - in_turn, 2)
+        days = np.where((left < 1e-9) & (shares > 0), 7, shares * self.per_week[:, None])
+        return np.clip(days[:, :, None] - before, 0, free).reshape(len(shares), -1).round(12)
+
+    def take_leave(self, shares: Floats) -> None:
+        """Book these shares of each week of the timeline."""
+        days, spread = (
+            self.named(shares),
+            self.present * self.each_day(shares / np.maximum(self.by_week(self.present), 1e-9)),
         )
-        days = (shares * self.pattern.sum(axis=1)[:, None])[:, :, None]
-        return np.clip(days - before, 0, present).reshape(len(shares), -1).round(12)
+        self.away[HOLIDAY] += np.where(self.rotating[:, None], spread, days)
+        self.off[HOLIDAY] += days
+
+    def each_day(self, weekly: Floats) -> Floats:
+        return np.repeat(weekly, 7, axis=-1) * ~self.straddling
+
+    def count_rotating(self, i: int) -> None:
+        """A day off is 1 / per_week of a week, and seven days running are one week."""
+        off, per_week = self.off[:, i], self.per_week[i]
+        counts, start, used = np.zeros(len(self.days)), None, 0
+        for d in np.flatnonzero(self.open[i]).tolist():
+            if not off[:, d].any():
+                start = None
+                continue
+            if start is None or d - start >= 7:
+                start, used = d, 0
+            counts[d], used = used < per_week, used + 1
+        weekly = (off * counts * ~self.straddling).reshape(len(off), -1, 7).sum(axis=2) / per_week
+        room = self.by_week(self.open)[i]
+        weekly[:WISH] *= np.minimum(room / np.maximum(weekly[:WISH].sum(axis=0), 1e-9), 1)
+        spread = self.open[i] * self.each_day(np.minimum(weekly / np.maximum(room, 1e-9), 1))
+        self.away[:, i] = spread + off * self.straddling
 
     def book(self, spells: Spells, day_hours: Floats, findings: Findings) -> None:
         """Parts of a day add up. Sickness in a holiday is sickness, and the holiday is still to take."""
@@ -73,10 +118,13 @@ class Attendance:
         worker, asked, left = spells.worker[spell], np.zeros_like(self.away), 1.0 * self.open
         np.add.at(asked, (spells.treatment[spell], worker, place), share)
         for treatment in (CREDITED, UNPAID, HOLIDAY, TIME_OFF, WISH):
-            self.away[treatment] = np.minimum(asked[treatment], left)
-            left = left - self.away[treatment]
+            self.off[treatment] = np.minimum(asked[treatment], left)
+            left = left - self.off[treatment]
+        self.away = self.off.copy()
+        for i in np.flatnonzero(self.rotating & self.off.any(axis=(0, 2))).tolist():
+            self.count_rotating(i)
         own = spells.treatment[spell], worker, place
-        counts = self.away[own] / np.maximum(asked[own], 1e-9) * self.in_year[place]
+        counts = self.off[own] / np.maximum(asked[own], 1e-9) * self.in_year[place]
         self.spell_days = sums_by(spell, share * counts, len(spells.rows))
 
     def days_of(
@@ -113,6 +161,12 @@ class Attendance:
             before = shares.cumsum() - shares
             return np.fmin(shares, np.maximum(days[spell] - (before - before[starts][spell]), 0))
 
+        # A count of days leaves out the days of rest in each seven.
+        so_far = whole.cumsum() - whole
+        block = np.arange(len(day)) - (day - first[spell]) % 7
+        rest = (so_far - so_far[block] >= self.per_week[worker]) & (whole > 0)
+        rest &= (holds(whole * ~rest) >= days - 1e-9)[spell]
+        whole[rest] = 0
         share: Floats = whole.copy()
         share[starts] *= edges[:, 0]
         share[starts + lengths - 1] *= np.where(endless, 1, edges[:, 1])
@@ -151,7 +205,10 @@ class Attendance:
                 "If the others are free anyway, set working_days or public_holidays. "
                 "To take whole spells, set columns: {days: null}."
             )
-        return spell, day, counted(share) * np.where(part < WHOLE_DAY, part, 1)[spell]
+        taken = counted(share)
+        unspent = days[spell] - (taken.cumsum() - (taken.cumsum() - taken)[starts][spell]) > 1e-9
+        taken[rest & (unspent | ((room <= days + 1e-9) & ~endless)[spell])] = 1
+        return spell, day, taken * np.where(part < WHOLE_DAY, part, 1)[spell]
 
 
 def whole_days(leave: Floats) -> Floats:

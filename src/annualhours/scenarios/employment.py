@@ -8,7 +8,7 @@ from annualhours.account import Absence, reference_week
 from annualhours.errors import Findings
 from annualhours.inputs.kinds import CREDITED, HOLIDAY, TIME_OFF, UNPAID
 from annualhours.inputs.roster import Roster
-from annualhours.keys.settings import BOUNDS, Contract, Leave
+from annualhours.keys.terms import BOUNDS, Contract, Leave
 from annualhours.keys.values import percent
 from annualhours.phrases import counted
 from annualhours.problem import Flags, Floats
@@ -146,6 +146,5 @@ def warn_of_whole_year(
 def hours_a_day(terms: Terms, days: Attendance) -> Floats:
     """Of the reference week or, on a contract with no hours due, the longest."""
     return np.asarray(
-        np.where(terms.reference > 0, terms.reference, terms.written["week_max"])
-        / days.pattern.sum(axis=1)
+        np.where(terms.reference > 0, terms.reference, terms.written["week_max"]) / days.per_week
     )

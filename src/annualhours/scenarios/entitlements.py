@@ -3,7 +3,9 @@
 import numpy as np
 
 from annualhours.errors import Findings
-from annualhours.keys.settings import Leave
+from annualhours.inputs.kinds import HOLIDAY, WISH
+from annualhours.keys.terms import Leave
+from annualhours.keys.year import Year
 from annualhours.model.leave import open_weeks, usable_starts
 from annualhours.model.limits import trailing
 from annualhours.phrases import counted
@@ -23,7 +25,7 @@ def with_entitlements(
     if isinstance(most, str):
         most = max(int(float(most[:-1]) / 100 * problem.size + 1e-9), 1)
     away = (
-        (problem.counts @ (days.leave * ~days.straddling > 0))
+        (problem.counts @ (days.off[HOLIDAY] * ~days.straddling > 0))
         .reshape(-1, 7)
         .max(axis=1)[problem.ahead]
     )
@@ -35,6 +37,12 @@ def with_entitlements(
     )
     problem = problem.with_previous(leave=workforce.proposed).with_leave(
         rules=LeaveRules(block, most, tuple(away.tolist())), left=np.where(left >= LEAST, left, 0)
+    )
+    wishes = days.by_week(days.away[WISH])[:, problem.ahead].round(9)
+    problem = problem.with_leave(
+        wishes=wishes if wishes.any() else None,
+        prefer=leave.prefer and year.span(leave.prefer.first, leave.prefer.last),
+        summer=summer(year),
     )
     assert problem.leave.left is not None
     room = open_weeks(problem).sum(axis=1) * 1.0
@@ -76,11 +84,23 @@ def with_entitlements(
     return problem.with_leave(block_starts=1.0 * (starts & (needs & possible)[:, None]))
 
 
+def summer(year: Year) -> tuple[int, int] | None:
+    """The weeks of the calendar's first July and August."""
+    weeks = [
+        week for week in range(1, min(year.length, 52) + 1) if year.first_day(week).month in (7, 8)
+    ]
+    run = [week for n, week in enumerate(weeks) if week == weeks[0] + n]
+    return (run[0], run[-1]) if year.dated and run else None
+
+
 def has_block(workforce: Workforce, weeks: int, first: int, last: int) -> Flags:
     """Whether booked leave already holds a run that long, from any day of the week."""
     days, lead = workforce.days, 7 * workforce.lead
     window = slice(lead + 7 * (first - 1), lead + 7 * last)
-    breaks = ((days.open - days.leave > 1e-9) | (days.working & ~days.employed))[:, window]
+    breaks = (
+        (days.open - np.maximum(days.leave, days.off[HOLIDAY]) > 1e-9)
+        | (days.working & ~days.employed)
+    )[:, window]
     length = 7 * weeks
     counted_breaks = np.pad(breaks.cumsum(axis=1), ((0, 0), (1, 0)))
     return np.asarray((counted_breaks[:, length:] == counted_breaks[:, :-length]).any(axis=1))

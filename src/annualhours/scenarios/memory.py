@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from annualhours.inputs.kinds import CREDITED
 from annualhours.inputs.plan_file import EarlierPlan, Record
 from annualhours.problem import Floats
 from annualhours.scenarios.attendance import Attendance
@@ -27,7 +28,7 @@ def take_leave(
     room = (present - offered)[:, :done] * terms.written["week_max"][:, None]
     kept[:, :done] = np.where(np.nan_to_num(worked) <= room + 1e-6, offered[:, :done], 0)
     before = days.present.shape[1] // 7 - weeks
-    days.leave[:] += days.named(np.pad(kept, ((0, 0), (before, 0))))
+    days.take_leave(np.pad(kept, ((0, 0), (before, 0))))
     return kept, (offered - kept).round(9) * (np.arange(weeks) >= done)
 
 
@@ -74,13 +75,38 @@ def handed_out(plan: EarlierPlan, terms: Terms, at_work: Floats) -> Record:
     )
 
 
-def planned_credit(before: Record, terms: Terms, at_work: Floats) -> Floats:
-    """Hours by week: those already credited, those planned for the days now missed, or the reference."""
+def planned_credit(before: Record, terms: Terms, at_work: Floats, on_days: Floats) -> Floats:
+    """Hours by week: those already credited, those planned for the days now missed, or the reference.
+
+    `on_days` has the second of these where the plan named its days, and NaN elsewhere.
+    """
     weeks = terms.absence.credited
     old = np.minimum(weeks, before.weeks_credited)
     missed = np.clip(before.at_work - at_work, 0, weeks - old) * (before.planned > 0)
+    evenly = np.nan_to_num(before.planned) * missed / np.maximum(before.at_work, 1e-9)
     return np.asarray(
         before.credited * old / np.maximum(before.weeks_credited, 1e-9)
-        + np.nan_to_num(before.planned) * missed / np.maximum(before.at_work, 1e-9)
+        + np.where(np.isnan(on_days), evenly, on_days * (missed > 0))
         + (weeks - old - missed) * terms.reference[:, None]
+    )
+
+
+def missed_hours(
+    plan: EarlierPlan,
+    before: Record,
+    days: Attendance,
+    terms: Terms,
+    at_work: Floats,
+    first_week: int,
+) -> Floats:
+    """By week: the hours that the plan had on the days of credited absence. NaN where it names no days."""
+    year = slice(-7 * days.year.length, None)
+    if plan.days is None:
+        return np.full(at_work.shape, np.nan)
+    hours = plan.days.by_day(len(at_work), days.days[year])
+    missed = (hours * days.off[CREDITED][:, year].reshape(hours.shape)).sum(axis=2)
+    # Absence on a day of rest lowers the week's maximum too, and what no longer fits is not worked back.
+    crowded_out = np.nan_to_num(before.planned) - at_work * terms.written["week_max"][:, None]
+    return np.asarray(
+        np.maximum(missed, crowded_out * (np.arange(missed.shape[1]) + 1 >= first_week))
     )

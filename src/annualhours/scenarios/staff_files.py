@@ -13,6 +13,7 @@ from annualhours.inputs.reading import Reader
 from annualhours.inputs.roster import Roster
 from annualhours.inputs.staff import read_staff
 from annualhours.inputs.week_bounds import WeekBounds, read_week_bounds
+from annualhours.keys.settings import Settings
 from annualhours.keys.sources import Source, Staff
 from annualhours.keys.year import Year
 from annualhours.phrases import spans
@@ -27,19 +28,23 @@ class StaffFiles:
         entry: Staff,
         tasks: dict[str, str],
         year: Year,
-        split: bool,
+        settings: Settings,
         findings: Findings,
     ) -> None:
         self.entry, self.year = entry, year
         own = entry.model_copy(
             update=dict.fromkeys([*entry.TABLES, "frozen_weeks", "leave_agreed"])
         )
-        key = reader.key(own, tasks, year, split)
+        # The people of a counted row cannot all have the same leave, long weeks or days off.
+        by_day, split = bool(settings.days), bool(settings.days) or settings.places
+        key = reader.key(own, tasks, year, split, by_day)
         table = reader.meaning(
             key,
             findings,
             lambda found: reader.understood(
-                entry, found, partial(read_staff, entry=entry, tasks=tasks, year=year)
+                entry,
+                found,
+                partial(read_staff, entry=entry, tasks=tasks, year=year, by_day=by_day),
             ),
         )
         self.roster = roster = Roster.of(table, entry.sizes or [], split)

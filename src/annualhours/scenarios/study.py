@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from annualhours.days import Days
 from annualhours.errors import Findings, InputError, YearIsOver
 from annualhours.inputs.demand import DemandTable, read_demand
 from annualhours.inputs.reading import Reader
@@ -25,6 +26,8 @@ from annualhours.model.operators import LEAST_COST
 from annualhours.phrases import counted, plain
 from annualhours.problem import Costs, Problem, SolverOptions, Tolerances
 from annualhours.scenarios.assembly import assemble, costs_of, match_tasks
+from annualhours.scenarios.attendance import whole_days
+from annualhours.scenarios.daily import days_of
 from annualhours.scenarios.staff_files import StaffFiles
 from annualhours.scenarios.workforce import Workforce, workforce_of
 from annualhours.tables.headings import column_key
@@ -47,6 +50,7 @@ class Scenario:
     tolerances: Tolerances = field(repr=False)
     automatic: bool = field(repr=False)  # P0 comes from the crisp plan
     costs: Costs | None = field(repr=False)
+    days: Days | None = field(repr=False)  # before any leave is placed
 
     @property
     def key(self) -> dict[str, Any]:
@@ -55,6 +59,12 @@ class Scenario:
     @property
     def solver(self) -> SolverOptions:
         return SolverOptions(**self.settings.solver.model_dump())
+
+    def days_with_leave(self, problem: Problem) -> Days:
+        """Given the problem with its leave placed."""
+        assert self.days
+        leave = whole_days(self.workforce.proposed_days(problem))
+        return self.days.with_leave(leave.reshape(len(leave), -1, 7)[:, problem.ahead])
 
     def as_seen_by(self, operator: str, problem: Problem) -> Problem:
         """Only least-cost sees the costs, so that a change of rates leaves the other plans alone."""
@@ -117,9 +127,7 @@ class Study:
         }
         for staff in settings.staff:
             with findings.collecting():
-                files = StaffFiles(
-                    self.reader, staff, tasks, self.year, bool(swept[0][1].leave), findings
-                )
+                files = StaffFiles(self.reader, staff, tasks, self.year, swept[0][1], findings)
                 self.staff_files[staff.name] = files
                 self.workforce(staff.name, swept[0][1])
                 for table in self.demands.values():
@@ -236,7 +244,9 @@ class Study:
         return weeks
 
     def workforce(self, staff: str, settings: Settings) -> Workforce:
-        if (key := (staff, settings.contract, settings.leave)) not in self.workforces:
+        if (
+            key := (staff, settings.contract, settings.leave, settings.days)
+        ) not in self.workforces:
             found = Findings()
             self.workforces[key] = workforce_of(self.staff_files[staff], *key[1:], found), found
         self.findings.take(self.workforces[key][1])
@@ -271,6 +281,7 @@ class Study:
             tolerances,
             p0 is None,
             costs,
+            days_of(problem, workforce, self.demands[demand.name], self.findings),
         )
 
     def unswept(self, scenario: Scenario, key: str) -> Scenario | None:

@@ -6,14 +6,17 @@ import numpy as np
 
 from annualhours.errors import Findings
 from annualhours.inputs.hours import history
+from annualhours.inputs.kinds import WISH
 from annualhours.inputs.plan_file import Record
 from annualhours.inputs.week_bounds import NAMES
-from annualhours.keys.settings import Contract, Leave
+from annualhours.keys.terms import Contract, Leave
+from annualhours.keys.terms import Days as DayKeys
 from annualhours.phrases import counted
 from annualhours.problem import Floats, Problem
 from annualhours.scenarios.attendance import Attendance
+from annualhours.scenarios.day_rules import DayRules, day_rules, warn_of_long_days
 from annualhours.scenarios.employment import Terms, hours_a_day, terms_of
-from annualhours.scenarios.memory import handed_out, planned_credit, take_leave
+from annualhours.scenarios.memory import handed_out, missed_hours, planned_credit, take_leave
 from annualhours.scenarios.staff_files import StaffFiles
 from annualhours.tables.headings import quoted
 
@@ -31,6 +34,8 @@ class Workforce:
     proposed: Floats | None  # the previous plan's leave that is not booked, for the weeks ahead
     leave_kept: Floats  # by week of the year: its leave that was taken or agreed
     before: Record | None  # what it handed out
+    day_rules: DayRules | None
+    week_cap: Floats | None  # what the days of each week can hold
 
     @property
     def lead(self) -> int:
@@ -75,10 +80,15 @@ class Workforce:
 
 
 def workforce_of(
-    files: StaffFiles, contract: Contract, leave: Leave | None, findings: Findings
+    files: StaffFiles,
+    contract: Contract,
+    leave: Leave | None,
+    daily: DayKeys | None,
+    findings: Findings,
 ) -> Workforce:
     roster, span, lead = files.roster, files.span, 1 - files.span.start
-    days = Attendance(roster, files.year, files.timeline)
+    rules = day_rules(roster, daily, findings) if daily else None
+    days = Attendance(roster, files.year, files.timeline, rules.per_week if rules else None)
     if files.spells and len(files.spells.rows):
         # How long a day is depends on the leave, so spells in hours are first taken as nothing.
         days.book(files.spells, np.full(len(roster.workers), 1e9), Findings())
@@ -101,11 +111,27 @@ def workforce_of(
         before = handed_out(files.previous, terms, at_work)
         if files.entry.absences and files.entry.absences.credit == "planned":
             terms = replace(
-                terms, absence=terms.absence._replace(credit=planned_credit(before, terms, at_work))
+                terms,
+                absence=terms.absence._replace(
+                    credit=planned_credit(
+                        before,
+                        terms,
+                        at_work,
+                        missed_hours(files.previous, before, days, terms, at_work, span.stop),
+                    )
+                ),
             )
     bounds = {name: terms.written[name][:, None] * np.ones_like(availability) for name in NAMES}
     if files.bounds:
         files.bounds.apply(bounds, availability, roster, files.year, files.timeline, findings)
+    bounds, cap = {name: bound * availability for name, bound in bounds.items()}, None
+    if rules:
+        cap = rules.capacity(days)
+        most = np.minimum(bounds["week_max"], cap)
+        most *= most >= rules.day_min[:, None] - 1e-9  # or not even one day fits
+        bounds = {"week_min": np.minimum(bounds["week_min"], most), "week_max": most}
+    else:
+        warn_of_long_days(roster, days, terms.written["week_max"], findings)
     worked = np.zeros((len(roster.workers), len(span)))
     with findings.collecting():
         if files.worked:
@@ -122,11 +148,13 @@ def workforce_of(
         days,
         terms,
         availability,
-        {name: bound * availability for name, bound in bounds.items()},
+        bounds,
         worked,
         proposed[:, span.stop - 1 :] if leave and files.previous else None,
         kept,
         before,
+        rules,
+        cap,
     )
 
 
@@ -143,6 +171,10 @@ def check_leave(
                 "If that was leave, add it to the absences, or it is placed again."
             )
         return
+    if files.spells and (files.spells.treatment == WISH).any():
+        findings.warn(
+            f"{files.spells.label}: its wishes are not used, as the study has no key leave."
+        )
     if "leave_weeks" in staff.own:
         findings.warn(
             f'{staff.label}, column "leave_weeks": is not used, '

@@ -42,7 +42,7 @@ def loose_rows(pattern: sparse.csr_array) -> list[Array]:
     while len(left):
         rank = np.diff(pattern.indptr) * float(len(left)) + np.arange(len(left))
         loose = rank == np.minimum.reduceat(rank[pattern.indices], pattern.indptr[:-1])
-        if loose.mean() < 0.2:
+        if loose.mean() < 0.12:
             break
         rounds.append(left[loose])
         rest = pattern[~loose]

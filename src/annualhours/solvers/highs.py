@@ -66,6 +66,17 @@ class Highs(Engine):
         self.first_basis = self.first_basis or highs.getBasis()
         return np.array(highs.getSolution().col_value[: len(costs)])
 
+    def minimise_again(self, costs: Array) -> Array:
+        """From the last basis, after bounds have changed."""
+        check(self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        self.set(simplex_dual_edge_weight_strategy=1)
+        self.run()
+        if self.highs.getModelStatus() != Status.kOptimal:
+            self.highs.clearSolver()
+            self.run()
+        self.expect_optimum()
+        return np.array(self.highs.getSolution().col_value)
+
     def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
         highs = self.highs
         check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))

@@ -7,8 +7,8 @@ from functools import partial
 from typing import NamedTuple
 
 from annualhours.errors import InputError
-from annualhours.keys.settings import Contract
 from annualhours.keys.sources import Source
+from annualhours.keys.terms import Contract
 from annualhours.keys.values import name_key
 from annualhours.tables import dates, numerals
 from annualhours.tables.grid import Grid, as_text

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from annualhours.phrases import counted, spans
-from annualhours.planning.placing import PROVED
+from annualhours.planning.diving import PROVED
 from annualhours.reporting.figures import style
 from annualhours.reporting.results import Key, Results
 from annualhours.reporting.views import Options, Section

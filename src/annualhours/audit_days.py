@@ -1,0 +1,54 @@
+"""Hours by day, checked against the rules by plain arithmetic. Shares no code with their splitting."""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from annualhours.audit import SLACK, Breach
+from annualhours.days import Days
+from annualhours.phrases import counted
+from annualhours.phrases import hours as h
+from annualhours.problem import Floats, Problem
+
+
+def audit_days(problem: Problem, days: Days, daily: Floats, weekly: Floats) -> list[Breach]:
+    """`daily` is by worker, week ahead and day, and must add up to `weekly`."""
+    found, worked = [], daily > SLACK
+
+    def breach(i: Any, t: int, d: int | None, limit: str, text: str) -> None:
+        day = (
+            ""
+            if d is None
+            else f"{date.fromordinal(days.first + 7 * int(t) + int(d)):%a %Y-%m-%d}: "
+        )
+        found.append(Breach(problem.workers[i], int(problem.weeks[t]), limit, day + text))
+
+    most = days.day_max[:, None, None] * days.free
+    for i, t, d in np.argwhere(daily > most + SLACK):
+        why = f"is above day_max {h(most[i, t, d])}." if most[i, t, d] else "fall on a day off."
+        breach(i, t, d, "day_max", f"{h(daily[i, t, d])} {why}")
+    for i, t, d in np.argwhere(worked & (daily < days.day_min[:, None, None] - SLACK)):
+        breach(i, t, d, "day_min", f"{h(daily[i, t, d])} is below day_min {h(days.day_min[i])}.")
+    for i, t in np.argwhere(worked.sum(axis=2) > days.most):
+        text = f"{counted(worked[i, t].sum(), 'day')} are worked, and per_week leaves {days.most[i, t]}."
+        breach(i, t, None, "per_week", text)
+    for i, t in np.argwhere(np.abs(daily.sum(axis=2) - weekly) > 10 * SLACK):
+        breach(
+            i,
+            t,
+            None,
+            "days",
+            f"its days come to {h(daily[i, t].sum())}, but the week has {h(weekly[i, t])}.",
+        )
+    run = days.run.copy()
+    for t, d in np.ndindex(worked.shape[1:]):
+        run = (run + 1) * worked[:, t, d]
+        for i in np.flatnonzero(
+            (run == days.in_a_row + 1) | ((run > days.in_a_row) & (t + d == 0))
+        ):
+            breach(
+                i, t, d, "in_a_row", f"is day {run[i]} running, and in_a_row is {days.in_a_row[i]}."
+            )
+    place = {worker: i for i, worker in enumerate(problem.workers)}
+    return sorted(found, key=lambda own: (place[own.worker], own.week))

@@ -1,0 +1,69 @@
+"""The days on which a plan's weeks can be worked, as arrays. Axes are worker, task, week, day."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from annualhours.problem import Flags, Floats, Ints
+
+PATTERNS: Flags = (np.arange(128)[:, None] >> np.arange(7)) & 1 == 1  # every set of a week's days
+LEADING, TRAILING = (np.cumprod(own, axis=1).sum(axis=1) for own in (PATTERNS, PATTERNS[:, ::-1]))
+LONGEST = np.max([np.cumprod(PATTERNS[:, d:], axis=1).sum(axis=1) for d in range(7)], axis=0)
+SHORTEST_DAY = 0.01  # hours; any less is a day off
+
+
+@dataclass(frozen=True, eq=False)
+class Days:
+    """For the weeks ahead, each from its first day."""
+
+    first: int  # the ordinal of the first day
+    demand: Floats
+    free: Floats  # the share of each day on which a worker can work
+    most: Ints  # days in each week, after those of absence
+    day_min: Floats
+    day_max: Floats
+    in_a_row: Ints
+    run: Ints  # days running that were worked just before the first
+    previous: Floats | None = (
+        None  # an earlier plan's hours; NaN in a week of which it says nothing
+    )
+
+    @property
+    def longest(self) -> Floats:
+        return longest_days(self.free, self.day_min, self.day_max)
+
+    @property
+    def weekend(self) -> Flags:
+        return (self.first + np.arange(7) - 1) % 7 >= 5
+
+    def with_leave(self, leave: Floats) -> "Days":
+        """With these days off."""
+        taken = (leave * self.free >= 1).sum(axis=2)
+        return replace(self, free=self.free * (1 - leave), most=np.maximum(self.most - taken, 0))
+
+
+def longest_days(free: Floats, day_min: Floats, day_max: Floats) -> Floats:
+    """The most hours on each day: 0 where what is left of it cannot hold the shortest."""
+    hours = free * day_max[:, None, None]
+    return np.where(hours >= np.maximum(day_min, SHORTEST_DAY)[:, None, None], hours, 0)
+
+
+@cache
+def _allowed(closed: int, most: int, in_a_row: int) -> Flags:
+    return np.asarray(
+        (np.arange(128) & closed == 0) & (PATTERNS.sum(axis=1) <= most) & (in_a_row >= LONGEST)
+    )
+
+
+def allowed(longest: Floats, most: Ints, in_a_row: int) -> Flags:
+    """For each of one worker's weeks, the patterns that are lawful within it."""
+    closed = (longest == 0) @ (1 << np.arange(7))
+    found = [_allowed(*own, in_a_row) for own in zip(closed.tolist(), most.tolist(), strict=True)]
+    return np.array(found, dtype=bool).reshape(-1, 128)
+
+
+def capacity(longest: Floats, most: Ints, in_a_row: Ints) -> Floats:
+    """The most hours that the days of each worker's week can hold."""
+    workers = zip(longest, most, in_a_row.tolist(), strict=True)
+    return np.array([(allowed(*own) * (own[0] @ PATTERNS.T)).max(axis=1) for own in workers])

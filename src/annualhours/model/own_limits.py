@@ -1,0 +1,56 @@
+"""One worker's limits on several weeks, for steps that adjust a plan which is already made."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from annualhours import account
+from annualhours.model.formulation import rolling_room
+from annualhours.model.limits import balance_in_reach
+from annualhours.problem import Flags, Floats, Problem, Tolerances
+from annualhours.program import Linear, Program
+
+NOISE = 1e-6
+
+
+def paid_weeks(worker: Problem, planned: Floats) -> tuple[Flags, float]:
+    """Those above weekly_overtime, and that threshold. A week must stay on its side of it."""
+    threshold = (
+        np.inf if worker.limits.weekly_overtime is None else float(worker.limits.weekly_overtime[0])
+    )
+    return planned > threshold + NOISE, threshold
+
+
+def add_own_limits(
+    lp: Program,
+    hours: Linear,
+    worker: Problem,
+    planned: Floats,
+    tolerances: Tolerances,
+    down: Callable[[Any], Floats] = np.asarray,
+) -> None:
+    """`down` turns an upper bound in hours into one in the units of `hours`."""
+    paid, threshold = paid_weeks(worker, planned)
+    counted, fixed = hours * ~paid, np.where(paid, threshold, 0)
+    for limit in worker.limits.rolling:
+        room = down(rolling_room(worker, limit)[0])
+        lp.add("rolling_limit", hours.trailing_sums(limit.weeks) <= room, where=np.isfinite(room))
+    if worker.limits.balance_min is not None:
+        low, high = (bound[0] for bound in balance_in_reach(worker))
+        lp.add(
+            "balance_min",
+            counted.trailing_sums(len(planned)) >= -down(fixed.cumsum() - low),
+            np.isfinite(low),
+        )
+        lp.add("balance_max", hours.trailing_sums(len(planned)) <= down(high), np.isfinite(high))
+
+    # An annual tolerance is open only where the plan already uses it.
+    ceiling = worker.limits.year_max - worker.worked_this_year
+    floor = worker.limits.year_min - account.counted_so_far(worker) - fixed.sum()
+    if (total := planned.sum()) > ceiling[0] + NOISE:
+        ceiling = np.maximum(ceiling + tolerances.year_max, total)
+    if (ordinary := planned[~paid].sum()) < floor[0] - NOISE:
+        floor = np.minimum(floor - tolerances.year_min, ordinary)
+    lp.add("year_max", hours.sum() <= down(ceiling))
+    lp.add("year_min", counted.sum() >= -down(-floor))

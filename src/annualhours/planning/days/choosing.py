@@ -1,0 +1,136 @@
+"""Who works on which days of one week. Each worker in turn takes their best days, given the others'."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from annualhours.days import PATTERNS
+from annualhours.planning.days.hours import DayHours, Solved, Week, filled
+from annualhours.problem import Flags, Floats, Ints, Problem
+
+BALANCING_TURNS, ROUNDS = 3, 4
+# The weight of what people like, in each fresh start that cover calls for.
+LIKINGS = (1, 0.6)
+CLOSE_ENOUGH = 1.5e-3  # of the week's demand, above the bound
+COVER = 1e4  # what an hour of cover outweighs in the last turns
+
+
+class Options(NamedTuple):
+    """One worker's lawful patterns for the week."""
+
+    patterns: Ints
+    dislike: Floats  # of each, in squared hours of shortage
+    low: Floats  # by pattern and day
+    high: Floats
+    level: Floats  # the hours on each day, were cover no matter
+    total: float
+
+
+class Chooser:
+    def __init__(
+        self, problem: Problem, program: DayHours, week: Week, options: list[Options]
+    ) -> None:
+        self.problem, self.program, self.week, self.options = problem, program, week, options
+        self.worth = problem.counts[:, None] * problem.efficiency
+        self.chosen = np.array([own.dislike.argmin() for own in options])
+        self.turns = [
+            i
+            for i, own in enumerate(options)
+            if len(own.patterns) > 1 or (own.low < own.high).any()
+        ]
+
+    def choose(self, by_task: Floats, settled: Flags, bound: float) -> tuple[Ints, Solved]:
+        """Each worker's pattern, and the hours. The `settled` start from their most liked days, and keep them
+        unless cover gains."""
+        best, chosen = None, self.chosen
+        for liking in LIKINGS:
+            self.balance(by_task, settled, liking)
+            for turn in range(ROUNDS + 1):
+                found = self.solved()
+                # At the same cover, a later turn is liked better, and a later start is not.
+                if best is None or found.score <= best.score + (
+                    1e-6 if turn and liking == 1 else -1e-3
+                ):
+                    best, chosen = found, self.chosen.copy()
+                near = best.short.sum() - bound <= CLOSE_ENOUGH * self.week.demand.sum()
+                if (turn and near) or turn == ROUNDS or not self.polish(found.hours):
+                    break
+            if near or settled.all():
+                break
+            by_task = found.hours.sum(axis=2)
+        assert best
+        return np.array(
+            [own.patterns[n] for own, n in zip(self.options, chosen, strict=True)]
+        ), best
+
+    def solved(self) -> Solved:
+        rows = [
+            (own.level[n], own.low[n], own.high[n])
+            for own, n in zip(self.options, self.chosen, strict=True)
+        ]
+        level, low, high = np.array(rows).transpose(1, 0, 2)
+        return self.program.solve(self.week, level, low, high)
+
+    def balance(self, by_task: Floats, settled: Flags, liking: float) -> None:
+        """With each worker's tasks in the plan's proportions, and squared shortages, which later turns can mend."""
+        totals = np.array([own.total for own in self.options])
+        mix = self.worth * by_task / np.maximum(by_task.sum(axis=1, keepdims=True), 1e-9)
+        shape = (mix @ self.week.demand + 1e-6) * np.array(
+            [own.high.max(axis=0) > 0 for own in self.options]
+        )
+        hours = totals[:, None] * shape / np.maximum(shape.sum(axis=1, keepdims=True), 1e-12)
+        for i in np.flatnonzero(settled).tolist():
+            hours[i] = self.options[i].level[self.chosen[i]]
+        lacking = self.week.even - mix.T @ hours
+        for _ in range(BALANCING_TURNS):
+            for i in (i for i in self.turns if not settled[i] and mix[i].any()):
+                own = self.options[i]
+                lacking += mix[i, :, None] * hours[i]
+                needed = mix[i] @ lacking / (mix[i] @ mix[i])
+                start = np.maximum(needed, 0) if needed.clip(0).sum() < own.total else needed
+                tried = filled(
+                    start + 0 * own.low, own.low, own.high, np.full(len(own.low), own.total)
+                )
+                self.chosen[i] = n = (
+                    (np.maximum(needed - tried, 0) ** 2).sum(axis=1) + liking * own.dislike
+                ).argmin()
+                hours[i] = tried[n]
+                lacking -= mix[i, :, None] * hours[i]
+
+    def polish(self, hours: Floats) -> bool:
+        """With any task, and cover above all else. Whether anyone changed their days."""
+        hours, efficiency, changed = hours.copy(), self.problem.efficiency, False
+        cover = np.einsum("ij,ijd->jd", self.worth, hours)
+        for i in (i for i in self.turns if len(self.options[i].patterns) > 1):
+            own, tasks = (
+                self.options[i],
+                np.argsort(-efficiency[i], kind="stable")[: np.count_nonzero(efficiency[i])],
+            )
+            others = cover - self.worth[i, :, None] * hours[i]
+            wanted = np.maximum(self.week.demand - others, 0)[tasks] / self.worth[i, tasks, None]
+            due = np.maximum(self.week.even - others, 0)[tasks] / self.worth[i, tasks, None]
+            gain = useful(wanted, efficiency[i, tasks], own) + 0.02 * useful(
+                due, efficiency[i, tasks], own
+            )
+            costs = own.dislike - COVER * gain.round(5)
+            if costs[n := costs.argmin()] < costs[self.chosen[i]] - 1e-6:
+                self.chosen[i], changed = n, True
+                daily = filled(wanted.sum(axis=0), own.low[n], own.high[n], np.array(own.total))
+                hours[i, tasks] = np.diff(
+                    np.minimum(wanted.cumsum(axis=0), daily), axis=0, prepend=0
+                )
+                hours[i, tasks[0]] += daily - hours[i].sum(axis=0)
+                cover = others + self.worth[i, :, None] * hours[i]
+        return changed
+
+
+def useful(wanted: Floats, efficiency: Floats, own: Options) -> Floats:
+    """The most cover that each pattern can give. `wanted` has the hours by task and day, best task first."""
+    so_far = wanted.cumsum(axis=0)[:, None, :]
+    wasted = np.maximum(own.low - so_far, 0).sum(axis=2)
+    hours = np.minimum(np.minimum(so_far, own.high).sum(axis=2), own.total - wasted)
+    return np.asarray(-np.diff(efficiency, append=0) @ hours)
+
+
+def number_of(days: Flags) -> int:
+    return int((days == PATTERNS).all(axis=1).argmax())
