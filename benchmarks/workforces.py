@@ -48,9 +48,26 @@ def study_files(size: int, **keys: object) -> dict[str, str]:
     return files | {"study.yaml": yaml.safe_dump(entries | KEYS | keys)}
 
 
-def unbooked_workers(size: int) -> annualhours.Scenario:
+def seven_day_service(size: int) -> annualhours.Scenario:
+    """On five days of seven, with demand that differs by weekday and from day to day."""
+    frames, random = tables(size), np.random.RandomState(2)
+    weekdays = np.tile([1.1, 1.05, 1.05, 1.05, 1.15, 0.85, 0.75], 52)[:, None] / 7
+    hours = np.repeat(frames["demand"][TASKS].to_numpy(), 7, axis=0) * weekdays * 0.85
+    demand = pd.DataFrame(hours * random.uniform(0.9, 1.1, hours.shape), columns=TASKS)
+    return distinct_workers(
+        size,
+        demand=demand.assign(date=pd.date_range("2027-01-04", periods=364)),
+        calendar={
+            "start": "2027-01-04",
+            "working_days": ["mon", "tue", "wed", "thu", "fri", "sat", "sun"],
+        },
+        days={"per_week": 5, "day_min": 3, "day_max": 10},
+    )
+
+
+def unbooked_workers(size: int, **keys: object) -> annualhours.Scenario:
     leave = {"weeks": 5, "block": {"weeks": 2, "first": 18, "last": 43}, "most_away": "25%"}
-    return distinct_workers(size, absences=None, leave=leave)
+    return distinct_workers(size, absences=None, leave=leave, **keys)
 
 
 def call_log(rows: int) -> dict[str, str]:

@@ -6,6 +6,7 @@ import yaml
 from annualhours import api, load_study
 from annualhours.handout.plan import hand_out
 from annualhours.handout.workbook import workbook
+from annualhours.planning.days.split import split_plan
 from annualhours.problem import Tolerances
 
 KEYS = {
@@ -45,14 +46,10 @@ def year(folder, demand, staff="worker\nA\n", entry=None, tables=None, **keys):
 
 def handed_out(scenario, file=None):
     """The crisp plan, as `export` would write it."""
-    plan = hand_out(
-        api._problem(scenario),
-        scenario.workforce,
-        api._outcome(scenario, "crisp", None).hours,
-        Tolerances(),
-        0.25,
-        {},
-    )
+    problem, hours = api._problem(scenario), api._outcome(scenario, "crisp", None).hours
+    days = scenario.days_with_leave(problem)
+    split = days and split_plan(problem, days, hours, Tolerances(), None)
+    plan = hand_out(scenario, problem, hours, Tolerances(), 0.25, {}, split)
     if file:
         file.write_bytes(workbook(plan))
     return plan

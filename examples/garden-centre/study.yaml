@@ -1,4 +1,4 @@
-# An invented garden centre: 25 staff, three tasks, a spring peak and a small one before Christmas.
+# An invented garden centre, open every day: 25 staff, three tasks, and peaks in spring and before Christmas.
 # Replace the three tables with your own, as CSV or a workbook, then:
 #   annualhours check study.yaml     what was read, and what is wrong
 #   annualhours run study.yaml       the plans and the report
@@ -10,8 +10,8 @@ output: results/garden-centre
 calendar:
   start: 2027-01-01
   end: 2027-12-31
-  working_days: [mon, tue, wed, thu, fri]   # so a day of leave is a fifth of a week
-  public_holidays: GB-ENG                   # days off for everyone; leave it out if you stay open
+  working_days: [mon, tue, wed, thu, fri, sat, sun]
+  # public_holidays: GB-ENG        # if they are days off for everyone
 
 demand:
   # Hours of work needed: a column per task, and a row per month, week, day or hour.
@@ -27,7 +27,7 @@ staff:
     # Both dates count, and "all" is everyone. Credited kinds are not worked back.
     absences:
       file: absences.csv
-      kinds: {leave: holiday, closed: holiday, sick: credited, training: credited}
+      kinds: {leave: holiday, closed: holiday, sick: credited, training: credited, wish: wish}
     # To plan again in mid-year:
     # worked: worked.csv             # worker, week or date, hours
     # previous_plan: handed-out.xlsx
@@ -36,17 +36,21 @@ staff:
 contract:            # for a full-timer
   week_min: 28       # the shortest and longest full week
   week_max: 50
-  year_min: 1725     # contracted hours, with leave and public holidays already taken off
+  year_min: 1725     # contracted hours, with leave already taken off
   year_max: 1800     # with overtime
   balance_min: -80   # how far behind or ahead of the contract someone may be
   balance_max: 160
 
-# What is not booked yet is placed for you, with two weeks together in the summer.
-leave: {weeks: 4, block: {weeks: 2, first: 24, last: 37}, most_away: 25%}
+# Each week is split into days within these limits. Leave the key out to plan whole weeks only.
+days: {per_week: 5, day_min: 4, day_max: 10, in_a_row: 6}
+
+# What is not booked yet is placed for you: wishes first, and two weeks together in the summer.
+leave: {weeks: 6, block: {weeks: 2, first: 24, last: 37}, most_away: 25%}
 
 # The highest weekly average over any run of weeks. This is the UK's; check the law that applies to you.
 rolling_limits:
   - {weeks: 17, average: 48}
+# long_weeks: [{above: 44, most: 16}]   # at most 16 weeks of more than 44 h
 
 # crisp keeps every limit. fuzzy-min shows what a little flexibility would buy.
 operators: [crisp, fuzzy-min]

@@ -23,11 +23,12 @@ from annualhours.pipeline.grid import cells_of
 from annualhours.pipeline.stored import beside_plan
 from annualhours.planning.cell import TIME_LIMIT, Outcome, automatic_tolerance, solve_cell
 from annualhours.planning.cores import usable_cores
+from annualhours.planning.days.split import split_plan
 from annualhours.planning.placing import place_leave
 from annualhours.planning.session import as_modelled
 from annualhours.problem import Problem, SolverOptions, Tolerances, per_problem
 from annualhours.program import Whole
-from annualhours.results import records, schemas
+from annualhours.results import day_records, records, schemas
 from annualhours.scenarios.statement import statement_of
 from annualhours.scenarios.study import Scenario, Study
 from annualhours.solvers.engine import OutOfTime
@@ -46,6 +47,7 @@ class Result:
     changes: pd.DataFrame
     history: pd.DataFrame
     leave: pd.DataFrame = field(default_factory=pd.DataFrame)
+    days: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def load_study(path: str | Path) -> Study:
@@ -96,16 +98,30 @@ def solve(scenario: Scenario, operator: str = CRISP, gamma: float | None = None)
         row["cost"] = round(measures.cost(problem, outcome.hours), 2)
     plan = records.plan(problem, outcome.hours).to_pandas()
     plan.attrs = beside_plan(scenario, problem) | {schemas.CELL_METADATA.decode(): json.dumps(cell)}
-    others = (
-        records.changes(problem, outcome.hours, cell),
-        records.history(problem, scenario.key),
-        records.leave(problem, problem.leave.proposed, scenario.key),
+    days = schemas.DAYS.empty_table().to_pandas()
+    if outcome.hours is not None and (rules := scenario.days_with_leave(problem)):
+        allowed = scenario.tolerances if operator in FUZZY else Tolerances()
+        split = split_plan(problem, rules, outcome.hours, allowed, scenario.solver.time_limit)
+        row |= day_records.details(split)
+        row["message"] = row["message"] or split.message
+        days = day_records.hours(problem, rules, split).to_pandas()
+    days.attrs = plan.attrs
+    changes, history, leave = (
+        records.swept(table, scenario.sweep).to_pandas()
+        for table in (
+            records.changes(problem, outcome.hours, cell),
+            records.history(problem, scenario.key),
+            records.leave(problem, problem.leave.proposed, scenario.key),
+        )
     )
     return Result(
         _frame(scenario, [row], schemas.SUMMARY).iloc[0].drop("path"),
         plan,
         records.coverage(problem, outcome.hours).to_pandas(),
-        *(records.swept(table, scenario.sweep).to_pandas() for table in others),
+        changes,
+        history,
+        leave,
+        days,
     )
 
 
@@ -262,11 +278,10 @@ def _with_leave(problem: Problem, options: SolverOptions) -> Problem | Outcome:
 
 def _placed(scenario: Scenario) -> Problem | Outcome:
     scenario.refuse_if_over()
-    return (
-        _with_leave(scenario.problem, scenario.solver)
-        if scenario.settings.places
-        else scenario.problem
-    )
+    if not scenario.settings.places:
+        return scenario.problem
+    placed = _with_leave(scenario.problem, scenario.solver)
+    return scenario.fitted(placed) if isinstance(placed, Problem) else placed
 
 
 def _problem(scenario: Scenario) -> Problem:

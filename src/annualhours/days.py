@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from annualhours.problem import Flags, Floats, Ints
+from annualhours.problem import Flags, Floats, Ints, Problem
 
 PATTERNS: Flags = (np.arange(128)[:, None] >> np.arange(7)) & 1 == 1  # every set of a week's days
 LEADING, TRAILING = (np.cumprod(own, axis=1).sum(axis=1) for own in (PATTERNS, PATTERNS[:, ::-1]))
@@ -67,3 +67,16 @@ def capacity(longest: Floats, most: Ints, in_a_row: Ints) -> Floats:
     """The most hours that the days of each worker's week can hold."""
     workers = zip(longest, most, in_a_row.tolist(), strict=True)
     return np.array([(allowed(*own) * (own[0] @ PATTERNS.T)).max(axis=1) for own in workers])
+
+
+def short_by_day(problem: Problem, days: Days, hours: Floats) -> Floats:
+    """By task and week, of `hours` by worker, task, week and day. Temporary staff come on the days that lack."""
+    cover = np.einsum("i,ij,ijtd->jtd", problem.counts, problem.efficiency, hours)
+    return np.maximum(np.maximum(days.demand - cover, 0).sum(axis=2) - problem.temporary_cover, 0)
+
+
+def within_capacity(problem: Problem, days: Days) -> Problem:
+    least, most = problem.limits.week_min.copy(), problem.limits.week_max.copy()
+    room = np.minimum(most[:, problem.ahead], capacity(days.longest, days.most, days.in_a_row))
+    most[:, problem.ahead] = room * (room >= days.day_min[:, None] - 1e-9)
+    return problem.with_limits(week_min=np.minimum(least, most), week_max=most)

@@ -9,8 +9,8 @@ import pyarrow as pa
 from annualhours import fingerprints, measures
 from annualhours.pipeline import receipts
 from annualhours.pipeline.grid import Cell, Grid
-from annualhours.pipeline.stored import stored
-from annualhours.results import records, schemas
+from annualhours.pipeline.stored import stored, stored_days
+from annualhours.results import day_records, records, schemas
 from annualhours.results.store import read_table, write_table
 
 CODE = fingerprints.GATHERING_CODE
@@ -24,8 +24,11 @@ def run(grid: Grid, output: Path, summary: Path, details: Path, timings: Path) -
     cells, read = grid.cells, cache(lambda path: read_table(output / path / "result.parquet"))
     table = records.joined((cell.scenario.sweep, read(cell.path)) for cell in cells)
     if cells[0].scenario.costs:
-        money = pa.array([cost_of(cell, output) for cell in cells], pa.float64())
-        table = table.set_column(table.column_names.index("cost"), "cost", money)
+        table = filled(table, "cost", [cost_of(cell, output) for cell in cells])
+    if cells[0].scenario.days:
+        rows = [day_records.details(stored_days(cell, output, with_hours=False)) for cell in cells]
+        for name in rows[0]:
+            table = filled(table, name, [row[name] for row in rows])
     write_table(details, table)
 
     def columns(names: list[str]) -> pa.Table:
@@ -37,6 +40,12 @@ def run(grid: Grid, output: Path, summary: Path, details: Path, timings: Path) -
     )
     seconds = pa.array([receipt.get("seconds") for receipt in kept], pa.float64())
     write_table(timings, columns(["solver"]).append_column("seconds", seconds))
+
+
+def filled(table: pa.Table, name: str, values: list[Any]) -> pa.Table:
+    return table.set_column(
+        table.column_names.index(name), name, pa.array(values, table[name].type)
+    )
 
 
 def cost_of(cell: Cell, output: Path) -> float | None:

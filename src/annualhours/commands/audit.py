@@ -15,9 +15,11 @@ from annualhours.audit import (
     audit_tasks,
     audit_temporary,
 )
+from annualhours.audit_days import audit_days
 from annualhours.audit_leave import audit_leave
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.commands.picking import swept_values
+from annualhours.days import short_by_day
 from annualhours.errors import Findings, InputError
 from annualhours.inputs.hours import HoursTable
 from annualhours.inputs.plan_file import TASK_SHEET, WEEKLY_SHEET, PlanFile
@@ -29,6 +31,7 @@ from annualhours.model.leave import with_leave
 from annualhours.model.operators import CRISP, FUZZY, OPERATORS
 from annualhours.phrases import abridged, counted, hours, plain, spans
 from annualhours.planning.assigning import Assignment
+from annualhours.planning.days.lawful import without_days
 from annualhours.problem import Floats, Problem, Tolerances
 from annualhours.scenarios.study import Scenario, Study
 from annualhours.tables.headings import column_key
@@ -66,13 +69,31 @@ def main(arguments: Namespace) -> int:
         ]
         proposed = np.minimum(proposed, problem.availability[:, problem.ahead])
         breaches += audit_leave(problem, proposed)
-        problem = with_leave(problem, proposed)
+        problem = scenario.fitted(with_leave(problem, proposed))
     problem = problem.priced(scenario.costs, temporary)
     allowed = scenario.tolerances if operator in FUZZY else Tolerances()
     breaches += audit(problem, weekly, allowed.year_max, allowed.year_min) + audit_temporary(
         problem
     )
     breaches += unfrozen(problem, weekly)
+    days, daily = scenario.days_with_leave(problem), None
+    if days and given.days:
+        dates, everyone = days.first + np.arange(7 * len(problem.weeks)), len(roster.workers)
+        breaches += audit_days(
+            problem, days, np.nan_to_num(given.days.by_day(everyone, dates)[rows]), weekly
+        )
+        if given.days.tasks:
+            if faults := unknown_tasks(problem, given.days):
+                raise InputError(*faults)
+            daily = np.nan_to_num(
+                np.stack(
+                    [given.days.by_day(everyone, dates, task)[rows] for task in problem.tasks],
+                    axis=1,
+                )
+            )
+            breaches += audit_tasks(problem, daily.sum(axis=3))
+    elif days:
+        breaches += without_days(problem, days, weekly)
     found = {breach[:3] for breach in breaches}
     notes = [f"Warning: {warning}" for warning in findings.warnings]
     notes += [
@@ -87,8 +108,13 @@ def main(arguments: Namespace) -> int:
     exported = None
     if by_task.tasks:
         split = np.nan_to_num(np.stack([array(by_task, task) for task in problem.tasks], axis=1))
-        breaches += audit_tasks(problem, split)
+        breaches += [own for own in audit_tasks(problem, split) if own not in breaches]
         exported = split.sum(axis=1)
+
+    if days and daily is not None:
+        notes.append(
+            f"Its days, with their tasks as given, leave {hours(short_by_day(problem, days, daily).sum())} uncovered."
+        )
 
     print(
         f'Audited {arguments.plan} as a {operator} plan for "{scenario.staff}", {counted(scenario.size, "worker")}.'
@@ -149,13 +175,17 @@ def check_whole(scenario: Scenario, plan: HoursTable, by_task: HoursTable) -> No
         problem.weeks[problem.limits.week_max[:, problem.ahead].any(axis=0)], plan.weeks
     ).tolist():
         faults.append(f"has no hours for week {spans(absent)}.")
-    faults += [
-        f'"{task}" is not a task in the study.'
-        for task in by_task.tasks
-        if task not in map(name_key, problem.tasks)
+    if faults := [f"{plan.label}: {fault}" for fault in faults] + unknown_tasks(problem, by_task):
+        raise InputError(*faults)
+
+
+def unknown_tasks(problem: Problem, table: HoursTable) -> list[str]:
+    known = set(map(name_key, problem.tasks))
+    return [
+        f'{table.label}: "{task}" is not a task in the study.'
+        for task in table.tasks
+        if task not in known
     ]
-    if faults:
-        raise InputError(*(f"{plan.label}: {fault}" for fault in faults))
 
 
 def unfrozen(problem: Problem, weekly: Floats) -> Iterator[Breach]:

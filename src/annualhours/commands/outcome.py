@@ -50,6 +50,14 @@ def show_outcome(study: Study, grid: Grid) -> int:
     ]
     say("Also stopped by the time limit, and left empty", stopped)
 
+    split = cells.dropna(subset="days_message")
+    unsplit = split.hours_short_by_day.isna()
+    for title, rows in (
+        ("Weeks that were changed to fit their days", split[~unsplit]),
+        ("No days were found", split[unsplit]),
+    ):
+        say(title, [line for message in rows.days_message for line in message.splitlines()])
+
     solvers = " and ".join(cells.solver.unique())
     print(f"{len(cells) - len(failed):,} of {counted(len(cells), 'cell')} optimal ({solvers}).")
     if study.settings.published:
@@ -62,7 +70,7 @@ def show_outcome(study: Study, grid: Grid) -> int:
         print(f"Tables and figures: {study.output / 'tables'}, {study.output / 'figures'}")
     if len(failed) < len(cells) and not study.settings.published:
         print(f"Workbook: annualhours export {shlex.quote(str(study.path))}")
-    return NO_PLAN_OR_BREACH if len(failed) or stopped else DONE
+    return NO_PLAN_OR_BREACH if len(failed) or stopped or unsplit.any() else DONE
 
 
 def say(title: str, lines: list[str]) -> None:
@@ -84,7 +92,7 @@ def plans_table(study: Study, results: Results) -> Table:
     for (scenario, key), plans in zip(scenarios, groups, strict=True):
         for n, cells in enumerate(plans if whole else plans[:1]):
             cell = cells.iloc[0]
-            covered = words.covered(scenario.problem.forecast.sum(), cell.hours_short)
-            figures = covered, words.hours(cell.hours_short), words.hours(cell.overtime_hours)
+            covered = words.covered(scenario.problem.forecast.sum(), words.short_of(cell))
+            figures = covered, words.hours(words.short_of(cell)), words.hours(cell.overtime_hours)
             table.add_row("" if n else results.title(key), cell_names(cells), *figures)
     return table

@@ -40,6 +40,7 @@ class Week(NamedTuple):
     balance: float
     worked: bool
     notes: list[str]
+    days: list[float]  # the hours of each, where the plan has them
 
 
 def clock(hours: float, signed: bool = False) -> str:
@@ -58,7 +59,7 @@ class Person:
         # The share of each day of the year's weeks, by cause. Why someone was absent stays off the page.
         causes = {
             "public_holiday": days.employed[self.row] & ~days.open[self.row],
-            **{what: days.away[kind, self.row] for what, kind in ABSENCES.items()},
+            **{what: days.off[kind, self.row] for what, kind in ABSENCES.items()},
             "proposed_leave": whole_days(plan.proposed[i]),
         }
         self.off = {what: self.by_week(own * days.in_year) for what, own in causes.items()}
@@ -75,11 +76,12 @@ class Person:
 
     def weeks(self) -> Iterator[tuple[int, Week]]:
         """Those in which they are employed, each with its place in the year."""
-        year, account = self.plan.year, self.plan.account
+        year, account, daily = self.plan.year, self.plan.account, self.plan.daily
+        first_week = self.plan.problem.first_week
         for t in np.flatnonzero(self.employed.any(axis=1) | (account.worked[self.i] > 0)).tolist():
             first, last = year.first_day(t + 1), min(date.fromordinal(self.dates[t, -1]), year.last)
             notes = [self.described(what, t) for what, own in self.off.items() if own[t].any()]
-            worked = t + 1 < self.plan.problem.first_week
+            worked = t + 1 < first_week
             yield (
                 t,
                 Week(
@@ -90,6 +92,9 @@ class Person:
                     account.balance[self.i, t],
                     worked,
                     notes,
+                    []
+                    if worked or daily is None
+                    else daily[self.i, :, t + 1 - first_week].sum(axis=0).tolist(),
                 ),
             )
 
@@ -142,6 +147,7 @@ class Person:
             clock=clock,
             reference=reference(plan.problem)[i],
             proposed=proposed,
+            weekdays=[self.weekday(day) for day in self.dates[0]] * (plan.daily is not None),
         )
 
     def calendar(self) -> bytes:
@@ -158,7 +164,24 @@ class Person:
             # The week in which the year starts has an event of the year before too.
             key = f"{year.origin + 7 * (t + 1)}{'-start' * (t == 0 and year.first > year.origin)}"
             calendar.add_component(self.event(key, week.first, week.last, summary, about))
+            # A day off has an event too, which takes the place of the work that an earlier plan had on it.
+            for d in np.flatnonzero(self.employed[t] * bool(week.days)).tolist():
+                day, hours = date.fromordinal(self.dates[t, d]), week.days[d]
+                causes = [words[what] for what, own in self.off.items() if own[t, d]]
+                summary = (
+                    words["work"].format(hours=clock(hours))
+                    if hours
+                    else [*causes, words["day_off"]][0]
+                )
+                tasks = self.tasks(t, d)
+                calendar.add_component(self.event(f"day-{day}", day, day, summary, tasks or about))
         return bytes(calendar.to_ical())
+
+    def tasks(self, t: int, d: int) -> str:
+        problem, daily = self.plan.problem, self.plan.daily
+        assert daily is not None
+        hours = zip(problem.tasks, daily[self.i, :, t + 1 - problem.first_week, d], strict=True)
+        return ", ".join(f"{task} {clock(own)}" for task, own in hours if own)
 
     def event(
         self, key: str, first: date, last: date, summary: str, description: str

@@ -9,12 +9,17 @@ import numpy as np
 from annualhours import measures
 from annualhours.account import Account, account_of
 from annualhours.audit import audit, audit_history, audit_tasks, audit_temporary
+from annualhours.audit_days import audit_days
+from annualhours.days import Days, short_by_day
 from annualhours.errors import SolverError
+from annualhours.handout.day_rounding import round_days, within_days
 from annualhours.handout.rounding import round_plan, round_temporary
 from annualhours.keys.year import Year
 from annualhours.model.freezing import frozen, thawed
 from annualhours.phrases import hours as h
+from annualhours.planning.days.split import Split
 from annualhours.problem import Floats, Problem, Tolerances
+from annualhours.scenarios.study import Scenario
 from annualhours.scenarios.workforce import Workforce
 
 
@@ -25,6 +30,8 @@ class Handout:
     hours: Floats  # by worker, task and week ahead
     facts: dict[str, Any]
     notes: list[str]
+    days: Days | None = None
+    daily: Floats | None = None  # by worker, task, week ahead and day
 
     @property
     def year(self) -> Year:
@@ -46,23 +53,54 @@ class Handout:
 
 
 def hand_out(
+    scenario: Scenario,
     exact: Problem,
-    workforce: Workforce,
     hours: Floats,
     tolerances: Tolerances,
     step: float,
     cell: dict[str, Any],
+    split: Split | None = None,
 ) -> Handout:
-    problem = replace(exact, temporary=round_temporary(exact, step))
-    rounded = round_plan(frozen(problem), hours, step, tolerances)
-    breaches = audit(problem, rounded.sum(axis=1), tolerances.year_max, tolerances.year_min)
+    """`exact` has its leave placed, and `split` the days of `hours`."""
+    problem, days = (
+        replace(exact, temporary=round_temporary(exact, step)),
+        scenario.days_with_leave(exact),
+    )
+    short, daily, breaches = measures.hours_short(exact, hours), None, []
+    facts = cell | {"step": step} | worst_shortage(exact, short)
+    if days and split and split.hours is not None and split.short is not None:
+        weeks = round_plan(
+            within_days(frozen(problem), days, split.hours),
+            split.hours.sum(axis=3),
+            step,
+            tolerances,
+        ).sum(axis=1)
+        daily = round_days(problem, days, split.hours, weeks, step)
+        rounded, breaches = (
+            daily.sum(axis=3).round(9),
+            audit_days(problem, days, daily.sum(axis=1), weeks),
+        )
+        notes = notes_on(
+            problem,
+            split.short.sum(),
+            short_by_day(problem, days, daily).sum(),
+            daily.sum(axis=1),
+            step,
+        )
+        notes += (split.message or "").splitlines()
+    else:
+        rounded = round_plan(frozen(problem), hours, step, tolerances)
+        notes = notes_on(
+            problem,
+            short.sum(),
+            measures.hours_short(problem, rounded).sum(),
+            rounded.sum(axis=1),
+            step,
+        )
+    breaches += audit(problem, rounded.sum(axis=1), tolerances.year_max, tolerances.year_min)
     if breaches := breaches + audit_tasks(problem, rounded) + audit_temporary(problem):
         raise SolverError(f"The rounded plan failed its audit: {breaches[0].text(problem)}")
-    short = measures.hours_short(exact, hours)
-    facts = cell | {"step": step} | worst_shortage(exact, short)
-    return Handout(
-        problem, workforce, rounded, facts, notes_on(problem, short.sum(), rounded, step)
-    )
+    return Handout(problem, scenario.workforce, rounded, facts, notes, days, daily)
 
 
 def worst_shortage(problem: Problem, short: Floats) -> dict[str, Any]:
@@ -76,12 +114,18 @@ def worst_shortage(problem: Problem, short: Floats) -> dict[str, Any]:
     }
 
 
-def notes_on(problem: Problem, before: float, rounded: Floats, step: float) -> list[str]:
-    after, steps = measures.hours_short(problem, rounded).sum(), rounded.sum(axis=1) / step
+def notes_on(
+    problem: Problem, before: float, after: float, rounded: Floats, step: float
+) -> list[str]:
+    """`rounded` is by worker and week, and perhaps day."""
+    steps, spans = (
+        rounded.reshape(len(rounded), -1) / step,
+        "weeks" if rounded.ndim == 2 else "days",
+    )
     return [
         f"Rounded to {step:g} h, the plan leaves {h(after)} of demand uncovered ({h(before)} before rounding).",
         *(
-            f'worker "{problem.workers[i]}": some weeks are not a multiple of {step:g} h, as none keeps the limits.'
+            f'worker "{problem.workers[i]}": some {spans} are not a multiple of {step:g} h, as none keeps the limits.'
             for i in np.flatnonzero((np.abs(steps - steps.round()) > 1e-5).any(axis=1))
         ),
         *(f"History: {breach.text(problem)}" for breach in audit_history(problem)),

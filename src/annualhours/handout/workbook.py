@@ -1,15 +1,18 @@
 """The workbook. It holds the whole year, for the next replan. The totals are formulas, so they follow edits."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
 from xlsxwriter.utility import xl_range
 
+from annualhours.days import Days, short_by_day
 from annualhours.handout.plan import Handout
 from annualhours.handout.sheets import Book
 from annualhours.inputs.plan_file import (
     ACCOUNT_SHEET,
+    DAYS_SHEET,
     LEAVE_SHEET,
     TASK_SHEET,
     TEMPORARY_SHEET,
@@ -104,18 +107,44 @@ class Workbook(Book):
             self.labelled(sheet, row, [problem.workers[i], problem.tasks[j]], self.hours[i, j])
 
     def cover(self) -> None:
-        problem = self.problem
+        problem, plan = self.problem, self.plan
+        coverage = records.coverage(problem, self.hours)
+        kinds = {
+            kind: coverage[kind].to_numpy().reshape(len(problem.tasks), -1)
+            for kind in ("demand", "covered", "short", "spare")
+        }
+        if plan.days and plan.daily is not None:  # an hour spare on one day does not cover another
+            short = short_by_day(problem, plan.days, plan.daily).round(6)
+            kinds |= {
+                "covered": kinds["demand"] - short,
+                "short": short,
+                "spare": kinds["spare"] + short - kinds["short"],
+            }
         sheet = self.weeks_across(
             "Cover", ["task", "hours", "total"], problem.weeks.tolist(), 2, 4 * len(problem.tasks)
         )
-        coverage, kinds = (
-            records.coverage(problem, self.hours),
-            ("demand", "covered", "short", "spare"),
-        )
-        for k, kind in enumerate(kinds):
-            by_task = coverage[kind].to_numpy().reshape(len(problem.tasks), -1)
+        for k, (kind, by_task) in enumerate(kinds.items()):
             for j, task in enumerate(problem.tasks):
                 self.labelled(sheet, 2 + j * len(kinds) + k, [task, kind], by_task[j])
+
+    def days(self, days: Days, daily: Floats) -> None:
+        """The days of past weeks are carried over from the previous plan, for the limit on days running."""
+        problem, workforce, tasks = self.problem, self.plan.workforce, self.problem.tasks
+        before = workforce.days.days < days.first
+        past = np.zeros((*problem.efficiency.shape, before.sum()))
+        if (previous := workforce.files.previous) and previous.days and before.any():
+            for j, task in enumerate(tasks if previous.days.tasks else ()):
+                own = previous.days.by_day(
+                    len(workforce.days.open), workforce.days.days[before], task
+                )
+                past[:, j] = np.nan_to_num(own[self.plan.rows]).reshape(len(past), -1)
+            past *= workforce.days.free[self.plan.rows][:, None, before] > 0
+        hours = np.concatenate([past, daily.reshape(*past.shape[:2], -1)], axis=2)
+        rows = (
+            [problem.workers[i], date.fromordinal(workforce.days.days[d]), tasks[j], hours[i, j, d]]
+            for i, d, j in np.argwhere(hours.transpose(0, 2, 1) > 0).tolist()
+        )
+        self.listing(DAYS_SHEET, ["worker", "date", "task", "hours"], rows).autofilter(0, 0, 0, 2)
 
     def temporary(self, hours: Floats) -> None:
         problem = self.problem
@@ -180,6 +209,8 @@ def workbook(plan: Handout) -> bytes:
     book, problem, year = Workbook(plan), plan.problem, plan.year
     book.weekly_hours()
     book.hours_by_task()
+    if plan.days and plan.daily is not None:
+        book.days(plan.days, plan.daily)
     book.cover()
     if problem.temporary is not None and problem.goal.costs and problem.goal.costs.temporary_max:
         book.temporary(problem.temporary)
@@ -197,6 +228,10 @@ def workbook(plan: Handout) -> bytes:
         ]
         * (problem.leave.proposed is not None),
         f'Edit hours on "{WEEKLY_SHEET}", then check them with: annualhours audit STUDY WORKBOOK',
+        *[
+            f'Edit "{DAYS_SHEET}" to match. In weeks already worked, it has the days as they were planned.'
+        ]
+        * bool(plan.days),
         f'"{ACCOUNT_SHEET}" is what the next replan remembers of the year. Leave it as it is.',
         "Only the totals follow an edit; the other sheets show the plan as exported.",
     ]

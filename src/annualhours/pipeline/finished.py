@@ -7,8 +7,9 @@ from annualhours.handout.plan import Handout, hand_out
 from annualhours.pipeline import receipts
 from annualhours.pipeline.grid import Cell
 from annualhours.pipeline.judge import joint_checksum
-from annualhours.pipeline.stored import CELL_FILES, placed, stored
-from annualhours.problem import Problem, Tolerances
+from annualhours.pipeline.stored import CELL_FILES, DAY_FILES, placed, stored, stored_days
+from annualhours.planning.cell import OPTIMAL
+from annualhours.problem import Problem
 
 
 def receipt_of(cell: Cell, output: Path) -> dict[str, Any]:
@@ -19,6 +20,14 @@ def receipt_of(cell: Cell, output: Path) -> dict[str, Any]:
     for placing in cell.placing:  # the plan must rest on the leave that is there now
         leave = list(map(str, placing.files(output)))
         whole = whole and receipt.get("inputs") == joint_checksum(leave)
+    if whole and cell.scenario.days and receipt["status"] == OPTIMAL:
+        own = receipts.read(receipts.place(output, "days", cell.folder, cell.option))
+        split = [output / cell.path / file for file in DAY_FILES]
+        whole = (
+            receipts.vouches(own, split, cell.scenario.solver.time_limit)
+            and own.get("plan") == receipt["files"]
+        )
+        receipt = receipt | {name: own.get(name) for name in ("status", "message")}
     return receipt if whole and receipts.has_same_data(receipt, cell.uses) else {}
 
 
@@ -26,6 +35,6 @@ def stored_handout(cell: Cell, output: Path, step: float) -> Handout:
     """Of a cell that has a plan."""
     scenario, outcome, problem = cell.scenario, stored(cell, output), placed(cell, output)
     assert outcome.hours is not None and isinstance(problem, Problem)
-    tolerances = scenario.tolerances if cell.fuzzy else Tolerances()
     problem = problem.priced(scenario.costs, outcome.temporary)
-    return hand_out(problem, scenario.workforce, outcome.hours, tolerances, step, cell.key)
+    split = stored_days(cell, output) if scenario.days else None
+    return hand_out(scenario, problem, outcome.hours, cell.allowed, step, cell.key, split)

@@ -12,6 +12,7 @@ from annualhours.analyses import ANALYSES
 from annualhours.fingerprints import days_checksum, problem_checksum
 from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, has_gamma
 from annualhours.phrases import plain
+from annualhours.problem import Tolerances
 from annualhours.results.schemas import LEAVE_TABLE, LONG_WEEKS_TABLE, PLACEMENT_TABLE
 from annualhours.scenarios.study import Scenario, Study
 from annualhours.slugs import key_slug, slug
@@ -139,6 +140,11 @@ class Cell(Task):
         if scenario.days:  # its folder holds its days too
             uses["days"] = days_checksum(scenario.days)
         return uses
+
+    @property
+    def allowed(self) -> Tolerances:
+        """How far its plan may pass the annual limits."""
+        return self.scenario.tolerances if self.fuzzy else Tolerances()
 
     @cached_property
     def neighbours(self) -> "list[Cell]":

@@ -9,14 +9,16 @@ import numpy as np
 from annualhours.model.operators import LEAST_COST
 from annualhours.pipeline.grid import Cell, Task
 from annualhours.planning.cell import OPTIMAL, Outcome, automatic_tolerance
+from annualhours.planning.days.split import Split
 from annualhours.planning.placing import Placement
 from annualhours.problem import Problem, Tolerances
-from annualhours.results import records, schemas
+from annualhours.results import day_records, records, schemas
 from annualhours.results.store import read_table
 from annualhours.scenarios.study import Scenario
 
 Facts = dict[str, Any]
 CELL_FILES = ("plan.parquet", "coverage.parquet", "result.parquet")
+DAY_FILES = ("days.parquet", "days-cover.parquet")
 
 
 def placed(task: Task, output: Path) -> Problem | Outcome:
@@ -25,12 +27,13 @@ def placed(task: Task, output: Path) -> Problem | Outcome:
     for placing in task.placing:
         leave, placement, *long = map(read_table, placing.files(output))
         about, shares = placement.to_pylist()[0], records.shares_of(problem, leave)
-        return Placement(
+        found = Placement(
             about["status"],
             shares,
             records.caps_of(problem, *long) if long else None,
             message=about["message"],
         ).applied(problem)
+        return task.scenario.fitted(found) if isinstance(found, Problem) else found
     return problem
 
 
@@ -85,3 +88,9 @@ def beside_plan(scenario: Scenario, problem: Problem) -> dict[str, str]:
         for kind, (values, names) in listed.items()
         if values is not None
     }
+
+
+def stored_days(cell: Cell, output: Path, with_hours: bool = True) -> Split:
+    assert cell.scenario.days
+    tables = (read_table(output / cell.path / file) for file in DAY_FILES[::-1][: 1 + with_hours])
+    return day_records.split_of(cell.scenario.problem, cell.scenario.days, *tables)

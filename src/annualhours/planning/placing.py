@@ -6,10 +6,12 @@ Always on HiGHS, so that the placement does not depend on a licence.
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from annualhours import measures
 from annualhours.model import leave as rules
 from annualhours.model.long_weeks import with_caps
 from annualhours.model.pooling import traits
@@ -87,13 +89,15 @@ def place(problem: Problem, settings: Settings) -> Placement | None:
         granted = np.where(found.shares >= wishes, wishes, 0)
         if (granted < wishes).any():
             wished = around(with_wishes(problem, soon, wishes, kept))
-        if wished and wished.is_as_good_as(found):
-            found = wished
-        elif (
-            (found.shares > granted) & (granted > 0)
-        ).any():  # a wish for days needs no whole week
-            exact = around(with_wishes(problem, soon, granted, kept))
-            found = exact if exact and exact.is_as_good_as(found) else found
+        lacking = problem.efficiency @ measures.hours_short(problem, found.hours) > 0.01
+        harmless = np.where(lacking, granted, wishes)
+        tries = [harmless] * bool((harmless > granted).any() and (harmless < wishes).any())
+        # A wish for days needs no whole week.
+        tries += [granted] * bool(((found.shares > granted) & (granted > 0)).any())
+        others = (around(with_wishes(problem, soon, own, kept)) for own in tries)
+        found = next(
+            (own for own in chain([wished], others) if own and own.is_as_good_as(found)), found
+        )
     return Placement(
         OPTIMAL,
         found.shares,

@@ -60,6 +60,7 @@ class Catalogue:
         of_analyses = {"replan": replans} | {
             name.replace("_", "-"): name in analyses for name in VIEWS
         }
+        of_analyses[LEAVE_TABLE] = bool(settings.leave)
         of_analyses |= {
             SWEEP + key_slug(key): len(values) > 1 for key, values in settings.sweep.items()
         }

@@ -173,6 +173,20 @@ class Report:
             coverage[c].to_numpy().reshape(len(tasks), -1)
             for c in ("demand", "short", "spare", "temporary")
         )
+        weekdays, trouble = None, cell.days_message if pd.notna(cell.days_message) else ""
+        if pd.notna(cell.hours_short_by_day):
+            days = read_table(self.results.output / cell.path / "days-cover.parquet")
+            daily = [
+                days[c].to_numpy().reshape(*demand.shape, 7) for c in ("demand", "short", "spare")
+            ]
+            short, spare = daily[1].sum(axis=2), daily[2].sum(axis=2)
+            names = [f"{day:%A}" for day in days["date"][:7].to_pylist()]
+            sums = [own.sum(axis=(0, 1)).round(3) for own in daily]
+            lines = words.by_day(cell, names, *sums[:2]) + trouble.splitlines()
+            weekdays, trouble = (
+                {"names": names, "hours": [own.tolist() for own in sums], "lines": lines},
+                "",
+            )
         picks = {name: key.columns[name] for name in SCENARIO} | {
             "operator": cell.operator,
             "gamma": cell.gamma,
@@ -191,14 +205,17 @@ class Report:
         option = {
             "name": name,
             "cells": cell_names(cells),
-            "answer": words.answer(demand.sum(), cell.hours_short, span),
-            "where": words.where_short(tasks, numbers, start, demand, short),
+            "answer": "These weeks cannot be split into days."
+            if trouble
+            else words.answer(demand.sum(), words.short_of(cell), span),
+            "weekdays": weekdays,
+            "where": trouble.splitlines() + words.where_short(tasks, numbers, start, demand, short),
             "cost": words.cost(cell),
             "spare": sharing.spare(tasks, numbers, demand, spare)
             + words.temporary(tasks, numbers, hired),
             "money": None if pd.isna(cell.cost) else cell.cost,
-            "covered": words.covered(demand.sum(), cell.hours_short),
-            "short": cell.hours_short,
+            "covered": words.covered(demand.sum(), words.short_of(cell)),
+            "short": words.short_of(cell),
             "worst": cell.true_mrcs,
             "planned": cell.hours_planned,
             "overtime": cell.overtime_hours,

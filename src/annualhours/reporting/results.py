@@ -1,5 +1,6 @@
 """A results folder as DataFrames."""
 
+import json
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -60,6 +61,11 @@ class Results:
         """The scenario's cells that have a plan."""
         cells = self.part("details", key)
         return cells[cells.status == "optimal"]
+
+    @cached_property
+    def study(self) -> dict[str, Any]:
+        """Its keys, as resolved."""
+        return dict(json.loads((self.output / "study.json").read_bytes())["study"])
 
     @cached_property
     def scenarios(self) -> list[Key]:

@@ -23,6 +23,23 @@ def covered(demand: float, short: float) -> str:
     return f"{1 - short / demand:.{max(1, -int(np.floor(np.log10(100 * short / demand) + 1e-9)))}%}"
 
 
+def short_of(cell: Any) -> float:
+    """By day, where the plan has days."""
+    return float(cell.hours_short if pd.isna(cell.hours_short_by_day) else cell.hours_short_by_day)
+
+
+def by_day(cell: Any, weekdays: list[str], demand: np.ndarray, short: np.ndarray) -> list[str]:
+    """`demand` and `short` are by weekday."""
+    if short.sum() < NOTICED:
+        return ["Every day is covered."]
+    d = int(short.argmax())
+    return [
+        f"{weekdays[d]}s are the most short: {hours(short[d])}, {short[d] / demand[d]:.1%} of their demand.",
+        f"By whole weeks, the plan is {hours(cell.hours_short)} short. "
+        f"No split of these weeks into days can leave less than {hours(cell.hours_short_bound)}.",
+    ]
+
+
 def answer(demand: float, short: float, span: str) -> str:
     if short < NOTICED:
         return f"All {hours(demand)} of demand{span} are covered."
@@ -95,7 +112,7 @@ def difference(amount: float, fewer: str, more: str) -> str:
 
 
 def against(name: str, cell: Any, first_name: str, first: Any) -> str:
-    work, cover = cell.hours_planned - first.hours_planned, first.hours_short - cell.hours_short
+    work, cover = cell.hours_planned - first.hours_planned, short_of(first) - short_of(cell)
     takes = (
         "the same hours as" if abs(work) < NOTICED else f"{difference(work, 'less', 'more')} than"
     )

@@ -60,7 +60,7 @@ COVERAGE = schema(
 LEAVE = schema(SCENARIO, text("worker"), whole("week"), real("share"))
 LONG_WEEKS = schema(SCENARIO, text("worker"), whole("week"), real("at_most"))
 DAYS = schema(text("worker"), columns(pa.date32(), "date"), text("task"), real("hours"))
-DAYS_COVER = schema(text("task"), columns(pa.date32(), "date"), real("demand", "short"))
+DAYS_COVER = schema(text("task"), columns(pa.date32(), "date"), real("demand", "short", "spare"))
 PLACEMENT = schema(
     SCENARIO,
     text("status", "message"),

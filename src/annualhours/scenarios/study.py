@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from annualhours.days import Days
+from annualhours.days import Days, within_capacity
 from annualhours.errors import Findings, InputError, YearIsOver
 from annualhours.inputs.demand import DemandTable, read_demand
 from annualhours.inputs.reading import Reader
@@ -60,11 +60,17 @@ class Scenario:
     def solver(self) -> SolverOptions:
         return SolverOptions(**self.settings.solver.model_dump())
 
-    def days_with_leave(self, problem: Problem) -> Days:
+    def days_with_leave(self, problem: Problem) -> Days | None:
         """Given the problem with its leave placed."""
-        assert self.days
+        if not self.days:
+            return None
         leave = whole_days(self.workforce.proposed_days(problem))
         return self.days.with_leave(leave.reshape(len(leave), -1, 7)[:, problem.ahead])
+
+    def fitted(self, problem: Problem) -> Problem:
+        """With its leave placed, and so with no week's bounds beyond what the days that are left can hold."""
+        days = self.days_with_leave(problem)
+        return within_capacity(problem, days) if days else problem
 
     def as_seen_by(self, operator: str, problem: Problem) -> Problem:
         """Only least-cost sees the costs, so that a change of rates leaves the other plans alone."""

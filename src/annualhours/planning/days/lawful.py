@@ -4,8 +4,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from annualhours.audit import Breach
 from annualhours.days import LEADING, PATTERNS, SHORTEST_DAY, TRAILING, Days, allowed
 from annualhours.model.own_limits import add_own_limits, paid_weeks
+from annualhours.phrases import hours as h
 from annualhours.problem import Flags, Floats, Ints, Problem, Tolerances
 from annualhours.program import Program
 from annualhours.solvers.engine import Infeasible, OutOfPivots
@@ -107,3 +109,17 @@ def nearest_hours(
         return solve(0 * days.longest, 1.0 * (days.longest > 0))
     except OutOfPivots:
         raise Infeasible from None
+
+
+def without_days(problem: Problem, days: Days, weekly: Floats) -> list[Breach]:
+    """The weeks whose hours no lawful days can hold, alone or after the weeks before."""
+    found = []
+    for i, longest in enumerate(days.longest):
+        worker = Worker(days, i, longest)
+        if not worker.can_work(weekly[i]):
+            costs = worker.distance(weekly[i])
+            chosen = worker.cheapest(costs) @ (1 << np.arange(7))
+            for t in np.flatnonzero(costs[np.arange(len(costs)), chosen]):
+                text = f"{h(weekly[i, t])} cannot be worked within day_min, day_max, per_week and in_a_row."
+                found.append(Breach(problem.workers[i], int(problem.weeks[t]), "days", text))
+    return found

@@ -32,6 +32,7 @@ async function show() {
   for (const name of ["options", "cover", "people"]) byId(`${name}-section`).hidden = !option;
   showFailures(scenario);
   showReplanning(scenario, option);
+  showWeekdays(option?.weekdays);
   showAnalyses(scenario);
   showScenarios();
   if (option) {
@@ -96,6 +97,22 @@ function showCover(scenario, packed) {
     }),
     line(demand.flatMap((value, t) => [-0.5, 0.5].map((side) => [x(scenario.first_week + t + side), y(value)])), COLOURS.ink, 1.5, "demand"),
   ]);
+}
+
+function showWeekdays(weekdays) {
+  byId("weekdays-section").hidden = !weekdays;
+  if (!weekdays) return;
+  const { names, lines, hours: [demand, short, spare] } = weekdays;
+  list("weekdays-lines", lines);
+  const frame = {
+    x: [-0.5, 6.5], y: [0, Math.max(...demand.map((value, d) => value + spare[d]))], xLabel: "Day of the week", xName: (d) => names[d], yLabel: "Hours",
+    key: [[COLOURS.sky, "covered"], [COLOURS.short, "short"], [COLOURS.grey, "spare"]],
+  };
+  chart("weekdays", frame, (x, y) => range(7).map((d) => {
+    const bar = (from, to, fill) => svg("rect", { x: x(d - 0.3), width: x(0.6) - x(0), y: y(to), height: Math.max(y(from) - y(to), 0), fill });
+    return svg("g", {}, svg("title", {}, `${names[d]}: demand ${hours(demand[d])}, short ${hours(short[d])}, spare ${hours(spare[d])}`),
+      bar(0, demand[d] - short[d], COLOURS.sky), bar(demand[d] - short[d], demand[d], COLOURS.short), bar(demand[d], demand[d] + spare[d], COLOURS.grey));
+  }));
 }
 
 function showPeople(scenario, staff, planned, balances, availability, worked, proposed) {

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from annualhours.phrases import counted, spans
+from annualhours.phrases import abridged, counted, spans
 from annualhours.planning.diving import PROVED
 from annualhours.reporting.figures import style
 from annualhours.reporting.results import Key, Results
@@ -27,19 +27,67 @@ def quality(z: float, bound: float) -> str:
     )
 
 
+def wishes(results: Results, key: Key) -> list[str]:
+    about, leave = results.part("placement", key).iloc[0], results.part("leave", key)
+    workers, first = (
+        results.part("inputs/workers", key),
+        results.part("inputs/scenarios", key).first_week.iloc[0],
+    )
+    granted = leave.set_index(["worker", "week"]).share.to_dict()
+    asked = [
+        (own.worker, week, share)
+        for own in workers.itertuples()
+        for week, share in enumerate(own.wishes, 1)
+        if share and week >= first
+    ]
+    refused: dict[str, list[int]] = {}
+    for worker, week, share in asked:
+        if granted.get((worker, week), 0) < share - 1e-6:
+            refused.setdefault(worker, []).append(results.shown(week))
+    if not refused:
+        return ["Every wish is granted."] * bool(asked)
+    lines = [
+        f"Wishes are granted in {len(asked) - sum(map(len, refused.values())):,} "
+        f"of {counted(len(asked), 'week')} asked for."
+    ]
+    lines += abridged(
+        [
+            f"Refused: {worker}, week{'s' * (len(own) > 1)} {spans(own, most=None)}."
+            for worker, own in refused.items()
+        ],
+        100,
+    )
+    if pd.isna(about.short_if_wished):
+        return [*lines, "The limits leave no room to grant them all."]
+    cost = about.short_if_wished - about.hours_short
+    effect = (
+        f"leave about {hours(cost)} more short"
+        if cost >= 0.5
+        else "leave no more hours short, but deepen the worst week's shortage"
+        if about.z > PROVED
+        else "cost no cover"
+    )
+    return [
+        *lines,
+        f"Granting them all, as far as the leave that is left and its rules allow, would {effect}.",
+    ]
+
+
 def section(results: Results, key: Key, options: Options) -> Section:
     about, leave = results.part("placement", key).iloc[0], results.part("leave", key)
-    title = "Proposed leave"
+    title, workers = "Proposed leave", results.part("inputs/workers", key).set_index("worker")
+    if not results.study["leave"]:  # only the long weeks were chosen
+        return Section("leave", title, [])
     if about.status != "optimal":
         return Section("leave", title, [about.message])
     if leave.empty:
-        return Section("leave", title, ["There is no leave left to place."])
-    workers = results.part("inputs/workers", key).set_index("worker")
+        return Section("leave", title, ["There is no leave left to place.", *wishes(results, key)])
     people = workers["count"][leave.worker].to_numpy()
     lines = [
         f"{counted(round(people @ leave.share, 1), 'week')} of "
         "leave not yet booked are placed to spare the busy weeks.",
         quality(about.z, about.bound),
+        *wishes(results, key),
     ]
     if about.z - about.z_if_moved > PROVED:
         gain = about.hours_short - about.short_if_moved

@@ -1,0 +1,155 @@
+"""The benchmarks that run in this process."""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import yaml
+from timing import ROOT, paper_study, report, seconds
+from transcription import Printed
+from workforces import (
+    KEYS,
+    distinct_workers,
+    seven_day_service,
+    unbooked_workers,
+)
+
+import annualhours
+from annualhours.model.formulation import cost_scale
+from annualhours.model.leave import build_with_leave, with_none_left
+from annualhours.planning import diving, placing
+from annualhours.planning.cell import solve_cell
+from annualhours.planning.days.split import split_plan
+from annualhours.problem import SolverOptions, Tolerances
+from annualhours.solvers.highs import Highs
+from annualhours.solvers.optimiser import Optimiser, Settings
+
+
+def pooling() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        keys = yaml.safe_load(paper_study()["study.yaml"])
+        keys["staff"][0]["sizes"] = [10, 40, 40_000]
+        Path(folder, "study.yaml").write_text(yaml.safe_dump(keys))
+        study = annualhours.load_study(Path(folder, "study.yaml"))
+
+    def solving(size: int) -> float:
+        scenario = study.scenario("seasonal-1", size=size)
+        return seconds(lambda: annualhours.solve(scenario, "fuzzy-com", 0.5), repeats=21)
+
+    report("40,000 pooled workers / 10", solving(40_000), solving(10), "at most 1.5")
+    forty = study.scenario("seasonal-1", size=40)
+    printed = Printed(forty.problem, "fuzzy-com", 0.5, forty.tolerances)
+    report(
+        "fuzzy-com as printed / our cell, 40 workers",
+        seconds(printed.solve),
+        solving(40),
+        "at least 30",
+    )
+
+
+def scale() -> None:
+    def solving(size: int, repeats: int) -> float:
+        scenario = distinct_workers(size)
+        return seconds(lambda: annualhours.solve(scenario, "fuzzy-and", 0.5), repeats)
+
+    small, large = solving(100, 3), solving(1000, 1)
+    report("1,000 distinct workers / 100", large, small, "at most 15")
+    peak = next(
+        line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line
+    )
+    print(f"Peak memory: {int(peak.split()[1]) * 1024 / 1e6:.0f} MB (target: under 2,000)")
+    printed = Printed(distinct_workers(1000).problem)
+    theirs = seconds(lambda: printed.solve(solver="ipm"))
+    report(
+        "Our cell / the crisp model as printed by interior point, 1,000",
+        large,
+        theirs,
+        "at most 0.5",
+    )
+
+
+def leave() -> None:
+    placing_of("leave", unbooked_workers(200))
+
+
+def long_weeks() -> None:
+    placing_of("long weeks", distinct_workers(200, long_weeks=[{"above": 42, "most": 12}]))
+
+
+def placing_of(what: str, scenario: annualhours.Scenario) -> None:
+    problem = with_none_left(scenario.problem)
+    options, relaxed, found = SolverOptions("highs"), build_with_leave(problem, integral=False), []
+    goal = relaxed.shortage.z * cost_scale(problem) + relaxed.excess * diving.PENALTY
+    with Optimiser(relaxed.lp, Settings(Highs, 1, math.inf), by_blocks=True) as optimiser:
+        once = seconds(lambda: optimiser.minimise(goal))
+    ours = seconds(lambda: found.append(placing.place_leave(scenario.problem, options)))
+    report(
+        f"Placing the {what} of 200 workers / one solve of the relaxation", ours, once, "at most 4"
+    )
+    print(f"Z is {found[0].z:.6f}, {found[0].gap:.6f} above the bound (target: at most 0.002)")
+
+
+def balance() -> None:
+    """Beside release 689d2f0, from the history of this repository."""
+    program = f"""
+import time, workforces
+from annualhours.planning.placing import place_leave
+scenario = workforces.unbooked_workers(100, contract={KEYS["contract"] | {"balance_min": -80, "balance_max": 160}})
+start = time.perf_counter()
+place_leave(scenario.problem, scenario.solver)
+print(time.perf_counter() - start)
+"""
+
+    def placing_by(source: Path) -> float:
+        paths = {"PYTHONPATH": f"{source}:{ROOT / 'benchmarks'}"}
+        return float(
+            subprocess.check_output([sys.executable, "-c", program], env=os.environ | paths)
+        )
+
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(
+            ["tar", "x", "-C", folder],
+            input=subprocess.check_output(["git", "archive", "689d2f0", "src"], cwd=ROOT),
+            check=True,
+        )
+        times = placing_by(ROOT / "src"), placing_by(Path(folder, "src"))
+    report("Placing leave within balance limits, 100 workers / at 689d2f0", *times, "at most 0.5")
+
+
+def days() -> None:
+    def splitting(size: int, repeats: int) -> tuple[float, float]:
+        scenario, plans, splits = seven_day_service(size), [], []
+        problem = scenario.problem
+        cell = seconds(
+            lambda: plans.append(solve_cell(problem, "crisp", None, None, scenario.solver)), repeats
+        )
+        ours = seconds(
+            lambda: splits.append(
+                split_plan(problem, scenario.days, plans[0].hours, Tolerances(), None)
+            ),
+            repeats,
+        )
+        gap = (splits[0].short.sum() - splits[0].bound) / problem.forecast.sum()
+        print(f"{size} people: {gap:.3%} of demand above the bound (target: at most 0.25%)")
+        return ours, cell
+
+    small, large = splitting(30, 3), splitting(300, 1)
+    report("The days of 30 people / their crisp cell", *small, "at most 15")
+    report("The days of 300 people / 30", large[0], small[0], "at most 15")
+
+
+def remedies() -> None:
+    scenario = distinct_workers(100)
+    cell, plan = seconds(lambda: annualhours.solve(scenario), 3), annualhours.solve(scenario)
+    report(
+        "All levers / a crisp cell, 100 workers",
+        seconds(lambda: annualhours.levers(scenario), 3),
+        cell,
+        "at most 5",
+    )
+    errors = {"demand_error": "10%", "level_error": "5%", "sickness": "4%"}
+    years = seconds(lambda: annualhours.stress(scenario, plan, **errors), 3)
+    report("200 sampled years / a crisp cell, 100 workers", years, cell, "at most 2")

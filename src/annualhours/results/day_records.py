@@ -1,0 +1,74 @@
+"""A plan's days as tables, and the way back."""
+
+import json
+
+import numpy as np
+import pyarrow as pa
+
+from annualhours.days import Days
+from annualhours.planning.days.split import Split
+from annualhours.problem import Ints, Problem
+from annualhours.results import schemas
+from annualhours.results.records import labels
+
+EPOCH = 719163  # the ordinal of the day from which Arrow counts
+
+
+def dates(days: Days, places: Ints) -> pa.Array:
+    return pa.array((days.first - EPOCH + places).astype(np.int32), pa.date32())
+
+
+def hours(problem: Problem, days: Days, split: Split) -> pa.Table:
+    """A row for each worker, date and task that has hours."""
+    if split.hours is None:
+        return schemas.DAYS.empty_table()
+    daily = split.hours.reshape(*problem.efficiency.shape, -1)
+    i, d, j = np.nonzero(daily.transpose(0, 2, 1))
+    columns = labels(problem.workers, i), dates(days, d), labels(problem.tasks, j), daily[i, j, d]
+    return pa.table(list(columns), schema=schemas.DAYS)
+
+
+def cover(problem: Problem, days: Days, split: Split) -> pa.Table:
+    table = schemas.DAYS_COVER.empty_table()
+    if split.hours is not None and split.short is not None:
+        staffed = np.einsum("i,ij,ijtd->jtd", problem.counts, problem.efficiency, split.hours)
+        amounts = days.demand, split.short, np.maximum(staffed - days.demand, 0).round(6)
+        j, d = np.indices((len(problem.tasks), 7 * len(problem.weeks))).reshape(2, -1)
+        table = pa.table(
+            [labels(problem.tasks, j), dates(days, d), *(own.ravel() for own in amounts)],
+            schema=table.schema,
+        )
+    about = json.dumps([split.status, split.message, split.bound])
+    return table.replace_schema_metadata({**table.schema.metadata, schemas.SPLIT_METADATA: about})
+
+
+def split_of(
+    problem: Problem, days: Days, covered: pa.Table, worked: pa.Table | None = None
+) -> Split:
+    """Without the table of hours `worked`, it has none."""
+    status, message, bound = json.loads(covered.schema.metadata[schemas.SPLIT_METADATA])
+    if not len(covered):
+        return Split(status, message)
+    daily = None
+    if worked is not None:
+        daily = np.zeros((*problem.efficiency.shape, len(problem.weeks), 7))
+        i, j = (
+            [place[name] for name in worked[column].to_pylist()]
+            for column, place in (
+                ("worker", {name: n for n, name in enumerate(problem.workers)}),
+                ("task", {name: n for n, name in enumerate(problem.tasks)}),
+            )
+        )
+        t, d = np.divmod(worked["date"].cast(pa.int32()).to_numpy() + EPOCH - days.first, 7)
+        daily[i, j, t, d] = worked["hours"]
+    return Split(
+        status, message, daily, covered["short"].to_numpy().reshape(days.demand.shape), bound
+    )
+
+
+def details(split: Split) -> dict[str, float | str | None]:
+    return {
+        "hours_short_by_day": None if split.short is None else round(float(split.short.sum()), 4),
+        "hours_short_bound": split.bound,
+        "days_message": split.message,
+    }
