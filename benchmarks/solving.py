@@ -153,3 +153,15 @@ def remedies() -> None:
     errors = {"demand_error": "10%", "level_error": "5%", "sickness": "4%"}
     years = seconds(lambda: annualhours.stress(scenario, plan, **errors), 3)
     report("200 sampled years / a crisp cell, 100 workers", years, cell, "at most 2")
+
+
+def hedged() -> None:
+    errors = {"demand_error": "10%", "level_error": "5%", "sickness": "4%"}
+
+    def solving(operator: str) -> float:
+        studies = [distinct_workers(100, stress=errors) for _ in range(3)]
+        return seconds(lambda: annualhours.solve(studies.pop(), operator), 3)
+
+    report(
+        "A hedged cell / a crisp one, 100 workers", solving("hedged"), solving("crisp"), "at most 3"
+    )

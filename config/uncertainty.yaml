@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=study.schema.json
-# The paper's plans for 10 workers, when the forecast is wrong. docs/reproduction.md has the answer.
+# The paper's plans for 10 workers, and a hedged one, when the forecast is wrong. docs/reproduction.md has the answer.
 output: results/uncertainty
 
 demand:
@@ -17,7 +17,7 @@ staff:
   - name: plant
     file: paper/staff.csv
 
-operators: [crisp, fuzzy-min, fuzzy-and, fuzzy-com]
+operators: [crisp, fuzzy-min, fuzzy-and, fuzzy-com, hedged]
 gammas: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]
 
 contract: {week_min: 35, week_max: 50, year_min: 2010, year_max: 2310}
@@ -28,3 +28,5 @@ gamma_ranges: false
 
 # The paper gives no size for the uncertainty, so these are our choice.
 stress: {years: 200, seed: 1, demand_error: 10%, level_error: 5%}
+sweep:
+  stress.demand_error: [0, 0.05, 0.1, 0.15, 0.2]

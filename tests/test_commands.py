@@ -100,12 +100,12 @@ def test_a_fuzzy_plan_is_in_breach_if_no_tolerance_is_granted(command):
 
 def test_audit_lists_each_breach_after_edits_by_hand(command):
     command("export", STUDY)
-    edit("T01", {2: "50:30", 3: 8, 4: None})
+    edit("T01", {20: "50:30", 3: 8, 19: None})
     edit("P01", dict.fromkeys(range(10, 27), 50))
     said = command("audit", STUDY, "results/plan/plan.xlsx", expect=1)
-    assert 'worker "T01", week 2: 50.5 h is above week_max 50 h.' in said
+    assert 'worker "T01", week 20: 50.5 h is above week_max 50 h.' in said
     assert 'worker "T01", week 3: 8 h is above week_max 0 h (100% of the week is leave).' in said
-    assert 'worker "T01", week 4: 0 h is below week_min 28 h.' in said
+    assert 'worker "T01", week 19: 0 h is below week_min 28 h.' in said
     assert (
         'worker "P01", week 26: 850 h in weeks 10 to 26 is above the ' in said
         and "balance_max 160 h" in said
@@ -221,17 +221,16 @@ def test_each_person_gets_a_page_and_a_calendar_of_their_own(command):
     hours, pages = weekly_sheet().loc["P03", range(1, 54)], Path("pages")
     assert len(list(pages.glob("*.html"))) == len(list(pages.glob("*.ics"))) == 25
     page = (pages / "P03.html").read_text()
-    assert list(map(float, re.findall(r'class="hours">([\d.]+)', page))) == hours.tolist()
+    clocks = re.findall(r'class="hours">(\d+):(\d+)', page)
+    assert [int(whole) + int(minutes) / 60 for whole, minutes in clocks] == hours.tolist()
     assert set(re.findall(r"\b[TPD]\d\d\b", page)) == {"P03"} and "sick" not in page
     assert all(
         text in page
-        for text in ("proposed leave", "credited absence", "public holiday Mon", "27–31 Dec")
+        for text in ("proposed leave", "credited absence", "leave Fri–Sun", "27–31 Dec")
     )
     events = icalendar.Calendar.from_ical((pages / "P03.ics").read_bytes()).walk("VEVENT")
-    assert (len(events), events[3].start, events[3]["summary"]) == (
-        53,
-        date(2027, 1, 18),
-        f"Work {hours[4]:g} h",
-    )
+    weeks = [event for event in events if "-day-" not in event["uid"]]
+    assert (len(weeks), len(events), weeks[3].start) == (53, 53 + 365, date(2027, 1, 18))
+    assert weeks[3]["summary"] == "Work {}:{}".format(*clocks[3])
     # T09 leaves on 31 August.
     assert len(re.findall('class="hours"', (pages / "T09.html").read_text())) == 36

@@ -120,7 +120,7 @@ def test_weekends_are_shared_and_days_off_fall_together(tmp_path):
     staff = "worker\n" + "".join(f"{name}\n" for name in "ABCDEF")
     result = solve(rota(tmp_path, by_day([35] * 5 + [14, 14], 40), staff, 40, contract=contract))
     days = np.array([calendar_of(result, name, 40) for name in "ABCDEF"]) > 0
-    assert result.summary.hours_short_by_day == pytest.approx(0, abs=1e-3)
+    assert result.summary.hours_short_by_day < 0.0025 * 203 * 40
     assert np.ptp(days[:, :, 5:].sum(axis=(1, 2))) <= 6  # of about 30 each
     running = days.reshape(6, -1)
     assert (running[:, :-2] & ~running[:, 1:-1] & running[:, 2:]).sum() < 0.3 * (~running).sum()

@@ -152,7 +152,7 @@ def test_the_page_opens_with_the_answer_and_shows_each_plan_once(tmp_path):
             "Option 2 takes 10 h more than Option 1, and covers 10 h more demand."
         ]
         assert texts(page, "#heat tbody td") == ["A", "70", "48", "32", "150", "+30 h"]
-        assert texts(page, "#load tbody td") == ["A", "120 h", "30 h", "25%", "0", "48 h"]
+        assert texts(page, "#load tbody td") == ["A", "120 h", "30 h", "25%", "1", "70 h"]
         assert texts(page, "#spare li") == ["No hours are spare."]
         assert "week 1: 70 h is above week_max 65 h" in page.inner_text("#replan")
         assert texts(page, "#changes tbody td")[:5] == ["A", "week 2", "40 h", "48 h", "+8 h"]

@@ -17,7 +17,7 @@ from annualhours.analyses.question import Question, Row, Solved
 from annualhours.analyses.stress import answer as stress_of
 from annualhours.errors import InputError
 from annualhours.keys.study_file import merged, validate
-from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, OPERATORS, has_gamma
+from annualhours.model.operators import CRISP, FUZZY, HEDGED, LEAST_COST, OPERATORS, has_gamma
 from annualhours.model.whole import whole_model
 from annualhours.pipeline.grid import cells_of
 from annualhours.pipeline.stored import beside_plan
@@ -293,6 +293,10 @@ def _problem(scenario: Scenario) -> Problem:
 def _check_option(scenario: Scenario, operator: str, gamma: float | None) -> None:
     if operator == LEAST_COST and not scenario.costs:
         raise InputError(f"{operator} needs the key costs, with its rates.")
+    if operator == HEDGED and not scenario.settings.stress:
+        raise InputError(
+            f"{operator} needs the key stress, with the errors to hedge against, such as demand_error: 10%."
+        )
     if operator not in OPERATORS:
         raise InputError(f"{operator} is not one of {', '.join(OPERATORS)}.")
     if has_gamma(operator) and (gamma is None or not 0 <= gamma <= 1):

@@ -67,6 +67,14 @@ class Costs(NamedTuple):
     temporary_max: float = 0.0  # hours a week
 
 
+class Errors(NamedTuple):
+    """How a year may differ from its forecast."""
+
+    demand: float  # the standard deviation of each task and week, as a share
+    level: float  # and of the whole year
+    sickness: float  # each person's chance to miss each week
+
+
 class LeaveRules(NamedTuple):
     block: tuple[int, int, int] | None  # its weeks, and the first and last week that it may take
     most_away: int | None
@@ -126,6 +134,13 @@ class Goal:
     even_spare: bool = False  # spare hours keep weeks level, and do not follow demand
     costs: Costs | None = None  # only where money decides
     worst_so_far: float = 0.0  # S of the weeks gone by, below which no week ahead need be eased
+    errors: Errors | None = None  # only where the plan hedges against them
+    most_hours: float | None = None  # for all staff together, in the weeks ahead
+
+    @property
+    def is_z(self) -> bool:
+        """Whether Z comes first, and not money or the expected shortage."""
+        return not (self.costs or self.errors)
 
 
 @dataclass(frozen=True, eq=False)

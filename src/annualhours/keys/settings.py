@@ -31,7 +31,7 @@ from annualhours.keys.values import (
     percent,
     refuse_repeats,
 )
-from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, OPERATORS, has_gamma
+from annualhours.model.operators import CRISP, FUZZY, HEDGED, LEAST_COST, OPERATORS, has_gamma
 
 MOST_CELLS = 20_000
 MOST_SWEPT = 1_000  # combinations of values
@@ -320,6 +320,10 @@ class Settings(Keys):
         for operator in self.operators:
             if operator == LEAST_COST and self.costs is None:
                 raise ValueError(f"{operator} needs the key costs, with its rates")
+            if operator == HEDGED and self.stress is None:
+                raise ValueError(
+                    f"{operator} needs the key stress, with the errors to hedge against, such as demand_error: 10%"
+                )
             if operator in FUZZY and self.fuzzy is None:
                 raise ValueError(f"{operator} needs the key fuzzy, with its tolerances")
             if has_gamma(operator) and not self.gammas:

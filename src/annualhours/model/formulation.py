@@ -78,7 +78,7 @@ def build(problem: Problem, tolerances: Tolerances | None = None, by_blocks: boo
         cover,
         problem,
         waived,
-        problem.goal.equal_shortage and not problem.goal.costs,
+        problem.goal.equal_shortage and problem.goal.is_z,
         whole_year=not fuzzy,
     )
     if fuzzy and np.isfinite(given.objective):

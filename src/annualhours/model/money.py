@@ -1,28 +1,34 @@
-"""The cheapest year: what overtime, temporary staff and uncovered hours cost."""
+"""What the priced operators minimise: the cost of overtime, temporary staff and uncovered hours."""
 
 import numpy as np
 
 from annualhours.model.formulation import Model
+from annualhours.model.hedging import expected_shortage
 from annualhours.program import Linear
 
 
 def spending(model: Model) -> Linear:
-    """Over the mean count, like all sums over people. Rising rates fill the tiers in order by themselves."""
+    """Over the mean count, like all sums over people. Rising rates fill the tiers in order by themselves.
+
+    A hedged plan counts the hours short that are to be expected and, without costs, nothing else.
+    """
     problem, lp, costs = model.problem, model.lp, model.problem.goal.costs
-    assert costs
+    if problem.goal.errors:
+        short = expected_shortage(model)
+    else:
+        short = (model.shortage.relative * (problem.forecast / problem.counts.mean())).sum(axis=1)
+    if not costs:
+        return short.sum()
     ends, rates = np.array(costs.overtime).T
     widths = np.tile(np.diff(ends, prepend=0), (len(problem.workers), 1))
     over = problem.workers, [f"tier{n + 1}" for n in range(len(rates))]
     tiers = lp.variable("overtime", 0, widths, parted=True, over=over)
     total = model.hours.sum(axis=1) + problem.worked_this_year
     lp.add("overtime", tiers.sum(axis=1) >= total - problem.limits.year_min, over=over[:1])
-    short = model.shortage.relative * (
-        problem.forecast * np.array(costs.short)[:, None] / problem.counts.mean()
-    )
     contracted = costs.contracted * float(model.weights @ np.maximum(problem.limits.year_min, 0))
     return (
         (tiers * (model.weights[:, None] * rates)).sum()
-        + short.sum()
+        + (short * np.array(costs.short)).sum()
         + model.temporary.sum() * costs.temporary_rate
         + contracted
     )

@@ -36,13 +36,14 @@ class Operator(NamedTuple):
     fp_is_objective: bool = False  # the paper's FP is otherwise the least satisfaction
 
 
-CRISP, LEAST_COST = "crisp", "least-cost"
+CRISP, LEAST_COST, HEDGED = "crisp", "least-cost", "hedged"
 FUZZY = {
     "fuzzy-min": Operator(fuzzy_min, has_gamma=False),
     "fuzzy-and": Operator(fuzzy_and, has_gamma=True),
     "fuzzy-com": Operator(fuzzy_com, has_gamma=True, fp_is_objective=True),
 }
-OPERATORS = (CRISP, *FUZZY, LEAST_COST)
+OPERATORS = (CRISP, *FUZZY, LEAST_COST, HEDGED)
+PRICED = LEAST_COST, HEDGED  # they see the costs, and may hire temporary staff
 
 
 def has_gamma(operator: str) -> bool:

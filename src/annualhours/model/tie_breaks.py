@@ -37,9 +37,9 @@ def tie_breaks(model: Model, fuzzy: bool) -> Iterator[Linear]:
 def cover_steps(model: Model, fuzzy: bool) -> Iterator[Linear]:
     """The lowest Z against the forecast itself, unless that was the objective; then the least hours short."""
     problem, shortage = model.problem, model.shortage
-    if fuzzy or (problem.goal.equal_shortage and not problem.goal.costs):
+    if fuzzy or (problem.goal.equal_shortage and problem.goal.is_z):
         shortage = add_shortage(model.lp, model.cover, problem, 0, equal=False)
-    if shortage is not model.shortage or problem.goal.costs:
+    if shortage is not model.shortage or not problem.goal.is_z:
         yield shortage.z * model.cost_scale
     yield (shortage.relative * (problem.forecast / problem.counts.mean())).sum()
 

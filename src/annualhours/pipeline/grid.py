@@ -10,7 +10,7 @@ import numpy as np
 
 from annualhours.analyses import ANALYSES
 from annualhours.fingerprints import days_checksum, problem_checksum
-from annualhours.model.operators import CRISP, FUZZY, LEAST_COST, has_gamma
+from annualhours.model.operators import CRISP, FUZZY, HEDGED, PRICED, has_gamma
 from annualhours.phrases import plain
 from annualhours.problem import Tolerances
 from annualhours.results.schemas import LEAVE_TABLE, LONG_WEEKS_TABLE, PLACEMENT_TABLE
@@ -135,8 +135,10 @@ class Cell(Task):
 
     def uses_at(self, scenario: Scenario) -> Uses:
         uses = super().uses_at(scenario)
-        if self.operator == LEAST_COST:
+        if self.operator in PRICED:
             uses["costs"] = scenario.costs
+        if self.operator == HEDGED:
+            uses["errors"] = scenario.as_seen_by(HEDGED, scenario.problem).goal.errors
         if scenario.days:  # its folder holds its days too
             uses["days"] = days_checksum(scenario.days)
         return uses

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from annualhours.model.operators import LEAST_COST
+from annualhours.model.operators import PRICED
 from annualhours.pipeline.grid import Cell, Task
 from annualhours.planning.cell import OPTIMAL, Outcome, automatic_tolerance
 from annualhours.planning.days.split import Split
@@ -42,7 +42,7 @@ def stored(cell: Cell, output: Path, with_plan: bool = True) -> Outcome:
     row, hours, temporary = read_table(folder / "result.parquet").to_pylist()[0], None, None
     if with_plan and row["status"] == OPTIMAL:
         hours = records.hours_of(problem, read_table(folder / "plan.parquet"))
-        if cell.operator == LEAST_COST:
+        if cell.operator in PRICED and cell.scenario.costs:
             temporary = (
                 read_table(folder / "coverage.parquet")["temporary"]
                 .to_numpy()

@@ -46,7 +46,7 @@ def solve_cell(
 ) -> Outcome:
     """`tolerances` is what `automatic_tolerance` returned, or None unless the operator is fuzzy.
 
-    The problem has costs exactly if the operator is least-cost.
+    The problem is as the operator sees it: see Scenario.as_seen_by.
     """
     if isinstance(tolerances, Outcome):
         return tolerances
@@ -110,13 +110,10 @@ def optimise(
         scale = model.cost_scale
         if operator == CRISP:
             best = optimiser.minimise(model.shortage.z * scale) / scale
-        elif problem.goal.costs:
-            money = spending(model)
-            scale = 1e3 / max(
-                *problem.goal.costs.short,
-                problem.goal.costs.overtime[-1][1],
-                problem.goal.costs.temporary_rate,
-                1e-9,
+        elif not problem.goal.is_z:
+            money, costs = spending(model), problem.goal.costs
+            scale = 1e3 / (
+                max(*costs.short, costs.overtime[-1][1], costs.temporary_rate, 1e-9) if costs else 1
             )
             best = optimiser.minimise((money - money.constant) * scale) / scale + float(
                 money.constant
@@ -223,14 +220,14 @@ def verify(
         z_claimed = tolerances.aspiration + (1 - figures["mu_objective"]) * tolerances.objective
     breaches = audit(problem, hours.sum(axis=1), above, below) + audit_tasks(problem, hours)
     faults = [breach.text(problem) for breach in breaches + audit_temporary(problem)]
-    if problem.goal.costs:
+    if problem.goal.costs and not problem.goal.errors:
         spent, rates = (
             measures.cost(problem, hours),
             max(problem.goal.costs.short) + problem.goal.costs.overtime[-1][1],
         )
         if not abs(spent - figures["objective"]) <= 1e-7 * spent + 1e-3 * rates:
             faults.append(f"The cost is {spent:.2f}, not the {figures['objective']:.2f} claimed.")
-    elif not figures["z"] <= z_claimed + 1e-6:
+    elif problem.goal.is_z and not figures["z"] <= z_claimed + 1e-6:
         faults.append(f"Z is {figures['z']:.7f}, not the {z_claimed:.7f} claimed.")
     if faults or not np.isfinite(hours).all():
         raise SolverError("\n".join(["The solver's plan failed its audit:", *abridged(faults, 10)]))

@@ -22,9 +22,9 @@ from annualhours.keys.study_file import read_settings
 from annualhours.keys.sweep import Swept, combinations, place_of, value_at, varied
 from annualhours.keys.values import name_key
 from annualhours.keys.year import Year
-from annualhours.model.operators import LEAST_COST
+from annualhours.model.operators import HEDGED, PRICED
 from annualhours.phrases import counted, plain
-from annualhours.problem import Costs, Problem, SolverOptions, Tolerances
+from annualhours.problem import Costs, Errors, Problem, SolverOptions, Tolerances
 from annualhours.scenarios.assembly import assemble, costs_of, match_tasks
 from annualhours.scenarios.attendance import whole_days
 from annualhours.scenarios.daily import days_of
@@ -73,8 +73,16 @@ class Scenario:
         return within_capacity(problem, days) if days else problem
 
     def as_seen_by(self, operator: str, problem: Problem) -> Problem:
-        """Only least-cost sees the costs, so that a change of rates leaves the other plans alone."""
-        return problem.with_goal(costs=self.costs) if operator == LEAST_COST else problem
+        """Only those that use them see the costs and the errors, so that a change leaves the other plans alone."""
+        if operator not in PRICED:
+            return problem
+        stress = self.settings.stress
+        errors = (
+            Errors(stress.demand_error, stress.level_error, stress.sickness)
+            if stress and operator == HEDGED
+            else None
+        )
+        return problem.with_goal(costs=self.costs, errors=errors)
 
     @property
     def is_over(self) -> bool:

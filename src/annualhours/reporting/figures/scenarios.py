@@ -50,7 +50,17 @@ def sweep(results: Results, name: str) -> Figure:
         for operator, cells in rows.groupby("operator", sort=False):
             least = cells.groupby(name)[column].min()
             axes.plot(least.index, least, label=operator, **look_of(operator) | HOLLOW)
-        from_zero(axes)
+        if section == "stress" and rows.hours_short_foresight.notna().any():
+            known = rows.groupby(name)[["hours_short_foresight", "foresight_error"]].first()
+            axes.errorbar(
+                known.index,
+                *(known * [1, 1.96]).to_numpy().T,
+                color=style.GREY,
+                linestyle="--",
+                label="foresight",
+            )
+        else:  # with foresight, the room between the lines is the subject
+            from_zero(axes)
     return panels.finish()
 
 

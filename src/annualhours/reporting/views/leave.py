@@ -37,7 +37,7 @@ def wishes(results: Results, key: Key) -> list[str]:
     asked = [
         (own.worker, week, share)
         for own in workers.itertuples()
-        for week, share in enumerate(own.wishes, 1)
+        for week, share in enumerate([] if own.wishes is None else own.wishes, 1)
         if share and week >= first
     ]
     refused: dict[str, list[int]] = {}

@@ -3,11 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
+from annualhours.model.operators import HEDGED
 from annualhours.reporting.figures import style
 from annualhours.reporting.results import Key, Results, of_cell
 from annualhours.reporting.views import Options, Section
-from annualhours.reporting.words import NOTICED, hours
+from annualhours.reporting.words import NOTICED, difference, hours
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,11 +32,13 @@ def section(results: Results, key: Key, options: Options) -> Section:
         f"short on average, and {hours(row.hours_short_p95)} or more in one year of twenty.",
         *(compared(name, first, own) for name, _, own in rows[1:6]),
     ]
+    lines += hedging(stress)
     hint = (
         f"Every option meets the same {row.years:,} sampled years. "
         "Weekly hours stay as planned, and tasks are assigned anew. "
         "Each ± is the sampling error, at 95%."
     )
+    priced = bool(stress.cost_mean.notna().any())
     table = [
         [
             name,
@@ -42,6 +46,7 @@ def section(results: Results, key: Key, options: Options) -> Section:
             f"{hours(row.hours_short_mean)} ± {hours(MARGIN * row.hours_short_error)}",
             hours(row.hours_short_p95),
             f"{row.true_mrcs_mean:.1%} short",
+            *[f"{row.cost_mean:,.0f}"] * priced,
         ]
         for name, cell, row in rows
     ]
@@ -51,8 +56,36 @@ def section(results: Results, key: Key, options: Options) -> Section:
         "Short on average",
         "In a bad year",
         "Worst task and week, on average",
+        *["Cost, on average"] * priced,
     ]
     return Section("stress", title, lines, hint, [headings, *table])
+
+
+def hedging(stress: pd.DataFrame) -> list[str]:
+    if (hedged := stress[stress.operator == HEDGED]).empty:
+        return []
+    row = hedged.iloc[0]
+
+    def gain(amount: float, error: float) -> str:
+        return f"{hours(abs(amount))} ± {hours(MARGIN * error)} {'less' if amount >= 0 else 'more'} short"
+
+    money = (
+        ""
+        if pd.isna(row.extra_cost)
+        else f", and {abs(row.extra_cost):,.0f} {'more' if row.extra_cost >= 0 else 'less'} in pay"
+    )
+    return [
+        f"The hedged plan is {gain(row.gain, row.gain_error)} than the crisp one, on average. "
+        f"It takes {difference(row.extra_hours, 'less', 'more')} work{money}.",
+        f"Held to the crisp plan's own total of hours, "
+        f"hedging is {gain(row.gain_same_hours, row.gain_same_hours_error)}."
+        + " The rest of its gain is bought with hours."
+        * bool(row.extra_hours > 0.5 and row.gain > row.gain_same_hours),
+        f"Had each year been known in advance, {hours(row.hours_short_foresight)} "
+        f"± {hours(MARGIN * row.foresight_error)} "
+        f"would still be short, judged from {row.foresight_years:.0f} of the years. "
+        "No plan within the limits can do better.",
+    ]
 
 
 def compared(name: str, first: str, row: Any) -> str:
@@ -97,6 +130,8 @@ def figure(results: Results) -> "Figure":
             label="one year in twenty",
         )
         axes.plot(places, planned, "o", color=style.BLUE, label="as forecast")
+        for least in best.hours_short_foresight.dropna()[:1]:
+            axes.axhline(least, color=style.GREY, linestyle="--", label="with foresight")
         style.mark_operators(axes, best.operator)
         style.from_zero(axes)
         if best.empty:
