@@ -39,5 +39,5 @@ benchmark: .venv/develop
 	touch $@
 
 .venv/develop: .venv/run
-	$(BIN)/pip install --quiet --constraint envs/constraints.txt --editable '.[dev,slurm]'
+	$(BIN)/pip install --quiet --constraint envs/constraints.txt --editable '.[app,dev,slurm]'
 	touch $@

@@ -1,5 +1,6 @@
 """The report in a real browser, and awkward names in everything that is written."""
 
+from pages import chromium
 import html
 import re
 import shutil
@@ -14,9 +15,6 @@ from studies import COMMAND, KEYS, call, run, write_study
 
 pytestmark = pytest.mark.workflow
 
-CHROMIUM = (
-    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-)
 NAMES = [
     "=SUM(A1)",
     "<b>x</b>",
@@ -32,11 +30,7 @@ NAMES = [
 
 @contextmanager
 def opened(report):
-    if not CHROMIUM:
-        pytest.skip("needs chromium on PATH; .ci/run installs it")
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
+    with chromium() as browser:
         page, trouble = browser.new_context(offline=True).new_page(), []
         page.on("pageerror", trouble.append)
         page.on("console", lambda message: message.type == "error" and trouble.append(message.text))

@@ -39,6 +39,10 @@ class Listing:
 
     columns: dict[str, Any] = field(default_factory=dict)
     left_out: list[tuple[Any, str]] = field(default_factory=list)  # rows of the file, and why
+    source: Any = None  # the keys that name it
+    headings: list[str] = field(default_factory=list)
+    used: dict[int, str] = field(default_factory=dict)  # what each column was taken for
+    kinds: dict[str, str] = field(default_factory=dict)  # how each kind of absence was treated
 
 
 @dataclass

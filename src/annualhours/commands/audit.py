@@ -26,7 +26,7 @@ from annualhours.inputs.plan_file import TASK_SHEET, WEEKLY_SHEET, PlanFile
 from annualhours.inputs.reading import Reader
 from annualhours.keys.sources import Source
 from annualhours.keys.values import name_key
-from annualhours.model.freezing import frozen
+from annualhours.model.freezing import unfrozen
 from annualhours.model.leave import with_leave
 from annualhours.model.operators import CRISP, FUZZY, OPERATORS
 from annualhours.phrases import abridged, counted, hours, plain, spans
@@ -186,17 +186,6 @@ def unknown_tasks(problem: Problem, table: HoursTable) -> list[str]:
         for task in table.tasks
         if task not in known
     ]
-
-
-def unfrozen(problem: Problem, weekly: Floats) -> Iterator[Breach]:
-    least, most = (
-        bound[:, problem.ahead][:, : problem.previous.frozen_weeks]
-        for bound in (frozen(problem).limits.week_min, frozen(problem).limits.week_max)
-    )
-    moved = np.abs(weekly[:, : problem.previous.frozen_weeks] - least) > SLACK
-    for i, t in np.argwhere(moved & (least == most) & (least > 0)):
-        text = f"{hours(weekly[i, t])} differs from the {hours(least[i, t])} at which it is frozen."
-        yield Breach(problem.workers[i], int(problem.weeks[t]), "frozen_weeks", text)
 
 
 def edited_history(problem: Problem, past: Floats) -> list[str]:

@@ -2,29 +2,9 @@
 
 import shlex
 from argparse import Namespace
-from pathlib import Path
 
 from annualhours.commands.main import DONE
-from annualhours.handout.saving import write_new
-from annualhours.keys.schema import SCHEMA_FILE, SCHEMA_LINE, study_schema
-from annualhours.locations import bundled
-from annualhours.slugs import slug
-
-EXAMPLE = "garden-centre"
-
-
-def write_example(folder: Path) -> list[str]:
-    """Returns the names of its files."""
-    files = {
-        file.name: file.read_bytes() for file in sorted(bundled(f"examples/{EXAMPLE}").iterdir())
-    }
-    output = f'output: "results/{slug(folder.resolve().name)}"'.encode()
-    files["study.yaml"] = SCHEMA_LINE.encode() + files["study.yaml"].replace(
-        f"output: results/{EXAMPLE}".encode(), output
-    )
-    files[SCHEMA_FILE] = study_schema().encode()
-    write_new(folder, files)
-    return list(files)
+from annualhours.handout.example import write_example
 
 
 def main(arguments: Namespace) -> int:

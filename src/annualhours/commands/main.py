@@ -18,7 +18,7 @@ def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="annualhours",
         description="Spread each person's annual hours over the weeks, to follow demand within the rules. "
-        "Start with: annualhours init my-plan",
+        "Start with: annualhours open my-plan",
         epilog="Exit codes: 0 done; 1 a cell has no optimal plan, or an audit found a breach; "
         "2 bad input; 3 the work could not finish, as on a full disk.",
     )
@@ -54,6 +54,23 @@ def parser() -> argparse.ArgumentParser:
             group.add_argument(
                 "--gamma", type=float, metavar="G", help="γ, for fuzzy-and and fuzzy-com"
             )
+
+    page = command(
+        "open",
+        "plan the year in your browser",
+        "The page is served to this computer only.",
+        study=False,
+    )
+    page.add_argument(
+        "folder",
+        type=Path,
+        nargs="?",
+        default=Path(),
+        metavar="FOLDER",
+        help="where the study is kept; default: here",
+    )
+    page.add_argument("--port", type=int, default=0, metavar="N", help="default: any that is free")
+    page.add_argument("--no-browser", action="store_true", help="only print the page's address")
 
     init = command(
         "init", "write an example study to edit", "It never overwrites a file.", study=False

@@ -46,6 +46,8 @@ def write_listings(listings: Mapping[str, Listing], folder: Path, inputs: list[P
         raise InputError(f"{folder}: is a file. Name a folder for --tables.")
     files: dict[str, Listing] = {}
     for label, listing in listings.items():
+        if not (listing.columns or listing.left_out):
+            continue
         file, _, sheet = label.partition(', sheet "')
         stem = re.sub(r"[^\w.-]+", "-", f"{Path(file).stem} {sheet}").strip("-.")
         names = (f"{stem}{f'-{n}' * (n > 1)}.as-read.csv" for n in range(1, len(listings) + 1))

@@ -1,9 +1,11 @@
 """The next weeks, held at the previous plan's hours as far as the hard limits allow."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from annualhours import account
-from annualhours.audit import Breach
+from annualhours.audit import SLACK, Breach
 from annualhours.model import limits, long_weeks
 from annualhours.phrases import hours as h
 from annualhours.problem import Floats, Problem, per_problem
@@ -101,3 +103,14 @@ def thawed(problem: Problem) -> list[Breach]:
         text = f"is frozen, but goes from {h(was)} to {h(hours[i, t])}: {why}."
         found.append(Breach(problem.workers[i], int(problem.weeks[t]), "frozen_weeks", text))
     return found
+
+
+def unfrozen(problem: Problem, weekly: Floats) -> Iterator[Breach]:
+    least, most = (
+        bound[:, problem.ahead][:, : problem.previous.frozen_weeks]
+        for bound in (frozen(problem).limits.week_min, frozen(problem).limits.week_max)
+    )
+    moved = np.abs(weekly[:, : problem.previous.frozen_weeks] - least) > SLACK
+    for i, t in np.argwhere(moved & (least == most) & (least > 0)):
+        text = f"{h(weekly[i, t])} differs from the {h(least[i, t])} at which it is frozen."
+        yield Breach(problem.workers[i], int(problem.weeks[t]), "frozen_weeks", text)

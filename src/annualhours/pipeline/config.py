@@ -73,7 +73,12 @@ def as_written(value: Any, loaded: Any, written: Any) -> Any:
 
 
 def path_of(text: str) -> Path:
-    return Path(url2pathname(text.removeprefix("file://")) if text.startswith("file://") else text)
+    """A host in a URI is that of a network share."""
+    if not text.startswith("file://"):
+        return Path(text)
+    return Path(
+        url2pathname(text.removeprefix("file://" if text.startswith("file:///") else "file:"))
+    )
 
 
 def shortest(path: Path) -> Path:

@@ -1,5 +1,6 @@
 """The study's cells and analyses: what each depends on, and the folder that holds it."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +19,8 @@ from annualhours.scenarios.study import Scenario, Study
 from annualhours.slugs import key_slug, slug
 
 Uses = dict[str, Any]
-LONGEST_FOLDER = 200
+# Windows refuses paths of over 260 characters, and Snakemake keeps a record named after each whole path.
+LONGEST_FOLDER = 40 if sys.platform == "win32" else 200
 
 
 def scenario_uses(scenario: Scenario, fuzzy: bool) -> Uses:
@@ -48,7 +50,8 @@ def folder_of(scenario: Scenario) -> str:
         f".{key_slug(key)}-{plain(value).replace(' ', '').replace('%', 'pc').replace('+', '')}"
         for key, value in sorted(scenario.sweep.items())
     )
-    return name + values if len(name + values) <= LONGEST_FOLDER else f"{name}.{slug(values)}"
+    options = name + values, f"{name}.{slug(values)}", f"{name[:20]}.{slug(name + values)[-10:]}"
+    return next(own for own in options if len(own) <= LONGEST_FOLDER)
 
 
 @dataclass(frozen=True)

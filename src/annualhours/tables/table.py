@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import Findings, InputError, Listing
 from annualhours.keys.sources import Source
 from annualhours.keys.values import name_key
 from annualhours.phrases import counted, spans
@@ -71,6 +71,10 @@ class Table:
         self.origins: tuple[Collection[int], Ints] | None = None  # of a melted table's cells
         self.used: dict[int, str] = {}
         self.causes: dict[str, tuple[int, list[str], int]] = {}
+        if findings.listings is not None:
+            findings.listings[self.label] = Listing(
+                source=source, headings=self.header, used=self.used
+            )
         if not len(self):
             self.note("has no rows below its header.")
         if header.place >= header.rows:

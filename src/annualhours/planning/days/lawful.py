@@ -1,5 +1,6 @@
 """Weekly hours for which lawful days exist: the plan's own where they do, and else the nearest."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -111,11 +112,13 @@ def nearest_hours(
         raise Infeasible from None
 
 
-def without_days(problem: Problem, days: Days, weekly: Floats) -> list[Breach]:
+def without_days(
+    problem: Problem, days: Days, weekly: Floats, rows: Iterable[int] | None = None
+) -> list[Breach]:
     """The weeks whose hours no lawful days can hold, alone or after the weeks before."""
-    found = []
-    for i, longest in enumerate(days.longest):
-        worker = Worker(days, i, longest)
+    found, longest = [], days.longest
+    for i in range(len(weekly)) if rows is None else rows:
+        worker = Worker(days, i, longest[i])
         if not worker.can_work(weekly[i]):
             costs = worker.distance(weekly[i])
             chosen = worker.cheapest(costs) @ (1 << np.arange(7))

@@ -1,0 +1,200 @@
+"""One study as the page shows it. It is read again whenever one of its files has changed."""
+
+import math
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from annualhours.app.draft import Draft, in_plain_words
+from annualhours.app.folder import KEPT, SECTIONS, Folder, Outdated
+from annualhours.app.running import Run
+from annualhours.app.tables import shown, tables_of
+from annualhours.errors import Findings, InputError
+from annualhours.handout.edits import Editor
+from annualhours.handout.next_year import NextYear
+from annualhours.handout.payroll import period, rows_of, statement_workbook
+from annualhours.handout.saving import write_new
+from annualhours.keys.study_file import read_settings
+from annualhours.keys.values import clock_hours
+from annualhours.pipeline.finished import receipt_of, stored_handout
+from annualhours.pipeline.grid import Cell, cells_of
+from annualhours.planning.cell import OPTIMAL
+from annualhours.reporting import words
+from annualhours.reporting.results import Results, distinct_plans
+from annualhours.scenarios.statement import statement_of
+from annualhours.scenarios.study import Study
+
+COUNTRIES = yaml.safe_load(Path(__file__).with_name("countries.yaml").read_text(encoding="utf-8"))
+MOST_SCENARIOS = 30
+
+
+class Desk:
+    def __init__(self, folder: Folder) -> None:
+        self.folder, self.stamp, self.findings = folder, "", Findings()
+        self.read: Study | None = None
+        self.run: Run | None = None
+        self.drafts: dict[tuple[int, str], Draft] = {}
+        self.offered: list[tuple[str, Cell]] = []
+
+    def refresh(self) -> None:
+        if (stamp := self.folder.stamp()) == self.stamp:
+            return
+        self.stamp, self.read, self.findings, self.drafts, self.offered = (
+            stamp,
+            None,
+            Findings(listings={}),
+            {},
+            [],
+        )
+        with self.findings.collecting():
+            if all(file or len(place) > 2 for place, file in self.folder.places()):
+                settings = read_settings(self.folder.path)
+                settings = settings.model_copy(update={"output": str(self.folder.output(settings))})
+                self.read = Study(
+                    settings, self.folder.home, self.folder.path, findings=self.findings
+                )
+
+    @property
+    def study(self) -> Study:
+        self.refresh()
+        if not self.read:
+            raise InputError("First give the tables, and settle their errors.")
+        return self.read
+
+    def state(self) -> dict[str, Any]:
+        self.refresh()
+        state: dict[str, Any] = {
+            "version": self.folder.version,
+            "stamp": self.stamp,
+            "countries": COUNTRIES,
+            "sound": bool(self.read),
+        }
+        state |= {
+            "keys": {},
+            "tables": [],
+            "plans": [],
+            "failures": [],
+            "over": False,
+            "report": False,
+        }
+        try:
+            keys, tasks = self.folder.keys, list(self.read.tasks.values()) if self.read else []
+            state["keys"] = {name: keys.get(name) for name in SECTIONS}
+            state["tables"], state["messages"] = tables_of(self.folder, self.findings, tasks)
+        except InputError as error:
+            state["messages"] = [
+                {"level": "error", "text": text, "advice": []} for text in error.problems
+            ]
+        if self.read:
+            state["working_days"] = self.read.settings.calendar.working_days
+            state["over"] = any(scenario.is_over for scenario in self.read.scenarios)
+            if not state["over"] and not (self.run and self.run.running):
+                state |= self.plans()
+        return state | {
+            "handed_out": self.folder.recall("handed-out").get("files", []),
+            "run": self.run and self.run.progress(),
+        }
+
+    def plans(self) -> dict[str, Any]:
+        """Numbered as in the report. There are none unless the results answer the study as it is now."""
+        study, results, self.offered, failures = self.study, Results(self.study.output), [], []
+        cells = [cells_of(scenario) for scenario in study.scenarios[:MOST_SCENARIOS]]
+        facts = {cell.path: receipt_of(cell, study.output) for own in cells for cell in own}
+        report = study.output / "report.html"
+        if (
+            not all(facts.values())
+            or not report.exists()
+            or not results.has("details")
+            or set(facts) - set(results.frame("details").path)
+        ):
+            return {}
+        for own, key in zip(cells, results.scenarios, strict=False):
+            by_path, title = (
+                {cell.path: cell for cell in own},
+                f"{results.title(key)}. " * (len(cells) > 1),
+            )
+            for n, group in enumerate(distinct_plans(results.plans(key)), 1):
+                if (row := group.iloc[0]).path in by_path and facts[row.path]["status"] == OPTIMAL:
+                    name = f"{title}Option {n}: {words.hours(words.short_of(row))} short, {words.hours(row.overtime_hours)} of overtime"
+                    self.offered.append((name, by_path[row.path]))
+            if (first := facts[own[0].path])["status"] != OPTIMAL:
+                failures.append(title + in_plain_words(first["message"]))
+        return {"plans": [name for name, _ in self.offered], "failures": failures, "report": True}
+
+    def start(self) -> None:
+        if self.run and self.run.running:
+            return
+        if not self.plans():
+            self.folder.follow_handouts()
+        output, settings = self.study.output, read_settings(self.folder.path)
+        own = output == self.folder.home / settings.output_folder(self.folder.path)
+        moved = None if own else output.relative_to(self.folder.home).as_posix()
+        self.run = Run(
+            self.folder.path, moved, self.folder.inside(KEPT, f"{self.folder.path.stem}.log")
+        )
+
+    def draft(self, plan: int) -> Draft:
+        study = self.study
+        if not self.offered:
+            self.plans()
+        if not 0 <= plan < len(self.offered):
+            raise Outdated(
+                "The study has changed since this plan was made. Plan again; your edits are kept."
+            )
+        cell = self.offered[plan][1]
+        if (key := (plan, cell.path)) not in self.drafts:
+            handout = stored_handout(cell, study.output, study.settings.export.step)
+            self.drafts[key] = Draft(self.folder, Editor(cell.scenario, handout, cell.allowed))
+        return self.drafts[key]
+
+    def statements(self) -> list[dict[str, Any]]:
+        found = []
+        for staff in self.study.settings.staff:
+            if (scenario := self.study.scenario(staff=staff.name)).problem.first_week > 1:
+                statement = statement_of(scenario)
+                rows = [
+                    [
+                        shown(round(value, 2) + 0.0 if isinstance(value, float) else value)
+                        for value in row
+                    ]
+                    for row in rows_of(statement)
+                ]
+                found.append(
+                    {
+                        "staff": staff.name,
+                        "period": period(scenario),
+                        "columns": list(statement),
+                        "rows": rows,
+                    }
+                )
+        return found
+
+    def statement_file(self, staff: str) -> bytes:
+        return statement_workbook(
+            scenario := self.study.scenario(staff=staff), statement_of(scenario)
+        )
+
+    def roll(self, carry: str) -> dict[str, Any]:
+        """Next year gets a folder beside this year's or, for the first year, within it."""
+        try:
+            most = float(clock_hours(carry)) if carry.strip() else math.inf
+        except ValueError:
+            most = math.nan
+        if not most >= 0:
+            raise InputError(f"The most to carry should be hours, 0 or more, not {carry}.")
+        year, home = self.study.year, self.folder.home
+        name = str((year.last + timedelta(days=1)).year) if year.dated else f"after {home.name}"
+        target = self.folder.inside(home if home == self.folder.root else home.parent, name)
+        following = NextYear(self.study, most, name)
+        write_new(target, following.files)
+        settle = [
+            f"To settle with {worker}: {shown(round(hours, 2))} h{'' if leave is None else f' and {leave:.2f} weeks of leave'}"
+            f" ({why.replace('--carry', 'the most to carry')})."
+            for _, worker, _, hours, leave, why in following.settle
+        ]
+        return {
+            "study": (target / "study.yaml").relative_to(self.folder.root).as_posix(),
+            "notes": following.notes + settle,
+        }

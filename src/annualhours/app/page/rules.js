@@ -1,0 +1,101 @@
+// The year, the contract, days and leave. Only what is changed here is written to the study.
+import { act, app, ask, choice, hint, html, message, save, valueAt } from "./shared.js";
+
+const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+const YEAR = [["calendar.start", "First day", "date"], ["calendar.end", "Last day", "date"]];
+const GROUPS = {
+  "The year": [...YEAR, ["calendar.public_holidays", "Public holidays off, as FR or DE-BY"]],
+  "A full-timer's contract, in hours": [
+    ["contract.year_min", "Contracted for the year, without leave"], ["contract.year_max", "Most in the year, as 1800 or 110%"],
+    ["contract.week_min", "Shortest week"], ["contract.week_max", "Longest week"], ["contract.week_hours", "Usual week, if the staff table has hours a week"],
+    ["contract.weekly_overtime", "Paid at once above, in a week"], ["contract.balance_max", "Most ahead of contract"], ["contract.balance_min", "Most behind, as -40"],
+  ],
+  "Days: leave blank to plan whole weeks": [
+    ["days.per_week", "Most days in a week"], ["days.day_min", "Shortest day, in hours"], ["days.day_max", "Longest day, in hours"], ["days.in_a_row", "Most days running"],
+  ],
+  "Leave: what is not booked is placed": [
+    ["leave.weeks", "Weeks a year"], ["leave.most_away", "Most away at once, as 3 or 25%"], ["leave.block.weeks", "Weeks that must be together"],
+    ["leave.block.first", "Together from week"], ["leave.block.last", "Together up to week"],
+    ["leave.prefer.first", "Preferred from week, if not July"], ["leave.prefer.last", "Preferred up to week"],
+  ],
+};
+const LISTS = {
+  rolling_limits: ["Limits on the average week", ["At most", "average", "h on average over", "weeks", "weeks"]],
+  long_weeks: ["Limits on long weeks", ["At most", "most", "weeks above", "above", "h"]],
+};
+const stored = (name) => String(valueAt(app.state.keys, name.split(".")) ?? "");
+const field = ([name, label, type]) => html("label", {}, label, html("input", { name, id: name, type, value: stored(name) }));
+
+function changesIn(form) {
+  const changes = [...form.querySelectorAll("label > input[name]")].filter((input) => input.value.trim() !== input.defaultValue).map((input) => [input.name.split("."), input.value.trim() || null]);
+  return changes.some(([place, value]) => place.join(".") === "calendar.end" && value) ? [...changes, [["calendar", "weeks"], null]] : changes;
+}
+
+export function yearFields() {
+  const form = html("form", { class: "row", submit: (event) => { event.preventDefault(); save(changesIn(form)); } }, YEAR.map(field), html("button", { id: "set-year" }, "Set the year"));
+  for (const input of form.querySelectorAll("input")) input.before(" ");
+  return form;
+}
+
+function listRows(key, least) {
+  const [title, words] = LISTS[key];
+  const rows = [app.state.keys[key] ?? []].flat();
+  return Array.from({ length: Math.max(rows.length + 1, least) }, (_, n) => html("div", { class: "row" }, words.map((word, place) =>
+    (place % 2 ? html("input", { name: `${key}.${n}.${word}`, value: rows[n]?.[word], "aria-label": `${title} ${n + 1}: ${word}` }) : word))));
+}
+
+function listChanges(form, key) {
+  const inputs = [...form.querySelectorAll(`[name^="${key}."]`)];
+  if (inputs.every((input) => input.value.trim() === input.defaultValue)) return [];
+  const rows = [];
+  for (const input of inputs) {
+    const [, n, name] = input.name.split(".");
+    rows[n] ??= { ...app.state.keys[key]?.[n] };
+    if (input.value.trim()) rows[n][name] = input.value.trim();
+    else delete rows[n][name];
+  }
+  const kept = rows.filter((row) => LISTS[key][1].some((word, place) => place % 2 && word in row));
+  return [[[key], kept.length ? kept : null]];
+}
+
+function startFrom(form, country) {
+  for (const input of form.querySelectorAll("input[name]")) {
+    const value = valueAt(app.state.countries[country], input.name.split("."));
+    if (value !== undefined || (country && input.name.startsWith("rolling_limits"))) input.value = value ?? "";
+    else if (input.classList.contains("check")) input.value = input.defaultValue;
+    input.classList.toggle("check", value !== undefined);
+    input.title = value === undefined ? "" : "A starting point: check it";
+  }
+  form.querySelector("#to-check").replaceChildren(country && message("warning", `The marked figures are starting points for ${country}. Check each against current law and your agreement before you save.`));
+}
+
+export function rulesStep() {
+  const working = app.state.working_days ?? [app.state.keys.calendar?.working_days ?? DAYS.slice(0, 5)].flat();
+  const days = DAYS.map((day) => html("input", { type: "checkbox", checked: working.includes(day) }));
+  const submit = (event) => {
+    event.preventDefault();
+    const changes = [...changesIn(form), ...Object.keys(LISTS).flatMap((key) => listChanges(form, key))];
+    if (days.some((box) => box.checked !== box.defaultChecked)) changes.push([["calendar", "working_days"], DAYS.filter((_, n) => days[n].checked)]);
+    act(async () => {
+      if (changes.length) await ask("keys", { changes, version: app.state.version }).catch((error) => { throw Object.assign(error, { message: inWords(error.message) }); });
+      history.pushState(null, "", "#plan");
+    });
+  };
+  const groups = Object.entries(GROUPS).map(([title, fields]) => html("fieldset", {}, html("legend", {}, title), fields.map(field)));
+  groups[0].append(html("h3", {}, "Days on which people work"), html("div", { class: "row" }, DAYS.map((day, n) => html("label", {}, days[n], day[0].toUpperCase() + day.slice(1)))));
+  const countries = [["", "choose…"], ...Object.keys(app.state.countries).map((name) => [name, name])];
+  const form = html("form", { submit },
+    html("div", { class: "row" }, html("h1", {}, "The rules"), choice("country", "Start from a country", countries, "", (country) => startFrom(form, country)),
+      html("button", { class: "primary" }, "Save and go on")),
+    hint("Blank means no limit, but the contract needs its first four figures. A column in the staff table can give someone their own."),
+    html("div", { id: "to-check", role: "status" }),
+    html("div", { class: "cards" }, groups, Object.entries(LISTS).map(([key, [title]]) => html("fieldset", {}, html("legend", {}, title), listRows(key, key === "rolling_limits" ? 2 : 1)))));
+  return [form];
+}
+
+// An error names a key of the study, and the planner knows it by its label.
+function inWords(text) {
+  const labels = [...Object.values(GROUPS).flat(), ...Object.entries(LISTS).map(([key, [title]]) => [key, title])];
+  const whole = labels.reduce((own, [name, label]) => own.replaceAll(name, `"${label}"`), text);
+  return labels.reduce((own, [name, label]) => (/\..*_/.test(name) ? own.replaceAll(name.split(".").pop(), `"${label}"`) : own), whole);
+}

@@ -1,0 +1,70 @@
+"""Changes to a study file that keep its comments, its layout and every other key."""
+
+import io
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from ruamel.yaml import YAML, CommentedMap, CommentedSeq
+
+Change = tuple[Sequence[str | int], Any]  # where, and the new value; None removes the key
+COMMENT = re.compile(r"(?m)(?:^|\s)(#.*)$")
+
+
+def changed(text: str, changes: Iterable[Change]) -> str:
+    yaml, written = YAML(), io.StringIO()
+    yaml.preserve_quotes, yaml.width = True, 100_000
+    yaml.indent(mapping=2, sequence=4, offset=2)
+    if not re.search(r"(?m)^ +- ", text):
+        yaml.indent(mapping=2, sequence=2, offset=0)
+    yaml.representer.add_representer(
+        type(None), lambda own, _: own.represent_scalar("tag:yaml.org,2002:null", "null")
+    )
+    keys = yaml.load(text.replace("\r\n", "\n"))
+    for place, value in changes:
+        put(keys, list(place), value)
+    yaml.dump(keys, written)
+    new = written.getvalue()
+    # A comment that hung on a removed key moves to the end.
+    new += "".join(f"{own.rstrip()}\n" for own in COMMENT.findall(text) if own.rstrip() not in new)
+    return new.replace("\n", "\r\n") if "\r\n" in text else new
+
+
+def put(keys: Any, place: list[str | int], value: Any) -> None:
+    key, *rest = place
+    if not rest:
+        if value is None:
+            keys.pop(key, None)
+        else:
+            keys[key] = as_yaml(value)
+        return
+    own = keys[key] if isinstance(key, int) else keys.get(key)
+    if own is None and value is None:
+        return
+    if not isinstance(own, dict | list):  # nothing yet, or a table named by its path alone
+        keys[key] = as_yaml({} if own is None else {"file": own})
+    elif own.anchor.value:  # type: ignore[union-attr]
+        keys[key] = own.copy()  # others that refer to it stay as they are
+        keys[key].yaml_set_anchor(None)
+    put(keys[key], rest, value)
+    if not keys[key]:
+        del keys[key]
+
+
+def as_yaml(value: Any) -> Any:
+    """On one line. The study's reader takes every value as text, so a number needs no quotes."""
+    if isinstance(value, str):
+        for kind in (int, float):
+            with suppress(ValueError):
+                if str(kind(value)) == value and value[-1].isdigit():
+                    return kind(value)
+    if not isinstance(value, dict | list):
+        return value
+    own = (
+        CommentedMap({key: as_yaml(each) for key, each in value.items()})
+        if isinstance(value, dict)
+        else CommentedSeq(map(as_yaml, value))
+    )
+    own.fa.set_flow_style()
+    return own

@@ -1,0 +1,145 @@
+"""Each table beside what was made of it, with its errors and warnings and the ways to settle them."""
+
+import re
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+import yaml
+
+from annualhours.app.folder import Folder, Place, value_at
+from annualhours.errors import Findings, InputError, Listing
+from annualhours.handout.listings import lines_of
+from annualhours.inputs import absences, hours, staff, week_bounds
+from annualhours.keys.sources import Source
+from annualhours.tables.formats import read_bytes, read_grids
+from annualhours.tables.grid import as_text
+
+MOST_ROWS, MOST_COLUMNS = 200, 60
+COLUMNS = {
+    "demand": ("date", "week", "month", "task", "hours"),
+    "staff": staff.COLUMNS,
+    "absences": absences.COLUMNS,
+    "week_bounds": ("worker", "week", "year", *week_bounds.NAMES),
+    "worked": hours.COLUMNS,
+    "last_year": hours.COLUMNS,
+    "previous_plan": (),
+}
+# The readers' messages give the keys that would settle them, ready to paste.
+QUOTED = r'"(?:[^"\\]|\\.)*"'
+ADVICE = re.compile(
+    rf"{QUOTED}|\b(?:(columns|where|kinds): (\{{(?:{QUOTED}|[^\"}}])*\}})|(ignore): (\[(?:{QUOTED}|[^\"\]])*\])"
+    r"|(date_order|decimal|missing|repeated|count_rows|day_count|hours_per_unit): ([\w-]+(?:\.\d+)?))"
+)
+
+
+def advice_in(message: str) -> list[list[Any]]:
+    found = []
+    for match in ADVICE.finditer(message):
+        if parts := list(filter(None, match.groups())):
+            with suppress(yaml.YAMLError):
+                found.append([parts[0], yaml.safe_load(parts[1])])
+    return found
+
+
+def shown(value: Any) -> str:
+    if value is None or value != value:
+        return ""
+    return f"{round(value, 3):.10g}" if isinstance(value, float) else str(value)
+
+
+def table_at(
+    folder: Folder, place: Place, file: str | None, findings: Findings, tasks: list[str]
+) -> dict[str, Any]:
+    role, keys = str(place[-1] if len(place) == 3 else place[0]), value_at(folder.keys, place)
+    keys = keys if isinstance(keys, dict) else {}
+    table: dict[str, Any] = {
+        "place": place,
+        "role": role,
+        "file": file,
+        "keys": keys,
+        "messages": [],
+    }
+    table["of"] = (
+        value_at(folder.keys, [*place[:2], "name"]) if len(folder.keys[str(place[0])]) > 1 else None
+    )
+    if file is None:
+        return table
+    read = (
+        (label, own)
+        for label, own in (findings.listings or {}).items()
+        if own.source and own.source.file == file
+    )
+    label, listing = next(
+        (
+            (label, own)
+            for label, own in read
+            if own.source.sheet == keys.get("sheet") or role == "previous_plan"
+        ),
+        (file, Listing()),
+    )
+    table |= {
+        "label": label,
+        "sheets": [],
+        "rows": [],
+        "kinds": listing.kinds,
+        "names": [*COLUMNS[role], *tasks * (role == "staff")],
+    }
+    with suppress(InputError, ValueError):  # the study's own reading gives the error
+        grids = read_grids(
+            read_bytes(folder.home / file, file),
+            Source(file=file, encoding=keys.get("encoding")),
+            Findings(),
+        )
+        grid = next(
+            (
+                own
+                for own in grids
+                if label.endswith(f'sheet "{own.sheet}"') or own.sheet == keys.get("sheet")
+            ),
+            grids[0],
+        )
+        rows = (
+            [str(number), *map(as_text, row[:MOST_COLUMNS])]
+            for number, row in zip(grid.numbers, grid.top(MOST_ROWS), strict=False)
+        )
+        table |= {
+            "sheets": [own.sheet for own in grids if own.sheet],
+            "rows": list(rows),
+            "length": len(grid.numbers),
+        }
+    headings = listing.headings or max(
+        (row[1:] for row in table["rows"][:10]), key=lambda row: sum(map(bool, row)), default=[]
+    )
+    table["columns"] = [
+        [name or str(c + 1), listing.used.get(c)] for c, name in enumerate(headings[:MOST_COLUMNS])
+    ]
+    lines = islice(lines_of(listing), MOST_ROWS + 1) if listing.columns else ()
+    table["understood"] = [list(map(shown, line[:MOST_COLUMNS])) for line in lines]
+    return table
+
+
+def tables_of(
+    folder: Folder, findings: Findings, tasks: list[str]
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """And the messages that are about none of them."""
+    tables, others = (
+        [table_at(folder, place, file, findings, tasks) for place, file in folder.places()],
+        list[dict[str, Any]](),
+    )
+    for level in ("errors", "warnings", "notes"):
+        for text in dict.fromkeys(getattr(findings, level)):
+            about = (
+                own
+                for name in ("label", "file")
+                for own in tables
+                if own["file"] and text.startswith((f"{own[name]},", f"{own[name]}:"))
+            )
+            table = next(about, None)
+            message = {
+                "level": level[:-1],
+                "text": text.removeprefix(f"{folder.path}, "),
+                "advice": advice_in(text) if table else [],
+            }
+            (table["messages"] if table else others).append(message)
+    return tables, others
