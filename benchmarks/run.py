@@ -175,6 +175,7 @@ if __name__ == "__main__":
         solving.balance,
         solving.days,
         solving.hedged,
+        solving.edit,
     )
     usual = {f.__name__: f for f in (paper, sweep, example, reading, *here, grid, distinct)}
     for name in sys.argv[1:] or usual:

@@ -7,13 +7,16 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import yaml
+from pages import served
 from timing import ROOT, paper_study, report, seconds
 from transcription import Printed
 from workforces import (
     KEYS,
     distinct_workers,
     seven_day_service,
+    study_files,
     unbooked_workers,
 )
 
@@ -165,3 +168,38 @@ def hedged() -> None:
     report(
         "A hedged cell / a crisp one, 100 workers", solving("hedged"), solving("crisp"), "at most 3"
     )
+
+
+def edit() -> None:
+    """From the request to the page's server to its answer, with the edit stored."""
+    files, random = study_files(200, figures=False), np.random.RandomState(1)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in files.items():
+            Path(folder, name).write_text(text)
+        scenario = annualhours.load_study(Path(folder, "study.yaml")).scenario()
+        cell = seconds(lambda: annualhours.solve(scenario), 3)
+        with served(folder) as server:
+            server.plan()
+            answers = [server.ask("grid")]
+
+            def one() -> None:
+                step = [
+                    [
+                        f"W{random.randint(200)}",
+                        int(random.randint(1, 53)),
+                        int(random.randint(20, 50)),
+                    ]
+                ]
+                answers.append(
+                    server.ask(
+                        "edit",
+                        {"action": "edit", "step": step, "revision": answers[-1]["revision"]},
+                    )
+                )
+
+            report(
+                "The answer to an edit / the crisp cell, 200 workers",
+                seconds(one, 21),
+                cell,
+                "at most 0.1",
+            )

@@ -12,7 +12,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from studies import COMMAND
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+CHROMIUM = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
 expect.set_options(timeout=120_000)
 
 
@@ -34,8 +36,12 @@ class Server:
 
     def ask(self, action, body=None, status=200, **query):
         method = "GET" if body is None else "PUT" if isinstance(body, bytes) else "POST"
-        path = f"{self.url.path}api/{action}?{urlencode({'study': 'study.yaml', 'plan': 0} | query)}"
-        found, answer, headers = self.request(method, path, json.dumps(body) if method == "POST" else body)
+        path = (
+            f"{self.url.path}api/{action}?{urlencode({'study': 'study.yaml', 'plan': 0} | query)}"
+        )
+        found, answer, headers = self.request(
+            method, path, json.dumps(body) if method == "POST" else body
+        )
         assert found == status, answer
         return json.loads(answer) if "json" in headers["content-type"] else answer
 
@@ -48,7 +54,9 @@ class Server:
 
 @contextmanager
 def served(folder, command=COMMAND):
-    with subprocess.Popen([*command, "open", str(folder), "--no-browser"], stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        [*command, "open", str(folder), "--no-browser"], stdout=subprocess.PIPE, text=True
+    ) as process:
         try:
             yield Server(process)
         finally:
@@ -68,11 +76,19 @@ def chromium():
 def visited(server):
     """At the size of a laptop. No script may fail, and nothing may be fetched from elsewhere."""
     with chromium() as browser:
-        context = browser.new_context(viewport={"width": 1366, "height": 768}, permissions=["clipboard-read", "clipboard-write"])
+        context = browser.new_context(
+            viewport={"width": 1366, "height": 768},
+            permissions=["clipboard-read", "clipboard-write"],
+        )
         page, trouble = context.new_page(), []
         page.on("pageerror", trouble.append)
         page.on("dialog", trouble.append)
-        page.on("request", lambda own: own.url.startswith((server.address, "data:", "blob:")) or trouble.append(own.url))
+        page.on(
+            "request",
+            lambda own: (
+                own.url.startswith((server.address, "data:", "blob:")) or trouble.append(own.url)
+            ),
+        )
         page.goto(server.address)
         yield idle(page)
         assert not trouble
@@ -95,13 +111,16 @@ def press(page, name):
 
 
 def focused_text(page):
-    return page.evaluate("document.activeElement.matches('a, button') ? document.activeElement.textContent : ''")
+    return page.evaluate(
+        "document.activeElement.matches('a, button') ? document.activeElement.textContent : ''"
+    )
 
 
 def give(page, table, name, text):
     """Drop a file on a table's place."""
     carried = page.evaluate_handle(
-        "([name, bytes]) => { const own = new DataTransfer(); own.items.add(new File([new Uint8Array(bytes)], name)); return own; }",
+        "([name, bytes]) => { const own = new DataTransfer(); "
+        "own.items.add(new File([new Uint8Array(bytes)], name)); return own; }",
         [name, list(text if isinstance(text, bytes) else text.encode())],
     )
     page.dispatch_event(f"#{table}", "drop", {"dataTransfer": carried})

@@ -104,7 +104,7 @@ def test_audit_lists_each_breach_after_edits_by_hand(command):
     edit("P01", dict.fromkeys(range(10, 27), 50))
     said = command("audit", STUDY, "results/plan/plan.xlsx", expect=1)
     assert 'worker "T01", week 20: 50.5 h is above week_max 50 h.' in said
-    assert 'worker "T01", week 3: 8 h is above week_max 0 h (100% of the week is leave).' in said
+    assert 'worker "T01", week 3: 8 h is above week_max 0 h (100% of the week is off).' in said
     assert 'worker "T01", week 19: 0 h is below week_min 28 h.' in said
     assert (
         'worker "P01", week 26: 850 h in weeks 10 to 26 is above the ' in said
@@ -226,11 +226,11 @@ def test_each_person_gets_a_page_and_a_calendar_of_their_own(command):
     assert set(re.findall(r"\b[TPD]\d\d\b", page)) == {"P03"} and "sick" not in page
     assert all(
         text in page
-        for text in ("proposed leave", "credited absence", "leave Fri–Sun", "27–31 Dec")
+        for text in ("proposed leave", "credited absence", "leave Fri–Sun", "27\u2009–\u200931 Dec")
     )
     events = icalendar.Calendar.from_ical((pages / "P03.ics").read_bytes()).walk("VEVENT")
     weeks = [event for event in events if "-day-" not in event["uid"]]
     assert (len(weeks), len(events), weeks[3].start) == (53, 53 + 365, date(2027, 1, 18))
-    assert weeks[3]["summary"] == "Work {}:{}".format(*clocks[3])
+    assert weeks[19]["summary"] == "Work {}:{}".format(*clocks[19])
     # T09 leaves on 31 August.
     assert len(re.findall('class="hours"', (pages / "T09.html").read_text())) == 36

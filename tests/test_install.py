@@ -1,84 +1,15 @@
 """Installed outside the checkout, the package carries all that it needs."""
 
-import shutil
-import site
-import sys
-import venv
-
 import pytest
-from studies import ROOT, call
+from installs import built_wheel, git_url, installed
+from studies import call
 
 pytestmark = pytest.mark.workflow
 
-SOURCES = [
-    "src",
-    "workflow",
-    "config",
-    "examples",
-    "pyproject.toml",
-    "README.md",
-    "LICENSE",
-]
-
-
-@pytest.fixture
-def source(tmp_path):
-    folder = tmp_path / "source"
-    folder.mkdir()
-    for name in SOURCES:
-        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
-    shutil.copy(ROOT / ".gitignore", folder)
-    return folder
-
-
-def built_wheel(source):
-    # By way of the sdist.
-    call([sys.executable, "-m", "build", "--no-isolation", "--outdir", "../dist"], source)
-    return next(source.parent.glob("dist/*.whl"))
-
-
-def git_url(source):
-    git = [
-        "git",
-        "-c",
-        "user.name=test",
-        "-c",
-        "user.email=test@example.invalid",
-        "-c",
-        "commit.gpgsign=false",
-    ]
-    for step in (["init"], ["add", "."], ["commit", "-m", "test"]):
-        call([*git, *step], source)
-    return f"git+{source.as_uri()}"
-
 
 @pytest.mark.parametrize("package", [built_wheel, git_url])
-def test_init_then_run_in_a_folder_with_spaces_and_accents(tmp_path, source, package):
-    home = tmp_path / "mes outils" / "venv"
-    venv.create(home)
-    python, command = home / "bin/python", home / "bin/annualhours"
-    # The dependencies are borrowed, to need no network. The checkout is not: a .pth is not followed twice.
-    (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text(
-        "\n".join(site.getsitepackages())
-    )
-    call(
-        [
-            python,
-            "-m",
-            "pip",
-            "install",
-            "--no-deps",
-            "--no-build-isolation",
-            "--ignore-installed",
-            package(source),
-        ],
-        tmp_path,
-    )
-    shutil.rmtree(source)
-    assert call(
-        [python, "-c", "import annualhours; print(annualhours.snakefile())"], tmp_path
-    ).startswith(str(home))
-
+def test_init_then_run_in_a_folder_with_spaces_and_accents(tmp_path, package):
+    command = installed(tmp_path, package)
     folder = tmp_path / "Équipe de l'été #2: 100%"
     folder.mkdir()
     call([command, "init", "année 1"], folder)

@@ -1,16 +1,14 @@
 """The report in a real browser, and awkward names in everything that is written."""
 
-from pages import chromium
 import html
 import re
-import shutil
 from contextlib import contextmanager
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
+from pages import chromium
 from studies import COMMAND, KEYS, call, run, write_study
 
 pytestmark = pytest.mark.workflow
@@ -248,7 +246,7 @@ def test_levers_costs_stress_and_leave_each_have_words_and_a_figure_and_all_week
     with opened(tmp_path / "out/report.html") as page:
         assert page.evaluate("drawn") == "true"  # so a print on loading has every chart
         assert "Option 1 and 204 h more from temporary staff, and covers" in page.inner_text("body")
-        assert 'column "Hours": is not used' in page.inner_text("#warnings")
+        assert 'not used: "Hours" (7)' in page.inner_text("#warnings")
         assert texts(page, "#levers li")[:2] == [
             "Hire one more person for ward: 510 h less short.",
             "Raise everyone's weekly maximum by 1 h: 51 h less short.",

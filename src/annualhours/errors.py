@@ -42,7 +42,7 @@ class Listing:
     source: Any = None  # the keys that name it
     headings: list[str] = field(default_factory=list)
     used: dict[int, str] = field(default_factory=dict)  # what each column was taken for
-    kinds: dict[str, str] = field(default_factory=dict)  # how each kind of absence was treated
+    kinds: dict[str, str] = field(default_factory=dict)  # each kind's treatment; blank if in doubt
 
 
 @dataclass

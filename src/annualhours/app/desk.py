@@ -117,7 +117,11 @@ class Desk:
             )
             for n, group in enumerate(distinct_plans(results.plans(key)), 1):
                 if (row := group.iloc[0]).path in by_path and facts[row.path]["status"] == OPTIMAL:
-                    name = f"{title}Option {n}: {words.hours(words.short_of(row))} short, {words.hours(row.overtime_hours)} of overtime"
+                    short, overtime = (
+                        words.hours(words.short_of(row)),
+                        words.hours(row.overtime_hours),
+                    )
+                    name = f"{title}Option {n}: {short} short, {overtime} of overtime"
                     self.offered.append((name, by_path[row.path]))
             if (first := facts[own[0].path])["status"] != OPTIMAL:
                 failures.append(title + in_plain_words(first["message"]))
@@ -190,7 +194,8 @@ class Desk:
         following = NextYear(self.study, most, name)
         write_new(target, following.files)
         settle = [
-            f"To settle with {worker}: {shown(round(hours, 2))} h{'' if leave is None else f' and {leave:.2f} weeks of leave'}"
+            f"To settle with {worker}: {shown(round(hours, 2))} h"
+            f"{'' if leave is None else f' and {leave:.2f} weeks of leave'}"
             f" ({why.replace('--carry', 'the most to carry')})."
             for _, worker, _, hours, leave, why in following.settle
         ]

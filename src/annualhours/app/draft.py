@@ -110,7 +110,11 @@ class Draft:
             "short": short.round(2).tolist(),
             "change": round(float((short - editor.short_as_planned).sum()), 2),
             "breaches": [
-                [self.rows[own.worker], own.week - 1, in_plain_words(own.message)]
+                [
+                    self.rows[own.worker],
+                    None if own.limit.startswith("year") else own.week - 1,
+                    in_plain_words(own.message),
+                ]
                 for own in breaches[:MOST_BREACHES]
             ],
             "undo": bool(done),
@@ -123,7 +127,8 @@ class Draft:
     def expect(self, revision: str) -> None:
         if revision != self.revision(*self.history()):
             raise Outdated(
-                "The plan or its edits were changed outside this page, so nothing was saved. The page now shows those changes."
+                "The plan or its edits were changed outside this page, so nothing was saved. "
+                "The page now shows those changes."
             )
 
     def change(self, action: str, step: Step, revision: str) -> dict[str, Any]:

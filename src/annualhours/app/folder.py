@@ -127,7 +127,8 @@ class Folder:
     def expect(self, version: str) -> None:
         if version != self.version:
             raise Outdated(
-                f"{self.path.name} was changed outside this page, so nothing was saved. The page now shows those changes."
+                f"{self.path.name} was changed outside this page, so nothing was saved. "
+                "The page now shows those changes."
             )
 
     def edit(self, changes: list[Change], version: str) -> None:

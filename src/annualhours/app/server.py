@@ -142,7 +142,8 @@ class Page:
         )
         if "transfer-encoding" in request.headers or int(length) > most:
             return refusal(
-                f"{request.query_params.get('name', 'The request')}: is over the limit of {most // 10**6} MB, or does not give its size.",
+                f"{request.query_params.get('name', 'The request')}: "
+                f"is over the limit of {most // 10**6} MB, or does not give its size.",
                 413,
             )
         return await run_in_threadpool(self.guarded, method, request, await request.body())

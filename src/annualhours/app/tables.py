@@ -39,7 +39,7 @@ def advice_in(message: str) -> list[list[Any]]:
         if parts := list(filter(None, match.groups())):
             with suppress(yaml.YAMLError):
                 found.append([parts[0], yaml.safe_load(parts[1])])
-    return found
+    return [own for own in found if "its heading" not in str(own)]  # only shows the form
 
 
 def shown(value: Any) -> str:

@@ -1,4 +1,4 @@
-"""A plan whose weekly hours someone changes by hand: what that breaks, what it does to cover, and the plan that follows."""
+"""Weekly hours changed by hand: what that breaks, what it does to cover, and the plan that follows."""
 
 from dataclasses import replace
 

@@ -64,9 +64,12 @@ def read_kinds(table: Table, entry: Absences) -> Ints:
         {name_key(own): own for own in labels if own and name_key(own) not in named}.values()
     )
     if table.findings.listings is not None:
-        unnamed = "holiday" if entry.kinds is None else ""
         table.findings.listings[table.label].kinds = {
-            own: named.get(name_key(own), unnamed) for own in labels if own
+            own: named.get(
+                name_key(own), "holiday" * (entry.kinds is None and guess(own) == "holiday")
+            )
+            for own in labels
+            if own
         }
     line = f"Check this guess, and set {kinds_line(entry, labels)} for this file."
     if entry.kinds is not None:

@@ -28,10 +28,10 @@ export async function gridStep() {
   function draw(answer) {
     const write = (cell, value) => { if (!cell.contains(input)) cell.textContent = number(value); };
     const sums = hours.map((own) => own.reduce((a, b) => a + b, 0));
+    for (const total of totals) total.classList.remove("breach");
     for (const [i, t] of marked) {
       cells[i][t].classList.remove("edited", "breach");
       cells[i][t].removeAttribute("title");
-      totals[i].classList.remove("breach");
       write(cells[i][t], hours[i][t]);
     }
     for (const [i, t, value] of answer.edits) {
@@ -40,13 +40,15 @@ export async function gridStep() {
       write(cells[i][t], value);
       sums[i] += value - hours[i][t];
     }
-    for (const [i, t, text] of answer.breaches) for (const cell of [cells[i][t], totals[i]]) { cell.classList.add("breach"); cells[i][t].title = text; }
-    marked = [...answer.edits, ...answer.breaches];
+    const inWeeks = answer.breaches.filter(([, t]) => t !== null);
+    for (const [i] of answer.breaches) totals[i].classList.add("breach");
+    for (const [i, t, text] of inWeeks) Object.assign(cells[i][t], { title: text }).classList.add("breach");
+    marked = [...answer.edits, ...inWeeks];
     sums.forEach((sum, i) => { totals[i].textContent = number(sum); });
     answer.short.forEach((short, t) => Object.assign(shorts[first + t], { textContent: Math.round(short) || "", className: "lacking" }));
     const cover = answer.change ? `${number(Math.abs(answer.change))} h ${answer.change > 0 ? "more" : "less"} uncovered` : "cover unchanged";
     status.textContent = answer.edits.length ? `${counted(answer.edits.length, "week")} edited: ${cover}. ${answer.breaches.length ? "A limit is broken." : "Every limit is kept."}` : "No edits.";
-    breaches.replaceChildren(...answer.breaches.map(([i, t, text]) => message("error", `${workers[i]}, week ${weeks[t][0]}: ${text}`)));
+    breaches.replaceChildren(...answer.breaches.map(([i, t, text]) => message("error", `${workers[i]}${t === null ? "" : `, week ${weeks[t][0]}`}: ${text}`)));
     [undo.disabled, redo.disabled] = [!answer.undo, !answer.redo];
   }
 

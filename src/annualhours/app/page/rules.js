@@ -10,13 +10,13 @@ const GROUPS = {
     ["contract.week_min", "Shortest week"], ["contract.week_max", "Longest week"], ["contract.week_hours", "Usual week, if the staff table has hours a week"],
     ["contract.weekly_overtime", "Paid at once above, in a week"], ["contract.balance_max", "Most ahead of contract"], ["contract.balance_min", "Most behind, as -40"],
   ],
-  "Days: leave blank to plan whole weeks": [
+  "Days (blank: whole weeks only)": [
     ["days.per_week", "Most days in a week"], ["days.day_min", "Shortest day, in hours"], ["days.day_max", "Longest day, in hours"], ["days.in_a_row", "Most days running"],
   ],
-  "Leave: what is not booked is placed": [
+  "Leave, booked or to be placed": [
     ["leave.weeks", "Weeks a year"], ["leave.most_away", "Most away at once, as 3 or 25%"], ["leave.block.weeks", "Weeks that must be together"],
     ["leave.block.first", "Together from week"], ["leave.block.last", "Together up to week"],
-    ["leave.prefer.first", "Preferred from week, if not July"], ["leave.prefer.last", "Preferred up to week"],
+    ["leave.prefer.first", "Preferred from week (blank: July and August)"], ["leave.prefer.last", "Preferred up to week"],
   ],
 };
 const LISTS = {
