@@ -33,7 +33,7 @@ def built_wheel(source):
     return next(source.parent.glob("dist/*.whl"))
 
 
-def git_url(source):
+def commit_all(source):
     git = [
         "git",
         "-c",
@@ -45,6 +45,10 @@ def git_url(source):
     ]
     for step in (["init"], ["add", "."], ["commit", "-m", "test"]):
         call([*git, *step], source)
+
+
+def git_url(source):
+    commit_all(source)
     return f"git+{source.as_uri()}"
 
 

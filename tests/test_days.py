@@ -116,7 +116,7 @@ def test_a_week_that_no_day_can_hold_takes_the_nearest_hours_and_says_so(tmp_pat
 
 
 def test_weekends_are_shared_and_days_off_fall_together(tmp_path):
-    contract = {"week_min": 35, "week_max": 35, "year_min": 0, "year_max": 999}
+    contract = {"week_min": 35, "week_max": 35, "year_min": 0, "year_max": 9999}
     staff = "worker\n" + "".join(f"{name}\n" for name in "ABCDEF")
     result = solve(rota(tmp_path, by_day([35] * 5 + [14, 14], 40), staff, 40, contract=contract))
     days = np.array([calendar_of(result, name, 40) for name in "ABCDEF"]) > 0

@@ -6,6 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 import yaml
+from installs import commit_all
 from studies import KEYS, ONE_CELL, ROOT, TABLES, call, run, snakemake, write_study
 
 from annualhours.pipeline.config import find_settings
@@ -51,17 +52,7 @@ def test_the_paper_comes_from_beside_the_snakefile_and_unused_source_is_refused(
 
 @workflow
 def test_an_edit_to_a_script_or_a_rule_reruns_just_its_jobs_and_the_commit_is_recorded(clone):
-    git = [
-        "git",
-        "-c",
-        "user.name=test",
-        "-c",
-        "user.email=test@example.invalid",
-        "-c",
-        "commit.gpgsign=false",
-    ]
-    for step in (["init"], ["add", "."], ["commit", "-m", "test"]):
-        call([*git, *step], clone)
+    commit_all(clone)
     assert "cell" in jobs_run(clone)
     record = json.loads((clone / "out/study.json").read_text())
     assert record["git"] == {

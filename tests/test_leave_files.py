@@ -70,6 +70,8 @@ def test_a_calendar_s_events_name_their_people_and_end_at_the_next_midnight(stud
     assert '"Party" is not a worker' in refusal(
         study, "absences", ics("SUMMARY:Party\nDTSTART:20270105")
     )
+    untidy = ics("SUMMARY:B\nDTSTART;VALUE=DATE:2027\n 0104 ").replace("\r\n", "\r")
+    assert away(study("absences", untidy)) == [[0, 0, 0], [1, 0, 0]]
     assert "event 1" in refusal(study, "absences", ics("SUMMARY:A"))
     assert "only be read as absences" in refusal(study, "demand", content)
 

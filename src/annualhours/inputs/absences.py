@@ -24,6 +24,7 @@ from annualhours.keys.year import Year
 from annualhours.problem import Flags, Floats, Ints
 from annualhours.tables import numerals
 from annualhours.tables.amounts import amounts
+from annualhours.tables.closing import close_table
 from annualhours.tables.table import Table
 from annualhours.tables.totals import leave_out_totals
 
@@ -108,7 +109,7 @@ def read_absences(
         Group(*own, list(TREATMENTS)[how]) for own, how in zip(labels, treatment, strict=True)
     ]
     groups = {group: n for n, group in enumerate(dict.fromkeys(treated))}
-    table.close(COLUMNS)
+    close_table(table, COLUMNS)
     spells = Spells(
         table.label,
         table.header[sizes["days"]] if "days" in sizes else "",

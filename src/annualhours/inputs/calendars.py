@@ -20,6 +20,12 @@ HEADINGS = ["worker", "from", "to", "kind", "status", "summary"]
 NUMBER = "X-ANNUALHOURS-EVENT"
 
 
+def tidied(text: bytes) -> bytes:
+    """With folded lines joined, and without spaces at the ends of lines."""
+    whole = re.sub(rb"\n[ \t]", b"", re.sub(rb"\r\n?", b"\n", text.strip()))
+    return b"\r\n".join(line.rstrip() for line in whole.split(b"\n"))
+
+
 def calendar_list(
     data: bytes, entry: Absences, roster: Roster, year: Year, days: np.ndarray, findings: Findings
 ) -> Header:
@@ -30,7 +36,7 @@ def calendar_list(
     if not year.dated:
         raise InputError(f"{entry.file}: dates need the key calendar.start in the study.")
     try:
-        calendar: Any = icalendar.Calendar.from_ical(as_utf8(data, entry, findings).strip())
+        calendar: Any = icalendar.Calendar.from_ical(tidied(as_utf8(data, entry, findings)))
         for number, event in enumerate(calendar.walk("VEVENT"), 1):
             event[NUMBER] = str(number)
             event.setdefault("UID", f"event-{number}")

@@ -15,6 +15,7 @@ from annualhours.phrases import counted, spans
 from annualhours.problem import Flags, Floats, Ints, sums_by
 from annualhours.tables import dates, numerals
 from annualhours.tables.amounts import amounts
+from annualhours.tables.closing import close_table
 from annualhours.tables.dates import Kind
 from annualhours.tables.headings import quoted
 from annualhours.tables.table import Table
@@ -158,7 +159,7 @@ def read_hours(
     counts = dict(zip(workers[people >= 0].tolist(), people[people >= 0].tolist(), strict=True))
     if table.origins and (total := total_column(table)) is not None:
         check_melted_total(table, total, values)
-    table.close(COLUMNS)
+    close_table(table, COLUMNS)
     table.findings.listed(
         table.label,
         lambda: {

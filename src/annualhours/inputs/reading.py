@@ -15,7 +15,8 @@ from annualhours.results.store import write_bytes
 from annualhours.tables.formats import frame_grid, read_bytes, read_grids
 from annualhours.tables.grid import Grid
 from annualhours.tables.headings import Header, find_header
-from annualhours.tables.table import NewWords, Table
+from annualhours.tables.new_words import NewWords
+from annualhours.tables.table import Table
 from annualhours.words.vocabulary import KNOWN, SETTLED, Vocabulary
 
 if TYPE_CHECKING:

@@ -3,7 +3,6 @@
 import difflib
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,20 +11,20 @@ import pyarrow.compute as pc
 
 from annualhours.errors import InputError
 from annualhours.inputs import skills
+from annualhours.inputs.staff_days import NEVER, read_employment, read_working_days
 from annualhours.keys.settings import DAYS
 from annualhours.keys.sources import MOST_PEOPLE, Staff
 from annualhours.keys.terms import BOUNDS
 from annualhours.keys.values import name_key
 from annualhours.keys.year import Year
 from annualhours.problem import Flags, Floats, Ints
-from annualhours.tables import dates, numerals
+from annualhours.tables import numerals
 from annualhours.tables.amounts import amounts
+from annualhours.tables.closing import close_table
 from annualhours.tables.grid import NUMBER, matches
 from annualhours.tables.headings import column_key
 from annualhours.tables.table import Table
-from annualhours.tables.times import check_numbering, read_times
 from annualhours.tables.totals import leave_out_totals
-from annualhours.words import months
 from annualhours.words.vocabulary import KNOWN, SETTLED
 
 MOST_ROWS = 20_000
@@ -44,7 +43,6 @@ NUMBERS = (
 )
 COLUMNS = ("worker", *NUMBERS, "start", "end", "working_days")
 MONEY = re.compile(r"rate|cost|pay|wage|salary|price")
-NEVER = 10**7  # days
 
 
 @dataclass(frozen=True)
@@ -114,8 +112,9 @@ def read_staff(
     if not counts.any():
         table.error(table.find("count"), "every count is 0.")
     refuse_near_misses(table)
-    table.close(
-        [*(name for name in COLUMNS if by_day or name not in DAY_COLUMNS), *map(column_key, tasks)]
+    close_table(
+        table,
+        [*(name for name in COLUMNS if by_day or name not in DAY_COLUMNS), *map(column_key, tasks)],
     )
     table.findings.listed(
         table.label,
@@ -254,86 +253,6 @@ def shares_of_minimum(table: Table, column: int) -> dict[str, Floats]:
     table.fault(values < 1, column, "is a share of year_min, so it must be at least 100%.")
     table.cells[column] = pc.if_else(shares, "", cells)
     return {"year_max_share": values}
-
-
-def read_employment(table: Table, year: Year) -> Ints:
-    def dated(column: int) -> bool:
-        return table.mostly(
-            column,
-            lambda cell: (
-                dates.looks_dated(cell, table.source.language) or re.fullmatch(r"\d{5}", cell)
-            ),
-        )
-
-    employed = np.tile([-NEVER, NEVER], (len(table), 1))
-    columns = {}
-    for side, name in enumerate(("start", "end")):
-        for column in table.candidates(name, fits=dated)[:1]:
-            # A column of this name may hold times of day, or dates that an undated study never needed.
-            weeks = table.mostly(column, dates.WEEK_NUMBER.fullmatch) and not dated(column)
-            if name in table.named or (year.dated and dated(column)) or weeks:
-                columns[side] = table.use(column, name)
-    if columns:
-        for (side, column), times in zip(
-            columns.items(),
-            read_times(table, list(columns.values()), year, blank=None),
-            strict=True,
-        ):
-            check_numbering(table, column, times, year)
-            employed[times.known, side] = (times.end if side else times.day)[times.known]
-    table.fault(employed[:, 0] >= employed[:, 1], columns.get(1), "is before the start.")
-    return employed
-
-
-def read_working_days(table: Table, year: Year) -> Flags:
-    def read(cell: str, names: tuple[str, ...]) -> list[bool]:
-        days = set[int]()
-        text = re.sub(r"\s*(-|–|\b(to|bis|à|au|a|al|t/m)\b)\s*", "-", cell.casefold())
-        for part in re.findall(r"[^\s,;/+&|]+", re.sub(r" (and|et|und|y|en|e) ", " ", text)):
-            starts = [
-                "".join(months.words(word))[:3] for word in part.split("-") if word != "feira"
-            ]
-            ends = [
-                n
-                for start in starts
-                for n, name in enumerate(names)
-                if start[1:] and name.startswith(start)
-            ]
-            if len(ends) != len(starts):
-                days.clear()
-                break
-            days |= (
-                {(ends[0] + n) % 7 for n in range((ends[1] - ends[0]) % 7 + 1)}
-                if len(ends) == 2
-                else set(ends)
-            )
-        if not days:
-            raise ValueError("should name days, as in mon tue fri or Mon-Thu.")
-        return [n in days for n in range(7)]
-
-    def failures(names: tuple[str, ...]) -> int:
-        cells = set(table.sample(found[0]))
-        for cell in list(cells):
-            with suppress(ValueError):
-                read(cell, names)
-                cells.remove(cell)
-        return len(cells)
-
-    # A number of days does not say which they are.
-    found = [
-        c for c in table.candidates("working_days") if not table.mostly(c, numerals.looks_numeric)
-    ]
-    if not found:
-        return np.tile(year.working, (len(table), 1))
-    names = (
-        DAYS
-        if not failures(DAYS)
-        else min(months.weekday_names(table.source.language), key=failures)
-    )
-    codes, values = table.parse(
-        table.use(found[0], "working_days"), partial(read, names=names), None
-    )
-    return np.array([value or year.working for value in values])[codes]
 
 
 def refuse_near_misses(table: Table) -> None:

@@ -11,6 +11,7 @@ from annualhours.phrases import counted
 from annualhours.phrases import hours as h
 from annualhours.problem import Floats, Ints
 from annualhours.tables.amounts import amounts
+from annualhours.tables.closing import close_table
 from annualhours.tables.table import Table
 from annualhours.tables.times import check_numbering, read_times
 
@@ -97,7 +98,7 @@ def read_week_bounds(table: Table, roster: Roster, year: Year, timeline: range) 
         for name, column in columns.items():
             if not np.isnan(values[column][row]):
                 found.values[name][own, places[row]] = values[column][row]
-    table.close(["worker", "week", "year", *NAMES])
+    close_table(table, ["worker", "week", "year", *NAMES])
     i, t = np.nonzero(found.rows)
     table.findings.listed(
         table.label,

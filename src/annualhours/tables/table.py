@@ -5,7 +5,6 @@ import json
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -14,37 +13,17 @@ import pyarrow as pa
 from annualhours.errors import Findings, InputError, Listing
 from annualhours.keys.sources import Source
 from annualhours.keys.values import name_key
-from annualhours.phrases import counted, spans
+from annualhours.phrases import counted
 from annualhours.problem import Flags, Ints
 from annualhours.tables import numerals
 from annualhours.tables.grid import FAULT, as_text, distinct, filled, unguarded
 from annualhours.tables.headings import Header, column_key, did_you_mean, quoted
+from annualhours.tables.new_words import NewWords
 from annualhours.words.vocabulary import KNOWN, SETTLED, Vocabulary
 
 T = TypeVar("T")
 SAMPLE = 2000  # rows that say what kind of column one is
 MOST_FAULTS = 2000  # different values in a column; the rest are not tried
-
-
-@dataclass
-class NewWords:
-    """What words that earlier releases did not know have changed in the reading of a table."""
-
-    columns: dict[str, str] = field(default_factory=dict)  # each heading, by our name
-    others: list[str] = field(default_factory=list)  # sentences, each with how to confirm it
-
-    def __bool__(self) -> bool:
-        return bool(self.columns or self.others)
-
-    def warning(self, source: Source) -> str:
-        lines = list(self.others)
-        if self.columns:
-            taken = ", ".join(f'"{heading}" as {name}' for name, heading in self.columns.items())
-            columns = json.dumps(source.columns | self.columns, ensure_ascii=False)
-            lines.insert(
-                0, f"{taken}. To confirm it, set columns: {columns}; otherwise put it under ignore."
-            )
-        return f"words that earlier releases passed over are now read: {' '.join(lines)}"
 
 
 class Table:
@@ -385,70 +364,3 @@ class Table:
     def names(self, column: int, blank: str | None = "is blank.") -> tuple[Ints, list[str]]:
         codes, values = self.parse(column, as_text, blank)
         return codes, [unguarded(value or "") for value in values]
-
-    def report_unused(self, known: Sequence[str] | None, strict: bool) -> None:
-        declined = [name for name, heading in self.source.columns.items() if heading is None]
-        unused = {
-            self.header[c] or str(c + 1): self.cells[c]
-            .filter(filled(self.cells[c]))[:SAMPLE]
-            .to_pylist()
-            for c in self.unused
-            if c not in self.selected
-            and not any(
-                column_key(self.header[c]) == name or KNOWN.rank(name, self.header[c]) is not None
-                for name in declined
-            )
-        } | {str(c + 1): cells for c, cells in self.strays.items()}
-        if not (unused := {name: cells for name, cells in unused.items() if cells}):
-            return
-        if not strict:
-            more = f" and {len(unused) - 8} more" if len(unused) > 8 else ""
-            self.note(f"columns not used: {quoted(list(unused)[:8])}{more}.")
-            return
-        samples = "; ".join(
-            f"{quoted([name])} ({', '.join(as_text(cell)[:20] for cell in list(dict.fromkeys(cells))[:3])})"
-            for name, cells in unused.items()
-        )
-        free = [name for name in known or () if name not in self.used.values()]
-        naming = f"name it under columns (as {', '.join(free)}), or " * bool(free)
-        ignore = json.dumps([*self.source.ignore, *unused], ensure_ascii=False)
-        self.warn(
-            None,
-            f"not used: {samples}. If one matters, {naming}keep only some rows with where. "
-            f"For the others, set ignore: {ignore} for this file.",
-        )
-
-    def close(self, known: Sequence[str] | None = None, strict: bool = True) -> None:
-        """Say what was read. `known` are our names for this table's columns.
-
-        If `strict`, any column that is not used, ignored or empty could change the answer.
-        """
-        for name in sorted(self.named - set(known)) if known is not None else ():
-            self.error(
-                None,
-                f'columns names "{name}", which this table does not have.{did_you_mean(name, known or ())}',
-            )
-        self.report_unused(known, strict)
-        if hidden := sorted(self.grid.hidden_rows.intersection(self.numbers.tolist())):
-            self.warn(
-                None,
-                f"hidden row {spans(hidden)} was read. Delete what should not count, or unhide it.",
-            )
-        if hidden := sorted(self.grid.hidden_columns.intersection(self.used)):
-            self.warn(
-                None,
-                f"hidden column {quoted(self.header[c] for c in hidden)} was read. "
-                "Delete what should not count, or unhide it.",
-            )
-        roles: dict[str, list[str]] = {}
-        for column, role in sorted(self.used.items()):
-            if not (self.origins and column in self.origins[0]):
-                roles.setdefault(role, []).append(self.header[column])
-        taken = (
-            f"{role}: {quoted(own) if len(own) < 9 else quoted(own[:1]) + ' to ' + quoted(own[-1:])}"
-            for role, own in roles.items()
-        )
-        rows = len(np.unique(self.numbers)) if self.origins else len(self)
-        self.findings.read(
-            f"{self.label}: {rows:,} of {counted(self.rows_given, 'row')}; {'; '.join(taken)}"
-        )

@@ -5,8 +5,8 @@ import numpy as np
 from annualhours.days import PATTERNS, Days
 from annualhours.problem import Flags, Floats, Ints
 
-WEEKEND = 3.0  # for a weekend day, for each by which someone is ahead of their share
-MOST_AHEAD = 25
+WEEKEND = 5.0  # for a weekend day, for each by which someone is ahead of their share
+MOST_AHEAD = 12
 APART = 6.0  # for each further spell of days off
 UNLIKE = 0.5  # for each weekday that differs from their last week
 UNUSUAL = 0.3  # for each squared hour by which their days differ from their usual length

@@ -1,0 +1,81 @@
+"""The account of a table once it is read: what was taken for what, and what was not used."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+
+from annualhours.phrases import counted, spans
+from annualhours.tables.grid import as_text, filled
+from annualhours.tables.headings import column_key, did_you_mean, quoted
+from annualhours.tables.table import SAMPLE, Table
+from annualhours.words.vocabulary import KNOWN
+
+
+def report_unused(table: Table, known: Sequence[str] | None, strict: bool) -> None:
+    declined = [name for name, heading in table.source.columns.items() if heading is None]
+    unused = {
+        table.header[c] or str(c + 1): table.cells[c]
+        .filter(filled(table.cells[c]))[:SAMPLE]
+        .to_pylist()
+        for c in table.unused
+        if c not in table.selected
+        and not any(
+            column_key(table.header[c]) == name or KNOWN.rank(name, table.header[c]) is not None
+            for name in declined
+        )
+    } | {str(c + 1): cells for c, cells in table.strays.items()}
+    if not (unused := {name: cells for name, cells in unused.items() if cells}):
+        return
+    if not strict:
+        more = f" and {len(unused) - 8} more" if len(unused) > 8 else ""
+        table.note(f"columns not used: {quoted(list(unused)[:8])}{more}.")
+        return
+    samples = "; ".join(
+        f"{quoted([name])} ({', '.join(as_text(cell)[:20] for cell in list(dict.fromkeys(cells))[:3])})"
+        for name, cells in unused.items()
+    )
+    free = [name for name in known or () if name not in table.used.values()]
+    naming = f"name it under columns (as {', '.join(free)}), or " * bool(free)
+    ignore = json.dumps([*table.source.ignore, *unused], ensure_ascii=False)
+    table.warn(
+        None,
+        f"not used: {samples}. If one matters, {naming}keep only some rows with where. "
+        f"For the others, set ignore: {ignore} for this file.",
+    )
+
+
+def close_table(table: Table, known: Sequence[str] | None = None, strict: bool = True) -> None:
+    """Say what was read. `known` are our names for this table's columns.
+
+    If `strict`, any column that is not used, ignored or empty could change the answer.
+    """
+    for name in sorted(table.named - set(known)) if known is not None else ():
+        table.error(
+            None,
+            f'columns names "{name}", which this table does not have.{did_you_mean(name, known or ())}',
+        )
+    report_unused(table, known, strict)
+    if hidden := sorted(table.grid.hidden_rows.intersection(table.numbers.tolist())):
+        table.warn(
+            None,
+            f"hidden row {spans(hidden)} was read. Delete what should not count, or unhide it.",
+        )
+    if hidden := sorted(table.grid.hidden_columns.intersection(table.used)):
+        table.warn(
+            None,
+            f"hidden column {quoted(table.header[c] for c in hidden)} was read. "
+            "Delete what should not count, or unhide it.",
+        )
+    roles: dict[str, list[str]] = {}
+    for column, role in sorted(table.used.items()):
+        if not (table.origins and column in table.origins[0]):
+            roles.setdefault(role, []).append(table.header[column])
+    taken = (
+        f"{role}: {quoted(own) if len(own) < 9 else quoted(own[:1]) + ' to ' + quoted(own[-1:])}"
+        for role, own in roles.items()
+    )
+    rows = len(np.unique(table.numbers)) if table.origins else len(table)
+    table.findings.read(
+        f"{table.label}: {rows:,} of {counted(table.rows_given, 'row')}; {'; '.join(taken)}"
+    )

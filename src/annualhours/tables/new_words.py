@@ -1,0 +1,27 @@
+"""Words that earlier releases did not know, where they change how a table is read."""
+
+import json
+from dataclasses import dataclass, field
+
+from annualhours.keys.sources import Source
+
+
+@dataclass
+class NewWords:
+    """What words that earlier releases did not know have changed in the reading of a table."""
+
+    columns: dict[str, str] = field(default_factory=dict)  # each heading, by our name
+    others: list[str] = field(default_factory=list)  # sentences, each with how to confirm it
+
+    def __bool__(self) -> bool:
+        return bool(self.columns or self.others)
+
+    def warning(self, source: Source) -> str:
+        lines = list(self.others)
+        if self.columns:
+            taken = ", ".join(f'"{heading}" as {name}' for name, heading in self.columns.items())
+            columns = json.dumps(source.columns | self.columns, ensure_ascii=False)
+            lines.insert(
+                0, f"{taken}. To confirm it, set columns: {columns}; otherwise put it under ignore."
+            )
+        return f"words that earlier releases passed over are now read: {' '.join(lines)}"
