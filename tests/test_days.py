@@ -149,6 +149,13 @@ def test_days_running_are_counted_across_two_replans(tmp_path):
     assert sheet(tmp_path / "2.xlsx", "Days").date.min() == pd.Timestamp("2027-01-06")
 
 
+def test_days_that_are_all_saturdays_are_still_days(tmp_path):
+    files = by_day([0, 0, 0, 0, 0, 6, 0], 3), "worker,working_days\nA,sat\n"
+    handed_out(rota(tmp_path, *files, weeks=3), tmp_path / "plan.xlsx")
+    again = rota(tmp_path, *files, weeks=3, entry={"previous_plan": "plan.xlsx"})
+    assert again.days.previous[0].tolist() == [[0, 0, 0, 0, 0, 6, 0]] * 3
+
+
 def test_the_audit_finds_each_kind_of_breach(tmp_path):
     scenario = rota(tmp_path, by_week(30, 30), weeks=2)
     daily = np.array([[[2, 0, 11, 5, 5, 5, 5], [5, 5, 0, 0, 0, 0, 0]]], dtype=float)

@@ -52,7 +52,12 @@ def test_they_are_a_lever():
 
 @pytest.mark.workflow
 def test_the_report_gives_the_gap_and_every_operator_keeps_them(tmp_path):
-    write_study(tmp_path, long_weeks=[{"above": 30, "most": 2}], figures=True)
+    write_study(
+        tmp_path,
+        long_weeks=[{"above": 30, "most": 2}],
+        figures=True,
+        sweep={"long_weeks[1].most": [1, 2]},
+    )
     run(tmp_path)
     most = []
     for path in pd.read_parquet(tmp_path / "out/summary.parquet").query("status == 'optimal'").path:

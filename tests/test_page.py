@@ -173,6 +173,28 @@ def test_a_whole_year_from_messy_files_with_an_installed_wheel(tmp_path):
     assert load_study(folder / "2028/study.yaml").year.start.isoformat() == "2028-01-03"
 
 
+def test_doubts_about_columns_and_week_numbers_are_settled_in_place(tmp_path):
+    year(tmp_path, by_week(*[35] * 8), tables={"absences": "worker,week\nA,2\n"})
+    study = tmp_path / "study.yaml"
+    study.write_text(study.read_text().replace("2027-01-04", "2027-01-11"))
+    with served(tmp_path) as server, visited(server) as page:
+        press(press(page, "study.yaml"), "Week 1 is the year's first week")
+        expect(page.locator("#verdict")).to_have_text("Everything was read without doubt.")
+        days = pd.date_range("2027-01-11", periods=9, freq="7D").strftime("%Y-%m-%d")
+        give(
+            page,
+            "demand-0",
+            "visits.csv",
+            pd.DataFrame({"booked on": days[1:], "visit": days[:-1], "ward": 35}).to_csv(
+                index=False
+            ),
+        )
+        expect(page.locator("#demand-0 .error")).to_contain_text("could each be the time")
+        page.select_option("#demand-0-date_column", "visit")
+        expect(page.locator("#verdict")).to_have_text("Everything was read without doubt.")
+    assert load_study(study).scenario().problem.demand.sum() == 280
+
+
 def test_the_example_can_be_cancelled_and_keeps_its_comments(tmp_path):
     with served(tmp_path) as server, visited(server) as page:
         press(page, "Start from the example")

@@ -29,7 +29,7 @@ COLUMNS = {
 QUOTED = r'"(?:[^"\\]|\\.)*"'
 ADVICE = re.compile(
     rf"{QUOTED}|\b(?:(columns|where|kinds): (\{{(?:{QUOTED}|[^\"}}])*\}})|(ignore): (\[(?:{QUOTED}|[^\"\]])*\])"
-    r"|(date_order|decimal|missing|repeated|count_rows|day_count|hours_per_unit): ([\w-]+(?:\.\d+)?))"
+    r"|(date_order|decimal|missing|repeated|count_rows|day_count|hours_per_unit|week_numbers): ([\w-]+(?:\.\d+)?))"
 )
 
 

@@ -91,11 +91,17 @@ class HoursTable:
 
 
 def read_hours(
-    table: Table, roster: Roster, year: Year, worked: bool = False, strict: bool = True
+    table: Table,
+    roster: Roster,
+    year: Year,
+    worked: bool = False,
+    strict: bool = True,
+    ours: bool = False,
 ) -> HoursTable:
     """Long (`worker`, `week`, `hours`, perhaps `task`), or wide (`worker`, a column per week).
 
     Hours `worked` may be by `date`, and have no blanks. Without `strict`, an unknown worker is only noted.
+    In a table of `ours` a date is a day, even if all are the same weekday.
     """
     worker, count = roster.column(table), table.find("count", usual=False)
     leave_out_totals(table, worker)
@@ -180,7 +186,7 @@ def read_hours(
         places[codes][rows],
         counts,
         daily,
-        times.day[rows] if daily and not by_weeks(times.day[rows], year) else None,
+        times.day[rows] if daily and (ours or not by_weeks(times.day[rows], year)) else None,
         spill,
     )
 

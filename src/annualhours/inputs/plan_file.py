@@ -106,6 +106,10 @@ class PlanFile:
     def is_workbook(self) -> bool:
         return {WEEKLY_SHEET, TASK_SHEET} <= self.sheets
 
+    @property
+    def is_ours(self) -> bool:
+        return bool(self.recorded) or self.is_workbook
+
     def understood(self, sheet: str, read: Callable[[Table], T], key: str = "worker") -> T:
         source = self.source
         if sheet in self.sheets and (not source.sheet or sheet != WEEKLY_SHEET):
@@ -122,11 +126,18 @@ class PlanFile:
 
     def counting(self, year: Year) -> Year:
         """A bare week number in a file of ours always counts from the calendar's start."""
-        return replace(year, week_numbers="calendar") if self.recorded or self.is_workbook else year
+        return replace(year, week_numbers="calendar") if self.is_ours else year
 
     def hours(self, sheet: str, roster: Roster, year: Year, strict: bool = True) -> HoursTable:
         return self.understood(
-            sheet, partial(read_hours, roster=roster, year=self.counting(year), strict=strict)
+            sheet,
+            partial(
+                read_hours,
+                roster=roster,
+                year=self.counting(year),
+                strict=strict,
+                ours=self.is_ours,
+            ),
         )
 
     def read(self, roster: Roster, year: Year, strict: bool) -> EarlierPlan:

@@ -139,6 +139,7 @@ export async function gridStep() {
   [document.onpaste, document.oncopy] = [paste, copy].map((handle) => (event) => { if (sheet.contains(document.activeElement)) handle(event); });
   cells[row][column].tabIndex = 0;
   draw(grid);
+  requestAnimationFrame(() => { sheet.scrollLeft = cells[0][Math.max(first - 2, 0)].offsetLeft - cells[0][0].offsetLeft; });
   const earlier = grid.earlier.length > 0 && !grid.undo && message("warning", `You edited ${counted(grid.earlier.length, "week")} in another plan. `,
     button("Make the same edits here", () => { earlier.remove(); change("edit", grid.earlier); }));
   return [

@@ -4,7 +4,8 @@ import { act, app, ask, choice, hint, html, message, save, valueAt } from "./sha
 const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 const YEAR = [["calendar.start", "First day", "date"], ["calendar.end", "Last day", "date"]];
 const GROUPS = {
-  "The year": [...YEAR, ["calendar.public_holidays", "Public holidays off, as FR or DE-BY"]],
+  "The year": [...YEAR, ["calendar.public_holidays", "Public holidays off, as FR or DE-BY"],
+    ["calendar.timezone", "Time zone, as Europe/Paris"], ["calendar.week_numbers", "Week numbers: iso or calendar"]],
   "A full-timer's contract, in hours": [
     ["contract.year_min", "Contracted for the year, without leave"], ["contract.year_max", "Most in the year, as 1800 or 110%"],
     ["contract.week_min", "Shortest week"], ["contract.week_max", "Longest week"], ["contract.week_hours", "Usual week, if the staff table has hours a week"],

@@ -26,7 +26,8 @@ const OPTIONS = {
   count_rows: ["Counting", { true: "Each row is one unit" }, "demand"],
   day_count: ["Days count", { working: "Working days", calendar: "Calendar days" }, "absences"],
 };
-const TEXTS = { hours_per_unit: ["Hours of work per unit", "demand"], language: ["Language, such as fr"], encoding: ["Encoding, such as cp1250"] };
+const PICKS = { date_column: "Column of dates or weeks", task_column: "Column that names the task", value_column: "Column of amounts" };
+const TEXTS = { hours_per_unit: ["Hours of work per unit", "demand"], language: ["Language, such as fr"], encoding: ["Encoding, as cp1250"] };
 const nameOf = (name) => (Object.hasOwn(NAMES, name) ? NAMES[name] : name.replaceAll("_", " "));
 const listed = (value) => [value ?? []].flat();
 
@@ -34,6 +35,7 @@ function adviceText(key, value) {
   if (key === "ignore") return "These columns do not matter";
   if (key === "kinds") return `Take ${Object.entries(value).map(([kind, how]) => `${kind}: ${KINDS[how]}`).join("; ")}`;
   if (key === "columns") return `Read ${Object.entries(value).map(([name, heading]) => `${heading ?? "nothing"} as ${nameOf(name)}`).join(", ")}`;
+  if (key === "week_numbers") return value === "iso" ? "They are ISO week numbers" : "Week 1 is the year's first week";
   if (key === "where") return "Keep only those rows";
   return OPTIONS[key]?.[1][value] ?? `${TEXTS[key]?.[0] ?? key}: ${value}`;
 }
@@ -42,7 +44,7 @@ export function messages(list, own) {
   return list.filter(({ level }) => level !== "note").map(({ level, text, advice }) => message(level,
     html("b", {}, level === "error" ? "Error. " : "Warning. "), text,
     advice.length > 0 && html("div", {}, advice.map(([key, value]) => button(adviceText(key, value), () =>
-      save([[[...own.place, key], ["columns", "where"].includes(key) ? { ...own.keys[key], ...value } : value]]))))));
+      save([[key === "week_numbers" ? ["calendar", key] : [...own.place, key], ["columns", "where"].includes(key) ? { ...own.keys[key], ...value } : value]]))))));
 }
 
 function reading(own, id) {
@@ -67,6 +69,8 @@ function reading(own, id) {
   const texts = Object.entries(TEXTS).filter(([key, [, only]]) => (only ?? role) === role && typeof (keys[key] ?? "") === "string").map(([key, [label]]) =>
     html("label", {}, label, html("input", { id: `${id}-${key}`, value: keys[key], change: (event) => save([set(key, event.target.value.trim())]) })));
   const sheet = (own.sheets.length > 1 || keys.sheet) && choice(`${id}-sheet`, "Sheet", [["", "as found"], ...own.sheets.map((name) => [name, name])], keys.sheet, (value) => save([set("sheet", value)]));
+  const picks = role === "demand" && Object.entries(PICKS).map(([key, label]) =>
+    choice(`${id}-${key}`, label, [["", "as found"], ...own.columns.map(([heading]) => [heading, heading])], keys[key], (value) => save([set(key, value)])));
   const headings = [["", "every row"], ...own.columns.map(([heading]) => [heading, `by ${heading}`])];
   const [by, kept] = Object.entries(keys.where ?? {})[0] ?? [];
   const filter = html("form", { class: "choices", submit: (event) => {
@@ -83,7 +87,7 @@ function reading(own, id) {
   return html("details", { id: `${id}-reading`, open: troubled }, html("summary", { id: `${id}-summary` }, "How it is read"),
     html("h3", {}, "What each column holds"), html("div", { class: "choices" }, own.columns.map(column)),
     Object.keys(own.kinds).length > 0 && [html("h3", {}, "What each kind of absence means"), html("div", { class: "choices" }, Object.entries(own.kinds).map(kind))],
-    html("h3", {}, "The whole file"), html("div", { class: "choices" }, sheet, options, texts, marks, filter),
+    html("h3", {}, "The whole file"), html("div", { class: "choices" }, sheet, picks, options, texts, marks, filter),
     own.messages.filter(({ level }) => level === "note").map(({ text }) => message("note", text)));
 }
 
