@@ -17,10 +17,11 @@ from annualhours.solvers.highs import least_whole
 ERRORS = {"demand_error": 0.1, "level_error": 0.05, "sickness": 0.04}
 
 
-def random_study(seed, **keys):
+def random_study(seed, large=False, **keys):
     """Teams of every size and mix of skills, short of hours or not, with and without overtime and costs."""
     random = np.random.RandomState(seed)
     tasks, people, weeks = random.randint(1, 5), random.randint(3, 15), 12
+    people *= 1 + 15 * large
     skills = random.choice([0.6, 0.8, 1], (people, tasks)) * (
         random.rand(people, tasks) < random.choice([0, 0.3, 1])
     )
@@ -48,13 +49,18 @@ def random_study(seed, **keys):
         "level_error": random.choice([0, 0.05]),
         "sickness": random.choice([0, 0.05]),
     }
+    most = keys["contract"]["year_max"] + large * np.arange(people) / 100  # so that all differ
     if seed % 4 == 3:
         keys["costs"] = {
             "short": 60,
             "overtime": int(random.randint(10, 50)),
             "temporary": {"rate": 35, "week_max": 20},
         }
-    staff = {"worker": [f"W{n}" for n in range(people)], **dict(zip(names, skills.T, strict=True))}
+    staff = {
+        "worker": [f"W{n}" for n in range(people)],
+        "year_max": most,
+        **dict(zip(names, skills.T, strict=True)),
+    }
     return scenario(dict(zip(names, demand, strict=True)), staff, **keys)
 
 
@@ -76,6 +82,12 @@ def mean_loss(study, operator, years):
 def test_it_is_no_worse_than_crisp_in_years_it_has_not_seen(seed):
     study = random_study(seed)
     assert mean_loss(study, "hedged", 500) <= 1.005 * mean_loss(study, "crisp", 500) + 0.01
+
+
+@pytest.mark.parametrize("seed", [1, 3, 5, 8])
+def test_nor_with_a_large_staff_whose_moves_are_not_modelled(seed):
+    study = random_study(seed, large=True)
+    assert mean_loss(study, "hedged", 200) <= 1.005 * mean_loss(study, "crisp", 200) + 0.01
 
 
 @pytest.mark.parametrize("solver", ["highs", "auto"])

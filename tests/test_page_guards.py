@@ -8,7 +8,7 @@ import psutil
 import pytest
 import yaml
 from pages import served
-from studies import COMMAND, ROOT, call
+from studies import COMMAND, ROOT, call, run
 from years import by_week, year
 
 from annualhours.app.desk import COUNTRIES
@@ -144,6 +144,14 @@ def test_a_kill_in_mid_run_leaves_a_study_that_opens(tmp_path):
             process.kill()
     with served(tmp_path) as server:
         assert server.ask("state")["sound"] and len(server.plan()["plans"]) == 2
+
+
+@pytest.mark.workflow
+def test_a_report_that_is_older_than_the_plans_is_not_shown(server, folder):
+    server.plan()
+    year(folder, by_week(*[80] * 8), "worker\nA\nB\n", output="out")
+    run(folder, "--until", "cell")
+    assert not server.ask("state")["report"] and server.plan()["report"]
 
 
 def test_a_port_that_is_taken_is_said(server, tmp_path):

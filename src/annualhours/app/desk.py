@@ -103,12 +103,15 @@ class Desk:
         cells = [cells_of(scenario) for scenario in study.scenarios[:MOST_SCENARIOS]]
         facts = {cell.path: receipt_of(cell, study.output) for own in cells for cell in own}
         report = study.output / "report.html"
-        if (
-            not all(facts.values())
-            or not report.exists()
-            or not results.has("details")
-            or set(facts) - set(results.frame("details").path)
-        ):
+        if not (all(facts.values()) and report.exists() and results.has("details")):
+            return {}
+        # A run that was cancelled may have made the plans, and not yet the report.
+        made = max(
+            file.stat().st_mtime
+            for path in facts
+            for file in (study.output / path).glob("*.parquet")
+        )
+        if made > report.stat().st_mtime or set(facts) - set(results.frame("details").path):
             return {}
         for own, key in zip(cells, results.scenarios, strict=False):
             by_path, title = (
@@ -134,6 +137,7 @@ class Desk:
             self.folder.follow_handouts()
         output, settings = self.study.output, read_settings(self.folder.path)
         own = output == self.folder.home / settings.output_folder(self.folder.path)
+        self.drafts, self.offered = {}, []
         moved = None if own else output.relative_to(self.folder.home).as_posix()
         self.run = Run(
             self.folder.path, moved, self.folder.inside(KEPT, f"{self.folder.path.stem}.log")

@@ -24,8 +24,9 @@ def covered(demand: float, short: float) -> str:
 
 
 def short_of(cell: Any) -> float:
-    """By day, where the plan has days."""
-    return float(cell.hours_short if pd.isna(cell.hours_short_by_day) else cell.hours_short_by_day)
+    """By day, where the plan has days. Results of release 0.1 lack that column."""
+    by_day = getattr(cell, "hours_short_by_day", None)
+    return float(cell.hours_short if by_day is None or pd.isna(by_day) else by_day)
 
 
 def by_day(cell: Any, weekdays: list[str], demand: np.ndarray, short: np.ndarray) -> list[str]:
