@@ -92,3 +92,16 @@ def test_a_sweep_and_then_a_lost_crisp_plan(tmp_path):
     run(tmp_path, "--profile", "slurm", *NO_ACCOUNTING)
     assert solved_since(tmp_path / "out", before) == {"low.team.3/crisp"}
     assert outcome(tmp_path / "out") == results
+
+
+def test_days_long_weeks_and_a_hedged_plan_are_as_in_a_local_run(tmp_path):
+    keys = {"calendar": {"start": "2027-01-04", "weeks": 6}, "days": {"day_min": 3, "day_max": 10}}
+    keys |= {"long_weeks": [{"above": 30, "most": 2}], "stress": {"years": 5, "demand_error": 0.1}}
+    here, there = tmp_path / "local", tmp_path / "cluster"
+    for folder in (here, there):
+        write_study(folder, operators=["crisp", "fuzzy-and", "hedged"], **keys)
+    run(here)
+    run(there, "--profile", "slurm", *NO_ACCOUNTING)
+    assert outcome(there / "out") == outcome(here / "out")
+    assert len(list(there.glob("out/cells/*/*/days.parquet"))) == 8
+    assert submissions(there) == [["COMPLETED"]]
