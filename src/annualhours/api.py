@@ -100,7 +100,7 @@ def solve(scenario: Scenario, operator: str = CRISP, gamma: float | None = None)
     plan.attrs = beside_plan(scenario, problem) | {schemas.CELL_METADATA.decode(): json.dumps(cell)}
     days = schemas.DAYS.empty_table().to_pandas()
     if outcome.hours is not None and (rules := scenario.days_with_leave(problem)):
-        allowed = scenario.tolerances if operator in FUZZY else Tolerances()
+        allowed = scenario.allowed(operator)
         split = split_plan(problem, rules, outcome.hours, allowed, scenario.solver.time_limit)
         row |= day_records.details(split)
         row["message"] = row["message"] or split.message

@@ -28,11 +28,11 @@ from annualhours.keys.sources import Source
 from annualhours.keys.values import name_key
 from annualhours.model.freezing import unfrozen
 from annualhours.model.leave import with_leave
-from annualhours.model.operators import CRISP, FUZZY, OPERATORS
+from annualhours.model.operators import CRISP, OPERATORS
 from annualhours.phrases import abridged, counted, hours, plain, spans
 from annualhours.planning.assigning import Assignment
 from annualhours.planning.days.lawful import without_days
-from annualhours.problem import Floats, Problem, Tolerances
+from annualhours.problem import Floats, Problem
 from annualhours.scenarios.study import Scenario, Study
 from annualhours.tables.headings import column_key
 
@@ -71,7 +71,7 @@ def main(arguments: Namespace) -> int:
         breaches += audit_leave(problem, proposed)
         problem = scenario.fitted(with_leave(problem, proposed))
     problem = problem.priced(scenario.costs, temporary)
-    allowed = scenario.tolerances if operator in FUZZY else Tolerances()
+    allowed = scenario.allowed(operator)
     breaches += audit(problem, weekly, allowed.year_max, allowed.year_min) + audit_temporary(
         problem
     )

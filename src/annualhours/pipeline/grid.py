@@ -148,8 +148,7 @@ class Cell(Task):
 
     @property
     def allowed(self) -> Tolerances:
-        """How far its plan may pass the annual limits."""
-        return self.scenario.tolerances if self.fuzzy else Tolerances()
+        return self.scenario.allowed(self.operator)
 
     @cached_property
     def neighbours(self) -> "list[Cell]":

@@ -22,7 +22,7 @@ from annualhours.keys.study_file import read_settings
 from annualhours.keys.sweep import Swept, combinations, place_of, value_at, varied
 from annualhours.keys.values import name_key
 from annualhours.keys.year import Year
-from annualhours.model.operators import HEDGED, PRICED
+from annualhours.model.operators import FUZZY, HEDGED, PRICED
 from annualhours.phrases import counted, plain
 from annualhours.problem import Costs, Errors, Problem, SolverOptions, Tolerances
 from annualhours.scenarios.assembly import assemble, costs_of, match_tasks
@@ -71,6 +71,10 @@ class Scenario:
         """With its leave placed, and so with no week's bounds beyond what the days that are left can hold."""
         days = self.days_with_leave(problem)
         return within_capacity(problem, days) if days else problem
+
+    def allowed(self, operator: str) -> Tolerances:
+        """How far the operator's plan may pass the annual limits."""
+        return self.tolerances if operator in FUZZY else Tolerances()
 
     def as_seen_by(self, operator: str, problem: Problem) -> Problem:
         """Only those that use them see the costs and the errors, so that a change leaves the other plans alone."""
