@@ -14,7 +14,7 @@ uncertainty: .venv/run
 # Does the paper's conclusion hold in other years?
 experiment: .venv/run
 	@$(BIN)/annualhours run config/experiment.yaml
-	@$(BIN)/python config/answer_experiment.py results/experiment
+	@$(BIN)/python tools/answer_experiment.py results/experiment
 
 test: lint
 	$(BIN)/pytest --numprocesses auto --dist loadfile

@@ -22,7 +22,7 @@ import yaml
 from timing import ROOT, paper_study, report, seconds
 from workforces import call_log, distinct_workers, study_files
 
-sys.path.append(str(ROOT / "tests"))
+sys.path.append(str(ROOT / "tests/support"))
 
 import solving
 from slurm_node import ask, slurm_node
@@ -30,7 +30,7 @@ from transcription import Printed
 
 import annualhours
 from annualhours.pipeline.tasks import cells_of
-from annualhours.planning.cell import solve_cell
+from annualhours.workforce.cell import solve_cell
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-c2"]
 RUN = [sys.executable, "-m", "annualhours", "run", "study.yaml"]

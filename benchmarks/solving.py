@@ -22,14 +22,15 @@ from workforces import (
 )
 
 import annualhours
-from annualhours.domain.problem import SolverOptions, Tolerances
-from annualhours.model.formulation import cost_scale
-from annualhours.model.leave import build_with_leave, with_none_left
-from annualhours.planning import diving, placing
-from annualhours.planning.cell import solve_cell
-from annualhours.planning.days.split import split_plan
-from annualhours.solvers.highs import Highs
-from annualhours.solvers.optimiser import Optimiser, Settings
+from annualhours.core.equations import cost_scale
+from annualhours.core.problem import Tolerances
+from annualhours.core.solvers.highs import Highs
+from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
+from annualhours.core.solvers.options import SolverOptions
+from annualhours.workforce.cell import solve_cell
+from annualhours.workforce.days.split import split_plan
+from annualhours.workforce.leave import diving, placing
+from annualhours.workforce.leave.rules import build_with_leave, with_none_left
 
 
 def pooling() -> None:
@@ -87,7 +88,7 @@ def placing_of(what: str, scenario: annualhours.Scenario) -> None:
     problem = with_none_left(scenario.problem)
     options, relaxed, found = SolverOptions("highs"), build_with_leave(problem, integral=False), []
     goal = relaxed.shortage.z * cost_scale(problem) + relaxed.excess * diving.PENALTY
-    with Optimiser(relaxed.lp, Settings(Highs, 1, math.inf), by_blocks=True) as optimiser:
+    with Optimiser(relaxed.lp, SolveSettings(Highs, 1, math.inf), by_blocks=True) as optimiser:
         once = seconds(lambda: optimiser.minimise(goal))
     ours = seconds(lambda: found.append(placing.place_leave(scenario.problem, options)))
     report(
@@ -100,7 +101,7 @@ def balance() -> None:
     """Beside release 689d2f0, from the history of this repository."""
     program = f"""
 import time, workforces
-from annualhours.planning.placing import place_leave
+from annualhours.workforce.leave.placing import place_leave
 scenario = workforces.unbooked_workers(100, contract={KEYS["contract"] | {"balance_min": -80, "balance_max": 160}})
 start = time.perf_counter()
 place_leave(scenario.problem, scenario.solver)

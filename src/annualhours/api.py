@@ -9,31 +9,32 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import pyarrow as pa
 
-from annualhours.algebra.expressions import Expression as Expression
-from annualhours.algebra.program import Whole
 from annualhours.analyses import ANALYSES
 from annualhours.analyses.baseline import short_if_even
 from annualhours.analyses.gamma_ranges import find_gamma_ranges
 from annualhours.analyses.prices import answer as prices_of
 from annualhours.analyses.question import Question, Row, Solved
 from annualhours.analyses.stress import answer as stress_of
-from annualhours.domain.problem import Problem, Tolerances
+from annualhours.core.algebra.expressions import Expression as Expression
+from annualhours.core.algebra.program import ExportedProgram
+from annualhours.core.exporting import whole_model
+from annualhours.core.extensions.interface import Model as Model
+from annualhours.core.operators import CRISP, FUZZY, HEDGED, LEAST_COST, OPERATORS, has_gamma
+from annualhours.core.outcome import TIME_LIMIT, Outcome
+from annualhours.core.parallel import usable_cores
+from annualhours.core.problem import Tolerances
+from annualhours.core.session import as_modelled
+from annualhours.core.solvers.engine import OutOfTime
 from annualhours.errors import InputError
-from annualhours.keys.study_file import merged, validate
-from annualhours.model.interface import Model as Model
-from annualhours.model.operators import CRISP, FUZZY, HEDGED, LEAST_COST, OPERATORS, has_gamma
-from annualhours.model.whole import whole_model
 from annualhours.pipeline.stored import beside_plan
 from annualhours.pipeline.tasks import cells_of
-from annualhours.planning.cell import TIME_LIMIT, Outcome
-from annualhours.planning.cores import usable_cores
-from annualhours.planning.session import as_modelled
 from annualhours.results import records, schemas
-from annualhours.scenarios.results import Result, measures_of, result_of
-from annualhours.scenarios.solving import Solves, with_leave_placed
-from annualhours.scenarios.statement import statement_of
-from annualhours.scenarios.study import Scenario, Study
-from annualhours.solvers.engine import OutOfTime
+from annualhours.study.keys.study_file import merged, validate
+from annualhours.study.results import Result, measures_of, result_of
+from annualhours.study.solving import Solves, with_leave_placed
+from annualhours.study.statement import statement_of
+from annualhours.study.study import Scenario, Study
+from annualhours.workforce.problem import WorkforceProblem
 
 if TYPE_CHECKING:
     import gurobipy
@@ -199,12 +200,12 @@ def gurobi_model(
     scenario: Scenario, operator: str = CRISP, gamma: float | None = None
 ) -> "gurobipy.Model":
     """The cell's model, unsolved and without tie-breaks, in Gurobi's default environment."""
-    from annualhours.solvers.model_files import as_gurobi
+    from annualhours.core.solvers.model_files import as_gurobi
 
     return as_gurobi(written_model(scenario, operator, gamma))
 
 
-def written_model(scenario: Scenario, operator: str, gamma: float | None) -> Whole:
+def written_model(scenario: Scenario, operator: str, gamma: float | None) -> ExportedProgram:
     _check_option(scenario, operator, gamma)
     tolerances = _tolerances(scenario) if scenario.settings.softens(operator) else None
     if isinstance(tolerances, Outcome):
@@ -264,7 +265,7 @@ def _solves(scenario: Scenario) -> Solves:
     return Solves(scenario, with_leave_placed(scenario), scenario.solver)
 
 
-def _problem(scenario: Scenario) -> Problem:
+def _problem(scenario: Scenario) -> WorkforceProblem:
     if isinstance(problem := with_leave_placed(scenario), Outcome):
         raise InputError(str(problem.message))
     return problem

@@ -5,12 +5,13 @@ from typing import Any
 
 from annualhours.analyses import ANALYSES
 from annualhours.analyses.question import Question, Solved
-from annualhours.domain.problem import Problem, SolverOptions
+from annualhours.core.outcome import TIME_LIMIT, Outcome
+from annualhours.core.solvers.engine import OutOfTime
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.pipeline.grid import Part
 from annualhours.pipeline.stored import Facts, solves_of, stopped, stored
-from annualhours.planning.cell import TIME_LIMIT, Outcome
 from annualhours.results.store import write_rows
-from annualhours.solvers.engine import OutOfTime
+from annualhours.workforce.problem import WorkforceProblem
 
 
 def uses(part: Part) -> dict[str, Any]:
@@ -22,7 +23,7 @@ def run(part: Part, output: Path, path: Path, solver: SolverOptions, cores: int)
     solves = solves_of(part, output, solver)
     problem = solves.placed
     out_of_time = isinstance(problem, Outcome) and problem.status == TIME_LIMIT
-    if isinstance(problem, Problem):
+    if isinstance(problem, WorkforceProblem):
         outcomes = (
             stored(cell, output) if part.stored_cells else solves.outcome(cell.operator, cell.gamma)
             for cell in part.cells

@@ -7,16 +7,17 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from annualhours.domain.problem import Problem, SolverOptions
-from annualhours.model.operators import CRISP
+from annualhours.core.operators import CRISP
+from annualhours.core.outcome import TIME_LIMIT
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.pipeline import batches
 from annualhours.pipeline.batches import Batch, Member
 from annualhours.pipeline.stored import Facts, outcome_in, placed
 from annualhours.pipeline.tasks import Task
-from annualhours.planning.cell import TIME_LIMIT
 from annualhours.results.store import write_rows
-from annualhours.scenarios.results import measures_of, result_of, row_of
-from annualhours.scenarios.solving import Solves
+from annualhours.study.results import measures_of, result_of, row_of
+from annualhours.study.solving import Solves
+from annualhours.workforce.problem import WorkforceProblem
 
 
 def uses(batch: Batch) -> dict[str, Any]:
@@ -32,7 +33,9 @@ def run(batch: Batch, output: Path, path: Path, solver: SolverOptions, code: str
             continue
         ready = placed(Task(scenario), output)
         # What is worked out for a problem lives as long as it does, so each gets a copy that can go.
-        solves = Solves(scenario, replace(ready) if isinstance(ready, Problem) else ready, solver)
+        solves = Solves(
+            scenario, replace(ready) if isinstance(ready, WorkforceProblem) else ready, solver
+        )
         for member in sorted(members, key=lambda own: own.operator != CRISP):
             if member.key not in rows:
                 rows[member.key] = solved(solves, member) | {"key": member.key, "code": code}

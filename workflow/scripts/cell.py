@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from annualhours.domain.problem import SolverOptions
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.pipeline.stored import (
     Facts,
     beside_plan,

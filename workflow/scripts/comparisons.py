@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from annualhours.results.store import read_table, write_table
-from annualhours.scenarios.study import Study
+from annualhours.study.study import Study
 
 
 def uses(study: Study) -> dict[str, Any]:

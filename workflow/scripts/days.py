@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from annualhours.domain.problem import Problem, SolverOptions
+from annualhours.core.outcome import OPTIMAL, TIME_LIMIT, Outcome
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.pipeline import receipts
 from annualhours.pipeline.stored import CELL_FILES, Facts, placed, stopped, stored, stored_days
 from annualhours.pipeline.tasks import Cell
-from annualhours.planning.cell import OPTIMAL, TIME_LIMIT, Outcome
-from annualhours.planning.days.split import SAME, Split, refitted, split_plan
 from annualhours.results import day_records
 from annualhours.results.store import read_table, write_table
+from annualhours.workforce.days.split import SAME, Split, refitted, split_plan
+from annualhours.workforce.problem import WorkforceProblem
 
 
 def uses(cell: Cell) -> dict[str, Any]:
@@ -22,7 +23,7 @@ def uses(cell: Cell) -> dict[str, Any]:
 def run(cell: Cell, output: Path, hours: Path, cover: Path, solver: SolverOptions) -> Facts:
     scenario, outcome, problem = cell.scenario, stored(cell, output), placed(cell, output)
     split, facts = Split(outcome.status), Facts()
-    if outcome.hours is not None and isinstance(problem, Problem):
+    if outcome.hours is not None and isinstance(problem, WorkforceProblem):
         problem = cell.seen(problem).priced(scenario.costs, outcome.temporary)
         days = scenario.days_with_leave(problem)
         assert days

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from annualhours.pipeline.stored import Facts
-from annualhours.scenarios.study import Study
+from annualhours.study.study import Study
 
 
 def uses(study: Study) -> dict[str, Any]:

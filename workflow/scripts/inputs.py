@@ -5,11 +5,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from annualhours.keys.sweep import REPLICATE
 from annualhours.pipeline import describing
 from annualhours.results import records, schemas
 from annualhours.results.store import write_table
-from annualhours.scenarios.study import Study
+from annualhours.study.keys.sweep import REPLICATE
+from annualhours.study.study import Study
 
 
 def uses(study: Study) -> dict[str, Any]:

@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from annualhours.domain.problem import SolverOptions
+from annualhours.core.outcome import TIME_LIMIT
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.pipeline.stored import Facts, stopped
 from annualhours.pipeline.tasks import Task
-from annualhours.planning.cell import TIME_LIMIT
-from annualhours.planning.placing import place_leave
 from annualhours.results import records, schemas
 from annualhours.results.store import write_rows, write_table
+from annualhours.workforce.leave.placing import place_leave
 
 
 def uses(task: Task) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 from annualhours.pipeline import provenance
 from annualhours.results import schemas
 from annualhours.results.store import write_bytes
-from annualhours.scenarios.study import Study
+from annualhours.study.study import Study
 
 
 def uses(study: Study) -> dict[str, Any]:

@@ -5,20 +5,20 @@ from typing import Any
 
 import pyarrow as pa
 
-from annualhours.domain.problem import Problem
 from annualhours.pipeline import describing
-from annualhours.pipeline.grid import Grid
+from annualhours.pipeline.grid import JobGrid
 from annualhours.pipeline.stored import placed, stored
 from annualhours.pipeline.tasks import Cell
 from annualhours.results import records
 from annualhours.results.store import write_table
+from annualhours.workforce.problem import WorkforceProblem
 
 
-def uses(grid: Grid) -> dict[str, Any]:
+def uses(grid: JobGrid) -> dict[str, Any]:
     return describing.inputs_used(grid.study)
 
 
-def run(grid: Grid, output: Path, changes: Path, history: Path) -> None:
+def run(grid: JobGrid, output: Path, changes: Path, history: Path) -> None:
     def moved(cell: Cell) -> pa.Table:
         problem = cell.scenario.problem
         hours = stored(cell, output, with_plan=problem.previous.hours is not None).hours
@@ -27,7 +27,7 @@ def run(grid: Grid, output: Path, changes: Path, history: Path) -> None:
     def broken(cell: Cell) -> pa.Table:
         scenario, problem = cell.scenario, placed(cell, output)
         return records.history(
-            problem if isinstance(problem, Problem) else scenario.problem, scenario.key
+            problem if isinstance(problem, WorkforceProblem) else scenario.problem, scenario.key
         )
 
     one_each = {cell.scenario: cell for cell in grid.cells}.values()

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from annualhours.scenarios.study import Study
+from annualhours.study.study import Study
 
 
 def uses(study: Study) -> dict[str, Any]:

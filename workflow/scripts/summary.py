@@ -6,19 +6,19 @@ from typing import Any
 
 import pyarrow as pa
 
-from annualhours.domain import measures
 from annualhours.pipeline import batches, receipts
-from annualhours.pipeline.grid import Grid
+from annualhours.pipeline.grid import JobGrid
 from annualhours.pipeline.stored import stored, stored_days, stored_result
 from annualhours.pipeline.tasks import Cell, option_name
 from annualhours.results import day_records, records, schemas
 from annualhours.results.store import read_table, write_table
-from annualhours.scenarios.results import measures_of
+from annualhours.study.results import measures_of
+from annualhours.workforce import measures
 
 Gathered = tuple[pa.Table, list[Any], list[dict[str, Any]]]  # the details, seconds and own measures
 
 
-def uses(grid: Grid) -> dict[str, Any]:
+def uses(grid: JobGrid) -> dict[str, Any]:
     return {
         "sweep": grid.swept,
         "costs": grid.costs,
@@ -27,7 +27,7 @@ def uses(grid: Grid) -> dict[str, Any]:
     }
 
 
-def run(grid: Grid, output: Path, summary: Path, details: Path, timings: Path) -> None:
+def run(grid: JobGrid, output: Path, summary: Path, details: Path, timings: Path) -> None:
     table, seconds, measured = (of_batches if grid.batches else of_cells)(grid, output)
     own = list(dict.fromkeys(name for row in measured for name in row))
     for name in own:
@@ -46,7 +46,7 @@ def run(grid: Grid, output: Path, summary: Path, details: Path, timings: Path) -
     )
 
 
-def of_cells(grid: Grid, output: Path) -> Gathered:
+def of_cells(grid: JobGrid, output: Path) -> Gathered:
     cells, read = grid.cells, cache(lambda path: read_table(output / path / "result.parquet"))
     table = records.joined((cell.scenario.sweep, read(cell.path)) for cell in cells)
     if cells[0].scenario.costs:
@@ -65,7 +65,7 @@ def of_cells(grid: Grid, output: Path) -> Gathered:
     return table, [receipt.get("seconds") for receipt in kept], measured
 
 
-def of_batches(grid: Grid, output: Path) -> Gathered:
+def of_batches(grid: JobGrid, output: Path) -> Gathered:
     rows = batches.gathered(output, grid.batches, grid.members)
     paths = [
         f"cells/{grid.folders[own.scenario]}/{option_name(own.operator, own.gamma)}"

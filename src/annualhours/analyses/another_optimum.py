@@ -1,22 +1,24 @@
 """The paper's fuzzy-com plan at γ = 0, which is the worst of many optima."""
 
 from annualhours.analyses.question import Analysis, Question, Row
-from annualhours.domain.problem import Problem, SolverOptions, Tolerances
-from annualhours.model.formulation import build
-from annualhours.model.operators import fuzzy_com
-from annualhours.planning.session import as_modelled, run
+from annualhours.core.equations import build
+from annualhours.core.operators import fuzzy_com
+from annualhours.core.problem import Tolerances
+from annualhours.core.session import as_modelled, run
+from annualhours.core.solvers.engine import Infeasible
+from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.results import schemas
-from annualhours.scenarios.study import Scenario
-from annualhours.solvers.engine import Infeasible
-from annualhours.solvers.optimiser import Optimiser, Settings
+from annualhours.study.study import Scenario
+from annualhours.workforce.problem import WorkforceProblem
 
 
 def solve_with_z_held(
-    problem: Problem, tolerances: Tolerances, options: SolverOptions
+    problem: WorkforceProblem, tolerances: Tolerances, options: SolverOptions
 ) -> dict[str, float]:
     """The objective and the paper's measures, with Z held at Z1 + P0."""
 
-    def work(settings: Settings) -> dict[str, float]:
+    def work(settings: SolveSettings) -> dict[str, float]:
         model = build(as_modelled(problem, options.pool)[0], tolerances)
         excess = model.shortage.z - tolerances.aspiration - tolerances.objective
         model.lp.add("z_held", (excess * problem.forecast.size).equals(0))

@@ -6,11 +6,12 @@ from contextlib import closing
 import numpy as np
 
 from annualhours.analyses.question import Analysis, Question, Row
-from annualhours.domain.problem import Floats, Problem
-from annualhours.planning.assigning import Assignment
-from annualhours.planning.cell import TIME_LIMIT
+from annualhours.core.arrays import Floats
+from annualhours.core.outcome import TIME_LIMIT
+from annualhours.core.solvers.engine import OutOfTime
 from annualhours.results import schemas
-from annualhours.solvers.engine import OutOfTime
+from annualhours.workforce.assigning import Assignment
+from annualhours.workforce.problem import WorkforceProblem
 
 
 def answer(question: Question) -> Iterator[Row]:
@@ -33,7 +34,7 @@ def answer(question: Question) -> Iterator[Row]:
             }
 
 
-def short_if_even(problem: Problem, totals: Floats | None) -> float:
+def short_if_even(problem: WorkforceProblem, totals: Floats | None) -> float:
     """The least hours short when each worker's `totals` fill their available weeks ahead evenly.
 
     Without `totals`, what is left of year_min: a year with no annualising and no overtime.

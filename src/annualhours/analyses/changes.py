@@ -6,30 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annualhours.domain.problem import (
-    Problem,
-    RollingLimit,
-    SolverOptions,
-    Unbooked,
-)
-from annualhours.keys.values import percent
-from annualhours.model import long_weeks
-from annualhours.model.leave import with_leave
-from annualhours.planning.cell import Outcome
-from annualhours.planning.placing import place_leave
-from annualhours.scenarios.study import Scenario
-from annualhours.solvers.engine import OutOfTime
+from annualhours.core.outcome import Outcome
+from annualhours.core.problem import RollingLimit
+from annualhours.core.solvers.engine import OutOfTime
+from annualhours.core.solvers.options import SolverOptions
+from annualhours.reading.keys.values import percent
+from annualhours.study.study import Scenario
 from annualhours.text.phrases import counted
 from annualhours.text.phrases import hours as h
+from annualhours.workforce.leave.placing import place_leave
+from annualhours.workforce.leave.rules import with_leave
+from annualhours.workforce.long_weeks import rules as long_weeks
+from annualhours.workforce.problem import Unbooked, WorkforceProblem
 
 
 class Lever(NamedTuple):
     kind: str
     description: str
-    problem: Problem
+    problem: WorkforceProblem
 
 
-def for_everyone(problem: Problem) -> Iterator[Lever]:
+def for_everyone(problem: WorkforceProblem) -> Iterator[Lever]:
     share = problem.availability
     yield Lever(
         "week_max",
@@ -62,7 +59,7 @@ def for_everyone(problem: Problem) -> Iterator[Lever]:
         yield Lever("rolling_limit", text, problem.with_limits(rolling=limits))
 
 
-def hires(problem: Problem, scenario: Scenario) -> Iterator[Lever]:
+def hires(problem: WorkforceProblem, scenario: Scenario) -> Iterator[Lever]:
     """Full time from the first week that is not frozen, away for the staff's usual share of every week."""
     contract, workforce, done = (
         scenario.settings.contract,
@@ -133,7 +130,9 @@ def hires(problem: Problem, scenario: Scenario) -> Iterator[Lever]:
         yield Lever("hire", f"Hire one more person for {task}", staff)
 
 
-def more_long_weeks(problem: Problem, scenario: Scenario, solver: SolverOptions) -> Iterator[Lever]:
+def more_long_weeks(
+    problem: WorkforceProblem, scenario: Scenario, solver: SolverOptions
+) -> Iterator[Lever]:
     """The long weeks are chosen again, around the leave as it is."""
     proposed, limits = problem.leave.proposed, problem.limits.long_weeks
     uncapped = scenario.problem if proposed is None else with_leave(scenario.problem, proposed)
@@ -147,7 +146,7 @@ def more_long_weeks(problem: Problem, scenario: Scenario, solver: SolverOptions)
             yield Lever("long_weeks", text, placed)
 
 
-def trained(problem: Problem, i: int, j: int) -> Lever:
+def trained(problem: WorkforceProblem, i: int, j: int) -> Lever:
     """One person, also of a counted row, does the task as well as their best one."""
     name = f"one of {problem.workers[i]}" if problem.counts[i] > 1 else problem.workers[i]
     rows, counts = np.append(np.arange(len(problem.workers)), i), np.append(problem.counts, 1)

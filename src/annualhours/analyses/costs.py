@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from annualhours.analyses.question import Analysis, Question, Row
-from annualhours.domain import measures
 from annualhours.results import schemas
+from annualhours.workforce import measures
 
 
 def answer(question: Question) -> Iterator[Row]:

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 
+from annualhours.analyses import frontier
 from annualhours.analyses.question import Analysis, Question, Row
-from annualhours.domain.problem import Problem, SolverOptions, Tolerances
-from annualhours.model.operators import FUZZY, has_gamma
-from annualhours.planning import frontier
-from annualhours.planning.cell import OPTIMAL, TIME_LIMIT, Outcome, solve_cell
-from annualhours.planning.obstacles import impossible_contracts
-from annualhours.planning.session import as_modelled, opened, run
+from annualhours.core.operators import FUZZY, has_gamma
+from annualhours.core.outcome import OPTIMAL, TIME_LIMIT, Outcome
+from annualhours.core.problem import Tolerances
+from annualhours.core.session import as_modelled, opened, run
+from annualhours.core.solvers.engine import Infeasible, OutOfTime
+from annualhours.core.solvers.optimiser import SolveSettings
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.results import schemas
-from annualhours.scenarios.study import Scenario
-from annualhours.solvers.engine import Infeasible, OutOfTime
-from annualhours.solvers.optimiser import Settings
+from annualhours.study.study import Scenario
+from annualhours.workforce.cell import solve_cell
+from annualhours.workforce.obstacles import impossible_contracts
+from annualhours.workforce.problem import WorkforceProblem
 
 
 def operators(scenario: Scenario) -> list[str]:
@@ -44,7 +47,10 @@ ANALYSIS = Analysis(
 
 
 def find_gamma_ranges(
-    problem: Problem, operator: str, tolerances: Tolerances | Outcome, options: SolverOptions
+    problem: WorkforceProblem,
+    operator: str,
+    tolerances: Tolerances | Outcome,
+    options: SolverOptions,
 ) -> list[dict[str, float]]:
     """A row per interval, with its plan's measures; none if there is no plan."""
     if isinstance(tolerances, Outcome) and tolerances.status == TIME_LIMIT:
@@ -53,7 +59,7 @@ def find_gamma_ranges(
         return []
     modelled, objectives = as_modelled(problem, options.pool)[0], FUZZY[operator].objectives
 
-    def work(settings: Settings) -> list[frontier.Corner]:
+    def work(settings: SolveSettings) -> list[frontier.Corner]:
         with opened(modelled, tolerances, settings) as (model, optimiser):
 
             def line(gamma: float) -> frontier.Point:

@@ -5,17 +5,19 @@ from itertools import islice
 
 import numpy as np
 
+from annualhours.analyses.foresight import least_short
 from annualhours.analyses.question import Question
 from annualhours.analyses.sampling import sampled_years
-from annualhours.domain import measures
-from annualhours.domain.problem import Floats, Problem
-from annualhours.keys.settings import Stress
-from annualhours.model.operators import CRISP, HEDGED
-from annualhours.planning.cell import TIME_LIMIT, Outcome, solve_cell
-from annualhours.planning.cores import side_by_side
-from annualhours.planning.foresight import least_short
-from annualhours.planning.session import run
-from annualhours.solvers.engine import OutOfTime
+from annualhours.core.arrays import Floats
+from annualhours.core.operators import CRISP, HEDGED
+from annualhours.core.outcome import TIME_LIMIT, Outcome
+from annualhours.core.parallel import side_by_side
+from annualhours.core.session import run
+from annualhours.core.solvers.engine import OutOfTime
+from annualhours.study.keys.settings import Stress
+from annualhours.workforce import measures
+from annualhours.workforce.cell import solve_cell
+from annualhours.workforce.problem import WorkforceProblem
 
 # Each year of foresight is a solve of its own, so a large study gets fewer.
 FEWEST_YEARS, COLUMNS_IN_ALL = 12, 60_000
@@ -26,7 +28,7 @@ def against_crisp(
 ) -> dict[str, float]:
     scenario, problem = question.scenario, question.problem
 
-    def solved(operator: str, own: Problem) -> Outcome:
+    def solved(operator: str, own: WorkforceProblem) -> Outcome:
         if (outcome := solve_cell(own, operator, None, None, question.solver)).status == TIME_LIMIT:
             raise OutOfTime
         return outcome

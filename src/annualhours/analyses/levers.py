@@ -6,21 +6,19 @@ import numpy as np
 
 from annualhours.analyses.changes import Lever, for_everyone, hires, more_long_weeks, trained
 from annualhours.analyses.question import Analysis, Question, Row
-from annualhours.domain.measures import shortage_figures
-from annualhours.domain.problem import (
-    Problem,
-    SolverOptions,
-    Tolerances,
-)
-from annualhours.model.tie_breaks import cover_steps
-from annualhours.planning.cores import side_by_side
-from annualhours.planning.obstacles import impossible_contracts
-from annualhours.planning.session import as_modelled, opened, run
-from annualhours.planning.training import shortlist
+from annualhours.analyses.training import shortlist
+from annualhours.core.parallel import side_by_side
+from annualhours.core.problem import Tolerances
+from annualhours.core.session import as_modelled, opened, run
+from annualhours.core.solvers.engine import Infeasible
+from annualhours.core.solvers.optimiser import SolveSettings
+from annualhours.core.solvers.options import SolverOptions
+from annualhours.core.solvers.warm_starts import WarmStart
+from annualhours.core.tie_breaks import cover_steps
 from annualhours.results import schemas
-from annualhours.solvers.engine import Infeasible
-from annualhours.solvers.optimiser import Settings
-from annualhours.solvers.warm_starts import WarmStart
+from annualhours.workforce.measures import shortage_figures
+from annualhours.workforce.obstacles import impossible_contracts
+from annualhours.workforce.problem import WorkforceProblem
 
 
 class Cover(NamedTuple):
@@ -31,11 +29,13 @@ class Cover(NamedTuple):
     solver: str
 
 
-def crisp_cover(problem: Problem, options: SolverOptions, near: Cover | None = None) -> Cover:
+def crisp_cover(
+    problem: WorkforceProblem, options: SolverOptions, near: Cover | None = None
+) -> Cover:
     """Only the steps that settle the shortage."""
     modelled = as_modelled(problem, options.pool)[0]
 
-    def work(settings: Settings) -> Cover:
+    def work(settings: SolveSettings) -> Cover:
         with opened(modelled, None, settings) as (model, optimiser):
             if near and near.passed:
                 optimiser.near = near.passed.renumbered(near.workers, modelled.workers)

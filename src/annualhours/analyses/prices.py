@@ -4,17 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from annualhours.algebra.program import Array
 from annualhours.analyses.question import Analysis, Question, Row
-from annualhours.domain.problem import Problem, SolverOptions, Tolerances
-from annualhours.model.formulation import GROUPS, Model
-from annualhours.model.limit_names import LOWER, ROW, UPPER, Limits, limits_of
-from annualhours.model.operators import operator_of
-from annualhours.planning.cell import TIME_LIMIT, first_step
-from annualhours.planning.session import as_modelled, opened, run
+from annualhours.core.algebra.program import Array
+from annualhours.core.equations import GROUPS, Formulation
+from annualhours.core.limit_names import LOWER, ROW, UPPER, LimitBlock, limits_of
+from annualhours.core.operators import operator_of
+from annualhours.core.outcome import TIME_LIMIT
+from annualhours.core.problem import Tolerances
+from annualhours.core.session import as_modelled, opened, run
+from annualhours.core.solvers.engine import OutOfTime
+from annualhours.core.solvers.optimiser import PRICED, SolveSettings
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.results import schemas
-from annualhours.solvers.engine import OutOfTime
-from annualhours.solvers.optimiser import PRICED, Settings
+from annualhours.workforce.cell import first_step
+from annualhours.workforce.problem import WorkforceProblem
 
 
 def answer(question: Question) -> Iterator[Row]:
@@ -34,7 +37,7 @@ def answer(question: Question) -> Iterator[Row]:
 
 
 def prices_of(
-    problem: Problem,
+    problem: WorkforceProblem,
     operator: str,
     gamma: float | None,
     tolerances: Tolerances | None,
@@ -44,7 +47,7 @@ def prices_of(
     modelled, unfold = as_modelled(problem, pool=True)
     classes, chosen = unfold(np.arange(len(modelled.workers))), operator_of(operator)
 
-    def work(settings: Settings) -> dict[tuple[str, int, int, int], float]:
+    def work(settings: SolveSettings) -> dict[tuple[str, int, int, int], float]:
         with opened(modelled, tolerances, settings) as (model, optimiser):
             first_step(model, optimiser, chosen, gamma)
             reduced = optimiser.faces[0].costs - optimiser.matrix.T @ optimiser.duals
@@ -83,7 +86,7 @@ def prices_of(
 
 
 def per_hour(
-    limits: Limits, model: Model, values: Array, tolerances: Tolerances | None
+    limits: LimitBlock, model: Formulation, values: Array, tolerances: Tolerances | None
 ) -> Array | float:
     """How far a row's right side moves when its limit is loosened by one of the user's units."""
     problem = model.problem

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from annualhours.domain.problem import Problem, SolverOptions, Tolerances
-from annualhours.planning.cell import Outcome
-from annualhours.planning.cores import solves_at_once
-from annualhours.scenarios.study import Scenario
+from annualhours.core.outcome import Outcome
+from annualhours.core.parallel import solves_at_once
+from annualhours.core.problem import Tolerances
+from annualhours.core.solvers.options import SolverOptions
+from annualhours.study.study import Scenario
+from annualhours.workforce.problem import WorkforceProblem
 
 Row = Mapping[str, Any]
 
@@ -22,7 +24,7 @@ class Solved(NamedTuple):
 
 class Question(NamedTuple):
     scenario: Scenario
-    problem: Problem
+    problem: WorkforceProblem
     tolerances: Tolerances | Outcome  # an outcome where P0 is automatic and there is no crisp plan
     solver: SolverOptions
     cells: Sequence[Solved] = ()

@@ -7,16 +7,19 @@ from queue import SimpleQueue
 
 import numpy as np
 
-from annualhours.domain.problem import Floats, Ints, Problem
-from annualhours.keys.settings import Stress
-from annualhours.planning.assigning import Assignment
-from annualhours.planning.cores import side_by_side
-from annualhours.solvers.engine import OutOfTime
+from annualhours.core.arrays import Floats, Ints
+from annualhours.core.parallel import side_by_side
+from annualhours.core.solvers.engine import OutOfTime
+from annualhours.study.keys.settings import Stress
+from annualhours.workforce.assigning import Assignment
+from annualhours.workforce.problem import WorkforceProblem
 
 Sample = tuple[Floats, Ints]  # demand, and the people of each row who come to work in each week
 
 
-def sampled_years(problem: Problem, stress: Stress, time_limit: float | None) -> Iterator[Sample]:
+def sampled_years(
+    problem: WorkforceProblem, stress: Stress, time_limit: float | None
+) -> Iterator[Sample]:
     deadline = time.monotonic() + (time_limit or np.inf)
     # RandomState's streams never change between releases. With one each, the rates do not disturb one another.
     errors, health = (np.random.RandomState([stress.seed, stream]) for stream in range(2))
@@ -37,7 +40,9 @@ def sampled_years(problem: Problem, stress: Stress, time_limit: float | None) ->
         )
 
 
-def simulate(problem: Problem, weekly: Floats, years: Iterable[Sample], at_once: int) -> Floats:
+def simulate(
+    problem: WorkforceProblem, weekly: Floats, years: Iterable[Sample], at_once: int
+) -> Floats:
     """For each year, the hours short, the worst relative shortage, and what the shortage costs."""
     idle = SimpleQueue[Assignment]()
 

@@ -8,13 +8,13 @@ import numpy as np
 from annualhours.analyses.hedging_gain import against_crisp, foresight
 from annualhours.analyses.question import Analysis, Question, Row
 from annualhours.analyses.sampling import sampled_years, simulate
-from annualhours.domain import measures
-from annualhours.domain.problem import Floats
-from annualhours.keys.settings import Stress
-from annualhours.model.operators import CRISP, HEDGED
-from annualhours.planning.cell import TIME_LIMIT, Outcome
+from annualhours.core.arrays import Floats
+from annualhours.core.operators import CRISP, HEDGED
+from annualhours.core.outcome import TIME_LIMIT, Outcome
+from annualhours.core.solvers.engine import Infeasible, OutOfTime
 from annualhours.results import schemas
-from annualhours.solvers.engine import Infeasible, OutOfTime
+from annualhours.study.keys.settings import Stress
+from annualhours.workforce import measures
 
 SAME = 0.01  # hours in any week, within which two plans are one
 

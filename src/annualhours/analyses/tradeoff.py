@@ -2,25 +2,27 @@
 
 import numpy as np
 
+from annualhours.analyses import frontier
 from annualhours.analyses.question import Analysis
-from annualhours.domain.problem import Problem, SolverOptions, Tolerances
-from annualhours.model.formulation import build
-from annualhours.planning import frontier
-from annualhours.planning.obstacles import impossible_contracts
-from annualhours.planning.session import as_modelled, run
+from annualhours.core.equations import build
+from annualhours.core.problem import Tolerances
+from annualhours.core.session import as_modelled, run
+from annualhours.core.solvers.engine import Infeasible
+from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.results import schemas
-from annualhours.solvers.engine import Infeasible
-from annualhours.solvers.optimiser import Optimiser, Settings
+from annualhours.workforce.obstacles import impossible_contracts
+from annualhours.workforce.problem import WorkforceProblem
 
 EXACT_UP_TO = 100  # different workers
 
 
-def trace_tradeoff(problem: Problem, options: SolverOptions) -> list[dict[str, float]]:
+def trace_tradeoff(problem: WorkforceProblem, options: SolverOptions) -> list[dict[str, float]]:
     """The curve's corners, by rising overtime; none if there is no plan."""
     if impossible_contracts(problem, Tolerances()):
         return []
 
-    def work(settings: Settings) -> list[frontier.Corner]:
+    def work(settings: SolveSettings) -> list[frontier.Corner]:
         staff = as_modelled(problem.with_goal(equal_shortage=False), options.pool)[0]
         model = build(staff)
         short = (model.shortage.relative * problem.forecast).sum()

@@ -7,36 +7,31 @@ from pathlib import Path
 
 import numpy as np
 
-from annualhours.audit.days import audit_days
-from annualhours.audit.leave import audit_leave
-from annualhours.audit.weeks import (
-    SLACK,
-    Breach,
-    audit,
-    audit_history,
-    audit_tasks,
-    audit_temporary,
-)
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.commands.picking import swept_values
-from annualhours.domain import measures
-from annualhours.domain.days import short_by_day
-from annualhours.domain.problem import Floats, Problem
+from annualhours.core.arrays import Floats
+from annualhours.core.audit import SLACK, Breach
+from annualhours.core.operators import CRISP, OPERATORS
 from annualhours.errors import Findings, InputError
-from annualhours.inputs.hours_table import HoursTable
-from annualhours.inputs.plan_file import TASK_SHEET, WEEKLY_SHEET, PlanFile
-from annualhours.inputs.reading import Reader
-from annualhours.keys.sources import Source
-from annualhours.keys.values import name_key
-from annualhours.model.freezing import unfrozen
-from annualhours.model.leave import with_leave
-from annualhours.model.operators import CRISP, OPERATORS
-from annualhours.planning.assigning import Assignment
-from annualhours.planning.days.lawful import without_days
-from annualhours.planning.extension_audit import audit_extensions
-from annualhours.scenarios.study import Scenario, Study
-from annualhours.tables.headings import column_key
+from annualhours.reading.hours.plan_file import TASK_SHEET, WEEKLY_SHEET, PlanFile
+from annualhours.reading.hours.table import HoursTable
+from annualhours.reading.keys.sources import Source
+from annualhours.reading.keys.values import name_key
+from annualhours.reading.reader import Reader
+from annualhours.reading.tables.headings import column_key
+from annualhours.study.study import Scenario, Study
 from annualhours.text.phrases import abridged, counted, hours, plain, spans
+from annualhours.workforce import measures
+from annualhours.workforce.assigning import Assignment
+from annualhours.workforce.audit import audit, audit_history, audit_tasks, audit_temporary
+from annualhours.workforce.days.audit import audit_days
+from annualhours.workforce.days.data import short_by_day
+from annualhours.workforce.days.lawful import without_days
+from annualhours.workforce.extension_audit import audit_extensions
+from annualhours.workforce.history.freezing import unfrozen
+from annualhours.workforce.leave.audit import audit_leave
+from annualhours.workforce.leave.rules import with_leave
+from annualhours.workforce.problem import WorkforceProblem
 
 
 def main(arguments: Namespace) -> int:
@@ -199,7 +194,7 @@ def check_whole(scenario: Scenario, plan: HoursTable, by_task: HoursTable) -> No
         raise InputError(*faults)
 
 
-def unknown_tasks(problem: Problem, table: HoursTable) -> list[str]:
+def unknown_tasks(problem: WorkforceProblem, table: HoursTable) -> list[str]:
     known = set(map(name_key, problem.tasks))
     return [
         f'{table.label}: "{task}" is not a task in the study.'
@@ -208,7 +203,7 @@ def unknown_tasks(problem: Problem, table: HoursTable) -> list[str]:
     ]
 
 
-def edited_history(problem: Problem, past: Floats) -> list[str]:
+def edited_history(problem: WorkforceProblem, past: Floats) -> list[str]:
     return [
         f'History: worker "{problem.workers[i]}", week {problem.shown(problem.timeline[t])}: the plan has '
         f"{hours(past[i, t])}, but the {hours(problem.history.worked[i, t])} worked are what counts."
@@ -216,7 +211,9 @@ def edited_history(problem: Problem, past: Floats) -> list[str]:
     ]
 
 
-def cover(problem: Problem, demand: str, weekly: Floats, exported: Floats | None) -> Iterator[str]:
+def cover(
+    problem: WorkforceProblem, demand: str, weekly: Floats, exported: Floats | None
+) -> Iterator[str]:
     """A workbook's hours by task do not follow an edit, so they still show the plan as `exported`."""
     assignment, people = Assignment(problem), problem.counts[:, None]
 

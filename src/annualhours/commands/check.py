@@ -7,24 +7,25 @@ from itertools import chain
 
 import numpy as np
 
-from annualhours.audit.weeks import audit_history, audit_prorating
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
-from annualhours.domain.problem import Tolerances, sums_by
+from annualhours.core.arrays import sums_by
+from annualhours.core.problem import Tolerances
 from annualhours.errors import Findings, YearIsOver
-from annualhours.handout.listings import as_csv, write_listings
-from annualhours.inputs.kinds import TREATMENTS
-from annualhours.keys.study_file import read_settings
-from annualhours.keys.sweep import POINT
-from annualhours.model.freezing import thawed
-from annualhours.model.leave import with_even_leave
-from annualhours.model.long_weeks import with_likely_caps
 from annualhours.pipeline.tasks import cells_of
-from annualhours.planning.crowding import crowded
-from annualhours.planning.obstacles import impossible_contracts
+from annualhours.planner.handout.listings import as_csv, write_listings
+from annualhours.reading.absences.kinds import TREATMENTS
+from annualhours.reading.tables.headings import quoted
 from annualhours.results.store import write_bytes
-from annualhours.scenarios.study import Scenario, Study
-from annualhours.tables.headings import quoted
+from annualhours.study.keys.study_file import read_settings
+from annualhours.study.keys.sweep import POINT
+from annualhours.study.study import Scenario, Study
 from annualhours.text.phrases import abridged, counted, hours, plain
+from annualhours.workforce.audit import audit_history, audit_prorating
+from annualhours.workforce.history.freezing import unkeepable_frozen_weeks
+from annualhours.workforce.leave.crowding import crowded
+from annualhours.workforce.leave.rules import with_even_leave
+from annualhours.workforce.long_weeks.rules import with_likely_caps
+from annualhours.workforce.obstacles import impossible_contracts
 
 YEARS = "generated-demand.csv"
 
@@ -68,7 +69,11 @@ def main(arguments: Namespace) -> int:
         dict.fromkeys(
             [
                 *study.warnings,
-                *(b.text(problem) for problem in problems.values() for b in thawed(problem)),
+                *(
+                    b.text(problem)
+                    for problem in problems.values()
+                    for b in unkeepable_frozen_weeks(problem)
+                ),
             ]
         )
     )

@@ -8,20 +8,20 @@ from pydantic import ValidationError
 
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.commands.picking import fitting_cells
+from annualhours.core.outcome import PLANNED, Outcome
 from annualhours.errors import InputError, YearIsOver
-from annualhours.handout.personal import personal_files
-from annualhours.handout.plan import Handout
-from annualhours.handout.rota import rota_workbook
-from annualhours.handout.saving import refuse_inputs, save
-from annualhours.handout.workbook import workbook
-from annualhours.keys.settings import Export
-from annualhours.pipeline.finished import receipt_of, solved_handout, stored_handout
 from annualhours.pipeline.tasks import Cell
-from annualhours.planning.cell import PLANNED, Outcome
-from annualhours.planning.days.split import Split
+from annualhours.planner.handout.finished import receipt_of, solved_handout, stored_handout
+from annualhours.planner.handout.personal import personal_files
+from annualhours.planner.handout.plan import Handout
+from annualhours.planner.handout.rota import rota_workbook
+from annualhours.planner.handout.saving import refuse_inputs, save
+from annualhours.planner.handout.workbook import workbook
 from annualhours.results.store import write_bytes
-from annualhours.scenarios.study import Study
+from annualhours.study.keys.settings import Export
+from annualhours.study.study import Study
 from annualhours.text.phrases import abridged, counted, plain
+from annualhours.workforce.days.split import Split
 
 
 def first_plan(study: Study, cells: list[Cell], step: float) -> Handout | Outcome | Split:

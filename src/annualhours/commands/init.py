@@ -4,7 +4,7 @@ import shlex
 from argparse import Namespace
 
 from annualhours.commands.main import DONE
-from annualhours.handout.example import write_example
+from annualhours.planner.handout.example import write_example
 
 
 def main(arguments: Namespace) -> int:

@@ -5,10 +5,10 @@ from argparse import Namespace
 from annualhours.api import written_model
 from annualhours.commands.main import DONE
 from annualhours.commands.picking import fitting_cells
+from annualhours.core.solvers.model_files import as_file
 from annualhours.errors import InputError
 from annualhours.results.store import write_bytes
-from annualhours.scenarios.study import Study
-from annualhours.solvers.model_files import as_file
+from annualhours.study.study import Study
 from annualhours.text.phrases import counted, settings_at
 
 

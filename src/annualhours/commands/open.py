@@ -17,7 +17,7 @@ def main(arguments: Namespace) -> int:
         )
     if arguments.folder.exists() and not arguments.folder.is_dir():
         raise InputError(f"{arguments.folder}: is a file. Name the folder that holds the study.")
-    from annualhours.app.server import serve
+    from annualhours.planner.app.server import serve
 
     try:
         listener = socket.create_server(("127.0.0.1", arguments.port))

@@ -9,19 +9,19 @@ from rich.console import Console
 from rich.table import Table
 
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
+from annualhours.core.outcome import FEASIBLE, OPTIMAL, PLANNED
 from annualhours.pipeline import receipts
-from annualhours.pipeline.grid import Grid
-from annualhours.planning.cell import FEASIBLE, OPTIMAL, PLANNED
+from annualhours.pipeline.grid import JobGrid
 from annualhours.reporting import published, words
 from annualhours.reporting.overview import Overview, is_large
 from annualhours.reporting.results import Results, cell_names, distinct_plans
-from annualhours.scenarios.study import Study
+from annualhours.study.study import Study
 from annualhours.text.phrases import abridged, counted
 
 MOST_ROWS = 16
 
 
-def show_outcome(study: Study, grid: Grid) -> int:
+def show_outcome(study: Study, grid: JobGrid) -> int:
     results = Results(study.output)
     cells = results.frame("details")
     failed = cells[~cells.status.isin(PLANNED)]

@@ -2,10 +2,10 @@
 
 from argparse import Namespace
 
+from annualhours.core.operators import CRISP
 from annualhours.errors import InputError
-from annualhours.model.operators import CRISP
 from annualhours.pipeline.tasks import Cell, cells_of
-from annualhours.scenarios.study import Study
+from annualhours.study.study import Study
 
 
 def swept_values(arguments: Namespace) -> dict[str, str]:

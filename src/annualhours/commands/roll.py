@@ -5,9 +5,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from annualhours.commands.main import DONE
-from annualhours.handout.next_year import NextYear, most_to_carry
-from annualhours.handout.saving import write_new
-from annualhours.scenarios.study import Study
+from annualhours.planner.handout.next_year import NextYear, most_to_carry
+from annualhours.planner.handout.saving import write_new
+from annualhours.study.study import Study
 from annualhours.text.phrases import abridged, hours
 
 

@@ -14,13 +14,13 @@ from pathlib import Path
 
 from annualhours.commands.main import DONE, INTERRUPTED, UNFINISHED
 from annualhours.commands.progress import progress_bar
+from annualhours.core.parallel import usable_cores
 from annualhours.errors import InputError, YearIsOver
-from annualhours.keys.study_file import read_settings
 from annualhours.locations import bundled, snakefile
 from annualhours.pipeline.cluster.causes import Unfinished
 from annualhours.pipeline.provenance import unused_edits
 from annualhours.pipeline.signals import ENDINGS, handle_endings
-from annualhours.planning.cores import usable_cores
+from annualhours.study.keys.study_file import read_settings
 
 
 def main(arguments: Namespace) -> int:
@@ -69,7 +69,7 @@ def main(arguments: Namespace) -> int:
         raise InputError(log[-1] if log else "Snakemake refused its options.")
     if Pipeline.failures and isinstance(over := Pipeline.failures[0], YearIsOver):
         from annualhours.commands.statement import state
-        from annualhours.scenarios.study import Study
+        from annualhours.study.study import Study
 
         print(over)
         return (

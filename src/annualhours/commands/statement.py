@@ -11,11 +11,11 @@ from rich.table import Table
 from annualhours.commands.main import DONE
 from annualhours.commands.picking import swept_values
 from annualhours.errors import InputError
-from annualhours.handout.listings import as_csv
-from annualhours.handout.payroll import MEANINGS, period, rows_of, statement_workbook
-from annualhours.handout.saving import refuse_inputs, save
-from annualhours.scenarios.statement import statement_of
-from annualhours.scenarios.study import Scenario, Study
+from annualhours.planner.handout.listings import as_csv
+from annualhours.planner.handout.payroll import MEANINGS, period, rows_of, statement_workbook
+from annualhours.planner.handout.saving import refuse_inputs, save
+from annualhours.study.statement import statement_of
+from annualhours.study.study import Scenario, Study
 from annualhours.text.phrases import abridged, hours
 
 SHOWN = (

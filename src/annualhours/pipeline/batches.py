@@ -16,14 +16,14 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from annualhours.core.operators import has_gamma
 from annualhours.errors import InputError
 from annualhours.fingerprints.checksums import checksum
-from annualhours.model.operators import has_gamma
 from annualhours.pipeline import receipts
 from annualhours.pipeline.tasks import Cell, Placing, Task, Uses, option_name
 from annualhours.results import schemas
 from annualhours.results.store import read_table, write_table
-from annualhours.scenarios.study import Scenario
+from annualhours.study.study import Scenario
 
 FOLDER, EARLIER = "batches", "earlier"
 WORK = 130_000  # variables, over all of a batch's cells: about 250 of the paper's

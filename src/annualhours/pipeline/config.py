@@ -8,9 +8,9 @@ from urllib.request import url2pathname
 
 from snakemake.common.configfile import load_configfile
 
-from annualhours.keys.settings import Published, Settings
-from annualhours.keys.sources import Staff
-from annualhours.keys.study_file import merged, read_keys, read_settings, validate
+from annualhours.reading.keys.sources import Staff
+from annualhours.study.keys.settings import Published, Settings
+from annualhours.study.keys.study_file import merged, read_keys, read_settings, validate
 
 FILE_KEYS = ("file", *Staff.TABLES, *Published.model_fields)
 PATHS = ("demand", "staff", "published", "extensions", "design")  # the keys that name files

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from annualhours.domain import account
+from annualhours.core.sizes import model_sizes
 from annualhours.fingerprints.checksums import checksum
-from annualhours.fingerprints.data import problem_checksum
-from annualhours.keys.sweep import REPLICATE
-from annualhours.planning.sizes import model_sizes
+from annualhours.pipeline.data_checksums import problem_checksum
 from annualhours.results import schemas
 from annualhours.results.records import labels
-from annualhours.scenarios.study import Scenario, Study
+from annualhours.study.keys.sweep import REPLICATE
+from annualhours.study.study import Scenario, Study
+from annualhours.workforce.account import account
 
 Row = dict[str, Any]
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from annualhours.analyses import ANALYSES
-from annualhours.model.operators import CRISP
+from annualhours.core.operators import CRISP
 from annualhours.pipeline.batches import Member, batches_of, members_of
 from annualhours.pipeline.tasks import Cell, Task, Uses, cells_of
-from annualhours.scenarios.study import Scenario, Study
+from annualhours.study.study import Scenario, Study
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Part(Task):
         return {"scenario": self.folder, "analysis": self.name}
 
 
-class Grid:
+class JobGrid:
     """`cells` and `parts` have one for each scenario. `tasks` has each folder's work once.
 
     With `plans: false`, the cells are `members` of `batches`, and become tasks only if their files are asked for.

@@ -3,11 +3,11 @@
 import threading
 from pathlib import Path
 
-from annualhours import solvers
-from annualhours.domain.problem import SolverOptions
+from annualhours.core import solvers
+from annualhours.core.solvers.licence import ACADEMIC_SESSIONS, counts_sessions
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.pipeline import receipts
 from annualhours.results.store import write_bytes
-from annualhours.solvers.licence import ACADEMIC_SESSIONS, counts_sessions
 
 
 class Licensing:

@@ -8,24 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from annualhours.domain.problem import Problem, SolverOptions
-from annualhours.model.operators import PRICED
+from annualhours.core.operators import PRICED
+from annualhours.core.outcome import PLANNED, Outcome
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.pipeline.tasks import Cell, Task
-from annualhours.planning.cell import PLANNED, Outcome
-from annualhours.planning.days.split import Split
-from annualhours.planning.placing import Placement
 from annualhours.results import day_records, records, schemas
 from annualhours.results.store import read_table
-from annualhours.scenarios.results import Result, result_of
-from annualhours.scenarios.solving import Solves
-from annualhours.scenarios.study import Scenario
+from annualhours.study.results import Result, result_of
+from annualhours.study.solving import Solves
+from annualhours.study.study import Scenario
+from annualhours.workforce.days.split import Split
+from annualhours.workforce.leave.placing import Placement
+from annualhours.workforce.problem import WorkforceProblem
 
 Facts = dict[str, Any]
 CELL_FILES = ("plan.parquet", "coverage.parquet", "result.parquet")
 DAY_FILES = ("days.parquet", "days-cover.parquet")
 
 
-def placed(task: Task, output: Path) -> Problem | Outcome:
+def placed(task: Task, output: Path) -> WorkforceProblem | Outcome:
     """The task's problem with its leave in place or, if that cannot be placed, the outcome that follows."""
     problem = task.scenario.problem
     for placing in task.placing:
@@ -37,7 +38,7 @@ def placed(task: Task, output: Path) -> Problem | Outcome:
             records.caps_of(problem, *long) if long else None,
             message=about["message"],
         ).applied(problem)
-        return task.scenario.fitted(found) if isinstance(found, Problem) else found
+        return task.scenario.fitted(found) if isinstance(found, WorkforceProblem) else found
     return problem
 
 
@@ -74,7 +75,7 @@ def stopped(task: Task) -> Facts:
     return {"stopped_at": task.scenario.solver.time_limit}
 
 
-def beside_plan(scenario: Scenario, problem: Problem) -> dict[str, str]:
+def beside_plan(scenario: Scenario, problem: WorkforceProblem) -> dict[str, str]:
     """What a plan's metadata holds, so that the file alone can be audited or replanned from."""
     listed = {
         "leave": (problem.leave.proposed, problem.workers),
@@ -111,7 +112,7 @@ def stored_result(cell: Cell, output: Path) -> Result:
     return result_of(
         scenario,
         cell.key,
-        problem if isinstance(problem, Problem) else scenario.problem,
+        problem if isinstance(problem, WorkforceProblem) else scenario.problem,
         outcome,
         split,
     )

@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from annualhours.domain.problem import Problem, Tolerances, without_extensions
+from annualhours.core.operators import CRISP, HEDGED, PRICED, has_gamma
+from annualhours.core.problem import Tolerances
 from annualhours.fingerprints.checksums import checksum
-from annualhours.fingerprints.data import days_checksum, problem_checksum
-from annualhours.model.operators import CRISP, HEDGED, PRICED, has_gamma
+from annualhours.pipeline.data_checksums import days_checksum, problem_checksum
 from annualhours.results.schemas import LEAVE_TABLE, LONG_WEEKS_TABLE, PLACEMENT_TABLE
-from annualhours.scenarios.study import Scenario
+from annualhours.study.study import Scenario
 from annualhours.text.phrases import plain
 from annualhours.text.slugs import key_slug, slug
+from annualhours.workforce.problem import WorkforceProblem, without_extensions
 
 Uses = dict[str, Any]
 # Windows refuses paths of over 260 characters, and Snakemake keeps a record named after each whole path.
@@ -168,7 +169,7 @@ class Cell(Task):
         """Finding the plainest scenario of each cell of a large grid would take longer than solving it."""
         return self.scenario.settings.plans
 
-    def seen(self, problem: Problem) -> Problem:
+    def seen(self, problem: WorkforceProblem) -> WorkforceProblem:
         """The problem with this cell's operator, if that is an extension's."""
         return self.scenario.with_operator(problem, self.operator, self.gamma)
 

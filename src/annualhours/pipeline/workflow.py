@@ -13,7 +13,8 @@ from typing import Any, ClassVar
 from snakemake.exceptions import WorkflowError
 
 from annualhours.analyses import ANALYSES
-from annualhours.domain.problem import SolverOptions
+from annualhours.core.parallel import solves_at_once
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.errors import InputError, SolverError
 from annualhours.locations import bundled
 from annualhours.pipeline import receipts
@@ -21,7 +22,7 @@ from annualhours.pipeline.claim import claim, clear_remains
 from annualhours.pipeline.cluster import reports, sizing
 from annualhours.pipeline.cluster.submissions import Submissions
 from annualhours.pipeline.config import find_settings
-from annualhours.pipeline.grid import Grid
+from annualhours.pipeline.grid import JobGrid
 from annualhours.pipeline.internals.executor import Executor
 from annualhours.pipeline.internals.hooks import Mode, Snakemake
 from annualhours.pipeline.judge import Judge, joint_checksum, sources
@@ -32,12 +33,11 @@ from annualhours.pipeline.scripts import Scripts
 from annualhours.pipeline.signals import handle_endings
 from annualhours.pipeline.tasks import Task
 from annualhours.pipeline.workers import Workers
-from annualhours.planning.cores import solves_at_once
 from annualhours.reporting.catalogue import Catalogue
 from annualhours.results import store
 from annualhours.results.schemas import LEAVE_TABLE
 from annualhours.results.store import write_bytes
-from annualhours.scenarios.study import Study
+from annualhours.study.study import Study
 from annualhours.text.phrases import abridged
 from annualhours.version import __version__
 
@@ -86,7 +86,7 @@ class Pipeline:
         self.submissions = Submissions(snakemake, self.judge, waiting, self.failures)
         try:
             self.study = study = Study(settings, home, path)
-            self.grid = Grid(study)
+            self.grid = JobGrid(study)
             self.catalogue = Catalogue(study, list(self.grid.gathered))
             self.protect_inputs()
         except (InputError, OSError) as error:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from annualhours.analyses import ANALYSES
-from annualhours.model.operators import CRISP, has_gamma
+from annualhours.core.operators import CRISP, has_gamma
 from annualhours.results.schemas import LEAVE_TABLE, LONG_WEEKS_TABLE, PLACEMENT_TABLE
-from annualhours.scenarios.study import Study
+from annualhours.study.study import Study
 from annualhours.text.slugs import DESIGN, SWEEP, key_slug
 
 TABLES = [*ANALYSES, LEAVE_TABLE, PLACEMENT_TABLE, LONG_WEEKS_TABLE]

@@ -5,10 +5,10 @@ import pandas as pd
 import pyarrow as pa
 from scipy.special import stdtrit
 
-from annualhours.keys.sweep import REPLICATE
-from annualhours.model.operators import CRISP
-from annualhours.planning.cell import PLANNED
+from annualhours.core.operators import CRISP
+from annualhours.core.outcome import PLANNED
 from annualhours.results import schemas
+from annualhours.study.keys.sweep import REPLICATE
 
 OPTION = ["operator", "gamma"]
 MEASURES = [

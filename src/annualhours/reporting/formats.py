@@ -25,7 +25,7 @@ LATEX = {
 }
 
 
-class Table(NamedTuple):
+class PrintedTable(NamedTuple):
     caption: str
     frame: pd.DataFrame
 
@@ -49,7 +49,7 @@ class Table(NamedTuple):
         return [pd.api.types.is_numeric_dtype(kind) for kind in self.frame.dtypes]
 
 
-def as_csv(table: Table) -> str:
+def as_csv(table: PrintedTable) -> str:
     """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
     text = io.StringIO()
     rows = table.cells(lambda name: re.sub(r"^(?=[=+@-])", "'", name), digits=6)
@@ -57,7 +57,7 @@ def as_csv(table: Table) -> str:
     return text.getvalue()
 
 
-def as_markdown(table: Table) -> str:
+def as_markdown(table: PrintedTable) -> str:
     def escape(text: str) -> str:
         text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
         return re.sub(r"([\\`*\[\]|$~]|(?<![a-zA-Z0-9])_|_(?![a-zA-Z0-9]))", r"\\\1", text)
@@ -68,7 +68,7 @@ def as_markdown(table: Table) -> str:
     return "\n".join([escape(table.caption), "", *lines, ""])
 
 
-def as_latex(table: Table) -> str:
+def as_latex(table: PrintedTable) -> str:
     def escape(text: str) -> str:
         return "".join(LATEX.get(character, character) for character in text)
 

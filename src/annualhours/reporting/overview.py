@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from annualhours.keys.sweep import POINT, REPLICATE
-from annualhours.model.operators import CRISP
-from annualhours.planning.cell import PLANNED
+from annualhours.core.operators import CRISP
+from annualhours.core.outcome import PLANNED
 from annualhours.reporting import words
 from annualhours.reporting.comparisons import compared
 from annualhours.reporting.results import Key, Results
 from annualhours.reporting.views import Chart, Section, Series
+from annualhours.study.keys.sweep import POINT, REPLICATE
 from annualhours.text.phrases import counted, plain
 
 MOST_DETAILED = 200  # scenarios whose plans the report shows

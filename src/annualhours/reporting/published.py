@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from annualhours.errors import InputError
-from annualhours.reporting.formats import Table
+from annualhours.reporting.formats import PrintedTable
 from annualhours.reporting.results import Results
 
 MARGIN = 1e-4
@@ -40,7 +40,7 @@ def tally(verdicts: pd.Series) -> str:
     return ", ".join(f"{verdict}: {n}" for verdict, n in verdicts.value_counts().items())
 
 
-def comparison(results: Results, path: Path) -> Table:
+def comparison(results: Results, path: Path) -> PrintedTable:
     def key(row: dict) -> tuple:
         return row["demand"], row["operator"], None if pd.isna(row["gamma"]) else row["gamma"]
 
@@ -73,10 +73,10 @@ def comparison(results: Results, path: Path) -> Table:
         "Another optimum: the printed value comes from a solve with Z held at Z1 + P0, "
         "whose objective is as good as ours."
     )
-    return Table(caption, frame[[*VALUE_COLUMNS, "ours", "with_z_held", "verdict"]])
+    return PrintedTable(caption, frame[[*VALUE_COLUMNS, "ours", "with_z_held", "verdict"]])
 
 
-def headline(results: Results, path: Path) -> Table:
+def headline(results: Results, path: Path) -> PrintedTable:
     def gain(crisp: float, fuzzy: float) -> float:
         return 100 * (1 - fuzzy / crisp) if crisp else math.nan
 
@@ -103,6 +103,6 @@ def headline(results: Results, path: Path) -> Table:
         "paper, and uncut. That Z is counted after the demand tolerance is taken off; "
         "the last two columns give the worst week against the forecast itself."
     )
-    return Table(
+    return PrintedTable(
         caption, pd.DataFrame(rows, columns=[*columns, "crisp_true_mrcs", "fuzzy_and_true_mrcs"])
     )

@@ -12,7 +12,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from annualhours.planning.cell import PLANNED
+from annualhours.core.outcome import PLANNED
 from annualhours.reporting import sharing, words
 from annualhours.reporting.catalogue import VIEWS
 from annualhours.reporting.overview import MOST_DETAILED, Overview, is_large

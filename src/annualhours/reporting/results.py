@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from annualhours.domain.problem import iso_week
-from annualhours.keys.sweep import POINT, REPLICATE
-from annualhours.planning.cell import PLANNED
+from annualhours.core.outcome import PLANNED
 from annualhours.results.store import read_table
+from annualhours.study.keys.sweep import POINT, REPLICATE
 from annualhours.text.phrases import counted, settings_at
+from annualhours.workforce.problem import iso_week
 
 SCENARIO = ["demand", "staff", "size"]
 SAME_PLAN = [

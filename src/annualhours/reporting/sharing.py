@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from annualhours.domain.account import running_balance
 from annualhours.reporting.words import NOTICED, hours
 from annualhours.text.phrases import counted
+from annualhours.workforce.account.account import running_balance
 
 
 def load(workers: pd.DataFrame, weekly: np.ndarray, proposed: np.ndarray) -> pd.DataFrame:

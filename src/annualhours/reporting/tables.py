@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from annualhours.reporting import published
-from annualhours.reporting.formats import FORMATS, Table
+from annualhours.reporting.formats import FORMATS, PrintedTable
 from annualhours.reporting.results import Results
 from annualhours.results.store import write_bytes
 
@@ -21,22 +21,22 @@ OVER_YEARS = (
 )
 
 
-def solutions(results: Results, fuzzy_com: bool) -> Table:
+def solutions(results: Results, fuzzy_com: bool) -> PrintedTable:
     cells = results.frame("summary")
     cells = cells[(cells.operator == "fuzzy-com") == fuzzy_com]
     models = ", ".join(cells.operator.unique())
     others = ["gap"] * bool(cells.gap.notna().any()) + results.own_measures
-    return Table(
+    return PrintedTable(
         f"Results for {models}. {LEGEND}",
         cells[[*results.scenario_columns, "operator", "gamma", "status", *MEASURES, *others]],
     )
 
 
-def model_sizes(results: Results, path: Path | None) -> Table:
+def model_sizes(results: Results, path: Path | None) -> PrintedTable:
     sizes = results.frame("inputs/model_sizes").drop(columns="demand")
     caption = "Constraints and variables before tie-breaks, worker by worker and pooled."
     if path is None:
-        return Table(caption, sizes)
+        return PrintedTable(caption, sizes)
     counts = ["constraints", "variables"]
     paper = published.read_published(path, ["size", "operator", *counts])
     paper = paper.rename(columns={name: f"paper_{name}" for name in counts})
@@ -53,7 +53,7 @@ def model_sizes(results: Results, path: Path | None) -> Table:
         "place of binaries; the paper's fuzzy counts exceed those of its printed equations."
     )
     swept = [name for name in results.swept_keys if name in both]
-    return Table(caption, both[["staff", "size", *swept, "operator", *kinds]])
+    return PrintedTable(caption, both[["staff", "size", *swept, "operator", *kinds]])
 
 
 def write_tables(output: Path, paper: dict[str, Path], *files: Path) -> None:
@@ -62,7 +62,7 @@ def write_tables(output: Path, paper: dict[str, Path], *files: Path) -> None:
         "table-1": lambda: solutions(results, fuzzy_com=False),
         "table-2": lambda: solutions(results, fuzzy_com=True),
         "table-3": lambda: model_sizes(results, paper.get("model_sizes")),
-        "comparisons": lambda: Table(OVER_YEARS, results.frame("comparisons")),
+        "comparisons": lambda: PrintedTable(OVER_YEARS, results.frame("comparisons")),
         "published": lambda: published.comparison(results, paper["values"]),
         "headline": lambda: published.headline(results, paper["values"]),
     }

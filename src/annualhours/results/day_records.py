@@ -5,11 +5,12 @@ import json
 import numpy as np
 import pyarrow as pa
 
-from annualhours.domain.days import Days, cover_by_day
-from annualhours.domain.problem import Ints, Problem
-from annualhours.planning.days.split import Split
+from annualhours.core.arrays import Ints
 from annualhours.results import schemas
 from annualhours.results.records import labels
+from annualhours.workforce.days.data import Days, cover_by_day
+from annualhours.workforce.days.split import Split
+from annualhours.workforce.problem import WorkforceProblem
 
 EPOCH = 719163  # the ordinal of the day from which Arrow counts
 
@@ -18,7 +19,7 @@ def dates(days: Days, places: Ints) -> pa.Array:
     return pa.array((days.first - EPOCH + places).astype(np.int32), pa.date32())
 
 
-def hours(problem: Problem, days: Days, split: Split) -> pa.Table:
+def hours(problem: WorkforceProblem, days: Days, split: Split) -> pa.Table:
     """A row for each worker, date and task that has hours."""
     if split.hours is None:
         return schemas.DAYS.empty_table()
@@ -28,7 +29,7 @@ def hours(problem: Problem, days: Days, split: Split) -> pa.Table:
     return pa.table(list(columns), schema=schemas.DAYS)
 
 
-def cover(problem: Problem, days: Days, split: Split) -> pa.Table:
+def cover(problem: WorkforceProblem, days: Days, split: Split) -> pa.Table:
     table = schemas.DAYS_COVER.empty_table()
     if split.hours is not None and split.short is not None:
         staffed = cover_by_day(problem, split.hours)
@@ -43,7 +44,7 @@ def cover(problem: Problem, days: Days, split: Split) -> pa.Table:
 
 
 def split_of(
-    problem: Problem, days: Days, covered: pa.Table, worked: pa.Table | None = None
+    problem: WorkforceProblem, days: Days, covered: pa.Table, worked: pa.Table | None = None
 ) -> Split:
     """Without the table of hours `worked`, it has none."""
     status, message, bound, *figures = json.loads(covered.schema.metadata[schemas.SPLIT_METADATA])

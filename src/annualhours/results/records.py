@@ -6,17 +6,18 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from annualhours.audit.weeks import audit_history
-from annualhours.domain import measures
-from annualhours.domain.problem import Floats, Problem
-from annualhours.model.freezing import thawed
-from annualhours.planning.cell import Outcome
+from annualhours.core.arrays import Floats
+from annualhours.core.outcome import Outcome
 from annualhours.results import schemas
+from annualhours.workforce import measures
+from annualhours.workforce.audit import audit_history
+from annualhours.workforce.history.freezing import unkeepable_frozen_weeks
+from annualhours.workforce.problem import WorkforceProblem
 
 NOTICEABLE = 1e-4  # hours
 
 
-def details(problem: Problem, outcome: Outcome) -> dict[str, Any]:
+def details(problem: WorkforceProblem, outcome: Outcome) -> dict[str, Any]:
     row = {"status": outcome.status, "solver": outcome.solver, "message": outcome.message}
     if (hours := outcome.hours) is None:
         return row | outcome.figures
@@ -46,7 +47,7 @@ def labels(names: tuple[str, ...], places: np.ndarray) -> pa.Array:
     return pa.array(names, pa.string()).take(places)
 
 
-def plan(problem: Problem, hours: Floats | None) -> pa.Table:
+def plan(problem: WorkforceProblem, hours: Floats | None) -> pa.Table:
     """A row for each worker, week and task that the worker can do."""
     if hours is None:
         return schemas.PLAN.empty_table()
@@ -56,14 +57,14 @@ def plan(problem: Problem, hours: Floats | None) -> pa.Table:
     return pa.table([*columns, labels(problem.tasks, j), hours[i, j, t]], schema=schemas.PLAN)
 
 
-def hours_of(problem: Problem, table: pa.Table) -> Floats:
+def hours_of(problem: WorkforceProblem, table: pa.Table) -> Floats:
     """The way back from `plan`."""
     hours = np.zeros((len(problem.workers), len(problem.weeks), len(problem.tasks)))
     hours[np.broadcast_to((problem.efficiency > 0)[:, None, :], hours.shape)] = table["hours"]
     return hours.transpose(0, 2, 1)
 
 
-def coverage(problem: Problem, hours: Floats | None) -> pa.Table:
+def coverage(problem: WorkforceProblem, hours: Floats | None) -> pa.Table:
     if hours is None:
         return schemas.COVERAGE.empty_table()
     demand, short = problem.forecast, measures.hours_short(problem, hours).round(6)
@@ -76,7 +77,7 @@ def coverage(problem: Problem, hours: Floats | None) -> pa.Table:
     return pa.table([labels(problem.tasks, j), problem.weeks[t], *amounts], schema=schemas.COVERAGE)
 
 
-def changes(problem: Problem, hours: Floats | None, cell: Mapping[str, Any]) -> pa.Table:
+def changes(problem: WorkforceProblem, hours: Floats | None, cell: Mapping[str, Any]) -> pa.Table:
     """Each worker and week whose hours differ from the previous plan's."""
     if hours is None or problem.previous.hours is None:
         return schemas.CHANGES.empty_table()
@@ -89,7 +90,9 @@ def changes(problem: Problem, hours: Floats | None, cell: Mapping[str, Any]) -> 
     return pa.table([*keys, *where, *amounts], schema=schemas.CHANGES)
 
 
-def leave(problem: Problem, shares: Floats | None, scenario: Mapping[str, Any]) -> pa.Table:
+def leave(
+    problem: WorkforceProblem, shares: Floats | None, scenario: Mapping[str, Any]
+) -> pa.Table:
     places = [] if shares is None else np.argwhere(shares > 0).tolist()
     rows = [
         {"worker": problem.workers[i], "week": int(problem.weeks[t]), "share": shares[i, t]}
@@ -99,7 +102,7 @@ def leave(problem: Problem, shares: Floats | None, scenario: Mapping[str, Any]) 
     return pa.Table.from_pylist([{**scenario, **row} for row in rows], schemas.LEAVE)
 
 
-def shares_of(problem: Problem, table: pa.Table) -> Floats:
+def shares_of(problem: WorkforceProblem, table: pa.Table) -> Floats:
     """The way back from `leave`."""
     shares, place = (
         np.zeros((len(problem.workers), len(problem.weeks))),
@@ -110,8 +113,11 @@ def shares_of(problem: Problem, table: pa.Table) -> Floats:
     return shares
 
 
-def history(problem: Problem, scenario: Mapping[str, Any]) -> pa.Table:
-    rows = [{**scenario, **breach._asdict()} for breach in audit_history(problem) + thawed(problem)]
+def history(problem: WorkforceProblem, scenario: Mapping[str, Any]) -> pa.Table:
+    rows = [
+        {**scenario, **breach._asdict()}
+        for breach in audit_history(problem) + unkeepable_frozen_weeks(problem)
+    ]
     return pa.Table.from_pylist(rows, schemas.HISTORY)
 
 
@@ -121,7 +127,9 @@ def joined(tables: Iterable[tuple[Mapping[str, Any], pa.Table]]) -> pa.Table:
     return each_swept(pa.concat_tables(parts), values, list(map(len, parts)))
 
 
-def long_weeks(problem: Problem, caps: Floats | None, scenario: Mapping[str, Any]) -> pa.Table:
+def long_weeks(
+    problem: WorkforceProblem, caps: Floats | None, scenario: Mapping[str, Any]
+) -> pa.Table:
     """The weeks that may pass the lowest limit, each with the next limit, if any."""
     lowest = problem.limits.long_weeks[0].above
     rows = [
@@ -136,7 +144,7 @@ def long_weeks(problem: Problem, caps: Floats | None, scenario: Mapping[str, Any
     return pa.Table.from_pylist([{**scenario, **row} for row in rows], schemas.LONG_WEEKS)
 
 
-def caps_of(problem: Problem, table: pa.Table) -> Floats:
+def caps_of(problem: WorkforceProblem, table: pa.Table) -> Floats:
     """The way back from `long_weeks`."""
     caps = np.full(
         (len(problem.workers), len(problem.weeks)), problem.limits.long_weeks[0].above * 1.0

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from annualhours.model.formulation import GROUPS
+from annualhours.core.equations import GROUPS
 
 LEAVE_TABLE, PLACEMENT_TABLE = "leave", "placement"  # the weeks placed, and how good they are
 LONG_WEEKS_TABLE = "long_weeks"

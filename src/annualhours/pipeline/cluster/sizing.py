@@ -15,7 +15,7 @@ SMALL_JOB = 1 / 6  # minutes, for a job whose runtime is 0
 USUAL_CEILING = 60  # minutes, up to which jobs are packed unless the user states a ceiling
 
 
-class Demand(NamedTuple):
+class JobSize(NamedTuple):
     """What one job takes of a submission."""
 
     minutes: float
@@ -52,7 +52,7 @@ def submission_minutes(runtimes: Sequence[float | None], waiting: float, attempt
     return needed * int(3 ** (attempt - 1)) + math.ceil(waiting)
 
 
-def batches(scenarios: Sequence[Sequence[Demand]], waiting: float) -> list[int]:
+def batches(scenarios: Sequence[Sequence[JobSize]], waiting: float) -> list[int]:
     """Each job's batch. A scenario's jobs need one another, so they stay together unless they overfill one."""
     found: list[int] = []
     batch, load = 0, 0.0
@@ -66,7 +66,7 @@ def batches(scenarios: Sequence[Sequence[Demand]], waiting: float) -> list[int]:
     return found
 
 
-def share_of(job: Demand, waiting: float) -> float:
+def share_of(job: JobSize, waiting: float) -> float:
     """How much of a submission the job fills. Under a low ceiling, half of the time is kept for work."""
     room = max(job.ceiling - START_UP - waiting, job.ceiling / 2)
     return max(job.minutes / room, job.variables / MOST_VARIABLES, 1 / MOST_JOBS)

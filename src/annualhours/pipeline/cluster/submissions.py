@@ -49,9 +49,9 @@ class Submissions:
         """Each of `jobs` comes after those that it needs."""
         usual = self.snakemake.given("runtime") or sizing.USUAL_CEILING
 
-        def demand(job: Any) -> sizing.Demand:
+        def demand(job: Any) -> sizing.JobSize:
             minutes = sizing.work(job.resources.get("runtime"))
-            return sizing.Demand(minutes, sizing.size(task_of(job)), min(self.limit(job), usual))
+            return sizing.JobSize(minutes, sizing.size(task_of(job)), min(self.limit(job), usual))
 
         scenarios = groupby(jobs, lambda job: task_of(job).scenario)
         demands = [list(map(demand, own)) for _, own in scenarios]

@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from annualhours.keys.sweep import REPLICATE
-from annualhours.model.operators import CRISP
-from annualhours.planning.cell import PLANNED
+from annualhours.core.operators import CRISP
+from annualhours.core.outcome import PLANNED
 from annualhours.reporting.figures import style
 from annualhours.reporting.figures.operators import LABELS, trace
 from annualhours.reporting.figures.style import Panels, look_of, say_empty, scenario_panels
 from annualhours.reporting.results import Results
+from annualhours.study.keys.sweep import REPLICATE
 from annualhours.text.phrases import counted
 
 NAMES = LABELS | {

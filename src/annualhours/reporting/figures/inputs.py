@@ -5,7 +5,6 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from annualhours.keys.sweep import REPLICATE
 from annualhours.reporting.figures.style import (
     MOST_SERIES,
     Panels,
@@ -15,6 +14,7 @@ from annualhours.reporting.figures.style import (
     series,
 )
 from annualhours.reporting.results import Results
+from annualhours.study.keys.sweep import REPLICATE
 from annualhours.text.phrases import hours
 
 MOST_RAMPS = 4

@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from annualhours.keys.sweep import REPLICATE
-from annualhours.planning.cell import PLANNED
+from annualhours.core.outcome import PLANNED
 from annualhours.reporting.figures import style
 from annualhours.reporting.figures.experiments import (
     SPREAD,
@@ -28,6 +27,7 @@ from annualhours.reporting.figures.style import (
     scenario_panels,
 )
 from annualhours.reporting.results import Key, Results, distinct_plans, of_cell
+from annualhours.study.keys.sweep import REPLICATE
 
 OWN_MEASURES = {
     "costs": ("cost", "Cost"),

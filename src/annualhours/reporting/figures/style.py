@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from annualhours.model.operators import OPERATORS
+from annualhours.core.operators import OPERATORS
 from annualhours.reporting.results import Key, Results
 
 if TYPE_CHECKING:  # the report imports the views, and must not wait for matplotlib

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from annualhours.planning.diving import PROVED
 from annualhours.reporting.figures import style
 from annualhours.reporting.results import Key, Results
 from annualhours.reporting.views import Options, Section
 from annualhours.reporting.words import hours
 from annualhours.text.phrases import abridged, counted, spans
+from annualhours.workforce.leave.diving import PROVED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

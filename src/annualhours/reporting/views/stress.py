@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from annualhours.model.operators import HEDGED
+from annualhours.core.operators import HEDGED
 from annualhours.reporting.figures import style
 from annualhours.reporting.results import Key, Results, of_cell
 from annualhours.reporting.views import Options, Section

@@ -1,0 +1,59 @@
+"""Who should learn what: a shortlist from dual prices, since each pair costs a solve to measure."""
+
+from collections import Counter
+
+import numpy as np
+
+from annualhours.core.arrays import Floats
+from annualhours.core.session import as_modelled, opened, run
+from annualhours.core.solvers.optimiser import SolveSettings
+from annualhours.core.solvers.options import SolverOptions
+from annualhours.workforce.problem import WorkforceProblem
+
+# Small staffs get a longer list, as their solves are cheap and their prices coarse.
+SHORTEST, LONGEST, WORKER_WEEKS = 3, 20, 16_000
+
+
+def cover_prices(problem: WorkforceProblem, options: SolverOptions) -> tuple[Floats, Floats]:
+    """What an hour of cover is worth, by task and week, and each worker's weekly hours at those prices.
+
+    With α = 0, or the few worst weeks would set all prices. Always on HiGHS, as duals are not unique.
+    """
+    modelled, unfold = as_modelled(problem.with_goal(alpha=0, equal_shortage=False), pool=True)
+
+    def work(settings: SolveSettings) -> tuple[Floats, Floats]:
+        with opened(modelled, None, settings) as (model, optimiser):
+            optimiser.minimise(model.shortage.z * model.cost_scale)
+            prices = np.zeros(problem.forecast.shape)
+            prices[problem.forecast > 0] = np.abs(optimiser.duals[model.lp.places_of("demand")])
+            return prices, unfold(model.task_hours.value(optimiser.values)).sum(axis=1)
+
+    return run(options._replace(name="highs"), work)
+
+
+def shortlist(problem: WorkforceProblem, options: SolverOptions) -> list[tuple[int, int]]:
+    """Workers and tasks, best first, by what their hours would be worth on it beyond their worth now.
+
+    A price holds only for a small change, so tasks and skills take turns, and people alike count once.
+    """
+    if problem.efficiency.all():
+        return []
+    prices, weekly = cover_prices(problem, options)
+    prices = prices + 1e-6 * prices.mean()
+    now = (problem.efficiency[:, :, None] * prices).max(axis=1, keepdims=True)
+    trained = np.minimum(problem.efficiency.max(axis=1), 1)[:, None, None] * prices
+    hours = (weekly + problem.limits.week_max[:, problem.ahead])[:, None] / 2
+    gain = ((np.maximum(trained - now, 0) + 1e-9) * hours).sum(axis=2)
+
+    own = problem.efficiency, problem.availability, problem.limits.week_max, problem.history.worked
+    traits = np.hstack([*own, problem.limits.year_max[:, None]])
+    seen, turns, ranked = set[tuple[bytes, int]](), Counter[object](), []
+    untrained = np.argwhere(problem.efficiency == 0).tolist()
+    for i, j in sorted(untrained, key=lambda pair: -gain[*pair]):
+        if (same := (traits[i].tobytes(), j)) not in seen:
+            seen.add(same)
+            skills = problem.efficiency[i].tobytes(), j
+            turns.update([j, skills])
+            ranked.append((gain[i, j] / (turns[skills] * np.sqrt(turns[j])), i, j))
+    length = np.clip(WORKER_WEEKS // problem.availability.size, SHORTEST, LONGEST)
+    return [(i, j) for _, i, j in sorted(ranked, reverse=True)[:length]]

@@ -1,0 +1,164 @@
+"""Linear expressions as an extension meets them: like numpy arrays, and with a plain word for each misuse."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from annualhours.core.algebra.program import Array, Constraint, Linear
+from annualhours.errors import Misuse
+
+# A place is the worker, task and week that an element is about, each as an index or one of these.
+NONE, SEVERAL = -1, -2
+WORKER, TASK, WEEK = range(3)
+
+
+def places_along(shape: tuple[int, ...], axes: dict[int, int]) -> Array:
+    """The place of each element, given what some of the axes run over."""
+    places = np.full((*shape, 3), NONE, dtype=np.int32)
+    for axis, kind in axes.items():
+        places[..., kind] = np.indices(shape, sparse=True)[axis]
+    return places
+
+
+def numbers(value: Any) -> Array:
+    try:
+        if value is None or isinstance(value, str):
+            raise TypeError
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise Misuse(f"a number or an array of numbers is needed here, not {value!r:.60}") from None
+
+
+def common_shape(one: tuple[int, ...], other: tuple[int, ...]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(one, other)
+    except ValueError:
+        raise Misuse(
+            f"the shapes {one} and {other} do not fit. They are matched from the last axis, "
+            "so a value for each worker needs [:, None] to meet worker × week"
+        ) from None
+
+
+class Comparison:
+    """What `<=`, `>=` and `==` give, for `model.add`."""
+
+    def __init__(self, difference: Expression, equal: bool) -> None:
+        self._constraint = Constraint(difference._linear, equal)
+        self._places = difference._places
+
+    def __bool__(self) -> NoReturn:
+        raise Misuse(
+            "a constraint is neither true nor false, so a chain such as 0 <= x <= 1, `if`, `and`, "
+            "min() and max() cannot work. Add each side as a constraint of its own"
+        )
+
+
+class Expression:
+    """An array of linear expressions. It indexes, broadcasts, sums, adds, scales and compares as numpy's do."""
+
+    __array_ufunc__ = None  # these make `array * expression` call __rmul__
+    __pandas_priority__ = 5000
+
+    def __init__(self, linear: Linear, places: Array | None = None) -> None:
+        self._linear = linear
+        self._places = places_along(linear.shape, {}) if places is None else places
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._linear.shape
+
+    def __repr__(self) -> str:
+        return f"<expression of shape {self.shape}>"
+
+    def __len__(self) -> int:
+        return len(self._linear.constant)
+
+    def __iter__(self) -> Iterator[Expression]:
+        return (self[n] for n in range(len(self)))
+
+    def __getitem__(self, key: Any) -> Expression:
+        linear = self._linear
+        flat = np.arange(linear.constant.size).reshape(self.shape)[key]
+        parts = (
+            own.reshape(-1, own.shape[-1])[flat]
+            if own.size
+            else np.zeros((*flat.shape, 0), own.dtype)
+            for own in (linear.columns, linear.weights)
+        )
+        picked = Linear(next(parts), next(parts), np.asarray(linear.constant.ravel()[flat]))
+        return Expression(picked, self._places.reshape(-1, 3)[flat])
+
+    def sum(self, axis: int | tuple[int, ...] | None = None, out: None = None) -> Expression:
+        every = np.arange(len(self.shape))
+        linear, places = self._linear, self._places
+        for one in sorted(every if axis is None else every[np.ravel(axis)], reverse=True):
+            highest = places.max(axis=one, initial=NONE)
+            places = np.where(
+                (places == np.expand_dims(highest, one)).all(axis=one), highest, SEVERAL
+            )
+            linear = linear.sum(axis=int(one))
+        return Expression(linear, places)
+
+    def __add__(self, other: Expression | ArrayLike) -> Expression:
+        if not isinstance(other, Expression):
+            shape = common_shape(self.shape, numbers(other).shape)
+            return Expression(self._linear + numbers(other), self._spread(shape))
+        shape = common_shape(self.shape, other.shape)
+        mine, theirs = self._spread(shape), other._spread(shape)
+        differ = (mine != theirs) & (mine != NONE) & (theirs != NONE)
+        places = np.where(differ, SEVERAL, np.where(mine == NONE, theirs, mine))
+        # Like a rolling limit, a constraint on several weeks is known by the last of them.
+        places[..., WEEK] = np.maximum(mine, theirs)[..., WEEK]
+        return Expression(self._linear + other._linear, places)
+
+    def __mul__(self, factor: ArrayLike) -> Expression:
+        if isinstance(factor, Expression):
+            raise Misuse("a product of variables is not linear. Multiply only by numbers")
+        shape = common_shape(self.shape, numbers(factor).shape)
+        with np.errstate(invalid="ignore"):  # `add` finds what is not a number
+            return Expression(self._linear * numbers(factor), self._spread(shape))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: ArrayLike) -> Expression:
+        if isinstance(divisor, Expression):
+            return divisor.__rtruediv__(self)
+        with np.errstate(divide="ignore"):
+            return self * (1 / numbers(divisor))
+
+    def __rtruediv__(self, other: object) -> NoReturn:
+        raise Misuse("dividing by a variable is not linear. Divide only by numbers")
+
+    def __neg__(self) -> Expression:
+        return self * -1
+
+    def __sub__(self, other: Expression | ArrayLike) -> Expression:
+        return self + (-other if isinstance(other, Expression) else -numbers(other))
+
+    def __rsub__(self, other: ArrayLike) -> Expression:
+        return -self + other
+
+    def __le__(self, other: Expression | ArrayLike) -> Comparison:
+        return Comparison(self - other, equal=False)
+
+    def __ge__(self, other: Expression | ArrayLike) -> Comparison:
+        return Comparison(-self + other, equal=False)
+
+    def __eq__(self, other: Expression | ArrayLike) -> Comparison:  # type: ignore[override]
+        return Comparison(self - other, equal=True)
+
+    def _not_linear(self, *_: object, **__: object) -> NoReturn:
+        raise Misuse(
+            "this is not linear. Expressions can be indexed, summed, added, scaled by numbers, "
+            "and compared with <=, >= and =="
+        )
+
+    __lt__ = __gt__ = __ne__ = __pow__ = __abs__ = __bool__ = __array__ = _not_linear
+
+    def _spread(self, shape: tuple[int, ...]) -> Array:
+        return np.broadcast_to(self._places, (*shape, 3))

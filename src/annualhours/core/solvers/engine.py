@@ -1,0 +1,115 @@
+"""What a solver must provide."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, Literal, NamedTuple
+
+from annualhours.core.algebra.program import Array, Rows
+from annualhours.core.solvers.options import SolverOptions
+from annualhours.errors import SolverError
+
+
+class Method(NamedTuple):
+    """The primal simplex method goes on from the last basis; the others start afresh."""
+
+    algorithm: Literal["dual", "primal", "barrier"]
+    presolve: bool = True
+    pivots: int | None = None
+
+
+class NoLicence(Exception):
+    """Gurobi is missing, or its licence is absent, expired or too small."""
+
+
+class TooLarge(NoLicence):
+    """The licence serves, but not for a model of this size."""
+
+
+class LicenceBusy(NoLicence):
+    """All of the licence's sessions are in use, which waiting can mend."""
+
+
+class Infeasible(Exception):
+    """No point meets the constraints."""
+
+
+class OutOfTime(SolverError):
+    def __str__(self) -> str:
+        return "Stopped at the time limit. Raise solver.time_limit."
+
+
+class OutOfPivots(SolverError):
+    """The simplex method used the pivots it was given."""
+
+    def __str__(self) -> str:
+        return "The solver stopped at a limit on its work. Raise any that solver.options sets."
+
+
+class NoAnswer(Exception):
+    """An interior method stalled, or does not suit the program. Another method must say more."""
+
+
+class Solution(NamedTuple):
+    values: Array
+    reduced_costs: Array
+    duals: Array
+
+
+class Search(NamedTuple):
+    """How a solve with integer variables ended."""
+
+    values: Array | None  # the best point found
+    bound: float  # on any point's objective
+    finished: bool  # within the gap, and not at the time limit
+
+
+class Conflict(NamedTuple):
+    """Rows and bounds that no point meets together."""
+
+    rows: Array
+    lower: Array
+    upper: Array
+
+
+class Engine(ABC):
+    """One growing linear program in one solver, which keeps its basis between solves.
+
+    Only an extension's objective can be unbounded. That is raised as Infeasible too, and has no conflict.
+    """
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def __init__(self, threads: int) -> None: ...
+
+    @abstractmethod
+    def configure(self, options: SolverOptions) -> None:
+        """Turn on the log, and take the user's options, which override ours."""
+
+    @abstractmethod
+    def add_columns(self, lower: Array, upper: Array) -> None: ...
+
+    @abstractmethod
+    def add_rows(self, rows: Rows) -> None: ...
+
+    @abstractmethod
+    def bound_columns(self, columns: Array, lower: Array, upper: Array) -> None: ...
+
+    @abstractmethod
+    def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None: ...
+
+    @abstractmethod
+    def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
+        """An optimal vertex, or Infeasible, OutOfTime, OutOfPivots or SolverError."""
+
+    @abstractmethod
+    def minimise_whole(
+        self, costs: Array, constant: float, integers: Array, gap: float, seconds: float
+    ) -> Search:
+        """With these columns whole, to within a relative `gap`; or Infeasible."""
+
+    @abstractmethod
+    def conflict(self, seconds: float) -> Conflict | None:
+        """After Infeasible: the solver's irreducible set, if it can find one."""
+
+    @abstractmethod
+    def close(self) -> None: ...

@@ -1,0 +1,219 @@
+"""HiGHS."""
+
+import time
+from contextlib import closing
+from typing import Any
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus as Status
+
+from annualhours.core.algebra.program import Array, Linear, Program, Rows
+from annualhours.core.solvers.engine import (
+    Conflict,
+    Engine,
+    Infeasible,
+    Method,
+    OutOfPivots,
+    OutOfTime,
+    Search,
+    Solution,
+)
+from annualhours.core.solvers.options import SolverOptions
+from annualhours.errors import SolverError
+from annualhours.text.phrases import nearest
+
+STOPS = {
+    Status.kInfeasible: Infeasible,
+    Status.kUnboundedOrInfeasible: Infeasible,
+    Status.kUnbounded: Infeasible,
+    Status.kTimeLimit: OutOfTime,
+    Status.kIterationLimit: OutOfPivots,
+}
+
+
+class Highs(Engine):
+    name = "highs"
+
+    def __init__(self, threads: int) -> None:
+        self.highs: Any = highspy.Highs()  # its stubs lack changeRowsBounds
+        self.first_basis: Any = None
+        self.options: dict[str, str] = {}
+        self.set(output_flag=False, threads=threads)
+
+    def configure(self, options: SolverOptions) -> None:
+        self.options = options.options_of(self.name)
+        if options.log:
+            self.set(log_to_console=options.log is True, output_flag=True)
+            self.set(log_file="" if options.log is True else str(options.log))
+
+    def set(self, **options: bool | int | float | str) -> None:
+        for name, value in options.items():
+            check(self.highs.setOptionValue(name, value))
+
+    def add_columns(self, lower: Array, upper: Array) -> None:
+        check(self.highs.addVars(len(lower), lower, upper))
+
+    def add_rows(self, rows: Rows) -> None:
+        matrix, lower = rows.matrix, np.where(rows.equal, rows.bound, -np.inf)
+        entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        check(self.highs.addRows(len(lower), lower, rows.bound, *entries))
+
+    def bound_columns(self, columns: Array, lower: Array, upper: Array) -> None:
+        check(self.highs.changeColsBounds(len(columns), columns, lower, upper))
+
+    def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None:
+        check(self.highs.changeRowsBounds(len(rows), rows, np.where(equal, bound, -np.inf), bound))
+
+    def change_column(self, column: int, values: Array) -> None:
+        """Its entries in the first rows."""
+        for row, value in enumerate(values.tolist()):
+            self.highs.changeCoeff(row, column, value)
+
+    def minimise_first(self, costs: Array) -> Array:
+        """Of the first columns alone, for a program that is solved often with small changes.
+
+        Each solve starts from the first one's basis. Devex pricing needs no weights computed for it.
+        """
+        highs = self.highs
+        check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        if self.first_basis:
+            check(highs.setBasis(self.first_basis))
+        self.set(simplex_dual_edge_weight_strategy=1)
+        self.run()
+        self.expect_optimum()
+        self.first_basis = self.first_basis or highs.getBasis()
+        return np.array(highs.getSolution().col_value[: len(costs)])
+
+    def minimise_again(self, costs: Array) -> Array:
+        """From the last basis, after bounds have changed."""
+        check(self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        self.set(simplex_dual_edge_weight_strategy=1)
+        self.run()
+        if self.highs.getModelStatus() != Status.kOptimal:
+            self.highs.clearSolver()
+            self.run()
+        self.expect_optimum()
+        return np.array(self.highs.getSolution().col_value)
+
+    def row_duals(self) -> Array:
+        """Of the last solve."""
+        return np.array(self.highs.getSolution().row_dual)
+
+    def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
+        highs = self.highs
+        check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        if method.algorithm != "primal":
+            highs.clearSolver()
+        self.set(
+            presolve="choose" if method.presolve else "off",
+            solver="ipx" if method.algorithm == "barrier" else "simplex",
+            simplex_strategy=4 if method.algorithm == "primal" else 1,
+            simplex_iteration_limit=method.pivots or highspy.kHighsIInf,
+            time_limit=highs.getRunTime() + seconds,  # its clock runs on between solves
+        )
+        self.set(**self.options)
+        self.run()
+        if (status := highs.getModelStatus()) in STOPS:
+            raise STOPS[status]
+        self.expect_optimum()
+        found = highs.getSolution()
+        return Solution(
+            np.array(found.col_value), np.array(found.col_dual), np.array(found.row_dual)
+        )
+
+    def minimise_whole(
+        self, costs: Array, constant: float, integers: Array, gap: float, seconds: float
+    ) -> Search:
+        highs = self.highs
+        check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        check(highs.changeObjectiveOffset(constant))
+        check(
+            highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
+        )
+        highs.clearSolver()
+        self.set(solver="choose", mip_rel_gap=float(gap), time_limit=float(max(seconds, 1e-9)))
+        self.set(**self.options)
+        self.run()
+        if STOPS.get(status := highs.getModelStatus()) is Infeasible:
+            raise Infeasible
+        if status not in (Status.kTimeLimit, Status.kSolutionLimit):
+            self.expect_optimum()
+        values, info = None, highs.getInfo()
+        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+            values = np.array(highs.getSolution().col_value)
+            values[integers] = values[integers].round()
+        return Search(values, info.mip_dual_bound, status == Status.kOptimal)
+
+    def conflict(self, seconds: float) -> Conflict | None:
+        """HiGHS has none for integer variables."""
+        if len(self.highs.getLp().integrality_):
+            return None
+        strategy = int(highspy.IisStrategy.kIisStrategyFromLp) | int(
+            highspy.IisStrategy.kIisStrategyIrreducible
+        )
+        self.set(iis_strategy=strategy, iis_time_limit=float(seconds))
+        found, sides = self.highs.getIis()[1], highspy.IisBoundStatus
+        if not (found.valid_ and len(found.row_index_)):
+            return None
+        columns, bounds = np.array(found.col_index_, int), np.array(found.col_bound_, int)
+        lower, upper = (
+            columns[np.isin(bounds, [int(side), int(sides.kIisBoundStatusBoxed)])]
+            for side in (sides.kIisBoundStatusLower, sides.kIisBoundStatusUpper)
+        )
+        return Conflict(np.array(found.row_index_, int), lower, upper)
+
+    def run(self) -> None:
+        highs = self.highs
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
+            # HiGHS keeps a pool per calling thread, and refuses to run if its size differs.
+            highspy.Highs.resetGlobalScheduler(True)
+            highs.run()
+
+    def expect_optimum(self) -> None:
+        if (status := self.highs.getModelStatus()) != Status.kOptimal:
+            raise SolverError(
+                f"HiGHS stopped with status: {self.highs.modelStatusToString(status)}."
+            )
+
+    def close(self) -> None:
+        self.highs.clear()
+        highspy.Highs.resetGlobalScheduler(True)  # or the caller's own next solve could be refused
+
+
+def least_whole(
+    lp: Program,
+    goal: Linear,
+    integers: Array,
+    deadline: float,
+    nodes: int | None = None,
+    gap: float = 0,
+) -> tuple[Array, float]:
+    """The best point found with these columns whole, and a bound on any."""
+    with closing(Highs(threads=1)) as engine:
+        engine.add_columns(lp.lower, lp.upper)
+        engine.add_rows(lp.rows())
+        engine.set(mip_max_nodes=nodes or highspy.kHighsIInf)
+        found = engine.minimise_whole(lp.costs(goal), 0, integers, gap, deadline - time.monotonic())
+        if engine.highs.getModelStatus() == Status.kTimeLimit:
+            raise OutOfTime
+        if found.values is None:
+            raise OutOfPivots
+        return found.values, found.bound + float(goal.constant)
+
+
+def fault_in_option(name: str, text: str) -> str | None:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    status, default = highs.getOptionValue(name)
+    if status == highspy.HighsStatus.kError:
+        known = [own for own in dir(highspy.HighsOptions) if not own.startswith("_")]
+        return "HiGHS has no such option" + nearest(name, known)
+    if highs.setOptionValue(name, text) == highspy.HighsStatus.kError:
+        return f"HiGHS does not take the value {text}. Its default is {default}"
+    return None
+
+
+def check(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model or one of its settings.")

@@ -1,1 +1,0 @@
-"""What each of a study's tables means: demand, staff, absences, bounds, hours and plans."""

@@ -1,0 +1,62 @@
+"""Checksums of a problem and its days, by their meaning and not by the files they came from."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from annualhours.fingerprints.checksums import checksum
+from annualhours.workforce.days.data import Days
+from annualhours.workforce.problem import WorkforceProblem, leaves, per_problem
+
+# Stored checksums take the problem's fields in this order, the second lot under these labels.
+ALWAYS_COUNTED = (
+    *("workers", "tasks", "counts", "efficiency", "demand", "availability"),
+    *("limits.week_min", "limits.week_max", "limits.year_min", "limits.year_max"),
+    *("history.worked", "history.lead", "limits.rolling", "goal.alpha", "goal.equal_shortage"),
+    *("previous.hours", "previous.by_task"),
+)
+COUNTED_IF_USED = {
+    "goal.even_spare": "even_spare",
+    "history.opening": "opening",
+    "limits.balance_min": "balance_min",
+    "limits.balance_max": "balance_max",
+    "previous.frozen_weeks": "frozen_weeks",
+    "leave.rules": "leave",
+    "leave.left": "leave_left",
+    "leave.block_starts": "block_starts",
+    "previous.leave": "previous_leave",
+}
+
+
+@per_problem
+def problem_checksum(problem: WorkforceProblem) -> str:
+    """Any other field counts only where it is used, so that a new one leaves stored checksums valid."""
+    found = {
+        name: (declared.default, value)
+        for name, declared, value in leaves(problem)
+        if "uncounted" not in declared.metadata
+    }
+    parts = []
+    for name in dict.fromkeys([*ALWAYS_COUNTED, *COUNTED_IF_USED, *found]):
+        default, value = found[name]
+        if name not in ALWAYS_COUNTED:
+            if not isinstance(value, np.ndarray) and value == default:
+                continue
+            parts.append(COUNTED_IF_USED.get(name, name).encode())
+        if isinstance(value, np.ndarray):
+            parts += [repr(value.shape).encode(), np.nan_to_num(value + 0.0, nan=-1).tobytes()]
+        else:
+            parts.append(repr(value).encode())
+    return checksum(*parts)
+
+
+@lru_cache(maxsize=4096)
+def days_checksum(days: Days) -> str:
+    return checksum(
+        *(
+            np.nan_to_num(np.asarray(own, dtype=float), nan=-1).tobytes()
+            for name, declared, own in leaves(days)
+            if "uncounted" not in declared.metadata
+            if own is not None or name == "previous"  # later fields leave stored checksums valid
+        )
+    )

@@ -1,0 +1,285 @@
+"""A study's folder, as the page reads and writes it. Nothing is overwritten unseen, and nothing is written outside."""
+
+import itertools
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from annualhours.errors import Findings, InputError
+from annualhours.fingerprints.checksums import checksum
+from annualhours.planner.app.study_text import Change, changed
+from annualhours.planner.handout.personal import file_names
+from annualhours.planner.handout.saving import write_new
+from annualhours.reading.keys.sources import (
+    Absences,
+    Demand,
+    Source,
+    Staff,
+    Timesheet,
+    one_or_several,
+)
+from annualhours.reading.tables.formats import read_bytes, read_grids
+from annualhours.reading.words.vocabulary import NEWEST_WORDS
+from annualhours.results.store import write_bytes
+from annualhours.study.keys.settings import Settings
+from annualhours.study.keys.study_file import plain, read_keys, validate
+from annualhours.text.byte_order import unicode_form
+
+Place = tuple[str | int, ...]
+KEPT, HANDED_OUT = ".annualhours", "handed-out"
+SECTIONS = ("calendar", "contract", "days", "leave", "rolling_limits", "long_weeks", "export")
+# The page cannot point a study at a file, other than by an upload.
+READING_KEYS = {
+    *Demand.model_fields,
+    *Staff.model_fields,
+    *Absences.model_fields,
+    *Timesheet.model_fields,
+} - {
+    "file",
+    "name",
+    *Staff.TABLES,
+}
+LISTS = ("worked", "last_year")  # a file is added to these, and never takes another's place
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".ics")
+EMPTY_STUDY = """# Every key is described in config/README.md of annualhours.
+output: results/study
+written_for: "{release}"
+calendar:
+  start: {year}-01-01
+  end: {year}-12-31
+demand:
+  - name: forecast
+staff:
+  - name: team
+figures: false
+# HiGHS is free for any use. The licence that comes with Gurobi is not for production.
+solver:
+  name: highs
+"""
+
+
+class Outdated(InputError):
+    """What the page shows is no longer what is stored."""
+
+
+def studies_in(root: Path) -> list[str]:
+    """Its own first, then those of the folders within."""
+    found = []
+    for path in (path for depth in range(4) for path in sorted(root.glob("*/" * depth + "*.y*ml"))):
+        name = path.relative_to(root).as_posix()
+        if path.resolve().is_relative_to(root) and not re.search(r"(^|/)\.", name):
+            with suppress(InputError):
+                if path.name == "study.yaml" or {"demand", "staff"} <= read_keys(path, {}).keys():
+                    found.append(name)
+    return found
+
+
+def start_empty(root: Path) -> None:
+    write_new(
+        root,
+        {
+            "study.yaml": EMPTY_STUDY.format(
+                year=date.today().year + 1, release=NEWEST_WORDS
+            ).encode()
+        },
+    )
+
+
+def value_at(keys: Any, place: Sequence[str | int]) -> Any:
+    try:
+        for key in place:
+            keys = (one_or_several(keys) if isinstance(key, int) else keys)[key]
+    except (LookupError, TypeError):
+        return None
+    return keys
+
+
+def file_of(entry: Any) -> str | None:
+    file = entry.get("file") if isinstance(entry, dict) else entry
+    return file if isinstance(file, str) else None
+
+
+class Folder:
+    def __init__(self, root: Path, study: str) -> None:
+        self.root, self.path = root, root / study
+        self.home = self.path.parent
+
+    def inside(self, *names: str | Path) -> Path:
+        if not (path := self.home.joinpath(*names)).resolve().is_relative_to(self.root):
+            raise InputError(
+                f"{Path(*names)}: leads outside {self.root}, where the page does not go."
+            )
+        return path
+
+    @property
+    def version(self) -> str:
+        return checksum(str(self.path).encode(), self.path.read_bytes())
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        return read_keys(self.path, {})
+
+    def output(self, settings: Settings) -> Path:
+        """The study's own, unless that is outside."""
+        with suppress(InputError):
+            return self.inside(settings.output_folder(self.path))
+        return self.inside("results", self.path.stem)
+
+    def places(self) -> Iterator[tuple[Place, str | None]]:
+        """Each table that the study can have, and its file if it has one. A list has a place of its own, with none."""
+        keys = self.keys
+        for section, tables in (("demand", ()), ("staff", Staff.TABLES)):
+            for n in range(len(keys[section]) if isinstance(keys.get(section), list) else 0):
+                for place in ((section, n), *((section, n, table) for table in tables)):
+                    own = value_at(keys, place)
+                    if place[-1] in LISTS:
+                        yield place, None
+                        yield from (
+                            ((*place, k), file_of(each))
+                            for k, each in enumerate(one_or_several(own))
+                        )
+                    else:
+                        yield place, file_of(own)
+
+    def stamp(self) -> str:
+        """Changes with the study, and with any of its tables."""
+        marks: list[object] = [self.version]
+        with suppress(InputError):
+            for _, file in self.places():
+                with suppress(OSError, ValueError):
+                    marks.append(
+                        file and ((own := (self.home / file).stat()).st_mtime_ns, own.st_size)
+                    )
+        return checksum(repr(marks).encode())
+
+    def expect(self, version: str) -> None:
+        if version != self.version:
+            raise Outdated(
+                f"{self.path.name} was changed outside this page, so nothing was saved. "
+                "The page now shows those changes."
+            )
+
+    def edit(self, changes: list[Change], version: str) -> None:
+        """Those that the page asks for."""
+        tables = [place for place, _ in self.places()]
+        for place, value in ((tuple(place), value) for place, value in changes):
+            of_table = place[:-1] in tables and place[-1] in READING_KEYS
+            removal = place in tables and len(place) > 2 and value is None
+            if not (
+                of_table
+                or removal
+                or (place[0] in SECTIONS and all(isinstance(key, str) for key in place))
+            ):
+                raise InputError(f"{'.'.join(map(str, place))}: cannot be set from the page.")
+        self.write(changes, version)
+
+    def write(self, changes: list[Change], version: str) -> None:
+        """Unless they bring a new fault."""
+        self.expect(version)
+        data, before = self.path.read_bytes(), faults(self.keys)
+        form = unicode_form(data) or "utf-8"
+        text = changed(data.decode(form).removeprefix("\ufeff"), changes)
+        if new := faults(plain(yaml.compose(text, yaml.SafeLoader), (), {}, self.path)) - before:
+            raise InputError(*sorted(new))
+        self.expect(version)
+        write_bytes(self.inside(self.path.resolve()), text.encode())
+
+    def keep(self, name: str, data: bytes, within: str = "") -> str:
+        """Under this name or, if another file has it, the next that is free. Returns the path for the study."""
+        stem, dot, suffix = re.split(r"[/\\]", name)[-1].rpartition(".")
+        stem = file_names([stem])[0]
+        for n in itertools.count(1):
+            path = self.inside(within, f"{stem}{f' ({n})' * (n > 1)}{dot}{suffix.lower()}")
+            if not path.exists() and not path.is_symlink():
+                write_bytes(path, data)
+            if path.is_file() and path.read_bytes() == data:
+                break
+        return path.relative_to(self.home).as_posix()
+
+    def upload(self, place: Place, name: str, data: bytes, version: str) -> None:
+        """The file that it replaces in the study stays in the folder."""
+        if place not in dict(self.places()):
+            raise InputError("The study has no such table.")
+        if not name.lower().endswith(SUFFIXES):
+            raise InputError(
+                f"{name}: is not a table. Give a file that ends in {', '.join(SUFFIXES)}."
+            )
+        self.expect(version)
+        file = self.keep(name, data)
+        if place[2:3] and place[2] in LISTS:
+            self.add_to_list(place[:3], file, version)
+        else:
+            self.write([((*place, "file"), file)], version)
+
+    def add_to_list(self, place: Place, file: str, version: str) -> None:
+        """It is read like the last one with the same headings. A file that is there already stays where it is."""
+        entries = one_or_several(value_at(self.keys, place))
+        if file in map(file_of, entries):
+            raise InputError(f"{file}: is among these files already, so nothing was added.")
+        alike = [
+            own
+            for own in entries
+            if isinstance(own, dict) and self.first_rows(own.get("file")) & self.first_rows(file)
+        ]
+        keys = {
+            key: own
+            for key, own in (alike or [{}])[-1].items()
+            if key not in ("file", "sheet", "where")
+        }
+        self.write([((*place, len(entries)), {"file": file} | keys if keys else file)], version)
+
+    def first_rows(self, file: Any) -> set[tuple[str, ...]]:
+        """Those that could be its headings."""
+        with suppress(InputError, TypeError, ValueError):
+            grids = read_grids(read_bytes(self.home / file, file), Source(file=file), Findings())
+            rows = (tuple(filter(None, row)) for grid in grids for row in grid.top(10))
+            return {row for row in rows if len(row) > 1}
+        return set()
+
+    def restore(self, text: bytes) -> None:
+        write_bytes(self.inside(self.path.resolve()), text)
+
+    def recall(self, name: str) -> dict[str, Any]:
+        """What the page remembers beside the study."""
+        path = self.inside(KEPT, f"{self.path.stem}.{name}.json")
+        try:
+            return dict(json.loads(path.read_bytes())) if path.exists() else {}
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{path}: is damaged. Move it away, and the page goes on without it."
+            ) from None
+
+    def remember(self, name: str, value: dict[str, Any]) -> None:
+        write_bytes(self.inside(KEPT, f"{self.path.stem}.{name}.json"), json.dumps(value).encode())
+
+    def follow_handouts(self) -> None:
+        """From now on, plans stay close to what was last handed out."""
+        if waiting := (handed := self.recall("handed-out")).get("waiting"):
+            staff = [value_at(own, ["name"]) for own in self.keys["staff"]]
+            changes: list[Change] = [
+                (("staff", staff.index(name), key), value)
+                for name, file in waiting.items()
+                if name in staff
+                for key, value in (("previous_plan", file), ("leave_reopened", None))
+            ]
+            self.write(changes, self.version)
+            self.remember("handed-out", handed | {"waiting": {}})
+
+
+def faults(keys: dict[str, Any]) -> set[str]:
+    """As if the two tables that every study needs were there already."""
+    for section in ("demand", "staff"):
+        for entry in keys[section] if isinstance(keys.get(section), list) else ():
+            if isinstance(entry, dict):
+                entry.setdefault("file", "none")
+    try:
+        validate(keys, "")
+    except InputError as error:
+        return set(error.problems)
+    return set()

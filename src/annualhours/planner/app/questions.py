@@ -1,0 +1,67 @@
+"""The readers' messages as the page asks them: the cause in a planner's words, and the keys as choices."""
+
+import json
+import re
+from contextlib import suppress
+from typing import Any
+
+import yaml
+
+from annualhours.reading.keys.values import CHOOSE
+
+QUOTED = r'"(?:[^"\\]|\\.)*"'
+ADVICE = re.compile(
+    rf"{QUOTED}|\b(?:(columns|where|kinds|levels|names|hours_per_unit): (\{{(?:{QUOTED}|[^\"}}])*\}})"
+    rf"|(ignore): (\[(?:{QUOTED}|[^\"\]])*\])"
+    r"|(date_order|decimal|missing|repeated|count_rows|day_count|hours_per_unit|week_numbers|unit|sheet|\w+_column)"
+    rf"(?::| to) ({CHOOSE}|[\w-]+(?:\.\d+)?))"
+)
+CHOICE = re.compile(rf"({QUOTED})(?: \((.*?)\))?(?=; \"|; \.\.\.|\.$|\. Likewise)")
+SENTENCE = re.compile(rf"(?:{QUOTED}|[^.?]|[.?](?! ))+[.?]?")
+OF_KEYS = re.compile(
+    r"(?i)\b(?:set|under|with|the keys?|turn|name)( it| them)? (?:columns|ignore|where|kinds|names|calendar|"
+    r"contract|tasks|levels|encoding|language|sheet|unit|days|leave|decimal|missing|repeated|timezone|"
+    r"\w+[_.]\w+)\b|\bAdd leave:"
+)
+# What the step "Rules" answers, and what is said of it there.
+FOR_RULES = {
+    r"the study's contract has no": "The contract lacks one of its first four figures.",
+    r"its hours a week are not used": "Give the usual week, or the staff's own hours a week are not used.",
+    r"the study has no key leave|set leave\.weeks": "Give the weeks of leave a year, so that leave is placed.",
+    r"[Ss]et days\b": "",
+}
+
+
+def advice_in(message: str) -> list[list[Any]]:
+    """Each key that it offers, with its value."""
+    found = []
+    for match in ADVICE.finditer(message):
+        if parts := list(filter(None, match.groups())):
+            with suppress(yaml.YAMLError):
+                found.append([parts[0], yaml.safe_load(parts[1])])
+    return found
+
+
+def cause_in(message: str) -> str:
+    """Without the sentences that speak of the study's keys."""
+    first, *others = (own.strip() for own in SENTENCE.findall(message))
+    unquoted = (re.sub(QUOTED, "", own) for own in others)
+    kept = (
+        own
+        for own, bare in zip(others, unquoted, strict=True)
+        if not (advice_in(own) or OF_KEYS.search(bare))
+    )
+    return " ".join([first, *kept])
+
+
+def asked(level: str, text: str, of_table: bool) -> dict[str, Any]:
+    later = next((words for pattern, words in FOR_RULES.items() if re.search(pattern, text)), None)
+    listed = text.partition(" with one of: ")[2]
+    return {
+        "level": level,
+        "text": text,
+        "cause": later or (cause_in(text) if of_table or later is not None else text),
+        "for_rules": later is not None,
+        "advice": advice_in(text) if of_table else [],
+        "choices": [[json.loads(name), samples] for name, samples in CHOICE.findall(listed)],
+    }

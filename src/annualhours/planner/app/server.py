@@ -1,0 +1,234 @@
+"""The page's addresses. Requests are answered one at a time, so that no two change a study at once."""
+
+import json
+import logging
+import mimetypes
+import signal
+import socket
+import threading
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import QueryParams
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from annualhours.errors import InputError, SolverError
+from annualhours.planner.app.before import Before
+from annualhours.planner.app.desk import Desk
+from annualhours.planner.app.folder import Folder, Outdated, start_empty, studies_in
+from annualhours.planner.app.guards import Guard
+from annualhours.planner.handout.example import write_example
+from annualhours.reading.tables.formats import MOST_BYTES
+
+MOST_JSON = 5_000_000
+# The report runs its own script, but can reach nothing, not even this page.
+REPORT_POLICY = (
+    "sandbox allow-scripts allow-modals; default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
+    "img-src data:; connect-src data: blob:; frame-ancestors 'self'"
+)
+NO_COMMANDS = "<style>p:has(> #export), #options small { display: none; }</style>"
+
+
+class Page:
+    """A method for each address under api/. It gets the query and the body."""
+
+    def __init__(self, root: Path) -> None:
+        self.root, self.desks, self.lock = root, dict[str, Desk](), threading.Lock()
+        self.making: dict[
+            str, int
+        ] = {}  # how far the hand-out is, which is told without waiting for it
+
+    def desk(self, query: QueryParams) -> Desk:
+        if (study := query["study"]) not in self.desks:
+            if study not in studies_in(self.root):
+                raise InputError(f"{study}: is not a study in {self.root}.")
+            self.desks[study] = Desk(Folder(self.root, study))
+        return self.desks[study]
+
+    def get_studies(self, query: QueryParams, body: Any) -> Any:
+        return {
+            "folder": str(self.root),
+            "studies": studies_in(self.root),
+            "most_bytes": MOST_BYTES,
+        }
+
+    def post_studies(self, query: QueryParams, body: Any) -> Any:
+        """In the folder itself if that is empty of such files, and else in a new one within it."""
+        name, write = ("example", write_example) if body["example"] else ("plan", start_empty)
+        for within in ("", name, *(f"{name}-{n}" for n in range(2, 100))):
+            if not (
+                within and ((self.root / within).exists() or (self.root / within).is_symlink())
+            ):
+                with suppress(InputError):
+                    write(self.root / within)
+                    return {"study": Path(within, "study.yaml").as_posix()}
+        raise InputError(f"{self.root}: has too many studies. Open another folder.")
+
+    def get_state(self, query: QueryParams, body: Any) -> Any:
+        return self.desk(query).state()
+
+    def get_watch(self, query: QueryParams, body: Any) -> Any:
+        desk = self.desk(query)
+        return {"stamp": desk.folder.stamp(), "run": desk.run and desk.run.progress()}
+
+    def post_keys(self, query: QueryParams, body: Any) -> Any:
+        self.desk(query).edit(body["changes"], body["version"])
+
+    def put_table(self, query: QueryParams, body: bytes) -> Any:
+        place = tuple(json.loads(query["place"]))
+        self.desk(query).upload(place, query["name"], body, query["version"])
+
+    def post_past(self, query: QueryParams, body: Any) -> Any:
+        before = Before(folder := self.desk(query).folder)
+        folder.expect(body["version"])
+        before.undo() if body["undo"] else before.accept()
+
+    def post_contract(self, query: QueryParams, body: Any) -> Any:
+        desk = self.desk(query)
+        desk.folder.expect(body["version"])
+        with desk.changing() as before:
+            before.answer(desk.study, body["staff"], body["worker"], body["day"])
+
+    def post_run(self, query: QueryParams, body: Any) -> Any:
+        self.desk(query).start()
+
+    def post_cancel(self, query: QueryParams, body: Any) -> Any:
+        if run := self.desk(query).run:
+            run.cancel()
+
+    def get_report(self, query: QueryParams, body: Any) -> Any:
+        desk = self.desk(query)
+        page = desk.folder.inside(desk.study.output, "report.html").read_text(encoding="utf-8")
+        return HTMLResponse(
+            page.replace("</head>", f"{NO_COMMANDS}</head>", 1),
+            headers={"content-security-policy": REPORT_POLICY},
+        )
+
+    def get_grid(self, query: QueryParams, body: Any) -> Any:
+        return self.desk(query).draft(int(query["plan"])).grid(week_in(query))
+
+    def post_try(self, query: QueryParams, body: Any) -> Any:
+        return self.desk(query).draft(int(query["plan"])).answer(week_in(query), body["step"])
+
+    def post_edit(self, query: QueryParams, body: Any) -> Any:
+        return (
+            self.desk(query)
+            .draft(int(query["plan"]))
+            .change(body["action"], body["step"], body["revision"], week_in(query))
+        )
+
+    def post_handout(self, query: QueryParams, body: Any) -> Any:
+        self.making = {"done": 0, "steps": 0}
+        self.desk(query).draft(int(query["plan"])).hand_out(body["revision"], self.making)
+
+    def get_making(self, query: QueryParams, body: Any) -> Any:
+        return self.making
+
+    def get_handout(self, query: QueryParams, body: Any) -> Any:
+        folder = self.desk(query).folder
+        name = folder.recall("handed-out")["files"][int(query["number"])][query["part"]]
+        return download(Path(name).name, folder.inside(name).read_bytes())
+
+    def get_statements(self, query: QueryParams, body: Any) -> Any:
+        return self.desk(query).statements()
+
+    def get_statement(self, query: QueryParams, body: Any) -> Any:
+        return download("statement.xlsx", self.desk(query).statement_file(query["staff"]))
+
+    def post_roll(self, query: QueryParams, body: Any) -> Any:
+        return self.desk(query).roll(str(body["carry"]))
+
+    async def answer(self, request: Request) -> Response:
+        if not (
+            method := getattr(self, f"{request.method.lower()}_{request.path_params['name']}", None)
+        ):
+            return refusal("There is no such address.", 404)
+        # The server reads no more than the length that is declared, so one must be.
+        most, length = (
+            MOST_BYTES if request.method == "PUT" else MOST_JSON,
+            request.headers.get("content-length", "0"),
+        )
+        if "transfer-encoding" in request.headers or int(length) > most:
+            return refusal(
+                f"{request.query_params.get('name', 'The request')}: "
+                f"is over the limit of {most // 10**6} MB, or does not give its size.",
+                413,
+            )
+        return await run_in_threadpool(self.guarded, method, request, await request.body())
+
+    def guarded(
+        self, method: Callable[[QueryParams, Any], Any], request: Request, body: bytes
+    ) -> Response:
+        try:
+            with nullcontext() if method == self.get_making else self.lock:
+                found = method(
+                    request.query_params, json.loads(body) if request.method == "POST" else body
+                )
+        except (InputError, SolverError) as error:
+            return refusal(str(error), 409 if isinstance(error, Outdated) else 422)
+        except OSError as error:
+            return refusal(
+                f"{error.filename}: {error.strerror}. If it is open in another program, close it and try again.",
+                422,
+            )
+        except (LookupError, TypeError, ValueError) as error:
+            logging.getLogger("annualhours").warning("A request failed.", exc_info=error)
+            return refusal(
+                "That could not be done. The window in which you started the page has the details.",
+                400,
+            )
+        return found if isinstance(found, Response) else JSONResponse(found)
+
+
+def week_in(query: QueryParams) -> int | None:
+    """The one that is open as days, counted from the calendar's start."""
+    return int(query["week"]) if query.get("week") else None
+
+
+def refusal(message: str, status: int) -> Response:
+    return JSONResponse({"error": message}, status, {"connection": "close"})
+
+
+def download(name: str, content: bytes) -> Response:
+    return Response(
+        content,
+        200,
+        {"content-disposition": f"attachment; filename*=UTF-8''{quote(name)}"},
+        "application/octet-stream",
+    )
+
+
+def serve(root: Path, listener: socket.socket, token: str) -> None:
+    mimetypes.add_type(
+        "text/javascript", ".js"
+    )  # Windows may have it as plain text, which a browser will not run
+    page, files = Page(root), StaticFiles(directory=Path(__file__).with_name("page"), html=True)
+    routes = [Route("/api/{name}", page.answer, methods=["GET", "POST", "PUT"]), Mount("/", files)]
+    app = Guard(
+        Starlette(routes=[Mount(f"/{token}", routes=routes)]), listener.getsockname()[1], token
+    )
+    # Uvicorn raises the signal again once it has stopped. A run must not outlive the page.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt):
+            config = uvicorn.Config(
+                app,
+                lifespan="off",
+                ws="none",
+                log_level="warning",
+                proxy_headers=False,
+                timeout_graceful_shutdown=2,
+            )
+            uvicorn.Server(config).run([listener])
+    finally:
+        for run in filter(None, (desk.run for desk in page.desks.values())):
+            run.cancel()

@@ -1,0 +1,52 @@
+"""Rounding that keeps the extensions' constraints, which the usual way knows nothing of."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from annualhours.core.arrays import Flags, Floats
+from annualhours.core.problem import Tolerances
+from annualhours.core.solvers.engine import Infeasible, OutOfPivots
+from annualhours.core.solvers.highs import least_whole
+from annualhours.planner.handout.rounding import NOISE, round_plan
+from annualhours.workforce.extension_audit import audit_extensions, fix, model_for_plans
+from annualhours.workforce.problem import WorkforceProblem
+
+
+def round_keeping(
+    problem: WorkforceProblem, exact: Floats, step: float, tolerances: Tolerances
+) -> Floats:
+    """Those whose rounded hours break a constraint are rounded again within it, or else not at all."""
+    rounded = round_plan(problem, exact, step, tolerances)
+    named = {breach.worker for breach in audit_extensions(problem, rounded, tolerances)}
+    if not named:
+        return rounded
+    who = np.isin(problem.workers, list(named)) | (not named <= set(problem.workers))
+    with suppress(Infeasible, OutOfPivots):
+        return rounded_again(problem, exact, rounded, who, step, tolerances)
+    mixed = np.where(who[:, None, None], exact, rounded)
+    return exact if audit_extensions(problem, mixed, tolerances) else mixed
+
+
+def rounded_again(
+    problem: WorkforceProblem,
+    exact: Floats,
+    rounded: Floats,
+    who: Flags,
+    step: float,
+    tolerances: Tolerances,
+) -> Floats:
+    """Each of their hours goes up or down to a step, as near to `rounded` as the whole model allows."""
+    model, steps = model_for_plans(problem, tolerances), rounded / step
+    on_step = (np.abs(steps - steps.round()) < NOISE).all(axis=1, keepdims=True)
+    movable = who[:, None, None] & on_step & (model.task_hours.weights[..., 0] != 0)
+    low, high = np.floor(exact / step + NOISE), np.ceil(exact / step - NOISE)
+    low, high = np.minimum(low, steps.round()), np.maximum(high, steps.round())
+    whole = model.lp.variable("steps", low, high, movable, integer=True)
+    model.lp.add("steps", model.task_hours.equals(whole * step), movable)
+    fix(model.lp, model.task_hours, rounded, ~movable)
+    distance = (whole * np.where(steps > low + 0.5, -1, 1)).sum()
+    values = least_whole(
+        model.lp, distance, np.flatnonzero(model.lp.integer), np.inf, nodes=200, gap=1e-3
+    )[0]
+    return np.where(movable, whole.value(values) * step, rounded).round(9) + 0.0

@@ -1,0 +1,88 @@
+"""Each table as it was understood, as plain CSV, with the row of the file beside each line."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from annualhours.errors import InputError, Listing
+from annualhours.reading.keys.calendar import DAYS
+from annualhours.reading.keys.year import Year
+from annualhours.reading.staff.table import StaffTable
+from annualhours.results.store import write_bytes
+
+
+def lines_of(listing: Listing) -> Iterator[list[Any]]:
+    """The headings, then the lines in the file's order, those left out too."""
+    columns: dict[str, list[Any]] = {"row": []} | {
+        name: np.asarray(own).tolist() for name, own in listing.columns.items()
+    }
+    lines: list[list[Any]] = [[*line, None] for line in zip(*columns.values(), strict=True)]
+    for rows, why in listing.left_out:
+        lines += [[row, *[None] * (len(columns) - 1), why] for row in dict.fromkeys(rows.tolist())]
+    yield [*columns, "left out"]
+    yield from sorted(lines, key=lambda line: line[0])
+
+
+def cell_text(value: Any) -> str:
+    """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
+    if isinstance(value, str):
+        return re.sub(r"^(?=[=+@-])", "'", value)
+    if value is None or value != value:
+        return ""
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def as_csv(lines: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(cell_text, line) for line in lines)
+    return text.getvalue().encode()
+
+
+def write_listings(listings: Mapping[str, Listing], folder: Path, inputs: list[Path]) -> list[str]:
+    """Returns the files' names."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file. Name a folder for --tables.")
+    files: dict[str, Listing] = {}
+    for label, listing in listings.items():
+        if not (listing.columns or listing.left_out):
+            continue
+        file, _, sheet = label.partition(', sheet "')
+        stem = re.sub(r"[^\w.-]+", "-", f"{Path(file).stem} {sheet}").strip("-.")
+        names = (f"{stem}{f'-{n}' * (n > 1)}.as-read.csv" for n in range(1, len(listings) + 1))
+        files[next(name for name in names if name not in files)] = listing
+    for name, listing in files.items():
+        if (folder / name).resolve() in {path.resolve() for path in inputs}:
+            raise InputError(
+                f"{folder / name}: is one of the study's inputs. Name another folder for --tables."
+            )
+        write_bytes(folder / name, as_csv(lines_of(listing)))
+    return list(files)
+
+
+def as_rows(columns: Mapping[str, Any]) -> list[list[Any]]:
+    """Under their headings."""
+    values = (np.asarray(own, dtype=object) for own in columns.values())
+    return [list(columns), *map(list, zip(*values, strict=True))]
+
+
+def contract_columns(table: StaffTable, rows: Any, year: Year) -> dict[str, Any]:
+    """What these rows of a staff table say of skills, hours and working days, as it would be written."""
+    own = {name: values[rows] for name, values in (table.efficiency | table.own).items()}
+    columns: dict[str, Any] = {
+        name: values
+        for name, values in own.items()
+        if name not in ("count", "balance", "leave_carried")
+    }
+    if (shares := columns.pop("year_max_share", None)) is not None:
+        pairs = zip(shares, columns["year_max"], strict=True)
+        columns["year_max"] = [
+            hours if np.isnan(share) else f"{100 * share:.10g}%" for share, hours in pairs
+        ]
+    if (table.working[rows] != year.working).any():
+        columns["working_days"] = [" ".join(np.array(DAYS)[days]) for days in table.working[rows]]
+    return columns

@@ -1,0 +1,48 @@
+"""The statement as a workbook for payroll."""
+
+from typing import Any
+
+import numpy as np
+
+from annualhours.planner.handout.sheets import Book
+from annualhours.study.study import Scenario
+from annualhours.text.phrases import hours as h
+
+MEANINGS = [
+    "These are hours, and leave in weeks. What is paid for them is for payroll to work out.",
+    "balance = opening + worked + credited − weekly_overtime − due. Each row is per person.",
+    "weekly_overtime is to be paid as it arises, and is no part of the balance.",
+    "The hours due are net of all leave, so leave_left adds no hours to the balance.",
+    "Of leave_left, leave_booked is booked for later. leave_to_book is the rest, and below 0 if too much is booked.",
+    "Someone with a date under left_on has left. Their balance and their leave_left are to be settled.",
+]
+
+
+def rows_of(statement: dict[str, Any]) -> list[tuple[Any, ...]]:
+    columns = (own.tolist() if isinstance(own, np.ndarray) else own for own in statement.values())
+    return list(zip(*columns, strict=True))
+
+
+def period(scenario: Scenario) -> str:
+    year, done = scenario.study.year, scenario.problem.first_week - 1
+    if not done:
+        return "no week yet: name the timesheets under worked"
+    last = min(year.origin + 7 * done, year.stop) - 1
+    span = f"{year.start} to {year.named(last)}" if year.dated else f"weeks 1 to {done}"
+    return f"the whole year, {span}" if scenario.is_over else span
+
+
+def statement_workbook(scenario: Scenario, statement: dict[str, Any]) -> bytes:
+    book, tiers = Book(), scenario.costs.overtime if scenario.costs else ()
+    book.listing("Statement", list(statement), rows_of(statement)).set_landscape()
+    starts = [0, *(end for end, _ in tiers)]
+    meanings = [
+        f"balance_tier_{n + 1} is the balance above {h(starts[n])}{f', up to {h(end)}' * bool(np.isfinite(end))}."
+        for n, (end, _) in enumerate(tiers)
+        if len(tiers) > 1
+    ]
+    warnings = [f"Warning: {warning}" for warning in scenario.study.warnings]
+    book.about(
+        {"staff": scenario.staff, "covers": period(scenario)}, [*MEANINGS, *meanings, *warnings]
+    )
+    return book.closed()

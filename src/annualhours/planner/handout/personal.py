@@ -1,0 +1,238 @@
+"""One person's year, as a page to print and a calendar. Neither holds anyone else's."""
+
+import hashlib
+import re
+import time
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+import icalendar
+import jinja2
+import numpy as np
+from babel.dates import format_date, format_interval
+from babel.numbers import format_decimal
+
+from annualhours.planner.handout.plan import Handout
+from annualhours.reading.absences.kinds import CREDITED, HOLIDAY, TIME_OFF, UNPAID
+from annualhours.reading.words.vocabulary import languages
+from annualhours.study.attendance import whole_days
+from annualhours.workforce.account.account import reference
+
+RESERVED = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")  # on Windows
+SINCE = datetime(2026, 1, 1, tzinfo=UTC).timestamp()
+ABSENCES = {
+    "holiday": HOLIDAY,
+    "credited_absence": CREDITED,
+    "unpaid_leave": UNPAID,
+    "time_off_in_lieu": TIME_OFF,
+}
+
+
+class Week(NamedTuple):
+    number: int  # as shown
+    first: date
+    last: date
+    hours: float
+    balance: float
+    worked: bool
+    notes: list[str]
+    days: list[float]  # the hours of each, where the plan has them
+
+
+def clock(hours: float, signed: bool = False) -> str:
+    """37.5 as 37:30."""
+    minutes = round(abs(hours) * 60)
+    sign = "−" if hours < 0 and minutes else "+" if signed and minutes else ""
+    return f"{sign}{minutes // 60}:{minutes % 60:02}"
+
+
+def locale_of(language: str) -> str:
+    return "en_GB" if language == "en" else language
+
+
+class Person:
+    def __init__(self, plan: Handout, i: int, language: str) -> None:
+        self.plan, self.i, self.row, self.name = plan, i, plan.rows[i], plan.problem.workers[i]
+        self.words, self.language = languages()[language]["page"], language
+        self.locale = locale_of(language)
+        days = plan.workforce.days
+        # The share of each day of the year's weeks, by cause. Why someone was absent stays off the page.
+        causes = {
+            "public_holiday": days.employed[self.row] & ~days.open[self.row],
+            **{what: days.off[kind, self.row] for what, kind in ABSENCES.items()},
+            "proposed_leave": whole_days(plan.proposed[i]),
+        }
+        if plan.is_agreed(i):
+            causes["holiday"] = causes["holiday"] + causes.pop("proposed_leave")
+        self.off = {what: self.by_week(own * days.in_year) for what, own in causes.items()}
+        self.dates, self.employed = (
+            self.by_week(days.days),
+            self.by_week(days.employed[self.row] & days.in_year),
+        )
+
+    def by_week(self, daily: np.ndarray) -> np.ndarray:
+        return daily.reshape(-1, 7)[self.plan.problem.this_year]
+
+    def number(self, value: float) -> str:
+        return format_decimal(round(float(value), 1), locale=self.locale)
+
+    def weeks(self) -> Iterator[tuple[int, Week]]:
+        """Those in which they are employed, each with its place in the year."""
+        year, account, daily = self.plan.year, self.plan.account, self.plan.daily
+        first_week = self.plan.problem.first_week
+        for t in np.flatnonzero(self.employed.any(axis=1) | (account.worked[self.i] > 0)).tolist():
+            first, last = year.first_day(t + 1), min(date.fromordinal(self.dates[t, -1]), year.last)
+            notes = [self.described(what, t) for what, own in self.off.items() if own[t].any()]
+            worked = t + 1 < first_week
+            yield (
+                t,
+                Week(
+                    year.shown(t + 1),
+                    first,
+                    last,
+                    account.worked[self.i, t],
+                    account.balance[self.i, t],
+                    worked,
+                    notes,
+                    []
+                    if worked or daily is None
+                    else daily[self.i, :, t + 1 - first_week].sum(axis=0).tolist(),
+                ),
+            )
+
+    def described(self, cause: str, t: int) -> str:
+        shares, what = self.off[cause][t], self.words[cause]
+        if (
+            shares.sum()
+            == self.plan.workforce.days.week_days[self.row, self.plan.workforce.lead + t]
+        ):
+            return str(what)
+        if not self.plan.year.dated:
+            return f"{what}, {self.words['days'].format(days=self.number(shares.sum()))}"
+        places = np.flatnonzero(shares)
+        names = [self.weekday(self.dates[t, d]) + self.part(shares[d]) for d in places]
+        run = (
+            len(names) > 2
+            and np.ptp(places) == len(names) - 1
+            and (shares[places[1:-1]] == 1).all()
+        )
+        return f"{what} {f'{names[0]}–{names[-1]}' if run else ', '.join(names)}"
+
+    def weekday(self, day: int) -> str:
+        return format_date(date.fromordinal(day), "EEE", self.locale)
+
+    def part(self, share: float) -> str:
+        return "" if share == 1 else " ½" if share == 0.5 else f" ({share:.0%})"
+
+    def page(self, template: jinja2.Template) -> str:
+        plan, i, words, terms = self.plan, self.i, self.words, self.plan.workforce.terms
+        account, year, leave = plan.account, plan.year, plan.problem.leave.proposed
+        facts = {"contract": clock(account.due[i].sum()), "in_plan": clock(account.worked[i].sum())}
+        extras = {
+            "credited": account.credited[i].sum(),
+            "overtime": account.weekly_overtime[i].sum(),
+            "opening": plan.problem.opening_balance[i],
+        }
+        facts |= {name: clock(hours) for name, hours in extras.items() if abs(hours) > 1e-6}
+        facts["closing"] = clock(account.balance[i, -1], signed=True)
+        proposed = 0 if leave is None else leave[i].sum()
+        booked, proposed = (
+            terms.booked[self.row] + proposed * plan.is_agreed(i),
+            proposed * (not plan.is_agreed(i)),
+        )
+        weeks = {"booked": booked} | ({"proposed": proposed} if proposed else {})
+        facts["leave"] = ", ".join(
+            words[name].format(weeks=self.number(own)) for name, own in weeks.items()
+        )
+        return template.render(
+            person=self,
+            words=words,
+            count=plan.problem.counts[i],
+            span=year.start
+            and format_interval(year.start, year.last, "yMMMMd", locale=self.locale),
+            facts=facts,
+            weeks=[week for _, week in self.weeks()],
+            dates=lambda week: format_interval(week.first, week.last, "MMMd", locale=self.locale),
+            clock=clock,
+            reference=reference(plan.problem)[i, -1],
+            proposed=proposed,
+            weekdays=[self.weekday(day) for day in self.dates[0]] * (plan.daily is not None),
+        )
+
+    def calendar(self) -> bytes:
+        """An event keeps its id from one plan to the next, so importing again replaces it."""
+        year, words, calendar = self.plan.year, self.words, icalendar.Calendar()
+        calendar.add("prodid", "-//annualhours//EN")
+        calendar.add("version", "2.0")
+        for t, week in self.weeks():
+            work = [words["worked" if week.worked else "work"].format(hours=clock(week.hours))]
+            summary = "; ".join(work * bool(week.hours or not week.notes) + week.notes)
+            about = words["event"].format(
+                name=self.name, week=week.number, balance=clock(week.balance, signed=True)
+            )
+            # The week in which the year starts has an event of the year before too.
+            key = f"{year.origin + 7 * (t + 1)}{'-start' * (t == 0 and year.first > year.origin)}"
+            calendar.add_component(self.event(key, week.first, week.last, summary, about))
+            # A day off has an event too, which takes the place of the work that an earlier plan had on it.
+            for d in np.flatnonzero(self.employed[t] * bool(week.days)).tolist():
+                day, hours = date.fromordinal(self.dates[t, d]), week.days[d]
+                causes = [words[what] for what, own in self.off.items() if own[t, d]]
+                summary = (
+                    words["work"].format(hours=clock(hours))
+                    if hours
+                    else [*causes, words["day_off"]][0]
+                )
+                tasks = self.tasks(t, d)
+                calendar.add_component(self.event(f"day-{day}", day, day, summary, tasks or about))
+        return bytes(calendar.to_ical())
+
+    def tasks(self, t: int, d: int) -> str:
+        problem, daily = self.plan.problem, self.plan.daily
+        assert daily is not None
+        hours = zip(problem.tasks, daily[self.i, :, t + 1 - problem.first_week, d], strict=True)
+        return ", ".join(f"{task} {clock(own)}" for task, own in hours if own)
+
+    def event(
+        self, key: str, first: date, last: date, summary: str, description: str
+    ) -> icalendar.Event:
+        event, problem = icalendar.Event(), self.plan.problem
+        event.add("uid", f"{hashlib.sha256(self.name.encode()).hexdigest()[:16]}-{key}-annualhours")
+        event.add("dtstamp", datetime.now(UTC).replace(microsecond=0))
+        # A calendar takes only a higher number as news. The clock knows of exports that the study does not.
+        replans = problem.first_week + (problem.previous.hours is not None)
+        event.add("sequence", max(int(time.time() - SINCE), 0) + replans)
+        event.add("dtstart", first)
+        event.add("dtend", last + timedelta(days=1))
+        event.add("summary", summary[0].upper() + summary[1:])
+        event.add("description", description)
+        event.add("transp", "TRANSPARENT")
+        return event
+
+
+def file_names(workers: Sequence[str]) -> list[str]:
+    """The name itself where any system takes it. A changed one gets a checksum, so none collide."""
+    safe = [
+        re.sub(r"[^\w ()',.-]+", "_", unicodedata.normalize("NFC", name))[:60].strip(" .-")
+        for name in workers
+    ]
+    times = Counter(name.casefold() for name in safe)
+    return [
+        own
+        if own == name and times[own.casefold()] == 1 and not RESERVED.fullmatch(own.split(".")[0])
+        else f"{own.replace('.', '_')}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+        for name, own in zip(workers, safe, strict=True)
+    ]
+
+
+def personal_files(plan: Handout, language: str) -> Iterator[tuple[str, bytes]]:
+    text = Path(__file__).with_name("personal.html").read_text(encoding="utf-8")
+    template = jinja2.Template(text, autoescape=True)
+    for i, name in enumerate(file_names(plan.problem.workers)):
+        person = Person(plan, i, language)
+        yield f"{name}.html", person.page(template).encode()
+        if plan.year.dated:
+            yield f"{name}.ics", person.calendar()

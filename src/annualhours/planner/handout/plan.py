@@ -1,0 +1,144 @@
+"""A cell's plan as it is handed out: rounded, checked, and with each person's account."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from annualhours.core.arrays import Flags, Floats
+from annualhours.core.problem import Tolerances
+from annualhours.errors import SolverError
+from annualhours.planner.handout.day_rounding import round_days, within_days
+from annualhours.planner.handout.extension_rounding import round_keeping
+from annualhours.planner.handout.rounding import round_temporary
+from annualhours.reading.keys.year import Year
+from annualhours.study.contracted_staff import Workforce
+from annualhours.study.study import Scenario
+from annualhours.text.phrases import hours as h
+from annualhours.workforce import measures
+from annualhours.workforce.account.account import Account, account_of
+from annualhours.workforce.audit import audit, audit_history, audit_tasks, audit_temporary
+from annualhours.workforce.days.audit import audit_days
+from annualhours.workforce.days.data import Days, short_by_day
+from annualhours.workforce.days.split import Split
+from annualhours.workforce.extension_audit import audit_extensions
+from annualhours.workforce.history.freezing import freeze_weeks, unkeepable_frozen_weeks
+from annualhours.workforce.problem import WorkforceProblem
+
+
+@dataclass(frozen=True, eq=False)
+class Handout:
+    problem: WorkforceProblem  # with its leave placed
+    workforce: Workforce
+    hours: Floats  # by worker, task and week ahead
+    facts: dict[str, Any]
+    notes: list[str]
+    days: Days | None = None
+    daily: Floats | None = None  # by worker, task, week ahead and day
+    agreed: Flags | None = None  # by worker: their proposed leave
+
+    @property
+    def year(self) -> Year:
+        return self.workforce.days.year
+
+    @cached_property
+    def rows(self) -> list[int]:
+        return self.workforce.rows_of(self.problem)
+
+    @cached_property
+    def account(self) -> Account:
+        credit = self.workforce.terms.absence.credit[self.rows]
+        return account_of(self.problem, self.hours.sum(axis=1).round(9), credit)
+
+    def is_agreed(self, i: int) -> bool:
+        return self.agreed is not None and bool(self.agreed[i])
+
+    @cached_property
+    def proposed(self) -> Floats:
+        """Leave, by worker and day of the timeline."""
+        return self.workforce.proposed_days(self.problem)
+
+
+def hand_out(
+    scenario: Scenario,
+    exact: WorkforceProblem,
+    hours: Floats,
+    tolerances: Tolerances,
+    step: float,
+    cell: dict[str, Any],
+    split: Split | None = None,
+) -> Handout:
+    """`exact` has its leave placed, and `split` the days of `hours`."""
+    problem, days = (
+        replace(exact, temporary=round_temporary(exact, step)),
+        scenario.days_with_leave(exact),
+    )
+    short, daily, breaches = measures.hours_short(exact, hours), None, []
+    facts = cell | {"step": step} | worst_shortage(exact, short)
+    if days and split and split.hours is not None and split.short is not None:
+        weeks = round_keeping(
+            within_days(freeze_weeks(problem), days, split.hours),
+            split.hours.sum(axis=3),
+            step,
+            tolerances,
+        ).sum(axis=1)
+        daily = round_days(problem, days, split.hours, weeks, step)
+        if audit_extensions(problem, daily.sum(axis=3), tolerances):  # by task
+            daily, weeks = split.hours, split.hours.sum(axis=(1, 3))
+        rounded, breaches = (
+            daily.sum(axis=3).round(9),
+            audit_days(problem, days, daily.sum(axis=1), weeks),
+        )
+        notes = notes_on(
+            problem,
+            split.short.sum(),
+            short_by_day(problem, days, daily).sum(),
+            daily.sum(axis=1),
+            step,
+        )
+        notes += (split.message or "").splitlines()
+    else:
+        rounded = round_keeping(freeze_weeks(problem), hours, step, tolerances)
+        notes = notes_on(
+            problem,
+            short.sum(),
+            measures.hours_short(problem, rounded).sum(),
+            rounded.sum(axis=1),
+            step,
+        )
+    breaches += audit(problem, rounded.sum(axis=1), tolerances.year_max, tolerances.year_min)
+    breaches += audit_extensions(problem, rounded, tolerances)
+    if breaches := breaches + audit_tasks(problem, rounded) + audit_temporary(problem):
+        raise SolverError(f"The rounded plan failed its audit: {breaches[0].text(problem)}")
+    return Handout(problem, scenario.workforce, rounded, facts, notes, days, daily)
+
+
+def worst_shortage(problem: WorkforceProblem, short: Floats) -> dict[str, Any]:
+    """Of the whole year, for the next replan. Its week counts from the calendar's start."""
+    relative = (short / np.maximum(problem.forecast, 1e-9)).max(axis=0).round(7)
+    if (earlier := problem.goal.worst_so_far) >= relative.max():
+        return {"worst shortage": earlier, "worst first in week": 0} if earlier else {}
+    return {
+        "worst shortage": float(relative.max()),
+        "worst first in week": int(problem.weeks[relative.argmax()]),
+    }
+
+
+def notes_on(
+    problem: WorkforceProblem, before: float, after: float, rounded: Floats, step: float
+) -> list[str]:
+    """`rounded` is by worker and week, and perhaps day."""
+    steps, spans = (
+        rounded.reshape(len(rounded), -1) / step,
+        "weeks" if rounded.ndim == 2 else "days",
+    )
+    return [
+        f"Rounded to {step:g} h, the plan leaves {h(after)} of demand uncovered ({h(before)} before rounding).",
+        *(
+            f'worker "{problem.workers[i]}": some {spans} are not a multiple of {step:g} h, as none keeps the limits.'
+            for i in np.flatnonzero((np.abs(steps - steps.round()) > 1e-5).any(axis=1))
+        ),
+        *(f"History: {breach.text(problem)}" for breach in audit_history(problem)),
+        *(breach.text(problem) for breach in unkeepable_frozen_weeks(problem)),
+    ]

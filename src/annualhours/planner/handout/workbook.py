@@ -1,0 +1,262 @@
+"""The workbook. It holds the whole year, for the next replan. The totals are formulas, so they follow edits."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+from xlsxwriter.utility import xl_range
+
+from annualhours.core.arrays import Floats
+from annualhours.planner.handout.plan import Handout
+from annualhours.planner.handout.rota import Rota
+from annualhours.planner.handout.sheets import Book
+from annualhours.reading.hours.plan_file import (
+    ACCOUNT_SHEET,
+    DAYS_SHEET,
+    LEAVE_SHEET,
+    TASK_SHEET,
+    TEMPORARY_SHEET,
+    WEEKLY_SHEET,
+)
+from annualhours.results import records
+from annualhours.workforce.days.data import Days, short_by_day
+
+ROTA_SHEET = "Rota"
+WEEKS_A_PAGE = 27
+PAGE_HEIGHT = 720  # points, at the scale at which those weeks fit
+
+
+class Workbook(Book):
+    def __init__(self, plan: Handout) -> None:
+        super().__init__()
+        self.plan, self.problem, self.hours = plan, plan.problem, plan.hours
+        self.year, self.start = plan.year, plan.year.start
+
+    def week(self, number: int) -> int | str:
+        """An ISO week has its year, so that it is never taken for a count from the calendar's start."""
+        return "{}-W{:02}".format(*self.year.iso_week(number)) if self.year.iso else int(number)
+
+    def weeks_across(
+        self, name: str, headings: Sequence[str], weeks: Iterable[int], names: int, rows: int
+    ) -> Any:
+        """A sheet with the dates in row 1, and the headings and week numbers in row 2."""
+        sheet, weeks = self.sheet(name), list(weeks)
+        sheet.write(0, 0, "Week from" if self.start else "By week", self.formats["hint"])
+        if self.start:
+            days = [self.year.first_day(week) for week in weeks]
+            sheet.write_row(0, len(headings), days, self.formats["date"])
+        sheet.write_row(1, 0, headings[:names], self.formats["heading"])
+        sheet.write_row(
+            1, names, [*headings[names:], *map(self.week, weeks)], self.formats["right"]
+        )
+        sheet.set_landscape()
+        sheet.hide_gridlines(0)
+        sheet.set_default_row(min(max(PAGE_HEIGHT // (rows + 2), 15), 30))
+        sheet.fit_to_pages(-(-len(weeks) // WEEKS_A_PAGE), 0)
+        longest = max(map(len, (*self.problem.workers, *self.problem.tasks)))
+        of_people = name in (WEEKLY_SHEET, TASK_SHEET)
+        most = 10 if of_people else self.problem.forecast.max()
+        digits, in_total = len(f"{most:,.2f}"), len(f"{most * len(weeks):,.2f}")
+        sheet.set_column(0, names - 1, min(max(longest, 8) + 1, 30))
+        sheet.set_column(names, len(headings) - 1, max(8, in_total) + 2)
+        sheet.set_column(
+            len(headings), len(headings) + len(weeks), max(digits + 0.3, 7 * self.year.iso)
+        )
+        sheet.freeze_panes(2, headings.index("total") + 1)
+        sheet.repeat_rows(0, 1)
+        sheet.repeat_columns(0, names - 1)
+        return sheet
+
+    def total(self, sheet: Any, row: int, column: int, first: int, values: Floats) -> None:
+        formula = f"=SUM({xl_range(row, first, row, first + len(values) - 1)})"
+        sheet.write_formula(row, column, formula, self.formats["total"], round(values.sum(), 6))
+
+    def weekly_hours(self) -> None:
+        problem = self.problem
+        year = self.plan.account.worked
+        headings = ["worker", "count", "year_min", "year_max", "total"]
+        sheet = self.weeks_across(WEEKLY_SHEET, headings, range(1, year.shape[1] + 1), 1, len(year))
+        for i, worker in enumerate(problem.workers):
+            sheet.write_row(i + 2, 0, [worker, int(problem.counts[i])])
+            sheet.write_row(
+                i + 2,
+                2,
+                [problem.limits.year_min[i], problem.limits.year_max[i]],
+                self.formats["hours"],
+            )
+            self.total(sheet, i + 2, 4, len(headings), year[i])
+            for t, share in enumerate(problem.availability[i, problem.this_year]):
+                look = "worked" if t + 1 < problem.first_week else "leave" if share < 1 else "hours"
+                if (
+                    look == "leave"
+                    and problem.leave.proposed is not None
+                    and problem.leave.proposed[i, t + 1 - problem.first_week]
+                ):
+                    look = "proposed"
+                sheet.write_number(i + 2, len(headings) + t, year[i, t], self.formats[look])
+
+    def hours_by_task(self) -> None:
+        problem = self.problem
+        sheet = self.weeks_across(
+            TASK_SHEET,
+            ["worker", "task", "total"],
+            problem.weeks.tolist(),
+            2,
+            int(np.count_nonzero(problem.efficiency)),
+        )
+        for row, (i, j) in enumerate(np.argwhere(problem.efficiency > 0), 2):
+            self.labelled(sheet, row, [problem.workers[i], problem.tasks[j]], self.hours[i, j])
+
+    def cover(self) -> None:
+        problem, plan = self.problem, self.plan
+        coverage = records.coverage(problem, self.hours)
+        kinds = {
+            kind: coverage[kind].to_numpy().reshape(len(problem.tasks), -1)
+            for kind in ("demand", "covered", "short", "spare")
+        }
+        if plan.days and plan.daily is not None:  # an hour spare on one day does not cover another
+            short = short_by_day(problem, plan.days, plan.daily).round(6)
+            kinds |= {
+                "covered": kinds["demand"] - short,
+                "short": short,
+                "spare": kinds["spare"] + short - kinds["short"],
+            }
+        sheet = self.weeks_across(
+            "Cover", ["task", "hours", "total"], problem.weeks.tolist(), 2, 4 * len(problem.tasks)
+        )
+        for k, (kind, by_task) in enumerate(kinds.items()):
+            for j, task in enumerate(problem.tasks):
+                self.labelled(sheet, 2 + j * len(kinds) + k, [task, kind], by_task[j])
+
+    def days(self, days: Days, daily: Floats) -> None:
+        """The days of past weeks are carried over from the previous plan, for the limit on days running."""
+        problem, workforce, tasks = self.problem, self.plan.workforce, self.problem.tasks
+        before = workforce.days.days < days.first
+        past = np.zeros((*problem.efficiency.shape, before.sum()))
+        if (previous := workforce.files.previous) and previous.days and before.any():
+            for j, task in enumerate(tasks if previous.days.tasks else ()):
+                own = previous.days.by_day(
+                    len(workforce.days.open), workforce.days.days[before], task
+                )
+                past[:, j] = np.nan_to_num(own[self.plan.rows]).reshape(len(past), -1)
+            past *= workforce.days.free[self.plan.rows][:, None, before] > 0
+        hours = np.concatenate([past, daily.reshape(*past.shape[:2], -1)], axis=2)
+        rows = (
+            [problem.workers[i], date.fromordinal(workforce.days.days[d]), tasks[j], hours[i, j, d]]
+            for i, d, j in np.argwhere(hours.transpose(0, 2, 1) > 0).tolist()
+        )
+        self.listing(DAYS_SHEET, ["worker", "date", "task", "hours"], rows).autofilter(0, 0, 0, 2)
+
+    def temporary(self, hours: Floats) -> None:
+        problem = self.problem
+        rows = (
+            [self.week(problem.weeks[t]), problem.tasks[j], hours[j, t]]
+            for t, j in np.argwhere(hours.T > 0)
+        )
+        self.listing(TEMPORARY_SHEET, ["week", "task", "hours"], rows)
+
+    def leave(self, shares: Floats) -> None:
+        """With its days, so that a row can also be pasted into the absences."""
+        problem, days, rows = self.problem, self.plan.workforce.days.days.reshape(-1, 7), []
+        proposed = self.plan.proposed.reshape(len(shares), -1, 7)
+        for i, t in np.argwhere(shares > 0):
+            own, place = problem.weeks[t], problem.ahead.start + t
+            off = days[place, proposed[i, place] > 0]
+            dated = [
+                self.year.first_day(own),
+                *map(self.year.named, (off[0], off[-1])),
+                proposed[i, place].sum(),
+            ]
+            rows.append(
+                [
+                    problem.workers[i],
+                    self.week(own),
+                    shares[i, t],
+                    *dated * self.year.dated,
+                    "yes" if self.plan.is_agreed(i) else None,
+                ]
+            )
+        dates = ["starting", "from", "to", "days"] * self.year.dated
+        self.listing(LEAVE_SHEET, ["worker", "week", "share", *dates, "agreed"], rows)
+
+    def account(self) -> None:
+        problem, account, record = (
+            self.problem,
+            self.plan.account,
+            self.plan.workforce.record(self.problem),
+        )
+        columns = {
+            "due": account.due,
+            "hours": account.worked,
+            "credited": account.credited,
+            "weekly overtime": account.weekly_overtime,
+            "balance": account.balance,
+        } | {name.replace("_", " "): own for name, own in record._asdict().items()}
+        terms, rows = self.plan.workforce.terms, self.plan.rows
+        columns["leave"] = terms.absence.holiday[rows]
+        if problem.leave.proposed is not None:
+            columns["leave"][:, problem.first_week - 1 :] += problem.leave.proposed
+        columns["leave carried"] = np.where(
+            np.arange(self.year.length) == 0, terms.carried[rows, None], np.nan
+        )
+        values = (np.stack(list(columns.values()), axis=2).round(9) + 0.0).tolist()
+        lines = (
+            [worker, self.week(week), *own]
+            for worker, weeks in zip(problem.workers, values, strict=True)
+            for week, own in enumerate(weeks, 1)
+        )
+        self.listing(ACCOUNT_SHEET, ["worker", "week", *columns], lines).autofilter(0, 0, 0, 1)
+
+    def labelled(self, sheet: Any, row: int, labels: list[str], values: Floats) -> None:
+        sheet.write_row(row, 0, labels)
+        self.total(sheet, row, 2, 3, values)
+        sheet.write_row(row, 3, values.tolist(), self.formats["hours"])
+
+    def changes(self) -> None:
+        changes = records.changes(self.problem, self.hours, {})
+        names = ["worker", "week", "previous", "hours", "change"]
+        rows = (row | {"week": self.week(row["week"])} for row in changes.to_pylist())
+        self.listing("Changes", names, ([row[name] for name in names] for row in rows))
+
+
+def workbook(plan: Handout, language: str = "en") -> bytes:
+    book, problem, year = Workbook(plan), plan.problem, plan.year
+    book.weekly_hours()
+    book.hours_by_task()
+    if plan.days and plan.daily is not None:
+        Rota(book, plan, language).sheet(ROTA_SHEET, 4)
+        book.days(plan.days, plan.daily)
+    book.cover()
+    if problem.temporary is not None and problem.goal.costs and problem.goal.costs.temporary_max:
+        book.temporary(problem.temporary)
+    if problem.leave.proposed is not None:
+        book.leave(problem.leave.proposed)
+    if problem.previous.hours is not None:
+        book.changes()
+    book.account()
+    how_to_read = [
+        "Hours are per person; count is how many people a row stands for.",
+        "Grey weeks hold time off. Weeks in italics are already worked.",
+        *[
+            f'Green weeks hold proposed leave. To move it, edit week and share on "{LEAVE_SHEET}" too. '
+            "To book it, write yes under agreed there, and replan from this workbook."
+        ]
+        * (problem.leave.proposed is not None),
+        f'Edit hours on "{WEEKLY_SHEET}", then check them with: annualhours audit STUDY WORKBOOK',
+        *[
+            f'Edit "{DAYS_SHEET}" to match. In weeks already worked, it has the days as they were planned.'
+        ]
+        * bool(plan.days),
+        f'"{ACCOUNT_SHEET}" is what the next replan remembers of the year. Leave it as it is.',
+        "Only the totals follow an edit; the other sheets show the plan as exported.",
+    ]
+    book.about(
+        {
+            **plan.facts,
+            "calendar start": year.start,
+            "week 1 starts": year.week_one if year.week_one != year.start else None,
+        },
+        [*plan.notes, *how_to_read],
+    )
+    return book.closed()

@@ -1,1 +1,0 @@
-"""The questions asked of the model, each answered with a solver."""

@@ -1,0 +1,1 @@
+"""How a file becomes a table, and what each of a study's tables means."""

@@ -1,0 +1,1 @@
+"""What a table or a calendar of absences means."""

@@ -1,0 +1,231 @@
+"""When each row of an absences table begins and ends, and how much of its first and last day it takes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from annualhours.core.arrays import Flags, Floats, Ints
+from annualhours.errors import InputError
+from annualhours.reading.keys.year import Year
+from annualhours.reading.tables import dates
+from annualhours.reading.tables.dates import UNTIMED, Kind
+from annualhours.reading.tables.grid import filled
+from annualhours.reading.tables.headings import quoted
+from annualhours.reading.tables.table import Table
+from annualhours.reading.tables.times import Times, check_numbering, read_times
+from annualhours.reading.tables.times_of_day import read_clock
+from annualhours.reading.words.vocabulary import KNOWN, SETTLED
+
+HOUR = 3600
+
+
+class Spans(NamedTuple):
+    """For each row."""
+
+    first: Ints
+    stop: Ints  # the day after the last; no later than `first` if the row cannot be read
+    clocks: Ints  # the two times of day
+    by_week: Flags  # the row names a week, and no days
+
+    def at(self, rows: Flags) -> "Spans":
+        return Spans._make(array[rows] for array in self)
+
+
+def read_spans(table: Table, columns: dict[str, int], year: Year) -> Spans:
+    found = read_times(table, list(columns.values()), year, None, year_first=True)
+    times = dict(zip(columns, found, strict=True))
+    first, stop, clocks = spans_of(table, columns, times, year)
+    by_week = times["week"].known if "week" in times else np.zeros(len(table), dtype=bool)
+    return Spans(first, stop - all_day_ends(table, first, stop, clocks), clocks, by_week)
+
+
+def time_columns(table: Table) -> dict[str, int]:
+    def dated(cell: str) -> bool:
+        return dates.looks_dated(cell, table.source.language)
+
+    def timed(column: int) -> bool:
+        return not table.sample(column) or table.mostly(
+            column, lambda cell: cell[:5].isdigit() or dated(cell)
+        )
+
+    ends = [table.candidates(name, fits=timed) for name in ("from", "to")]
+    if "to" in table.named and ends[1] and not ends[0]:  # the one date is then the first day
+        for first in table.candidates("date", fits=timed)[:1]:
+            table.keys[first], ends[0] = "from", [first]
+    for found in (own for own in ends if len(own) > 1):
+        raise InputError(
+            f"{table.place()}: the columns {quoted(table.header[c] for c in found)} "
+            f"could each be the time. {table.ask(['from', 'to'], table.holding(dated))}"
+        )
+    names = ["from", "to"] if all(ends) else ["date"] if not ends[1] else []
+    columns = {
+        name: column for name in names if (column := table.find(name, fits=timed)) is not None
+    }
+    if (
+        not columns
+        and ends[0]
+        and not ends[1]
+        and (table.candidates("days") or table.candidates("hours"))
+    ):
+        columns["date"] = table.use(ends[0][0], "from")
+    if (week := table.find("week", usual=not columns)) is not None:
+        columns["week"] = week
+    if not columns or (any(ends) and not columns.keys() - {"week"}):
+        days = sorted({*table.holding(dated), *columns.values()})
+        question = table.ask(["week"])
+        if days:
+            question = table.ask(["from", "to"], days) if days[1:] else table.ask([], date=days[0])
+        raise InputError(
+            f'{table.place()}: needs a column "week" or "date", or "from" and "to". {question}'
+        )
+    return columns
+
+
+def spans_of(
+    table: Table, columns: dict[str, int], times: dict[str, Times], year: Year
+) -> tuple[Ints, Ints, Ints]:
+    """Each row's first day, the day after its last, and its two times of day. A row's dates win over its week."""
+    first, stop = np.zeros((2, len(table)), dtype=int)
+    clocks, given = (
+        np.full((len(table), 2), UNTIMED),
+        {name: filled(table.cells[c]) for name, c in columns.items()},
+    )
+    opening, closing = ("from", "to") if "to" in columns else ("date", "date")
+    dated = given.get(opening, np.zeros(len(table), dtype=bool)) & given.get(closing, True)
+    weekly = (
+        given.get("week", np.zeros(len(table), dtype=bool))
+        & ~given.get(opening, dated)
+        & ~given.get(closing, dated)
+    )
+    wanted = " or ".join(
+        ['"week"'] * ("week" in columns) + ['both "from" and "to"' if "to" in columns else '"date"']
+    )
+    table.fault(
+        ~dated & ~weekly,
+        columns.get(closing, columns.get("week")),
+        f"give {'either ' * ('week' in columns)}{wanted}.",
+    )
+    if weekly.any():
+        own = times["week"]
+        monday = np.where(own.kind == Kind.DAY, own.day - (own.day - year.origin) % 7, own.day)
+        first, stop = np.where(weekly & own.known, [monday, np.maximum(own.end, monday + 7)], 0)
+    if "week" in times:
+        times["week"].kind[~weekly] = Kind.NONE
+    if dated.any():
+        begins, ends = times[opening], times[closing]
+        dated &= begins.known & ends.known
+        first[dated], stop[dated] = begins.day[dated], ends.end[dated]
+        clocks[dated, 0] = begins.clock[dated]
+        clocks[dated, 1] = ends.clock[dated] if "to" in columns else UNTIMED
+        reversed_ = dated & (first >= stop)
+        elsewhere = reversed_ & ((first < year.first) | (stop > year.stop))
+        table.fault(reversed_ & ~elsewhere, columns[closing], 'is before "from".')
+        for row in np.flatnonzero(elsewhere)[:1]:
+            table.warn(
+                columns[closing],
+                f'is before "from" in row {table.numbers[row]}, outside the calendar.',
+            )
+        stop[elsewhere] = first[elsewhere] + 1
+    for name, column in columns.items():
+        check_numbering(table, column, times[name], year)
+    apart = clock_columns(table)
+    return first, stop, np.where(dated[:, None] & (apart != UNTIMED), apart, clocks)
+
+
+def clock_columns(table: Table) -> Ints:
+    """Each row's two times of day, where they have columns of their own."""
+
+    def timed(cell: str) -> bool:
+        return dates.time_of_day(cell) is not None
+
+    names = "from_time", "to_time"
+    found = [table.candidates(name, fits=lambda c: table.mostly(c, timed)) for name in names]
+    if not all(found):
+        return np.full((len(table), 2), UNTIMED)
+    columns = (table.use(own[0], name) for own, name in zip(found, names, strict=True))
+    return np.column_stack([read_clock(table, column, None) for column in columns])
+
+
+def by_clock(table: Table, spans: Spans) -> tuple[Floats, Ints, Floats]:
+    """What the times of day say: the shares of the first and last day, the stop, and hours within a day."""
+    first, stop, clocks, _ = spans
+    begins, ends = clocks.T
+    edges, hours = np.ones((len(first), 2)), np.full(len(first), np.nan)
+    longer = stop - first > 1
+    if not ((clocks > 0) & (clocks < 23.9 * HOUR) & (longer | (ends >= 0))[:, None]).any():
+        return edges, stop, hours  # midnight is only how the file writes a date
+    within = ~longer & (begins >= 0) & (ends > begins)
+    hours[within] = (ends - begins)[within] / HOUR
+    edges[longer & (begins >= 12 * HOUR), 0] = 0.5
+    edges[longer & (ends > 0) & (ends <= 13 * HOUR), 1] = 0.5
+    if (midnight := longer & (ends == 0)).any():
+        table.warn(
+            None,
+            f"row {table.numbers[midnight][0]} ends at 00:00, "
+            "so that day is not counted. If it is a day off, write 23:59.",
+        )
+    table.note("times of day are used: a spell from 12:00 or until 13:00 has a half day there.")
+    return edges, stop - midnight, hours
+
+
+def flags(table: Table, column: int) -> Flags:
+    codes, labels = table.labels(column)
+    return np.array([own == "1" or KNOWN.has("values.yes", own) for own in labels], dtype=bool)[
+        codes
+    ]
+
+
+def all_day_ends(table: Table, first: Ints, stop: Ints, clocks: Ints) -> Flags:
+    """The rows marked as all-day events that end at the next midnight, as calendars write them.
+
+    Their times of day say nothing more, and are cleared.
+    """
+    if (column := table.find("all_day")) is None:
+        return np.zeros(len(table), dtype=bool)
+    marked, longer = flags(table, column), stop - first > 1
+    at_midnight = marked & longer & (clocks[:, 1] == 0)
+    if (marked & ~longer & (clocks[:, 1] <= 0)).any():
+        at_midnight[:] = False  # an event ends on the day that it starts, so the last day counts
+    elif (unsure := marked & (clocks[:, 1] == UNTIMED)).any():
+        table.warn(
+            column,
+            f"the last day of row {table.numbers[unsure][0]} is counted, but a calendar's all-day events end on the "
+            "day after. If so, give the time 00:00 with it. If not, put this column under ignore.",
+        )
+    clocks[marked] = UNTIMED
+    return at_midnight
+
+
+def half_days(table: Table, longer: Flags) -> tuple[Flags, Flags]:
+    """By row: whether its first and its last day are halves; and whether it has a half that it does not place."""
+    edges, unplaced = np.zeros((len(table), 2), dtype=bool), np.zeros(len(table), dtype=bool)
+    flagged = table.candidates("half")
+    columns = flagged + [c for c in table.unused if c not in flagged and holds_halves(table, c)]
+    for n, column in enumerate(columns):
+        codes, labels = table.labels(column)
+        half, early, late = (
+            np.array([KNOWN.has(f"values.{topic}", own) for own in labels], dtype=bool)[codes]
+            for topic in ("half", "morning", "afternoon")
+        )
+        half |= flags(table, column) & (column in flagged)
+        table.use(column, "half")
+        if column not in flagged and not holds_halves(table, column, settled=True):
+            table.new_words.columns["half"] = table.header[column]
+        if len(columns) == 2:  # one for the start, and one for the end
+            edges[:, n] = half & ~(late if n else early)
+        else:
+            edges |= np.column_stack([half & (late | ~longer), half & early & longer])
+            unplaced |= half & longer & ~early & ~late
+    if (
+        len(columns) == 2
+    ):  # a single day is half, whichever column says so; both the same half is still one
+        early = np.array([KNOWN.has("values.morning", own) for own in table.labels(columns[0])[1]])
+        lone = early[table.labels(columns[0])[0]] & ~filled(table.cells[columns[1]])
+        edges[~longer, 0], edges[~longer, 1] = (edges.any(axis=1) | lone)[~longer], False
+    return edges, unplaced
+
+
+def holds_halves(table: Table, column: int, settled: bool = False) -> bool:
+    words, labels = SETTLED if settled else table.words, set(table.sample(column))
+    halves = {own for own in labels if words.has("values.half", own)}
+    return bool(halves) and all(words.has("values.whole", own) for own in labels - halves)

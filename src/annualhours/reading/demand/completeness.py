@@ -1,0 +1,220 @@
+"""Whether a task's demand rows fill the calendar, once each."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from statistics import median_low
+
+import numpy as np
+
+from annualhours.core.arrays import Ints
+from annualhours.reading.keys.sources import Demand
+from annualhours.reading.keys.values import CHOOSE
+from annualhours.reading.keys.year import Year
+from annualhours.reading.tables.asking import ask
+from annualhours.reading.tables.dates import Kind
+from annualhours.reading.tables.table import Table
+from annualhours.reading.tables.times import Times, check_numbering
+from annualhours.text.phrases import counted, spans
+
+DAY = 86_400
+IF_MISSING = "Add the rows, or set missing: zero for this file if there is no demand then."
+
+
+class TaskRows:
+    """The rows of one task, or of all in a wide table."""
+
+    def __init__(
+        self, table: Table, column: int, label: str, rows: Ints, times: Times, year: Year
+    ) -> None:
+        self.table, self.column, self.label, self.year = table, column, label, year
+        self.whole = times.known[rows].all()
+        self.rows = rows[times.known[rows]]
+        self.times = times.at(self.rows)
+        self.weeks = self.times.week(year)
+        self.moments = self.times.day * DAY + np.maximum(self.times.clock, 0)
+        self.days = np.unique(self.times.day[self.times.kind == Kind.DAY])
+        self.monthly = bool((self.times.kind == Kind.MONTH).any())
+        each_week = np.unique((self.days - year.origin) // 7, return_counts=True)[1]
+        self.daily = bool(
+            len(self.rows) and (self.times.kind == Kind.DAY).all() and median_low(each_week) > 1
+        )
+        # Asking for the counts makes NumPy sort, which is many times faster here than its hashing.
+        self.seen = np.unique(self.moments, return_counts=True)[0]
+        self.hourly = self.daily and len(self.seen) >= 2 * len(self.days)
+
+    def check_repeats(self) -> None:
+        finer = self.daily or self.monthly or (np.diff(self.moments % DAY) != 0).any()
+        slots = self.moments if finer else self.weeks
+        _, first, places, times = np.unique(
+            slots, return_index=True, return_inverse=True, return_counts=True
+        )
+        again = np.flatnonzero(first[places] != np.arange(len(slots)))
+        if self.hourly and len(again) < 1000:
+            again = np.setdiff1d(again, self.clocks_set_back(again[times[places[again]] == 2]))
+        if not len(again):
+            return
+        table, pair = self.table, self.rows[[first[places[again[0]]], again[0]]].tolist()
+        differing = [c for c in table.unused if len(table.cells[c].take(pair).unique()) > 1]
+        telling = [
+            c
+            for c in differing
+            if len(set(table.sample(c))) < 50 and len(table.cells[c].unique()) < 50
+        ]
+        advice = "Remove one, or set repeated: sum for this file if both count."
+        if telling:
+            heading, values = (
+                table.header[telling[0]],
+                dict.fromkeys(table.labels(telling[0])[1], ()),
+            )
+            choice = ask("where", table.source.where | {heading: [CHOOSE]}, values)
+            advice = f'They differ in "{heading}". If all count, set repeated to sum. {choice}'
+        what = (
+            str(moment(slots[again[0]])).removesuffix(" 00:00:00")
+            if finer
+            else f"week {self.year.shown(slots[again[0]])}"
+        )
+        shown = f"{what}{self.label} repeats row {table.numbers[pair[0]]}. {advice}"
+        table.fault(self.rows[again], self.column, shown, kind="repeats")
+
+    def clocks_set_back(self, again: Ints) -> list[int]:
+        hours: dict[int, tuple[date, int]] = {}
+        excused = []
+        for n in again.tolist():
+            at = moment(self.moments[n])
+            if clocks_may_change(at, (10, 11)) and hours.setdefault(
+                at.year, (at.date(), at.hour)
+            ) == (at.date(), at.hour):
+                self.table.note(f"{at:%Y-%m-%d %H}:00 counts twice, as clocks go back.")
+                excused.append(n)
+        return excused
+
+    def gaps(self, log: bool, first: int) -> list[str]:
+        """From the day `first`. In a `log`, a day or an hour with no row is no surprise."""
+        year = self.year
+        if not self.whole:
+            return []  # an unreadable date would show up again as a gap
+        if self.monthly:
+            wanted = {date.fromordinal(day).replace(day=1) for day in range(first, year.stop)}
+            absent = sorted(wanted - set(map(date.fromordinal, np.unique(self.times.day).tolist())))
+            return [first_few([f"{month:%B %Y}" for month in absent], "month")] if absent else []
+        gaps, days = [], np.arange(first, year.stop)
+        open_weeks = (days[np.array(year.working)[(days - 1) % 7]] - year.origin) // 7 + 1
+        if lacking := np.setdiff1d(open_weeks, self.weeks).tolist():
+            dated = f" (from {year.first_day(lacking[0])})" if year.dated else ""
+            gaps.append(
+                f"week{'s' * (len(lacking) > 1)} {spans(list(map(year.shown, lacking)))}{dated}"
+            )
+        return gaps + (self.missing_parts(days) if self.daily and not log and len(days) else [])
+
+    def missing_parts(self, days: Ints) -> list[str]:
+        """Days, and then times of day, that most weeks have and some lack."""
+        weeks, origin = np.unique(self.weeks), self.year.origin
+        usual = 2 * np.bincount(self.days % 7, minlength=7) >= len(weeks)
+        if closed := [
+            f"{date.fromordinal(day):%A}s"
+            for day in range(origin, origin + 7)
+            if not usual[day % 7]
+        ]:
+            self.table.note(
+                f"few or no rows{self.label} on {', '.join(closed)}; read as no demand."
+            )
+        expected = days[usual[days % 7] & np.isin((days - origin) // 7 + 1, weeks)]
+        lacking, gaps = (
+            np.setdiff1d(
+                expected,
+                [*self.days, *(own.day for own in self.year.holidays(days[0], days[-1] + 1))],
+            ),
+            [],
+        )
+        if len(lacking):
+            partial = spans(
+                list(map(self.year.shown, np.unique((lacking - origin) // 7 + 1).tolist()))
+            )
+            gaps.append(
+                f"{first_few(list(map(date.fromordinal, lacking)), 'day')}, so week {partial} is incomplete"
+            )
+        if self.hourly:
+            slots, times = np.unique(self.seen % (7 * DAY), return_counts=True)
+            slots = slots[2 * times > len(weeks)]
+            due = [day * DAY + slots[slots // DAY == day % 7] % DAY for day in self.days]
+            absent = list(
+                map(moment, np.setdiff1d(np.concatenate(due), self.seen, assume_unique=True))
+            )
+            if skipped := [at for at in absent if clocks_may_change(at, (3, 3))]:
+                self.table.note(f"no row for {skipped[0]}, as clocks go forward.")
+            if absent := [at for at in absent if not clocks_may_change(at, (3, 3))]:
+                gaps.append(first_few(absent, "time"))
+        return gaps
+
+    def check_alignment(self) -> None:
+        """Weekly rows whose weeks may not be the calendar's."""
+        table, year, order = self.table, self.year, self.weeks.tolist()
+        if not (year.week_one and order) or self.daily or self.monthly:
+            return
+        if self.times.kind[0] == Kind.WEEK and year.week_numbers:
+            return
+        if self.times.kind[0] == Kind.WEEK:
+            first = year.week_one.isocalendar().week
+            if order[0] == first != 1 and order[1:2] == [first + 1] and order[-1] == first - 1:
+                cause = (
+                    f"these look like ISO week numbers, but week 1 is the week from {year.start}. "
+                    "Set week_numbers: iso under calendar, or number them from 1."
+                )
+                table.fault(self.rows[:1], self.column, cause)
+            elif len({year.iso_week(t)[1] for t in range(1, year.length + 1)} - set(order)) < 2:
+                check_numbering(
+                    table, self.column, self.times, year
+                )  # as ISO's, they would fill it too
+            elif not year.counts_iso_weeks:
+                table.note(f"week 1 is the week from {year.start}, not ISO week 1.")
+        elif np.bincount((self.times.day - year.origin) % 7).argmax():
+            rule = "most of its days" if self.times.kind[0] == Kind.ISO_WEEK else "its date"
+            table.note(
+                f"the calendar's weeks start on {year.week_one:%A}; each row counts in the week that holds {rule}."
+            )
+
+
+def check_series(series: Sequence[TaskRows], entry: Demand, log: bool, first: int) -> None:
+    """Tasks with the same gap share a message."""
+    table, column, found = series[0].table, series[0].column, dict[str, list[str]]()
+    for one in series:
+        if not log and entry.repeated == "error":
+            one.check_repeats()
+        if not log:
+            one.check_alignment()
+        for gap in one.gaps(log, first):
+            found.setdefault(gap, []).append(one.label)
+    lines = [
+        f"no row{labels[0]}{f' and {len(labels) - 1} more' * (len(labels) > 1)} for {gap}"
+        for gap, labels in found.items()
+    ]
+    if not lines:
+        return
+    place = f'{table.label}, column "{table.header[column]}"'
+    text = "; ".join(lines[:3]) + f"; and {counted(len(lines) - 3, 'more gap')}" * (len(lines) > 3)
+    weeks = len(np.unique(np.concatenate([one.weeks for one in series])))
+    if entry.missing == "error":
+        table.findings.errors.append(f"{place}: {text}. {IF_MISSING}")
+    elif 2 * weeks < series[0].year.length and not series[0].monthly:
+        table.warn(
+            column,
+            f"{text}. So most weeks have no demand. If a row stands for several weeks, split it.",
+        )
+    else:
+        table.findings.note(f"{place}: {text}; read as no demand.")
+
+
+def moment(seconds: int) -> datetime:
+    return datetime.min + timedelta(seconds=int(seconds) - DAY)
+
+
+def clocks_may_change(at: datetime, months: tuple[int, int]) -> bool:
+    """On the Sunday nights of Europe's and North America's changes; `months` has one for each."""
+    europe = at.month == months[0] and at.day >= 25
+    america = at.month == months[1] and (at.day - 1) // 7 == (months[1] == 3)
+    return at.weekday() == 6 and 1 <= at.hour <= 3 and (europe or america)
+
+
+def first_few(items: Sequence[object], noun: str) -> str:
+    more = f" and {counted(len(items) - 5, f'more {noun}')}" if len(items) > 5 else ""
+    return ", ".join(map(str, items[:5])) + more

@@ -1,0 +1,1 @@
+"""What a timesheet or a plan file means."""

@@ -1,0 +1,87 @@
+"""Hours by worker and week, as they were read from a timesheet or a plan."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from annualhours.core.arrays import Flags, Floats, Ints
+from annualhours.reading.keys.sources import MOST_WEEKS
+from annualhours.reading.keys.values import name_key
+
+
+@dataclass(frozen=True)
+class HoursTable:
+    """Hours per person, with an entry for each worker, week and task given."""
+
+    label: str
+    workers: Ints  # by their place in the roster
+    weeks: Ints
+    hours: Floats
+    tasks: list[str]  # their keys; none if the table has no tasks
+    task_of: Ints
+    counts: dict[int, float]
+    daily: bool = False
+    dates: Ints | None = None  # of each entry, if they are days
+    # By worker: last year's hours within week 1; NaN where there are none.
+    spill: Floats | None = None
+    spill_days: Flags | None = None  # the days of week 1 that they were worked on, if it says
+
+    def by_day(self, workers: int, days: Ints, task: str | None = None) -> Floats:
+        """By worker, week and day, for whole weeks of `days`. NaN in a week for which a worker has no day."""
+        hours = np.full((workers, len(days) // 7, 7), np.nan)
+        if self.dates is not None and len(days):
+            own = (self.dates >= days[0]) & (self.dates <= days[-1])
+            (week, day), who = np.divmod(self.dates[own] - days[0], 7), self.workers[own]
+            of_task = np.array(
+                [task is None or key == name_key(task) for key in self.tasks or [""]]
+            )
+            hours[who, week] = 0
+            np.add.at(hours, (who, week, day), (self.hours * of_task[self.task_of])[own])
+        return hours
+
+    def emptied(self) -> "HoursTable":
+        none = self.weeks[:0]
+        return replace(
+            self, workers=none, weeks=none, hours=self.hours[:0], task_of=none, dates=None
+        )
+
+    @property
+    def slots(self) -> Ints:
+        """Equal for entries of the same worker and week."""
+        return self.workers * (2 * MOST_WEEKS + 1) + self.weeks
+
+    def with_entries(self, other: "HoursTable", chosen: Flags) -> "HoursTable":
+        """With these of the other's. An entry that is for a whole week has the date 0."""
+        dates = [0 * own.weeks if own.dates is None else own.dates for own in (self, other)]
+        spill = other.spill if self.spill is None else self.spill
+        if self.spill is not None and other.spill is not None:
+            spill = np.where(np.isnan(self.spill), other.spill, self.spill)
+        return replace(
+            self,
+            workers=np.append(self.workers, other.workers[chosen]),
+            weeks=np.append(self.weeks, other.weeks[chosen]),
+            hours=np.append(self.hours, other.hours[chosen]),
+            dates=None
+            if self.dates is None and other.dates is None
+            else np.append(dates[0], dates[1][chosen]),
+            task_of=np.append(self.task_of, 0 * other.task_of[chosen]),
+            spill=spill,
+            spill_days=other.spill_days if self.spill_days is None else self.spill_days,
+        )
+
+    def filled_from(self, other: "HoursTable", before: int) -> "HoursTable":
+        """With the weeks `before` that one that only `other` has for a worker."""
+        return self.with_entries(other, ~np.isin(other.slots, self.slots) & (other.weeks < before))
+
+    def array(self, workers: int, weeks: range, task: str | None = None) -> Floats:
+        """NaN where the table has nothing."""
+        own = (self.weeks >= weeks.start) & (self.weeks < weeks.stop)
+        if task is not None:
+            own &= np.array([key == name_key(task) for key in self.tasks or [""]])[self.task_of]
+        hours, places = (
+            np.full((workers, len(weeks)), np.nan),
+            (self.workers[own], self.weeks[own] - weeks.start),
+        )
+        hours[places] = 0
+        np.add.at(hours, places, self.hours[own])
+        return hours

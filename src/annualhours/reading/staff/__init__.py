@@ -1,0 +1,1 @@
+"""What a staff table means, and the tables that add to its rows."""

@@ -1,0 +1,90 @@
+"""Columns of numbers, which share a file's decimal mark."""
+
+from collections.abc import Collection, Mapping
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from annualhours.core.arrays import Floats
+from annualhours.reading.tables import numerals
+from annualhours.reading.tables.grid import NUMBER, matches
+from annualhours.reading.tables.table import SAMPLE, Table
+
+TWO_WAYS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}\s*[a-zA-Z%]*$"
+
+
+def amounts(
+    table: Table, units: Mapping[int, numerals.Unit], blank: str | None = None, summed: bool = False
+) -> dict[int, Floats]:
+    """Numbers of at least 0, with NaN for blanks and faults. If they are `summed`, none may be merged."""
+    marks = decimal_marks(table, units)
+    found = {}
+    for column, unit in units.items():
+        values = found[column] = read_column(table, column, unit, marks, blank)
+        negative = (values < 0) & (units[column] != "signed hours")
+        table.fault(negative, column, lambda row, own=values: f"{own[row]:g} is negative.")  # type: ignore[misc]
+        table.fault(values > 1e12, column, "is over the limit of 10^12.")
+        values[negative | (values > 1e12)] = np.nan
+        merged = [row for row, c in table.grid.copies if c == column and summed]
+        cause = "is merged with the row above, so it could count once or in each. Unmerge it."
+        table.fault(np.isin(table.numbers, merged) & (values > 0), column, cause)
+    return found
+
+
+def read_column(
+    table: Table, column: int, unit: numerals.Unit, marks: set[str], blank: str | None
+) -> Floats:
+    """Plain numbers are read all at once, and the rest value by value."""
+    cells, strict = table.cells[column], bool(table.source.decimal)
+    mark = next(iter(marks)) if len(marks) == 1 else None
+    plain = matches(
+        cells, rf"^[0-9]{{1,15}}{f'([{mark}][0-9]+)?' if mark else ''}$|^{NUMBER}[0-9.]+$"
+    )
+    numbers = pc.replace_substring(pc.ascii_ltrim(pc.if_else(plain, cells, "0"), NUMBER), ",", ".")
+    values = np.array(numbers.cast(pa.float64()))
+    if not plain.all():
+        codes, others = table.parse(
+            column,
+            lambda cell: numerals.parse_number(cell, unit, marks, strict),
+            blank,
+            pc.if_else(plain, "0", cells),
+        )
+        values[~plain] = np.array(others, dtype=float)[codes[~plain]]
+    return values
+
+
+def decimal_marks(table: Table, columns: Collection[int]) -> set[str]:
+    """As the study says, or these columns prove, or else any other number in the file."""
+
+    def proven(cells: pa.Array) -> set[str]:
+        telling = cells.filter(matches(cells, r"^[-+−\d\s'’]*[.,]")).unique()
+        return numerals.marks_in_use(
+            telling.filter(~matches(telling, TWO_WAYS))[:SAMPLE].to_pylist()
+        )
+
+    if table.source.decimal:
+        return {numerals.MARKS[table.source.decimal]}
+    own = [table.cells[column] for column in columns]
+    if marks := set().union(*map(proven, own)):
+        return marks
+    doubtful = list(
+        chain(*(cells.filter(matches(cells, TWO_WAYS))[:SAMPLE].to_pylist() for cells in own))
+    )
+    if not doubtful:
+        return set()
+    if marks := set().union(*map(proven, table.grid.columns)):
+        return marks
+    if table.grid.delimiter == "," and all("." in text for text in doubtful):
+        table.note("the point is read as the decimal mark.")
+        return {"."}
+    whole = any(matches(cells, r"^\d+$").any() for cells in own)
+    if table.grid.delimiter == "," and whole and any(text.endswith("0") for text in doubtful):
+        # A program that drops the decimals of 30 would have written 1,2 and not 1,200.
+        table.warn(
+            None,
+            f'the comma in "{doubtful[0]}" is read as thousands. Set decimal: point, or decimal: comma if it is not.',
+        )
+        return {"."}
+    return set()

@@ -1,0 +1,114 @@
+"""The account of a table once it is read: what was taken for what, and what was not used."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from annualhours.reading.tables.asking import line, with_samples
+from annualhours.reading.tables.grid import filled
+from annualhours.reading.tables.headings import column_key, did_you_mean, quoted
+from annualhours.reading.tables.table import SAMPLE, Table
+from annualhours.reading.words.vocabulary import KNOWN
+from annualhours.text.phrases import counted, spans
+
+Doubts = Mapping[
+    str, Callable[[int], object]
+]  # by our name: whether an unused column could be that one
+
+
+def ask_of_doubtful(table: Table, unused: list[int], doubts: Doubts) -> set[int]:
+    """A column that looks like one that we lack is asked about, and never offered for ignore."""
+    unused = [
+        c for c in unused if table.header[c] and not KNOWN.has("headings.remarks", table.header[c])
+    ]
+    fitting = {
+        name: columns
+        for name, fits in doubts.items()
+        if name not in table.named
+        and name not in table.used.values()
+        and (columns := list(filter(fits, unused)))
+    }
+    doubtful = sorted({c for columns in fitting.values() for c in columns})
+    if doubtful:
+        headings = quoted(table.header[c] for c in doubtful[:8])
+        table.warn(
+            None, f"not used, though it may matter: {headings}. {table.ask(fitting, doubtful)}"
+        )
+    return set(doubtful)
+
+
+def report_unused(table: Table, known: Sequence[str] | None, strict: bool, doubts: Doubts) -> None:
+    declined = [name for name, heading in table.source.columns.items() if heading is None]
+    columns = [
+        c
+        for c in table.unused
+        if c not in table.selected
+        and filled(table.cells[c]).any()
+        and not any(
+            column_key(table.header[c]) == name or KNOWN.rank(name, table.header[c]) is not None
+            for name in declined
+        )
+    ]
+    asked = ask_of_doubtful(table, columns, doubts)
+    unused = {
+        table.header[c] or str(c + 1): table.cells[c]
+        .filter(filled(table.cells[c]))[:SAMPLE]
+        .to_pylist()
+        for c in columns
+        if c not in asked
+    } | {str(c + 1): cells for c, cells in table.strays.items() if cells}
+    if not unused:
+        return
+    if not strict:
+        more = f" and {len(unused) - 8} more" if len(unused) > 8 else ""
+        table.note(f"columns not used: {quoted(list(unused)[:8])}{more}.")
+        return
+    samples = "; ".join(with_samples(*own) for own in unused.items())
+    free = [name for name in known or () if name not in table.used.values()]
+    naming = f"name it under columns (as {', '.join(free)}), or " * bool(free)
+    table.warn(
+        None,
+        f"not used: {samples}. If one matters, {naming}keep only some rows with where. "
+        f"For the others, set {line('ignore', [*table.source.ignore, *unused])} for this file.",
+    )
+
+
+def close_table(
+    table: Table,
+    known: Sequence[str] | None = None,
+    strict: bool = True,
+    doubts: Doubts | None = None,
+) -> None:
+    """Say what was read. `known` are our names for this table's columns.
+
+    If `strict`, any column that is not used, ignored or empty could change the answer.
+    """
+    for name in sorted(table.named - set(known)) if known is not None else ():
+        table.error(
+            None,
+            f'columns names "{name}", which this table does not have.{did_you_mean(name, known or ())}',
+        )
+    report_unused(table, known, strict, doubts or {})
+    if hidden := sorted(table.grid.hidden_rows.intersection(table.numbers.tolist())):
+        table.warn(
+            None,
+            f"hidden row {spans(hidden)} was read. Delete what should not count, or unhide it.",
+        )
+    if hidden := sorted(table.grid.hidden_columns.intersection(table.used)):
+        table.warn(
+            None,
+            f"hidden column {quoted(table.header[c] for c in hidden)} was read. "
+            "Delete what should not count, or unhide it.",
+        )
+    roles: dict[str, list[str]] = {}
+    for column, role in sorted(table.used.items()):
+        if not (table.origins and column in table.origins[0]):
+            roles.setdefault(role, []).append(table.header[column])
+    taken = (
+        f"{role}: {quoted(own) if len(own) < 9 else quoted(own[:1]) + ' to ' + quoted(own[-1:])}"
+        for role, own in roles.items()
+    )
+    rows = len(np.unique(table.numbers)) if table.origins else len(table)
+    table.findings.read(
+        f"{table.label}: {rows:,} of {counted(table.rows_given, 'row')}; {'; '.join(taken)}"
+    )

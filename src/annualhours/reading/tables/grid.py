@@ -1,0 +1,132 @@
+"""The cells of one sheet or file, as columns of text.
+
+A cell that its file has typed starts with a mark, so that it is never read in a second way.
+"""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from annualhours.core.arrays import Ints
+from annualhours.errors import InputError
+
+MOST_CELLS = 20_000_000
+NUMBER, DURATION, FAULT = "\x01", "\x02", "\x03"  # then a decimal, hours, or what is wrong
+MARKS = NUMBER + DURATION + FAULT
+UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+
+
+@dataclass(frozen=True)
+class Grid:
+    numbers: Ints  # of its rows in the file
+    columns: list[pa.Array]  # "" is blank
+    sheet: str | None = None
+    delimiter: str | None = None
+    fields: Ints | None = None  # in each row of a text file, blank ones included
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    copies: set[tuple[int, int]] = field(default_factory=set)  # row and column, filled by a merge
+    place_column: int | None = (
+        None  # where we made the grid: it says where in the file each row is from
+    )
+
+    def top(self, rows: int) -> list[list[str]]:
+        return [
+            list(row) for row in zip(*(c[:rows].to_pylist() for c in self.columns), strict=True)
+        ]
+
+    def tidied(self) -> "Grid":
+        """Without stray spaces, unseen characters and empty rows."""
+        columns = [tidy(column) for column in self.columns]
+        kept = np.zeros(len(self.numbers), dtype=bool)
+        for column in columns:
+            kept |= filled(column)
+        if not kept.all():
+            columns = [column.filter(kept) for column in columns]
+        fields = None if self.fields is None else self.fields[kept]
+        return replace(self, numbers=self.numbers[kept], columns=columns, fields=fields)
+
+
+def of_rows(rows: Sequence[Sequence[Any]], **facts: Any) -> Grid:
+    """`rows` are equally long, and start at row 1."""
+    columns = [of_values(values) for values in zip(*rows, strict=True)]
+    return Grid(np.arange(1, len(rows) + 1), columns, **facts).tidied()
+
+
+def of_values(values: Iterable[Any]) -> pa.Array:
+    return pa.array(
+        [value if type(value) is str else as_cell(value) for value in values], pa.string()
+    )
+
+
+def as_cell(value: Any) -> str:
+    if value is None or value != value:  # NaN
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return str(value).upper()
+    if isinstance(value, float | np.floating | Decimal):
+        number = float(value)
+        return (
+            str(int(number))
+            if math.isfinite(number) and number.is_integer()
+            else f"{NUMBER}{number!r}"
+        )
+    if isinstance(value, datetime) and value.year == 1900:
+        # A time past midnight. Spreadsheets count a 29 February 1900 that never was.
+        value = value - datetime(1899, 12, 31 if value.month < 3 else 30)
+    if isinstance(value, timedelta):
+        return f"{DURATION}{value.total_seconds() / 3600!r}"
+    if isinstance(value, time):
+        return f"{DURATION}{value.hour + value.minute / 60 + value.second / 3600!r}"
+    if isinstance(value, date):
+        offset = value.strftime("%z") if isinstance(value, datetime) else ""
+        return (value.isoformat()[:19] + offset).removesuffix("T00:00:00")
+    return str(value)
+
+
+def as_text(cell: str) -> str:
+    return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", cell).split())
+
+
+def unguarded(text: str) -> str:
+    """Without the apostrophe by which a file keeps a name from being run as a formula."""
+    return re.sub("^'(?=[=+@-])", "", text)
+
+
+def tidy(column: pa.Array) -> pa.Array:
+    if not pc.all(pc.string_is_ascii(column)).as_py():
+        codes, values = distinct(column)
+        plain = [unicodedata.normalize("NFC", value).translate(UNSEEN) for value in values]
+        column = pa.array(plain, pa.string()).take(codes)
+    return pc.utf8_trim_whitespace(column)
+
+
+def filled(column: pa.Array) -> np.ndarray:
+    return np.asarray(pc.binary_length(column)) > 0
+
+
+def matches(column: pa.Array, pattern: str) -> np.ndarray:
+    return np.asarray(pc.match_substring_regex(column, pattern))
+
+
+def distinct(column: pa.Array) -> tuple[Ints, list[str]]:
+    """Each value once, by first appearance, and its place for each row. Work is done once a value."""
+    encoded = column.dictionary_encode()
+    return np.asarray(encoded.indices), encoded.dictionary.to_pylist()
+
+
+def refuse_over(cells: float, label: str) -> None:
+    if cells > MOST_CELLS:
+        raise InputError(
+            f"{label}: is over the limit of {MOST_CELLS:,} cells. Sum it by day or week first."
+        )

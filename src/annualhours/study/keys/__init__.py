@@ -1,0 +1,1 @@
+"""The study file and its keys. Nothing here opens a table."""

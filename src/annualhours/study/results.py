@@ -1,0 +1,133 @@
+"""A cell's result as DataFrames, which the Python interface returns and extensions measure."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+
+from annualhours.core.outcome import OPTIMAL, Outcome
+from annualhours.core.verifying import measure
+from annualhours.errors import InputError, Misuse
+from annualhours.results import day_records, records, schemas
+from annualhours.study.keys.extensions import NAME
+from annualhours.workforce import measures
+from annualhours.workforce.account import account
+from annualhours.workforce.days.split import Split
+from annualhours.workforce.problem import WorkforceProblem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Scenario = Any  # scenarios/study.py has it, and imports this
+
+
+def no_rows() -> pd.DataFrame:
+    return pa.table({}).to_pandas()
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One cell. The frames have the columns of the result files, and no rows if there is no plan."""
+
+    summary: pd.Series
+    plan: pd.DataFrame
+    coverage: pd.DataFrame
+    changes: pd.DataFrame
+    history: pd.DataFrame
+    leave: pd.DataFrame = field(default_factory=no_rows)
+    days: pd.DataFrame = field(default_factory=no_rows)
+    prices: pd.DataFrame = field(default_factory=no_rows)
+
+
+def row_of(problem: WorkforceProblem, outcome: Outcome, split: Split | None) -> dict[str, Any]:
+    """A cell's row of the details, without its key. `problem` has its leave placed, and is priced."""
+    row = records.details(problem, outcome)
+    if problem.goal.costs and outcome.hours is not None:
+        row["cost"] = round(measures.cost(problem, outcome.hours), 2)
+    return row | (day_records.details(split) if split else {})
+
+
+def result_of(
+    scenario: Scenario,
+    cell: dict[str, Any],
+    problem: WorkforceProblem,
+    outcome: Outcome,
+    split: Split | None,
+) -> Result:
+    """`problem` has its leave placed. The summary lacks the extensions' measures."""
+    problem = problem.priced(scenario.costs, outcome.temporary)
+    row, days = cell | row_of(problem, outcome, split), schemas.DAYS.empty_table()
+    if split:
+        row["message"] = row["message"] or split.message
+        days = day_records.hours(problem, scenario.days, split)
+    summary, changes, history, leave = (
+        records.swept(table, scenario.sweep).to_pandas()
+        for table in (
+            pa.Table.from_pylist([row], schemas.SUMMARY),
+            records.changes(problem, outcome.hours, cell),
+            records.history(problem, scenario.key),
+            records.leave(problem, problem.leave.proposed, scenario.key),
+        )
+    )
+    plan, coverage = (
+        own(problem, outcome.hours).to_pandas() for own in (records.plan, records.coverage)
+    )
+    return Result(
+        summary.iloc[0].drop("path"), plan, coverage, changes, history, leave, days.to_pandas()
+    )
+
+
+def measures_of(scenario: Scenario, result: Result) -> dict[str, float | None]:
+    """By the names of their columns. There are none without a plan."""
+    found: dict[str, float | None] = {}
+    for own in scenario.extended.measuring if len(result.plan) else ():
+        figures = own.call(own.code.names["measures"], result, then=checked)
+        found |= {f"{own.name}.{name}": value for name, value in figures.items()}
+    for name in found.keys() & scenario.sweep.keys():
+        raise InputError(f"{name} is both a swept key and a measure. Rename the extension.")
+    return found
+
+
+def checked(figures: Any) -> dict[str, float | None]:
+    if not isinstance(figures, Mapping):
+        raise Misuse(f'measures should return {{"name": number}}, not {type(figures).__name__}')
+    for name, value in figures.items():
+        if not re.match(NAME, str(name)):
+            raise Misuse(f"a measure's name should be letters, digits, - and _, not {name!r}")
+        if not (value is None or isinstance(value, Real | np.bool_)):
+            raise Misuse(f"the measure {name} should be one number, not {type(value).__name__}")
+    return {
+        name: None if value is None or math.isnan(value) else float(f"{float(value):.9g}") + 0.0
+        for name, value in figures.items()
+    }
+
+
+def try_measures(scenario: Scenario) -> None:
+    """On level weeks, before any plan exists. Only faults that no plan could mend are raised."""
+    if not scenario.extended.measuring:
+        return
+    problem, best = scenario.problem, scenario.problem.efficiency.argmax(axis=1)
+    weekly = (
+        account.reference(problem)[:, problem.first_week - 1 :]
+        * problem.availability[:, problem.ahead]
+    )
+    hours = (np.arange(len(problem.tasks)) == best[:, None])[:, :, None] * weekly[:, None, :]
+    figures = measure(problem, hours, None, {})
+    cell = scenario.key | {"operator": scenario.settings.operators[0], "gamma": None}
+    result = result_of(
+        scenario, cell, problem, Outcome(OPTIMAL, "highs", None, hours, figures), None
+    )
+    try:
+        measures_of(scenario, result)
+    except InputError as error:
+        if isinstance(
+            error.__cause__, Misuse | NameError | AttributeError | ImportError | TypeError
+        ):
+            raise

@@ -1,0 +1,44 @@
+"""Each person's account over the weeks that are worked."""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from annualhours.study.study import Scenario
+from annualhours.workforce.account.account import account_of, in_tiers
+
+
+def statement_of(scenario: Scenario) -> dict[str, Any]:
+    """Columns with a row for each worker. Hours are per person, and leave is in weeks."""
+    problem, workforce = scenario.problem, scenario.workforce
+    rows, terms, done = workforce.rows_of(problem), workforce.terms, problem.first_week - 1
+    nothing_ahead = 0 * problem.availability[:, problem.ahead]
+    account = account_of(problem, nothing_ahead, terms.absence.credit[rows])
+    hours = {name: own[:, :done].sum(axis=1) for name, own in account._asdict().items()}
+    hours["balance"] = balance = account.balance[:, done - 1] if done else problem.opening_balance
+    taken = terms.absence.holiday[rows, :done].sum(axis=1)
+    entitled = terms.entitlement[rows] if scenario.settings.leave else terms.booked[rows]
+    figures = hours | {
+        "leave_taken": taken,
+        "leave_left": entitled - taken,
+        "leave_booked": terms.booked[rows] - taken,
+        "leave_to_book": entitled - terms.booked[rows],
+        "opening": problem.opening_balance,
+    }
+    if scenario.costs and len(ends := np.array(scenario.costs.overtime)[:, 0]) > 1:
+        figures |= {f"balance_tier_{n}": own for n, own in enumerate(in_tiers(balance, ends).T, 1)}
+
+    year, roster = scenario.study.year, workforce.files.roster
+    stop = roster.table.employed[roster.rows[rows], 1]
+    gone = stop <= min(year.origin + 7 * done, year.stop)
+    last: list[date | str | None] = [
+        year.named(day - 1) if left else None for day, left in zip(stop.tolist(), gone, strict=True)
+    ]
+    return {
+        "worker": list(problem.workers),
+        **{name: own.round(6) + 0.0 for name, own in figures.items()},
+        "count": problem.counts,
+        "left_on": last,
+        "hours_to_settle": np.where(gone, balance.round(6) + 0.0, np.nan),
+    }

@@ -1,0 +1,1 @@
+"""What real employment adds to the paper's problem, with a folder for each subject."""

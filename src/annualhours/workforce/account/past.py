@@ -1,0 +1,75 @@
+"""Each person's account of the weeks gone by, and how it differs from an earlier one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from annualhours.core.arrays import Floats
+from annualhours.text.phrases import counted, hours, spans
+
+NOTICED = 0.05  # hours, or hundredths of a week
+WEEKLY = {
+    "due": "hours due",
+    "worked": "hours worked",
+    "credited": "hours credited",
+    "leave": "leave taken",
+}
+ONCE = {"opening": "opening balance", "carried": "leave carried over"}
+
+
+class Past(NamedTuple):
+    """By worker, a figure for each of ONCE, and a row of weeks for each of WEEKLY. NaN is not known."""
+
+    accounts: dict[str, dict[str, Floats]]
+    done: int  # the weeks that are worked
+
+
+def amount(name: str, value: float) -> str:
+    return counted(round(value, 2) + 0.0, "week") if name in ("leave", "carried") else hours(value)
+
+
+def differences(before: Past, now: Past, shown: list[int]) -> list[str]:
+    """A line for each person. `shown` has the numbers by which people know the weeks."""
+    lines = []
+    for worker, old in before.accounts.items():
+        if worker not in now.accounts:
+            held = {"worked": np.nansum(old["worked"][: before.done])} | {
+                name: float(old[name]) for name in ONCE
+            }
+            lost = [
+                f"{(WEEKLY | ONCE)[name]} {amount(name, own)}"
+                for name, own in held.items()
+                if abs(own) > 0
+            ]
+            lines += [
+                f'"{worker}" is no longer there, and so their account is gone: {", ".join(lost)}.'
+            ] * bool(lost)
+        elif parts := changes_in(old, now.accounts[worker], before.done, now.done, shown):
+            lines.append(f'"{worker}": {"; ".join(parts)}.')
+    return lines
+
+
+def changes_in(
+    old: dict[str, Floats], new: dict[str, Floats], then: int, now: int, shown: list[int]
+) -> list[str]:
+    parts = [
+        f"{label} from {amount(name, float(old[name]))} to {amount(name, float(new[name]))}"
+        for name, label in ONCE.items()
+        if abs(old[name] - new[name]) > 0.005
+    ]
+    size = min(len(old["due"]), len(new["due"]))
+    weeks = np.arange(size)
+    for name, label in WEEKLY.items():
+        was, is_ = old[name][:size], new[name][:size] * (weeks < now)
+        compared = weeks < then
+        if name == "due":  # it was known ahead, for a week whose leave has stayed as it was
+            steady = np.abs(old["at_work"][:size] - new["at_work"][:size]) < 1e-6
+            compared = (compared | steady) & (weeks < now)
+        moved = compared & (np.abs(is_ - was) > 1e-4)
+        if np.abs(is_ - was)[moved].sum() > NOTICED / (10 if name == "leave" else 1):
+            own = [shown[t] for t in np.flatnonzero(moved)]
+            totals = (amount(name, side[moved].sum()) for side in (was, is_))
+            parts.append(
+                f"{label} in week{'s' * (len(own) > 1)} {spans(own, 4)} from {next(totals)} to {next(totals)}"
+            )
+    return parts

@@ -1,0 +1,1 @@
+"""What a plan costs, and the temporary staff that it may hire."""

@@ -1,0 +1,105 @@
+"""A finished plan, checked against its extensions' constraints.
+
+A plan does not hold an extension's own variables. So its hours are fixed in the model, and the values
+of those variables are sought that break the rows least.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from annualhours.core.algebra.program import Array, Linear, Program, Rows
+from annualhours.core.arrays import Floats
+from annualhours.core.audit import SLACK, Breach
+from annualhours.core.equations import Formulation, build
+from annualhours.core.limit_names import ROW, limits_of
+from annualhours.core.problem import Tolerances
+from annualhours.core.solvers.highs import least_whole
+from annualhours.workforce.problem import WorkforceProblem
+
+OURS = 1e4  # what it costs to break a built-in row, which has an audit of its own
+AT_ONCE = 8  # independent pieces with integer variables, in one solve
+
+
+def model_for_plans(problem: WorkforceProblem, tolerances: Tolerances) -> Formulation:
+    """Without the aspiration, which a rounded or edited plan need not meet."""
+    soft = None if tolerances == Tolerances() else tolerances._replace(objective=np.inf)
+    return build(
+        problem.with_goal(errors=None)
+        if problem.temporary is not None
+        else problem.priced(None, None),
+        soft,
+    )
+
+
+def fix(lp: Program, variable: Linear, values: Floats, where: Array | bool = True) -> None:
+    chosen = (variable.weights[..., 0] != 0) & where
+    columns = variable.columns[..., 0][chosen]
+    lp.lower[columns] = lp.upper[columns] = values[chosen]
+
+
+def audit_extensions(
+    problem: WorkforceProblem, hours: Floats, tolerances: Tolerances
+) -> list[Breach]:
+    """`hours` are by worker, task and week. If they are only by worker and week, any tasks will do."""
+    if not problem.all_extensions:
+        return []
+    model = model_for_plans(problem, tolerances)
+    fix(model.lp, model.hours, hours if hours.ndim == 2 else hours.sum(axis=1))
+    if hours.ndim == 3:
+        fix(model.lp, model.task_hours, hours)
+    if problem.temporary is not None:
+        fix(model.lp, model.temporary, problem.temporary / problem.counts.mean())
+    blocks = [own for own in limits_of(model) if own.owner and own.kind == ROW]
+    theirs = np.zeros(model.lp.shape[0], dtype=bool)
+    for limits in blocks:
+        theirs[limits.members] = True
+    missed, found = least_missed(model.lp, theirs), []
+    for limits in blocks:
+        for (i, j, t), amount in zip(limits.places.tolist(), missed[limits.members], strict=True):
+            if amount:
+                task = f' on task "{problem.tasks[j]}"' if j >= 0 else ""
+                text = f"breaks {limits.name} of extension {limits.owner}{task}, by {amount:.6g}."
+                worker = problem.workers[i] if i >= 0 else "all staff"
+                found.append(Breach(worker, int(problem.weeks[max(t, -1)]), limits.name, text))
+    return found
+
+
+def least_missed(lp: Program, theirs: Array) -> Array:
+    """By how much each of these rows must be broken; 0 where that is no more than rounding."""
+    from scipy.sparse.csgraph import connected_components  # few runs need it
+
+    rows, free = lp.rows(), lp.lower < lp.upper
+    values = np.where(free, 0, lp.lower)
+    bound, loose = rows.bound - rows.matrix @ values, rows.matrix[:, free]
+    graph = (
+        sparse.block_array([[None, loose], [loose.T, None]])
+        if free.any()
+        else sparse.eye_array(len(bound))
+    )
+    piece = connected_components(graph, directed=False)[1]
+    row_piece, column_piece = piece[: len(bound)], piece[len(bound) :]
+    needed = np.intersect1d(row_piece[theirs], column_piece)
+    whole = np.intersect1d(needed, column_piece[lp.integer[free]])
+    batches = [np.setdiff1d(needed, whole), *np.split(whole, range(AT_ONCE, len(whole), AT_ONCE))]
+    for batch in filter(len, batches):
+        own, within = np.isin(row_piece, batch), np.isin(column_piece, batch)
+        columns = np.flatnonzero(free)[within]
+        part = Rows("part", loose[own][:, within], bound[own], rows.equal[own])
+        values[columns] = nearest(lp, columns, part, np.where(theirs[own], 1, OURS))
+    gap = rows.matrix @ values - rows.bound
+    missed = np.where(rows.equal, np.abs(gap), gap)
+    size = np.maximum(abs(rows.matrix).max(axis=1).toarray().ravel(), 1)
+    return np.where(theirs & (missed > SLACK * size), missed, 0)
+
+
+def nearest(lp: Program, columns: Array, rows: Rows, costs: Array) -> Array:
+    """The values of these columns that break the rows at the least cost."""
+    own, identity = Program(), sparse.eye_array(len(costs))
+    own.variable("own", lp.lower[columns], lp.upper[columns])
+    above, below = (own.variable("missed", np.zeros(len(costs))) for _ in range(2))
+    matrix = sparse.hstack([rows.matrix, -identity, identity], format="csr")
+    own.blocks.append(rows._replace(matrix=matrix))
+    integers = np.flatnonzero(lp.integer[columns])
+    return least_whole(own, ((above + below) * costs).sum(), integers, np.inf, nodes=20_000)[0][
+        : len(columns)
+    ]

@@ -1,0 +1,1 @@
+"""Plans that allow for the errors of the forecast."""

@@ -1,0 +1,1 @@
+"""Leave that is not booked yet: its rules, its placing and its audit."""

@@ -1,0 +1,1 @@
+"""Limits on how many weeks may be long."""
