@@ -97,6 +97,9 @@ class Demand(Source):
     )
     task_column: str | None = Field(None, description="Long form: the column that names the task.")
     value_column: str | None = Field(None, description="Long form: the column of amounts.")
+    people_column: str | None = Field(
+        None, description="The column of people needed, which multiplies each row's amount."
+    )
     hours_per_unit: PositiveHours | dict[Name, PositiveHours] = Field(
         1.0, description="Hours of work per unit counted, or `{task: hours}`."
     )
@@ -166,6 +169,11 @@ class Absences(Source):
 class Timesheet(Source):
     unit: Literal["hours", "minutes", "seconds"] | None = Field(
         None, description="Of a duration that is a plain number: `hours`, `minutes` or `seconds`."
+    )
+    replaces: bool | None = Field(
+        None,
+        description="`true`: it stands for all earlier rows of its people, from its first day to its "
+        "last. `false`: only for those of the same person and day.",
     )
 
 
