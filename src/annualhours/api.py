@@ -25,15 +25,17 @@ from annualhours.core.parallel import usable_cores
 from annualhours.core.problem import Tolerances
 from annualhours.core.session import as_modelled
 from annualhours.core.solvers.engine import OutOfTime
-from annualhours.errors import InputError
+from annualhours.errors import Findings, InputError
 from annualhours.pipeline.stored import beside_plan
 from annualhours.pipeline.tasks import cells_of
 from annualhours.results import records, schemas
+from annualhours.study.extensions import Extensions
 from annualhours.study.keys.study_file import merged, validate
 from annualhours.study.results import Result, measures_of, result_of
+from annualhours.study.scenario import Scenario as Scenario
 from annualhours.study.solving import Solves, with_leave_placed
 from annualhours.study.statement import statement_of
-from annualhours.study.study import Scenario, Study
+from annualhours.study.study import Study
 from annualhours.workforce.problem import WorkforceProblem
 
 if TYPE_CHECKING:
@@ -112,7 +114,7 @@ def replan(
     frozen_weeks: int | None = None,
 ) -> Result:
     """Plan the weeks after `worked`, as close to `previous_plan` as an equally good plan can be."""
-    study = scenario.study
+    study = scenario.context
     frames, sources = (
         dict(study.frames),
         dict[str, Any]({} if frozen_weeks is None else {"frozen_weeks": frozen_weeks}),
@@ -279,7 +281,9 @@ def _check_option(scenario: Scenario, operator: str, gamma: float | None) -> Non
             f"{operator} needs the key stress, with the errors to hedge against, such as demand_error: 10%."
         )
     if operator not in (known := [*OPERATORS, *scenario.extended.operators]):
-        hint = " Name it in the study's operators." * (operator in scenario.study.extensions.owners)
+        context = scenario.context
+        offered = Extensions(context.settings, context.folder, context.label, Findings()).owners
+        hint = " Name it in the study's operators." if operator in offered else ""
         raise InputError(f"{operator} is not one of {', '.join(known)}.{hint}")
     if has_gamma(operator) and (gamma is None or not 0 <= gamma <= 1):
         raise InputError(f"{operator} needs a gamma between 0 and 1, not {gamma}.")
