@@ -31,7 +31,7 @@ lint: .venv/develop
 	$(BIN)/snakefmt --check $(SNAKEFILES)
 	$(BIN)/snakemake --lint --config output=.snakemake/lint
 
-# Needs root, and Debian's slurm-wlm and munge.
+# Needs root, and Debian's slurm-wlm, slurmdbd, munge and mariadb-server.
 test-cluster: .venv/develop
 	$(BIN)/pytest -m cluster
 

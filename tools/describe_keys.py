@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import get_origin
 
 from pydantic import BaseModel
 
@@ -36,7 +37,8 @@ def rows(model: type[BaseModel], prefix: str = "", within: str = "") -> Iterator
         if nested and field.description:
             yield f"| `{prefix}{name}` | {'required' * field.is_required()} | {field.description} |"
         if nested:
-            inner = prefix + name + ("[]." if "list" in str(field.annotation) else ".")
+            each = {list: "[]", dict: ".NAME"}.get(get_origin(field.annotation), "")
+            inner = f"{prefix}{name}{each}."
             if nested is not Source:
                 yield from rows(nested, inner, within if field.is_required() else name)
             continue

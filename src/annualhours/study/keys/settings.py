@@ -22,6 +22,7 @@ from annualhours.study.keys.model import ModelKeys, OperatorKeys
 from annualhours.study.keys.outputs import Export as Export
 from annualhours.study.keys.outputs import OutputKeys
 from annualhours.study.keys.outputs import Published as Published
+from annualhours.study.keys.presentation import PresentationKeys
 from annualhours.study.keys.rules import RuleKeys
 
 MOST_CELLS = 20_000
@@ -31,7 +32,14 @@ MOST_SCENARIOS = 50_000
 
 # pydantic lists the keys of the last base first.
 class Settings(
-    AnalysisKeys, OutputKeys, ExperimentKeys, ModelKeys, RuleKeys, OperatorKeys, FileKeys
+    AnalysisKeys,
+    PresentationKeys,
+    OutputKeys,
+    ExperimentKeys,
+    ModelKeys,
+    RuleKeys,
+    OperatorKeys,
+    FileKeys,
 ):
     """A study file holds these keys."""
 

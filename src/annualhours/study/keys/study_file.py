@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -104,7 +104,7 @@ def describe(fault: Any, label: str, lines: Mapping[Place, int]) -> str:
     place, kind = fault["loc"], fault["type"]
     if place[2:4] in (("worked", 0), ("last_year", 0)) and place[:4] not in lines:
         place = place[:3] + place[4:]  # one timesheet, not in a list
-    either = [n for n, key in enumerate(place[1:-1], 1) if key in EXPECTED]
+    either = [n for n, key in enumerate(place[1:-1], 1) if key in EXPECTED and place[0] != "tables"]
     if kind == "extra_forbidden":
         guess = suggestion(place)
         known = ", ".join(keys_at(place[:-1]))
@@ -137,9 +137,14 @@ def suggestion(place: Place) -> str | None:
 
 def keys_at(place: Place) -> list[str]:
     model: Any = Settings
+    named = False  # whether the next part is a name of the user's choosing
     for part in place:
-        if isinstance(part, str):
-            model = nested_model(model.model_fields[part].annotation)
+        if named:
+            named = False
+        elif isinstance(part, str):
+            annotation = model.model_fields[part].annotation
+            model = nested_model(annotation)
+            named = get_origin(annotation) is dict
     return list(model.model_fields)
 
 

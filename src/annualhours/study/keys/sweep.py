@@ -24,6 +24,8 @@ FIXED = (
     "published",
     "sweep",
     "design",
+    "labels",
+    "tables",
 )
 POINT, REPLICATE = "point", "replicate"  # columns beside the swept keys, which set nothing
 Point = tuple[str, dict[str, Any]]  # a row of the design: its place in the file, and its values
