@@ -26,14 +26,12 @@ def ask_of_doubtful(table: Table, unused: list[int], doubts: Doubts) -> set[int]
         for name, fits in doubts.items()
         if name not in table.named
         and name not in table.used.values()
-        and (columns := list(filter(fits, unused)))
+        and (columns := [c for c in unused if fits(c) and table.could_be(c, name)])
     }
     doubtful = sorted({c for columns in fitting.values() for c in columns})
     if doubtful:
         headings = quoted(table.header[c] for c in doubtful[:8])
-        table.warn(
-            None, f"not used, though it may matter: {headings}. {table.ask(fitting, doubtful)}"
-        )
+        table.warn(None, f"not used, though it may matter: {headings}. {table.ask_each(fitting)}")
     return set(doubtful)
 
 

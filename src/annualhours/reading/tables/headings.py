@@ -11,8 +11,9 @@ from annualhours.reading.keys.sources import Source
 from annualhours.reading.keys.terms import Contract
 from annualhours.reading.keys.values import CHOOSE, as_list, name_key
 from annualhours.reading.tables import dates, numerals
-from annualhours.reading.tables.asking import ask
+from annualhours.reading.tables.asking import ask, ask_for_columns
 from annualhours.reading.tables.grid import Grid, as_text
+from annualhours.reading.tables.roles import ColumnSample, has_clock
 from annualhours.reading.words.vocabulary import SETTLED, Vocabulary
 
 HEADER_WITHIN = 50  # rows that are not empty
@@ -37,6 +38,7 @@ OUR_COLUMNS = (
         *Contract.model_fields,
     ),
 )
+Top = tuple[Grid, list[list[str]]]  # a grid and its first rows
 Search = Callable[[list[list[str]]], tuple[int, int] | None]
 
 
@@ -106,38 +108,63 @@ def find_header(
             )
         if found:
             return header_at(*found[0])
-    listed = " or ".join(
-        f'"{name}"'
-        for name in (given or (["date", "week"] if "week" in names else list(names)))[:2]
-    )
-    raise InputError(
-        f"{source.file}: no header with a column {listed}. {what_it_has(tops, source, [] if given else names)}"
-    )
+    raise InputError(f"{source.file}: {why_no_header(tops, source, given, names)}")
 
 
-def what_it_has(
-    tops: list[tuple[Grid, list[list[str]]]], source: Source, names: Collection[str]
-) -> str:
-    """The likeliest headings, as a question about which of them is among `names`."""
-    for grid, top in (own for own in tops if own[1]):
-        place = max(range(min(len(top), 10)), key=lambda n: sum(map(bool, top[n])))
-        columns = {
-            as_text(heading): cells for heading, *cells in zip(*top[place:], strict=True) if heading
-        }
-        if not names:
-            return f"Row {grid.numbers[place]} has {quoted(list(columns)[:8])}."
-        roles = ["week" if "week" in names else next(iter(names))]
-        if roles == ["week"] and any(
-            cells and all(map(dates.YEAR.fullmatch, cells)) for cells in columns.values()
-        ):
-            roles.append("year")
-        return ask(
-            "columns",
-            source.columns | dict.fromkeys(roles, CHOOSE),
-            columns,
-            "null for none" * (len(roles) > 1),
+def why_no_header(tops: list[Top], source: Source, given: list[str], names: Collection[str]) -> str:
+    """Return what the file has in place of a header with one of the headings `given`, or of `names`."""
+    wanted = given or (["date", "week"] if "week" in names else list(names))
+    lacking = f"no header with a column {' or '.join(quoted([name]) for name in wanted[:2])}."
+    filled = [(grid, top) for grid, top in tops if top]
+    if not filled:
+        return f"{lacking} The file is empty."
+    grid, top = filled[0]
+    place = max(range(min(len(top), 10)), key=lambda n: sum(map(bool, top[n])))
+    row = f"Row {grid.numbers[place]} has {quoted([cell for cell in top[place] if cell][:8])}"
+    if given:
+        return f"{lacking} {row}."
+    if is_like_rows_below(top[place:]):
+        return f"seems to have no header. {row}, like the rows below it. {header_needed(top[place:], names)}"
+    columns = [
+        ColumnSample(as_text(heading), cells, source.language)
+        for heading, *cells in zip(*top[place:], strict=True)
+    ]
+    roles = ["week" if "week" in names else next(iter(names))]
+    if roles == ["week"] and any(column.cells and column.has_years for column in columns):
+        roles.append("year")
+    none = "null for none" if len(roles) > 1 else ""
+    question = ask_for_columns(source.columns, dict.fromkeys(roles, columns), none)
+    return f"{lacking} {question or row + '.'}"
+
+
+def shape_of(cell: str) -> str:
+    """Return whether the cell is a moment, a date, a time of day, a number or a word."""
+    if dates.looks_dated(cell):
+        return "moment" if has_clock(cell) else "date"
+    if dates.time_of_day(cell) is not None:
+        return "time"
+    return "number" if numerals.looks_numeric(cell) else "word"
+
+
+def is_like_rows_below(rows: list[list[str]]) -> bool:
+    """Return whether the first row has dates or numbers, and each cell the shape of those under it."""
+    pairs = [(cell, below) for row in rows[1:4] for cell, below in zip(rows[0], row, strict=True)]
+    alike = [shape_of(cell) == shape_of(below) for cell, below in pairs if cell and below]
+    headings = [cell for cell in rows[0] if cell]
+    weeks_across = len(headings) > 3 and all(map(dates.WEEK_NUMBER.fullmatch, headings[1:]))
+    return is_data(rows[0]) and bool(alike) and all(alike) and not weeks_across
+
+
+def header_needed(rows: list[list[str]], names: Collection[str]) -> str:
+    """Return what must be done to a file that has no header."""
+    shapes = [shape_of(cell) for cell in rows[0] if cell]
+    if "worker" in names and shapes.count("moment") + shapes.count("time") == 1:
+        return (
+            "It may be a clock's log of punches, with one time in each row. A timesheet needs a "
+            "header, and a row for each shift, with the columns worker, from and to."
         )
-    return "The file is empty."
+    needed = '"week" or "date"' if "week" in names else quoted(list(names)[:1])
+    return f"Add a first row that names the columns, one of them {needed}."
 
 
 def keyed_row(top: list[list[str]], fits: Callable[[str], bool]) -> tuple[int, int] | None:

@@ -60,6 +60,16 @@ def looks_numeric(cell: str) -> bool:
     )
 
 
+def is_plain(cell: str) -> bool:
+    """Return whether the cell is a number with no unit of time of its own."""
+    return cell.startswith(NUMBER) or bool(readings(cell.removesuffix("%")))
+
+
+def looks_like_days(cell: str) -> bool:
+    """Return whether the cell is a number of days with its unit, or the sign for half a day."""
+    return cell == "½" or bool(re.fullmatch(r"(?i)[\d.,]+\s*d(ays?)?", cell))
+
+
 def shares_in(cells: Iterable[str]) -> set[float]:
     """Their values if each is above 0 and at most 1 or 100%, whatever its decimal mark; else none."""
     try:

@@ -2,8 +2,8 @@
 
 import copy
 import re
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -13,12 +13,13 @@ import pyarrow.compute as pc
 from annualhours.core.arrays import Flags, Ints
 from annualhours.errors import Findings, InputError, Listing
 from annualhours.reading.keys.sources import Source
-from annualhours.reading.keys.values import CHOOSE, name_key
+from annualhours.reading.keys.values import name_key
 from annualhours.reading.tables import numerals
-from annualhours.reading.tables.asking import ask
+from annualhours.reading.tables.asking import ask, ask_for_columns
 from annualhours.reading.tables.grid import FAULT, as_text, distinct, filled, unguarded
 from annualhours.reading.tables.headings import Header, column_key, did_you_mean, quoted
 from annualhours.reading.tables.new_words import NewWords
+from annualhours.reading.tables.roles import ColumnSample, most_pass
 from annualhours.reading.words.vocabulary import KNOWN, SETTLED, Vocabulary
 from annualhours.text.phrases import counted
 
@@ -263,19 +264,37 @@ class Table:
     def ask(
         self, roles: Iterable[str], columns: Iterable[int] | None = None, **certain: int
     ) -> str:
-        """Which of the unused `columns` holds each role. Nothing is filled in but what is `certain`."""
-        wanted = dict.fromkeys(roles, CHOOSE) | {
-            name: self.header[c] for name, c in certain.items()
+        """Return a question on which of the `columns`, or else of the unused ones, has each role.
+
+        Nothing is filled in but what is `certain`.
+        """
+        others = list(self.unused if columns is None else columns)
+        return self.ask_each(dict.fromkeys(roles, others), **certain)
+
+    def ask_each(self, offered: Mapping[str, Iterable[int]], **certain: int) -> str:
+        """Return a question that offers each role its own columns, as far as they could have it."""
+        settled = self.source.columns | {role: self.header[c] for role, c in certain.items()}
+        sample = cache(self.column_sample)
+        samples = {
+            role: [sample(c) for c in columns if c not in certain.values()]
+            for role, columns in offered.items()
+            if role not in certain
         }
-        others = (
-            c for c in (self.unused if columns is None else columns) if c not in certain.values()
-        )
-        choices = {
-            self.header[c]: self.sample(c) for c in others if self.header[c] and self.sample(c)
-        }
-        if not choices and CHOOSE in wanted.values():
-            return f"It has {quoted(self.header[:12])}."
-        return ask("columns", self.source.columns | wanted, choices, "null for none")
+        if question := ask_for_columns(settled, samples):
+            return question
+        return ask("columns", settled, {}) if certain else f"It has {quoted(self.header[:12])}."
+
+    def column_sample(self, column: int) -> ColumnSample:
+        return ColumnSample(self.header[column], self.sample(column), self.source.language)
+
+    def could_be(self, column: int, role: str) -> bool:
+        """Return whether the column's values could be those of our column `role`."""
+        return self.column_sample(column).could_be(role)
+
+    @property
+    def row_noun(self) -> str:
+        """What a message calls one row, which in a melted table is a value of the file."""
+        return "value" if self.origins else "row"
 
     def holding(self, test: Callable[[str], object]) -> list[int]:
         """The unused columns most of whose values pass."""
@@ -321,9 +340,7 @@ class Table:
 
     def leave_out(self, rows: Flags, why: str) -> None:
         if rows.any():
-            self.note(
-                f"{counted(int(rows.sum()), 'value' if self.origins else 'row')} {why} left out."
-            )
+            self.note(f"{counted(int(rows.sum()), self.row_noun)} {why} left out.")
             self.findings.left_out(self.label, self.numbers[rows], why)
             self.keep(~rows)
 
@@ -355,11 +372,7 @@ class Table:
         return [cell for cell in self.cells[column][:SAMPLE].to_pylist() if cell]
 
     def mostly(self, column: int, test: Callable[[str], object]) -> bool:
-        values = Counter(self.sample(column)[:400])
-        passing = sum(
-            times for value, times in values.items() if value.startswith(FAULT) or test(value)
-        )
-        return bool(values) and 2 * passing >= values.total()
+        return most_pass(self.sample(column), test)
 
     def labels(self, column: int) -> tuple[Ints, list[str]]:
         codes, values = distinct(self.cells[column])
