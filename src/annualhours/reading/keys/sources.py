@@ -195,7 +195,7 @@ Who = Annotated[bool | list[Name], BeforeValidator(yes_or_names)]
 class Staff(Source):
     TABLES: ClassVar = (
         *("absences", "week_bounds", "worked", "last_year", "previous_plan"),
-        *("carried", "earlier_contracts"),
+        *("carried", "carried_absences", "earlier_contracts", "leavers"),
     )
 
     name: Name = Field(description="The staff's name in the results.")
@@ -220,6 +220,15 @@ class Staff(Source):
     carried: Source | None = Field(
         None,
         description="`worker`, `balance` and `leave_carried` from last year. `roll` writes it.",
+    )
+    carried_absences: Absences | None = Field(
+        None,
+        description="Absences that began last year. `roll` writes it, so that a new `absences` file "
+        "leaves them alone.",
+    )
+    leavers: Source | None = Field(
+        None,
+        description="Staff rows, each with its `end`, of people who have left and are no longer in `file`.",
     )
     earlier_contracts: Source | None = Field(
         None,
