@@ -96,10 +96,12 @@ def test_threads_reach_both_solvers_and_may_change_between_solves(monkeypatch):
 
     seen = []
     monkeypatch.setattr(
-        Highs, "close", lambda own: seen.append(own.highs.getOptionValue("threads")[1])
+        Highs, "close", lambda engine: seen.append(engine.highs.getOptionValue("threads")[1])
     )
     monkeypatch.setattr(
-        Gurobi, "close", lambda own: (seen.append(own.model.Params.Threads), own.resources.close())
+        Gurobi,
+        "close",
+        lambda engine: (seen.append(engine.model.Params.Threads), engine.resources.close()),
     )
     for name in ("highs", "gurobi"):
         for keys in ({}, {"threads": 2}, {}):
@@ -147,11 +149,11 @@ def test_a_wrong_plan_from_the_solver_never_gets_out(monkeypatch, factor, fault)
 def test_a_face_that_presolve_calls_empty_is_solved_without_it(monkeypatch):
     honest, calls = Highs.minimise, []
 
-    def fussy(own, costs, method, seconds):
+    def fussy(engine, costs, method, seconds):
         calls.append(method)
         if len(calls) > 1 and method.presolve:
             raise Infeasible
-        return honest(own, costs, method, seconds)
+        return honest(engine, costs, method, seconds)
 
     monkeypatch.setattr(Highs, "minimise", fussy)
     assert solve(

@@ -21,7 +21,7 @@ from studies import (
 )
 
 from annualhours import InputError, solve
-from annualhours.core.solvers.licence import counts_sessions
+from annualhours.pipeline.licensing import counts_sessions
 from annualhours.reporting.drawing import draw
 from annualhours.reporting.results import Results
 
@@ -56,7 +56,7 @@ def test_a_run_takes_two_sessions_unless_told_otherwise(tmp_path, options, most)
 import time
 from annualhours.core.solvers import gurobi
 close = gurobi.Gurobi.close
-gurobi.Gurobi.close = lambda own: (time.sleep(0.2), close(own))
+gurobi.Gurobi.close = lambda engine: (time.sleep(0.2), close(engine))
 rule mine:
     input: "out/summary.parquet"
 include: "{ROOT / "workflow/Snakefile"}"

@@ -1,4 +1,4 @@
-"""Gurobi and HiGHS behind one small interface. They know no workforce."""
+"""This package puts Gurobi and HiGHS behind one small interface, and knows nothing of a workforce."""
 
 import logging
 import threading
@@ -7,7 +7,7 @@ from functools import cache
 from typing import TypeVar
 
 from annualhours.core.solvers.engine import Engine, NoLicence, TooLarge
-from annualhours.core.solvers.licence import patiently
+from annualhours.core.solvers.licence import wait_for_licence
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.errors import SolverError
 
@@ -21,7 +21,7 @@ def with_solver(options: SolverOptions, work: Callable[[type[Engine]], T]) -> T:
     insists = options.name == "gurobi" or (options.name == "auto" and options.settled)
     if insists or (options.name == "auto" and not _refusals):
         try:
-            return patiently(lambda: work(_gurobi()), options.licence_wait)
+            return wait_for_licence(lambda: work(_gurobi()), options.licence_wait)
         except NoLicence as cause:
             too_large = isinstance(cause, TooLarge)
             if options.name == "gurobi":
@@ -40,9 +40,9 @@ def with_solver(options: SolverOptions, work: Callable[[type[Engine]], T]) -> T:
 
 
 def gurobi_refusal(seconds: float) -> str | None:
-    """Why no Gurobi licence serves, after waiting this long for a busy one. None if one does."""
+    """Return why no Gurobi licence serves, after waiting this long for a busy one, or None if one does."""
     try:
-        patiently(lambda: _gurobi()(1).close(), seconds)
+        wait_for_licence(lambda: _gurobi()(1).close(), seconds)
     except NoLicence as cause:
         return str(cause)
     return None

@@ -1,35 +1,37 @@
-"""A limit on the threads of BLAS, which has one setting for the whole process."""
+"""This module limits the threads of BLAS, which has one setting for the whole process."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import scipy.linalg  # noqa: F401  (loads its BLAS, so that the controller finds it)
 from threadpoolctl import ThreadpoolController
 
 _controller = ThreadpoolController().select(user_api="blas")
 _changing = threading.Lock()
-_limits: list[Any] = []
+_restorers: list[Callable[[], None]] = []
 
 
 @contextmanager
 def limited(threads: int) -> Iterator[None]:
-    """From any thread. The setting is put back when the last of them ends."""
-    with handed_on():
-        _limits.append(_controller.limit(limits=threads))
+    """Limit BLAS to this many threads, from any thread. The last limit to end puts the setting back."""
+    with changing_setting():
+        _restorers.append(_controller.limit(limits=threads).restore_original_limits)
     try:
         yield
     finally:
-        with handed_on():
-            last = _limits.pop()
-            if not _limits:
-                last.restore_original_limits()
+        with changing_setting():
+            restore = _restorers.pop()
+            if not _restorers:
+                restore()
 
 
 @contextmanager
-def handed_on() -> Iterator[None]:
-    """Once a thread has changed the setting, threadpoolctl ignores all others until it leaves a `with`."""
+def changing_setting() -> Iterator[None]:
+    """Let this thread change the setting, and then let other threads change it again.
+
+    Once a thread has changed it, threadpoolctl ignores all others until that one leaves a `with`.
+    """
     with _changing:
         yield
         with _controller.limit():

@@ -1,4 +1,4 @@
-"""The rows and bounds that make a program infeasible."""
+"""This module finds the rows and bounds that make a program infeasible."""
 
 import time
 
@@ -10,19 +10,20 @@ from annualhours.core.solvers.optimiser import SolveSettings
 
 
 def find_conflict(lp: Program, settings: SolveSettings) -> Conflict | None:
-    """None if the program has a feasible point after all."""
-    costs, integers = np.zeros(len(lp.lower)), np.flatnonzero(lp.integer)
+    """Return rows and bounds that no point meets together, or None if the program is feasible after all."""
+    costs = np.zeros(len(lp.lower))
+    integers = np.flatnonzero(lp.integer)
 
-    def left() -> float:
+    def seconds_left() -> float:
         return max(settings.deadline - time.monotonic(), 1)
 
     with settings.engine_with(lp) as engine:
         try:
             engine.minimise(costs, Method("dual"), np.inf)
             if len(integers):
-                engine.minimise_whole(costs, 0, integers, 0, left())
+                engine.minimise_whole(costs, 0, integers, 0, seconds_left())
         except Infeasible:
-            if found := engine.conflict(left()):
+            if found := engine.conflict(seconds_left()):
                 return found
         else:
             return None
@@ -33,9 +34,11 @@ def find_conflict(lp: Program, settings: SolveSettings) -> Conflict | None:
 
 
 def without_needless_rows(engine: Engine, lp: Program, deadline: float) -> Array:
-    """Ever smaller runs of rows are dropped, as long as the rest stay infeasible and time allows."""
-    rows, integers = lp.rows(), np.flatnonzero(lp.integer)
-    kept, waiting = np.ones(len(rows.bound), dtype=bool), [np.arange(len(rows.bound))]
+    """Return the rows that are left after dropping ever smaller runs of them, while the rest stay infeasible."""
+    rows = lp.rows()
+    integers = np.flatnonzero(lp.integer)
+    kept = np.ones(len(rows.bound), dtype=bool)
+    waiting = [np.arange(len(rows.bound))]
     while waiting and time.monotonic() < deadline:
         run = waiting.pop(0)
         engine.bound_rows(run, np.full(len(run), np.inf), run < 0)

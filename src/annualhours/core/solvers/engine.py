@@ -1,4 +1,4 @@
-"""What a solver must provide."""
+"""This module states what a solver must provide, and the ways in which a solve can end."""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar, Literal, NamedTuple
@@ -9,7 +9,7 @@ from annualhours.errors import SolverError
 
 
 class Method(NamedTuple):
-    """The primal simplex method goes on from the last basis; the others start afresh."""
+    """This says how to solve a linear program. Only the primal simplex method goes on from the last basis."""
 
     algorithm: Literal["dual", "primal", "barrier"]
     presolve: bool = True
@@ -55,7 +55,7 @@ class Solution(NamedTuple):
 
 
 class Search(NamedTuple):
-    """How a solve with integer variables ended."""
+    """This tells how a solve with integer variables ended."""
 
     values: Array | None  # the best point found
     bound: float  # on any point's objective
@@ -63,7 +63,7 @@ class Search(NamedTuple):
 
 
 class Conflict(NamedTuple):
-    """Rows and bounds that no point meets together."""
+    """No point meets these rows and these columns' bounds together."""
 
     rows: Array
     lower: Array
@@ -71,7 +71,7 @@ class Conflict(NamedTuple):
 
 
 class Engine(ABC):
-    """One growing linear program in one solver, which keeps its basis between solves.
+    """An engine holds one growing linear program in one solver, and keeps its basis between solves.
 
     Only an extension's objective can be unbounded. That is raised as Infeasible too, and has no conflict.
     """
@@ -99,17 +99,17 @@ class Engine(ABC):
 
     @abstractmethod
     def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
-        """An optimal vertex, or Infeasible, OutOfTime, OutOfPivots or SolverError."""
+        """Return an optimal vertex, or raise Infeasible, OutOfTime, OutOfPivots or SolverError."""
 
     @abstractmethod
     def minimise_whole(
         self, costs: Array, constant: float, integers: Array, gap: float, seconds: float
     ) -> Search:
-        """With these columns whole, to within a relative `gap`; or Infeasible."""
+        """Search for the best point with these integer columns, to a relative `gap`, or raise Infeasible."""
 
     @abstractmethod
     def conflict(self, seconds: float) -> Conflict | None:
-        """After Infeasible: the solver's irreducible set, if it can find one."""
+        """Return an irreducible conflict of the program that was just found infeasible, if one is found."""
 
     @abstractmethod
     def close(self) -> None: ...

@@ -1,4 +1,4 @@
-"""Gurobi, through gurobipy's matrix interface."""
+"""This engine solves with Gurobi, through gurobipy's matrix interface."""
 
 import atexit
 import re
@@ -26,7 +26,6 @@ from annualhours.core.solvers.engine import (
 )
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.errors import SolverError
-from annualhours.text.phrases import nearest
 
 METHODS = {"primal": 0, "dual": 1, "barrier": 2}
 SECURITY = 10032  # a server's refusal of the credentials; gurobipy has no name for it
@@ -50,6 +49,7 @@ STOPS = {
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
+    """Turn gurobipy's errors into ours, which say in plain words what went wrong."""
     try:
         yield
     except gp.GurobiError as error:
@@ -71,7 +71,7 @@ _this_thread = threading.local()
 
 @contextmanager
 def environment() -> Iterator[gp.Env]:
-    """An environment is a licence session, and serves one thread at a time.
+    """Lend this thread an environment, which is a licence session and serves one thread at a time.
 
     A thread keeps one for all its open models, then hands it on, so there are never more than the
     solves that ran at once.
@@ -199,7 +199,7 @@ class Gurobi(Engine):
         if not model.IISMinimal:
             return None
         parts = ("IISConstr", self.rows), ("IISLB", self.columns), ("IISUB", self.columns)
-        return Conflict(*(np.flatnonzero(model.getAttr(name, own)) for name, own in parts))
+        return Conflict(*(np.flatnonzero(model.getAttr(name, items)) for name, items in parts))
 
     def run(self) -> None:
         model = self.model
@@ -211,24 +211,6 @@ class Gurobi(Engine):
 
     def close(self) -> None:
         self.resources.close()
-
-
-def fault_in_option(name: str, text: str) -> str | None:
-    """An environment that is never started needs no licence."""
-    with gp.Env(empty=True) as env:
-        env.setParam("OutputFlag", 0)
-        try:
-            kind = type(env.getParam(name))
-        except gp.GurobiError:
-            known = [own for own in dir(GRB.Param) if not own.startswith("_")]
-            return "Gurobi has no such parameter" + nearest(name, known)
-        try:
-            env.setParam(name, kind(text))
-        except (ValueError, OverflowError):
-            return f"should be a {'whole ' * (kind is int)}number, not {text}"
-        except gp.GurobiError as error:
-            return str(error)
-    return None
 
 
 def sense(equal: Array) -> Array:

@@ -1,4 +1,4 @@
-"""HiGHS."""
+"""This engine solves with HiGHS, which needs no licence."""
 
 import time
 from contextlib import closing
@@ -21,7 +21,6 @@ from annualhours.core.solvers.engine import (
 )
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.errors import SolverError
-from annualhours.text.phrases import nearest
 
 STOPS = {
     Status.kInfeasible: Infeasible,
@@ -37,7 +36,7 @@ class Highs(Engine):
 
     def __init__(self, threads: int) -> None:
         self.highs: Any = highspy.Highs()  # its stubs lack changeRowsBounds
-        self.first_basis: Any = None
+        self.first_basis: highspy.HighsBasis | None = None
         self.options: dict[str, str] = {}
         self.set(output_flag=False, threads=threads)
 
@@ -55,7 +54,8 @@ class Highs(Engine):
         check(self.highs.addVars(len(lower), lower, upper))
 
     def add_rows(self, rows: Rows) -> None:
-        matrix, lower = rows.matrix, np.where(rows.equal, rows.bound, -np.inf)
+        matrix = rows.matrix
+        lower = np.where(rows.equal, rows.bound, -np.inf)
         entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
         check(self.highs.addRows(len(lower), lower, rows.bound, *entries))
 
@@ -65,18 +65,21 @@ class Highs(Engine):
     def bound_rows(self, rows: Array, bound: Array, equal: Array) -> None:
         check(self.highs.changeRowsBounds(len(rows), rows, np.where(equal, bound, -np.inf), bound))
 
+    def set_costs(self, costs: Array) -> None:
+        check(self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+
     def change_column(self, column: int, values: Array) -> None:
-        """Its entries in the first rows."""
+        """Set the entries of one column in the first rows."""
         for row, value in enumerate(values.tolist()):
             self.highs.changeCoeff(row, column, value)
 
     def minimise_first(self, costs: Array) -> Array:
-        """Of the first columns alone, for a program that is solved often with small changes.
+        """Return the best values of the first columns, in a program that is solved often with small changes.
 
         Each solve starts from the first one's basis. Devex pricing needs no weights computed for it.
         """
         highs = self.highs
-        check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        self.set_costs(costs)
         if self.first_basis:
             check(highs.setBasis(self.first_basis))
         self.set(simplex_dual_edge_weight_strategy=1)
@@ -86,8 +89,8 @@ class Highs(Engine):
         return np.array(highs.getSolution().col_value[: len(costs)])
 
     def minimise_again(self, costs: Array) -> Array:
-        """From the last basis, after bounds have changed."""
-        check(self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        """Return the best values after bounds have changed, going on from the last basis."""
+        self.set_costs(costs)
         self.set(simplex_dual_edge_weight_strategy=1)
         self.run()
         if self.highs.getModelStatus() != Status.kOptimal:
@@ -97,12 +100,12 @@ class Highs(Engine):
         return np.array(self.highs.getSolution().col_value)
 
     def row_duals(self) -> Array:
-        """Of the last solve."""
+        """Return the duals of the rows in the last solve."""
         return np.array(self.highs.getSolution().row_dual)
 
     def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
         highs = self.highs
-        check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        self.set_costs(costs)
         if method.algorithm != "primal":
             highs.clearSolver()
         self.set(
@@ -126,7 +129,7 @@ class Highs(Engine):
         self, costs: Array, constant: float, integers: Array, gap: float, seconds: float
     ) -> Search:
         highs = self.highs
-        check(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        self.set_costs(costs)
         check(highs.changeObjectiveOffset(constant))
         check(
             highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
@@ -139,21 +142,23 @@ class Highs(Engine):
             raise Infeasible
         if status not in (Status.kTimeLimit, Status.kSolutionLimit):
             self.expect_optimum()
-        values, info = None, highs.getInfo()
+        info = highs.getInfo()
+        values = None
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
             values = np.array(highs.getSolution().col_value)
             values[integers] = values[integers].round()
         return Search(values, info.mip_dual_bound, status == Status.kOptimal)
 
     def conflict(self, seconds: float) -> Conflict | None:
-        """HiGHS has none for integer variables."""
+        """Return HiGHS's irreducible conflict. It finds none in a program with integer variables."""
         if len(self.highs.getLp().integrality_):
             return None
         strategy = int(highspy.IisStrategy.kIisStrategyFromLp) | int(
             highspy.IisStrategy.kIisStrategyIrreducible
         )
         self.set(iis_strategy=strategy, iis_time_limit=float(seconds))
-        found, sides = self.highs.getIis()[1], highspy.IisBoundStatus
+        found = self.highs.getIis()[1]
+        sides = highspy.IisBoundStatus
         if not (found.valid_ and len(found.row_index_)):
             return None
         columns, bounds = np.array(found.col_index_, int), np.array(found.col_bound_, int)
@@ -189,7 +194,7 @@ def least_whole(
     nodes: int | None = None,
     gap: float = 0,
 ) -> tuple[Array, float]:
-    """The best point found with these columns whole, and a bound on any."""
+    """Return the best point found with these integer columns, and a bound on any point's objective."""
     with closing(Highs(threads=1)) as engine:
         engine.add_columns(lp.lower, lp.upper)
         engine.add_rows(lp.rows())
@@ -200,18 +205,6 @@ def least_whole(
         if found.values is None:
             raise OutOfPivots
         return found.values, found.bound + float(goal.constant)
-
-
-def fault_in_option(name: str, text: str) -> str | None:
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    status, default = highs.getOptionValue(name)
-    if status == highspy.HighsStatus.kError:
-        known = [own for own in dir(highspy.HighsOptions) if not own.startswith("_")]
-        return "HiGHS has no such option" + nearest(name, known)
-    if highs.setOptionValue(name, text) == highspy.HighsStatus.kError:
-        return f"HiGHS does not take the value {text}. Its default is {default}"
-    return None
 
 
 def check(status: highspy.HighsStatus) -> None:

@@ -1,4 +1,4 @@
-"""How a study wants its models solved."""
+"""These options say how models are to be solved."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -16,4 +16,4 @@ class SolverOptions(NamedTuple):
     settled: bool = False  # `auto` stands for Gurobi in this run, so a refusal is an error
 
     def options_of(self, solver: str) -> dict[str, str]:
-        return {name: value for own, name, value in self.options if own == solver}
+        return {name: value for meant_for, name, value in self.options if meant_for == solver}

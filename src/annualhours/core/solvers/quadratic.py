@@ -1,5 +1,5 @@
-"""PIQP, for the quadratic step. The licence that comes with Gurobi allows only 200 variables there,
-and HiGHS's own quadratic solver is many times slower."""
+"""PIQP solves the quadratic step, because the licence that comes with Gurobi allows only 200 variables
+there, and HiGHS's own quadratic solver is many times slower."""
 
 import piqp
 from scipy import sparse
@@ -10,6 +10,7 @@ from annualhours.core.solvers.face import Reduced
 
 
 def least_by_piqp(program: Reduced, costs: Array, squares: Array) -> Array:
+    """Return the point with the least costs·x + ½ squares·x², or raise NoAnswer."""
     solver = piqp.SparseSolver()
     solver.settings.eps_abs, solver.settings.eps_rel = 1e-9, 1e-12
     solver.settings.eps_duality_gap_abs, solver.settings.eps_duality_gap_rel = 1e-9, 1e-13

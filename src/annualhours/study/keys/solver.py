@@ -1,28 +1,16 @@
-"""The key `solver`. Each option is tried on its solver, so a wrong one is refused before any job starts."""
+"""The key `solver` chooses the solver of a study, and sets its limits and options."""
 
-import re
-from importlib.util import find_spec
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.reading.keys.values import Chance, Keys, refuse_repeats
-
-# Options that are not the study's to set, by their names in lower case, and what to do instead.
-NOT_OPTIONS = {
-    "threads": "set solver.threads instead",
-    "time_?limit": "set solver.time_limit instead",
-    "output_?flag|log_?file|log_?to_?console": "set solver.log instead",
-    "wls.*|cs[a-z]+|cloud.*|computeserver|server.*|tokenserver|tsport|license.*|username": (
-        "belongs in gurobi.lic. A study is stored with its results, so it must hold no credentials"
-    ),
-    "mipgap|mip_rel_gap": "set solver.gap instead",
-    "memlimit": "cannot be set once a session has started. Set SoftMemLimit instead",
-}
+from annualhours.study.keys.solver_options import fault_in_option
 
 
-def option_text(value: Any) -> Any:
+def option_text(value: object) -> object:
+    """Return YAML's true or false as the text that the solvers take, and any other value as it is."""
     return str(value).lower() if isinstance(value, bool) else value
 
 
@@ -35,27 +23,12 @@ class Options(Keys):
 
     @field_validator("gurobi", "highs")
     @classmethod
-    def known_to_solver(cls, given: dict[str, str], info: Any) -> dict[str, str]:
+    def known_to_solver(cls, given: dict[str, str], info: ValidationInfo) -> dict[str, str]:
         refuse_repeats("the option", map(str.lower, given))
         for name, text in given.items():
-            if fault := fault_in(info.field_name, name, text):
+            if fault := fault_in_option(str(info.field_name), name, text):
                 raise ValueError(f"{name}: {fault}")
         return given
-
-
-def fault_in(solver: str, name: str, text: str) -> str | None:
-    for pattern, advice in NOT_OPTIONS.items():
-        if re.fullmatch(pattern, name.lower()):
-            return advice
-    if solver == "highs":
-        from annualhours.core.solvers import highs
-
-        return highs.fault_in_option(name, text)
-    if not find_spec("gurobipy"):
-        return None
-    from annualhours.core.solvers import gurobi
-
-    return gurobi.fault_in_option(name, text)
 
 
 class Solver(Keys):
@@ -81,7 +54,7 @@ class Solver(Keys):
     def resolved(self) -> SolverOptions:
         given = (
             (solver, name, value)
-            for solver, own in self.options
-            for name, value in sorted(own.items())
+            for solver, values in self.options
+            for name, value in sorted(values.items())
         )
         return SolverOptions(**self.model_dump(exclude={"options"}), options=tuple(given))
