@@ -103,9 +103,18 @@ class Engine(ABC):
 
     @abstractmethod
     def minimise_whole(
-        self, costs: Array, constant: float, integers: Array, gap: float, seconds: float
+        self,
+        costs: Array,
+        constant: float,
+        integers: Array,
+        gap: float,
+        seconds: float,
+        start: Array | None = None,
     ) -> Search:
-        """Search for the best point with these integer columns, to a relative `gap`, or raise Infeasible."""
+        """Search for the best point with these integer columns, to a relative `gap`, or raise Infeasible.
+
+        The search begins with the point `start`, if that is feasible. The solver fills in any NaN in it.
+        """
 
     @abstractmethod
     def conflict(self, seconds: float) -> Conflict | None:

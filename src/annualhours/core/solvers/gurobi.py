@@ -173,11 +173,19 @@ class Gurobi(Engine):
 
     @plain_errors()
     def minimise_whole(
-        self, costs: Array, constant: float, integers: Array, gap: float, seconds: float
+        self,
+        costs: Array,
+        constant: float,
+        integers: Array,
+        gap: float,
+        seconds: float,
+        start: Array | None = None,
     ) -> Search:
         model = self.model
         model.setAttr("Obj", self.columns, costs.tolist())
         model.setAttr("VType", [self.columns[n] for n in integers], [GRB.INTEGER] * len(integers))
+        if start is not None:
+            model.setAttr("Start", self.columns, np.nan_to_num(start, nan=GRB.UNDEFINED).tolist())
         model.ObjCon = constant
         model.Params.Method = -1
         model.Params.IntFeasTol = 1e-7  # so that the rounded values still keep every row

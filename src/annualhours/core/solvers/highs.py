@@ -126,7 +126,13 @@ class Highs(Engine):
         )
 
     def minimise_whole(
-        self, costs: Array, constant: float, integers: Array, gap: float, seconds: float
+        self,
+        costs: Array,
+        constant: float,
+        integers: Array,
+        gap: float,
+        seconds: float,
+        start: Array | None = None,
     ) -> Search:
         highs = self.highs
         self.set_costs(costs)
@@ -135,6 +141,11 @@ class Highs(Engine):
             highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
         )
         highs.clearSolver()
+        if start is not None:
+            known = np.flatnonzero(~np.isnan(start))
+            lp = highs.getLp()  # HiGHS refuses a start that is outside the bounds
+            within = np.clip(start, lp.col_lower_, lp.col_upper_)
+            check(highs.setSolution(len(known), known, within[known]))
         self.set(solver="choose", mip_rel_gap=float(gap), time_limit=float(max(seconds, 1e-9)))
         self.set(**self.options)
         self.run()
