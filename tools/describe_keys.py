@@ -29,7 +29,10 @@ take a path, or these keys.
 
 
 def rows(model: type[BaseModel], prefix: str = "", within: str = "") -> Iterator[str]:
-    """`within` is the nearest key above that may itself be left out."""
+    """Yield a row of the page's table for each key of a group, and for the keys within those.
+
+    `within` is the nearest key above that may itself be left out.
+    """
     for name, field in model.model_fields.items():
         nested = nested_model(field.annotation)
         if model is not Source and issubclass(model, Source) and name in Source.model_fields:
@@ -49,6 +52,7 @@ def rows(model: type[BaseModel], prefix: str = "", within: str = "") -> Iterator
 
 
 def page() -> str:
+    """Return the text of config/README.md."""
     header = ["| Key | Default | Meaning |", "|---|---|---|"]
     return "\n".join(
         [INTRODUCTION, *header, *rows(Settings), "", FILES, *header, *rows(Source), ""]

@@ -1,4 +1,4 @@
-"""The Python interface: scenarios in, DataFrames out. docs/api.md shows it in use."""
+"""The Python interface takes scenarios and returns DataFrames. docs/api.md shows it in use."""
 
 import json
 from collections.abc import Callable, Iterable, Mapping
@@ -60,7 +60,7 @@ def build_scenario(
     staff_options: dict[str, Any] | None = None,
     **settings: Any,
 ) -> Scenario:
-    """A scenario from DataFrames shaped like the study's tables.
+    """Return a scenario made of DataFrames that are shaped like the study's tables.
 
     `settings` are the study's keys, such as `contract`, `rolling_limits`, `fuzzy` and `solver`.
     `demand_options` are the keys of a demand entry, such as `hours_per_unit`. `staff_options` are
@@ -82,15 +82,13 @@ def build_scenario(
 
 
 def solve(scenario: Scenario, operator: str = CRISP, gamma: float | None = None) -> Result:
-    """The audited plan for one operator. A missing plan is a `status`, not an exception."""
+    """Return the audited plan for one operator. A missing plan is a `status`, not an exception."""
     cell = scenario.key | {"operator": operator, "gamma": gamma}
     _check_option(scenario, operator, gamma)
     solves = _solves(scenario)
     outcome = solves.outcome(operator, gamma)
-    problem, split = (
-        solves.problem(operator, gamma, outcome),
-        solves.split(operator, gamma, outcome),
-    )
+    problem = solves.problem(operator, gamma, outcome)
+    split = solves.split(operator, gamma, outcome)
     result = result_of(scenario, cell, problem, outcome, split)
     attributes = beside_plan(scenario, problem) | {schemas.CELL_METADATA.decode(): json.dumps(cell)}
     result.plan.attrs = result.days.attrs = attributes
@@ -115,13 +113,12 @@ def replan(
 ) -> Result:
     """Plan the weeks after `worked`, as close to `previous_plan` as an equally good plan can be."""
     study = scenario.context
-    frames, sources = (
-        dict(study.frames),
-        dict[str, Any]({} if frozen_weeks is None else {"frozen_weeks": frozen_weeks}),
-    )
+    frames = dict(study.frames)
+    sources: dict[str, object] = {} if frozen_weeks is None else {"frozen_weeks": frozen_weeks}
     for name, given in (("worked", worked), ("previous_plan", previous_plan)):
         if isinstance(given, pd.DataFrame):
-            frames[name], sources[name] = given, {"file": name}
+            frames[name] = given
+            sources[name] = {"file": name}
         elif given is not None:
             sources[name] = {"file": str(Path(given).absolute())}
     keys = study.settings.model_dump()
@@ -135,12 +132,12 @@ def replan(
 
 
 def statement(scenario: Scenario) -> pd.DataFrame:
-    """Each worker's account over the weeks that are worked: hours, and leave in weeks."""
+    """Return each worker's account over the weeks that are worked: hours, and leave in weeks."""
     return pd.DataFrame(statement_of(scenario))
 
 
 def gamma_ranges(scenario: Scenario, operator: str) -> pd.DataFrame:
-    """The exact intervals of γ that share a plan, with its measures. Empty if there is no plan."""
+    """Return the exact intervals of γ that share a plan, with its measures, or no rows without a plan."""
     if operator not in (choices := list(filter(has_gamma, FUZZY))):
         lack = "no γ" if operator in OPERATORS else "no exact ranges of γ"
         raise InputError(f"{operator} has {lack}. Use {' or '.join(choices)}.")
@@ -153,24 +150,27 @@ def gamma_ranges(scenario: Scenario, operator: str) -> pd.DataFrame:
 
 
 def tradeoff(scenario: Scenario) -> pd.DataFrame:
-    """The corners of the least hours short against overtime. Empty if there is no plan."""
+    """Return the corners of the curve of least hours short against overtime, or no rows without a plan."""
     return _analysed(scenario, "tradeoff")
 
 
 def levers(scenario: Scenario) -> pd.DataFrame:
-    """Changes, best first, with what the crisp plan leaves short. Empty if it has no plan, or none."""
+    """Return changes to the rules and the staff, best first, with what each leaves short.
+
+    There are no rows if the crisp cell has no plan, or leaves nothing short.
+    """
     return _analysed(scenario, "levers")
 
 
 def stress(scenario: Scenario, *results: Result, **keys: Any) -> pd.DataFrame:
-    """These plans, or else those of the study's cells, through sampled years. `keys` change `stress`."""
-    own = scenario.settings.stress
-    if own is None and not keys:
+    """Return how plans fare in sampled years with a wrong forecast.
+
+    Without `results`, the study's cells are solved. `keys` replace those of the study's `stress`.
+    """
+    written = scenario.settings.model_dump()
+    if written["stress"] is None and not keys:
         raise InputError("stress needs its keys, such as demand_error, here or in the study.")
-    settings = validate(
-        scenario.settings.model_dump() | {"stress": (own.model_dump() if own else {}) | keys},
-        "stress",
-    )
+    settings = validate(written | {"stress": (written["stress"] or {}) | keys}, "stress")
     solves = _solves(scenario)
     cells = [
         Solved(c.operator, c.gamma, solves.outcome(c.operator, c.gamma))
@@ -186,7 +186,7 @@ def stress(scenario: Scenario, *results: Result, **keys: Any) -> pd.DataFrame:
 
 
 def baseline(scenario: Scenario, result: Result | None = None) -> float:
-    """Hours short if the annual hours of `result`, or else year_min, are spread evenly."""
+    """Return the hours short if the annual hours of `result`, or else year_min, are spread evenly."""
     _refuse_if_unfit(scenario, "baseline")
     totals = None
     if result is not None:
@@ -201,30 +201,27 @@ def baseline(scenario: Scenario, result: Result | None = None) -> float:
 def gurobi_model(
     scenario: Scenario, operator: str = CRISP, gamma: float | None = None
 ) -> "gurobipy.Model":
-    """The cell's model, unsolved and without tie-breaks, in Gurobi's default environment."""
+    """Return the cell's model, unsolved and without tie-breaks, in Gurobi's default environment."""
     from annualhours.core.solvers.model_files import as_gurobi
 
     return as_gurobi(written_model(scenario, operator, gamma))
 
 
 def written_model(scenario: Scenario, operator: str, gamma: float | None) -> ExportedProgram:
+    """Return the cell's linear program as it is written to a file, without tie-breaks."""
     _check_option(scenario, operator, gamma)
     tolerances = _tolerances(scenario) if scenario.settings.softens(operator) else None
     if isinstance(tolerances, Outcome):
         raise InputError(str(tolerances.message))
-    return whole_model(
-        as_modelled(scenario.as_seen_by(operator, _problem(scenario), gamma), scenario.solver.pool)[
-            0
-        ],
-        operator,
-        gamma,
-        tolerances,
-    )
+    problem = scenario.as_seen_by(operator, _problem(scenario), gamma)
+    modelled = as_modelled(problem, scenario.solver.pool)[0]
+    return whole_model(modelled, operator, gamma, tolerances)
 
 
 def _frame(
     scenario: Scenario, rows: Iterable[Mapping[str, Any]], schema: pa.Schema
 ) -> pd.DataFrame:
+    """Return rows as a DataFrame that has the scenario's key in its first columns."""
     table = pa.Table.from_pylist([{**scenario.key, **row} for row in rows], schema)
     return records.swept(table, scenario.sweep).to_pandas()
 
@@ -232,8 +229,10 @@ def _frame(
 def _analysed(
     scenario: Scenario, name: str, answer: Callable[[Question], Iterable[Row]] | None = None
 ) -> pd.DataFrame:
+    """Return the table of the named analysis. `answer` stands in for its usual function."""
     _refuse_if_unfit(scenario, name)
-    analysis, problem = ANALYSES[name], with_leave_placed(scenario)
+    analysis = ANALYSES[name]
+    problem = with_leave_placed(scenario)
     if isinstance(problem, Outcome) and problem.status == TIME_LIMIT:
         raise OutOfTime
     if isinstance(problem, Outcome):
@@ -245,12 +244,15 @@ def _analysed(
 
 
 def _refuse_if_unfit(scenario: Scenario, name: str) -> None:
+    """Raise an InputError if the named analysis cannot keep the extensions' constraints."""
     if why := scenario.objection(name):
         raise InputError(f"{name} cannot be had: {why}")
 
 
 def _solved(scenario: Scenario, result: Result) -> Solved:
-    problem, summary = scenario.problem, result.summary
+    """Return a result in the form that the analyses take, if it is of this scenario."""
+    problem = scenario.problem
+    summary = result.summary
     hours = temporary = None
     if len(result.plan):
         if len(result.plan) != (problem.efficiency > 0).sum() * len(problem.weeks):
@@ -264,16 +266,19 @@ def _solved(scenario: Scenario, result: Result) -> Solved:
 
 
 def _solves(scenario: Scenario) -> Solves:
+    """Return the object that solves the scenario's cells, with its leave placed."""
     return Solves(scenario, with_leave_placed(scenario), scenario.solver)
 
 
 def _problem(scenario: Scenario) -> WorkforceProblem:
+    """Return the scenario's problem with its leave placed, or raise an InputError if it cannot be."""
     if isinstance(problem := with_leave_placed(scenario), Outcome):
         raise InputError(str(problem.message))
     return problem
 
 
 def _check_option(scenario: Scenario, operator: str, gamma: float | None) -> None:
+    """Raise an InputError unless the scenario can be solved with this operator and γ."""
     if operator == LEAST_COST and not scenario.costs:
         raise InputError(f"{operator} needs the key costs, with its rates.")
     if operator == HEDGED and not scenario.settings.stress:
@@ -294,6 +299,7 @@ def _check_option(scenario: Scenario, operator: str, gamma: float | None) -> Non
 
 
 def _tolerances(scenario: Scenario) -> Tolerances | Outcome:
+    """Return the tolerances with P0 settled, or the crisp outcome if that has no plan to settle it."""
     if scenario.settings.fuzzy is None:
         raise InputError(NO_TOLERANCES)
     return _solves(scenario).tolerances

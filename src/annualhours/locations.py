@@ -1,4 +1,4 @@
-"""Where the workflow and its data are: inside an installed package, or beside the source."""
+"""The workflow and its data lie inside an installed package, or else beside the source."""
 
 from pathlib import Path
 
@@ -6,9 +6,10 @@ PACKAGE = Path(__file__).resolve().parent
 
 
 def bundled(path: str) -> Path:
+    """Return where a file of the repository lies, such as `workflow/Snakefile`."""
     return (PACKAGE if (PACKAGE / "workflow").is_dir() else PACKAGE.parents[1]) / path
 
 
 def snakefile() -> Path:
-    """The workflow's Snakefile, for Snakemake's `module` statement."""
+    """Return the path of the workflow's Snakefile, for Snakemake's `module` statement."""
     return bundled("workflow/Snakefile")

@@ -1,4 +1,4 @@
-"""The arguments of `annualhours`, and its exit codes."""
+"""This is the entry point of `annualhours`, with its arguments and its exit codes."""
 
 import argparse
 import gc
@@ -7,14 +7,21 @@ import logging
 import sys
 from importlib import import_module
 from pathlib import Path
+from typing import TypeAlias
 
 from annualhours.errors import InputError, SolverError
 from annualhours.version import __version__
 
-DONE, NO_PLAN_OR_BREACH, BAD_INPUT, UNFINISHED, INTERRUPTED = 0, 1, 2, 3, 130
+DONE = 0
+NO_PLAN_OR_BREACH = 1
+BAD_INPUT = 2
+UNFINISHED = 3
+INTERRUPTED = 130
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def parser() -> argparse.ArgumentParser:
+    """Return the parser of the whole command line."""
     top = argparse.ArgumentParser(
         prog="annualhours",
         description="Spread each person's annual hours over the weeks, to follow demand within the rules. "
@@ -24,38 +31,55 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"annualhours {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    add_starting_commands(commands)
+    add_running_commands(commands)
+    add_handout_commands(commands)
+    add_inspecting_commands(commands)
+    return top
 
-    def command(name: str, summary: str, more: str, study: bool = True) -> argparse.ArgumentParser:
-        description = f"{summary[0].upper()}{summary[1:]}. {more}"
-        own = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
-        if study:
-            own.add_argument(
-                "study", type=Path, metavar="STUDY", help="the study file, such as study.yaml"
-            )
-        return own
 
-    def staff_options(group: argparse._ActionsContainer) -> None:
-        group.add_argument("--staff", metavar="NAME", help="the staff")
-        group.add_argument("--size", type=int, metavar="N", help="the headcount")
+def add_command(
+    commands: Commands, name: str, summary: str, more: str, study: bool = True
+) -> argparse.ArgumentParser:
+    """Add a subcommand and return its parser. `more` follows the summary in its own help."""
+    description = f"{summary[0].upper()}{summary[1:]}. {more}"
+    command = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+    if study:
+        command.add_argument(
+            "study", type=Path, metavar="STUDY", help="the study file, such as study.yaml"
+        )
+    return command
+
+
+def add_staff_options(group: argparse._ActionsContainer) -> None:
+    """Add the options that pick a staff, its size and its swept values."""
+    group.add_argument("--staff", metavar="NAME", help="the staff")
+    group.add_argument("--size", type=int, metavar="N", help="the headcount")
+    group.add_argument(
+        "--sweep",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="the value of a swept key",
+    )
+
+
+def add_cell_options(command: argparse.ArgumentParser, default: str, gamma: bool = True) -> None:
+    """Add the options that pick one cell. `default` says which is taken without them."""
+    group = command.add_argument_group("which cell", f"What you leave out is {default}.")
+    group.add_argument("--demand", metavar="NAME", help="the demand pattern")
+    add_staff_options(group)
+    group.add_argument("--operator", metavar="NAME", help="such as crisp or fuzzy-min")
+    if gamma:
         group.add_argument(
-            "--sweep",
-            action="append",
-            default=[],
-            metavar="KEY=VALUE",
-            help="the value of a swept key",
+            "--gamma", type=float, metavar="G", help="γ, for fuzzy-and and fuzzy-com"
         )
 
-    def cell_options(own: argparse.ArgumentParser, default: str, gamma: bool = True) -> None:
-        group = own.add_argument_group("which cell", f"What you leave out is {default}.")
-        group.add_argument("--demand", metavar="NAME", help="the demand pattern")
-        staff_options(group)
-        group.add_argument("--operator", metavar="NAME", help="such as crisp or fuzzy-min")
-        if gamma:
-            group.add_argument(
-                "--gamma", type=float, metavar="G", help="γ, for fuzzy-and and fuzzy-com"
-            )
 
-    page = command(
+def add_starting_commands(commands: Commands) -> None:
+    """Add `open` and `init`, which need no study yet."""
+    page = add_command(
+        commands,
         "open",
         "plan the year in your browser",
         "The page is served to this computer only.",
@@ -72,17 +96,28 @@ def parser() -> argparse.ArgumentParser:
     page.add_argument("--port", type=int, default=0, metavar="N", help="default: any that is free")
     page.add_argument("--no-browser", action="store_true", help="only print the page's address")
 
-    init = command(
-        "init", "write an example study to edit", "It never overwrites a file.", study=False
+    init = add_command(
+        commands,
+        "init",
+        "write an example study to edit",
+        "It never overwrites a file.",
+        study=False,
     )
     init.add_argument("folder", type=Path, metavar="DIR", help="where to write it")
 
-    check = command("check", "say what was read and what is wrong", "It solves nothing.")
+
+def add_running_commands(commands: Commands) -> None:
+    """Add `check` and `run`."""
+    check = add_command(
+        commands, "check", "say what was read and what is wrong", "It solves nothing."
+    )
     check.add_argument(
         "--tables", type=Path, metavar="DIR", help="write each table there as it was understood"
     )
 
-    run = command("run", "make the plans and the report", "Only what changed is done again.")
+    run = add_command(
+        commands, "run", "make the plans and the report", "Only what changed is done again."
+    )
     run.usage = "%(prog)s STUDY [--verbose] [--profile slurm] [Snakemake options]"
     run.epilog = "Other options go to Snakemake, such as --cores 4, --dry-run or --forceall."
     run.add_argument(
@@ -93,7 +128,11 @@ def parser() -> argparse.ArgumentParser:
     )
     run.add_argument("-d", "--directory", type=Path, metavar="DIR", help="the working directory")
 
-    export = command(
+
+def add_handout_commands(commands: Commands) -> None:
+    """Add `export`, `statement` and `roll`, with which a planner keeps the year."""
+    export = add_command(
+        commands,
         "export",
         "write a workbook to hand out",
         "Its hours are rounded, and keep every hard limit.",
@@ -110,9 +149,10 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument(
         "--rota", type=Path, metavar="FILE", help="also write the team's rota alone, to print"
     )
-    cell_options(export, "the study's first, and crisp if that has a plan")
+    add_cell_options(export, "the study's first, and crisp if that has a plan")
 
-    statement = command(
+    statement = add_command(
+        commands,
         "statement",
         "give each person's account of the weeks worked",
         "It needs no run, and gives hours, not pay.",
@@ -124,22 +164,32 @@ def parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help=".xlsx or .csv; default: statement.xlsx among the results",
     )
-    staff_options(statement)
+    add_staff_options(statement)
 
-    roll = command("roll", "write next year's study", "Every week of this year must be worked.")
+    roll = add_command(
+        commands, "roll", "write next year's study", "Every week of this year must be worked."
+    )
     roll.add_argument("folder", type=Path, metavar="DIR", help="where to write it")
     roll.add_argument(
         "--carry", metavar="HOURS", help="the most of a balance to carry, either way; default: all"
     )
 
-    model = command("model", "write a cell's model for other tools", "It has no tie-breaks.")
+
+def add_inspecting_commands(commands: Commands) -> None:
+    """Add `model` and `audit`, which look at one cell."""
+    model = add_command(
+        commands, "model", "write a cell's model for other tools", "It has no tie-breaks."
+    )
     model.add_argument(
         "-o", "--output", type=Path, metavar="FILE", required=True, help="FILE.lp or FILE.mps"
     )
-    cell_options(model, "the study's first, and crisp if the study has it")
+    add_cell_options(model, "the study's first, and crisp if the study has it")
 
-    audit = command(
-        "audit", "check a plan against the rules", "It lists each breach, also after edits by hand."
+    audit = add_command(
+        commands,
+        "audit",
+        "check a plan against the rules",
+        "It lists each breach, also after edits by hand.",
     )
     audit.add_argument(
         "plan",
@@ -155,15 +205,15 @@ def parser() -> argparse.ArgumentParser:
         help="settles 01/02/2027",
     )
     audit.add_argument("--encoding", help="for text that is not Unicode or Windows-1252")
-    cell_options(
+    add_cell_options(
         audit,
         "what the plan records, or else the study's first. Only a fuzzy operator may use the annual tolerances",
         gamma=False,
     )
-    return top
 
 
 def main(argv: list[str] | None = None) -> int:
+    """Run the command that the arguments name, and return its exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name must not crash a narrow terminal

@@ -1,4 +1,4 @@
-"""The cells that a command's options pick."""
+"""A command's options, such as --demand and --operator, pick cells of a study."""
 
 from argparse import Namespace
 
@@ -9,16 +9,18 @@ from annualhours.study.study import Study
 
 
 def swept_values(arguments: Namespace) -> dict[str, str]:
+    """Return the value that each --sweep option gives its key."""
     for option in arguments.sweep:
         if "=" not in option:
             raise InputError(
                 f"--sweep: should be KEY=VALUE, such as fuzzy.demand=100, not {option}."
             )
-    return {key.strip(): value for key, _, value in (o.partition("=") for o in arguments.sweep)}
+    pairs = (option.split("=", 1) for option in arguments.sweep)
+    return {key.strip(): value for key, value in pairs}
 
 
 def fitting_cells(study: Study, arguments: Namespace) -> list[Cell]:
-    """The crisp one first."""
+    """Return the cells that fit the command's options, with the crisp one first."""
     cells = cells_of(
         study.scenario(arguments.demand, arguments.staff, arguments.size, swept_values(arguments))
     )

@@ -1,4 +1,4 @@
-"""Which code a run used."""
+"""A run records which code it used, and warns when edits to a clone would go unused."""
 
 import json
 import platform
@@ -18,6 +18,7 @@ PACKAGES = ("gurobipy", "highspy", "numpy", "pandas", "pyarrow", "snakemake")
 
 @cache
 def versions() -> dict[str, str]:
+    """Return the versions of Python and of the packages that results can depend on."""
     found = {"python": platform.python_version(), "annualhours": __version__}
     for package in PACKAGES:
         with suppress(metadata.PackageNotFoundError):
@@ -27,7 +28,7 @@ def versions() -> dict[str, str]:
 
 @cache
 def git_state(root: Path) -> dict[str, Any] | None:
-    """The commit of the clone at `root`, or else the one that pip installed. None without either."""
+    """Return the commit of the clone at `root`, or else the one that pip installed, or else None."""
 
     def git(*words: str) -> str:
         command = ["git", "--no-optional-locks", "-C", str(root), *words]
@@ -46,21 +47,22 @@ def git_state(root: Path) -> dict[str, Any] | None:
 
 
 def unused_edits(clone: Path, workflow_too: bool = False) -> str | None:
-    """What to tell someone whose clone differs from the code that is running."""
+    """Return a warning if a clone differs from the code that is running, or else None."""
     pairs = [(clone / "src/annualhours", PACKAGE), (clone / "workflow", bundled("workflow"))]
     if not pairs[0][0].is_dir():
         return None
-    for own, used in pairs[: 1 + workflow_too]:
+    for cloned, used in pairs[: 1 + workflow_too]:
         # An installed package holds the workflow, the paper's study and the example too.
-        names = {file.name for folder in (own, used) for file in folder.glob("*")}
+        names = {file.name for folder in (cloned, used) for file in folder.glob("*")}
         places = names - {"workflow", "config", "examples"}
-        if own.resolve() != used and texts(own, places) != texts(used, places):
+        if cloned.resolve() != used and texts(cloned, places) != texts(used, places):
             return (
-                f"{own} differs from the installed code in {used}, so its edits would be ignored. "
+                f"{cloned} differs from the installed code in {used}, so its edits would be ignored. "
                 f"In {clone}, run: pip install --editable ."
             )
     return None
 
 
 def texts(folder: Path, places: set[str]) -> list[bytes]:
+    """Return the content of each file of code among the named files and folders of `folder`."""
     return [file.read_bytes() for file in files_within(folder / place for place in places)]

@@ -1,8 +1,7 @@
-"""A design: a table with a row for each point, whose headings are keys of the study."""
+"""A design is a table with a row for each point, whose headings are keys of the study."""
 
 import re
 from functools import partial
-from typing import Any
 
 from annualhours.errors import Findings, InputError
 from annualhours.reading.keys.sources import Source
@@ -19,6 +18,7 @@ KEY = re.compile(r"demand_scale|[a-z_]+(\[\d+\])?(\.[A-Za-z][\w-]*(\[\d+\])?)+")
 
 
 def read_design(reader: Reader, source: Source, findings: Findings) -> list[Point]:
+    """Return the points of a design's file, or raise an InputError with its faults."""
     tops = (grid.top(HEADER_WITHIN) for grid in reader.grids(source, findings))
     cells = (as_text(cell) for top in tops for row in top for cell in row)
     names = [column_key(key) for key in (*source.columns, *filter(KEY.fullmatch, cells))]
@@ -33,8 +33,27 @@ def read_design(reader: Reader, source: Source, findings: Findings) -> list[Poin
 
 
 def points_in(table: Table) -> list[Point]:
+    """Return the place in the file and the values of each row of a design."""
     if not len(table):
         raise InputError(f"{table.label}: has no rows below its header.")
+    keys = keys_by_column(table)
+    if not table.sound:
+        return []
+    read = partial(value_of, marks=decimal_marks(table, keys), strict=bool(table.source.decimal))
+    columns = {}
+    for column, key in keys.items():
+        codes, values = table.parse(table.use(column, key), read, "is blank.")
+        columns[key] = [values[code] for code in codes]
+    close_table(table)
+    table.findings.listed(table.label, lambda: {"row": table.numbers} | columns)
+    return [
+        (table.place(row), {key: values[row] for key, values in columns.items()})
+        for row in range(len(table))
+    ]
+
+
+def keys_by_column(table: Table) -> dict[int, str]:
+    """Return the key that each column of a design sets, and record an error for any other heading."""
     renamed = {column_key(key): key for key in table.source.columns}
     keys = {c: renamed.get(table.keys[c], table.header[c]) for c in table.unused if table.keys[c]}
     for column, key in list(keys.items()):
@@ -48,29 +67,13 @@ def points_in(table: Table) -> list[Point]:
                 column,
                 "is not a key that can be swept, such as contract.year_max. If it sets nothing, put it under ignore.",
             )
-    if not table.sound:
-        return []
-    read = partial(value_of, marks=decimal_marks(table, keys), strict=bool(table.source.decimal))
-    columns = {}
-    for column, key in keys.items():
-        codes, values = table.parse(table.use(column, key), read, "is blank.")
-        columns[key] = [values[code] for code in codes]
-    close_table(table)
-    table.findings.listed(table.label, lambda: {"row": table.numbers} | columns)
-    return [
-        (table.place(row), {key: own[row] for key, own in columns.items()})
-        for row in range(len(table))
-    ]
+    return keys
 
 
-def value_of(cell: str, marks: set[str], strict: bool) -> Any:
-    """As it would be written in the study, where a share keeps its sign."""
+def value_of(cell: str, marks: set[str], strict: bool) -> float | str:
+    """Return a cell's number as it would be written in the study, where a share keeps its % sign."""
     if share := re.fullmatch(r"(.*?)\s*%", cell):
-        return (
-            f"{numerals.parse_number(share[1], 'signed hours', marks, strict):.12f}".rstrip(
-                "0"
-            ).rstrip(".")
-            + "%"
-        )
+        percent = numerals.parse_number(share[1], "signed hours", marks, strict)
+        return f"{percent:.12f}".rstrip("0").rstrip(".") + "%"
     number = numerals.parse_number(cell, "signed hours", marks, strict)
     return int(number) if number == int(number) else number

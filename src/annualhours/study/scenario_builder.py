@@ -16,12 +16,10 @@ from annualhours.study.daily import days_of
 from annualhours.study.demand_patterns import DemandPatterns
 from annualhours.study.extensions import Extensions, MustBeApart
 from annualhours.study.keys.settings import Settings
-from annualhours.study.keys.sweep import REPLICATE, Swept, keys_in, varied
+from annualhours.study.keys.sweep import REPLICATE, Combination, Swept, keys_in, varied
 from annualhours.study.scenario import Scenario, tolerances_of
 from annualhours.study.staff_files import StaffFiles
 from annualhours.text.phrases import counted
-
-Combination = tuple[Swept, Settings]  # swept values, and the settings with them in place
 
 
 class ScenarioBuilder:

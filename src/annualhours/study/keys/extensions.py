@@ -1,4 +1,4 @@
-"""The key `extensions`: each one's file, and settings that only that file knows."""
+"""The key `extensions` names each extension's file, and gives settings that only that file knows."""
 
 import json
 import re
@@ -13,9 +13,9 @@ NAME = r"^[A-Za-z][A-Za-z0-9_-]{0,39}$"  # of an extension, and of its operators
 
 
 def typed(value: Any) -> Any:
-    """A study's scalars arrive as text. Unless it is in quotes, what reads as a number or a truth is one."""
+    """Return a setting with its text read as numbers and truth values, unless it was in quotes."""
     if isinstance(value, Mapping):
-        return {str(key): typed(own) for key, own in value.items()}
+        return {str(key): typed(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return list(map(typed, value))
     if not isinstance(value, str) or isinstance(value, Quoted):
@@ -28,6 +28,7 @@ def typed(value: Any) -> Any:
 
 
 def with_file(entry: dict[str, Any]) -> dict[str, Any]:
+    """Return an extension's entry with typed settings, if it names a Python file."""
     if not str(entry.get("file")).endswith(".py"):
         raise ValueError("needs the key file, with a Python file such as ramp.py")
     entry = typed(entry) | {"file": str(entry["file"])}

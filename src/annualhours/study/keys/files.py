@@ -50,6 +50,7 @@ class FileKeys(Keys):
     @field_validator("output")
     @classmethod
     def no_braces(cls, value: str | None) -> str | None:
+        """Refuse a folder whose name Snakemake would read as a pattern."""
         if value and re.search(r"[{}\x00-\x1f]|<\w+>", value):
             raise ValueError("cannot hold { } or <name>, which Snakemake reads as placeholders")
         return value

@@ -50,6 +50,7 @@ class Fuzzy(Keys):
     @field_validator("objective", mode="before")
     @classmethod
     def automatic(cls, value: Any) -> Any:
+        """Return `auto` as None, which leaves P0 to the crisp plan."""
         return None if value == "auto" else value
 
 

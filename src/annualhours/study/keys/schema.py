@@ -1,4 +1,4 @@
-"""The study's keys as a JSON Schema, from which an editor completes and checks them."""
+"""The study's keys become a JSON Schema, from which an editor completes and checks them."""
 
 import json
 from typing import Any
@@ -25,36 +25,45 @@ SHORT_FORMS: dict[str, dict[str, Any]] = {
 
 
 class AsWritten(GenerateJsonSchema):
-    """Describes what may be typed, not what it becomes."""
+    """This generator describes what may be typed in a study, and not what that is turned into."""
 
     def function_before_schema(self, schema: Any) -> dict[str, Any]:
-        own = super().function_before_schema(schema)
+        """Return a value's schema, widened by the short form that its validator accepts."""
+        described = super().function_before_schema(schema)
         name = schema["function"]["function"].__name__
-        short = own["items"] if name == "one_or_several" else SHORT_FORMS.get(name)
-        return {"anyOf": [own, short]} if short else own
+        short = described["items"] if name == "one_or_several" else SHORT_FORMS.get(name)
+        return {"anyOf": [described, short]} if short else described
 
     def model_schema(self, schema: Any) -> dict[str, Any]:
-        own, keys = super().model_schema(schema), schema["cls"].model_fields
+        """Return a group's schema, in which a path alone may stand for a file's keys."""
+        described = super().model_schema(schema)
+        keys = schema["cls"].model_fields
         return (
-            own | {"type": ["object", "string"]} if "file" in keys and "name" not in keys else own
+            described | {"type": ["object", "string"]}
+            if "file" in keys and "name" not in keys
+            else described
         )
 
     def str_schema(self, schema: Any) -> dict[str, Any]:
-        own = super().str_schema(schema)
-        return own if "pattern" in own else own | {"type": ["string", "number"]}
+        """Return the schema of text, which may look like a number unless it has a pattern."""
+        described = super().str_schema(schema)
+        return described if "pattern" in described else described | {"type": ["string", "number"]}
 
     def field_title_should_be_set(self, schema: Any) -> bool:
+        """Return False, since a title would only repeat the key."""
         return False
 
     def generate_inner(self, schema: Any) -> dict[str, Any]:
-        own = super().generate_inner(schema)
+        """Return any part's schema, with its bounds under the names of JSON Schema."""
+        described = super().generate_inner(schema)
         for ours, theirs in (("ge", "minimum"), ("gt", "exclusiveMinimum"), ("le", "maximum")):
-            if ours in own:  # pydantic leaves a bound that follows a validator under its own name
-                own[theirs] = own.pop(ours)
-        return own
+            if ours in described:  # pydantic leaves a bound that follows a validator under its name
+                described[theirs] = described.pop(ours)
+        return described
 
 
 def study_schema() -> str:
+    """Return the text of study.schema.json."""
     schema = Settings.model_json_schema(schema_generator=AsWritten)
     head = {"$schema": AsWritten.schema_dialect, "title": "A study of annualhours"}
     return json.dumps(head | schema | head, indent=1, ensure_ascii=False) + "\n"

@@ -1,4 +1,4 @@
-"""A study's YAML as validated settings, with errors that name the line and the key."""
+"""A study's YAML is read as validated settings, with errors that name the line and the key."""
 
 import difflib
 import re
@@ -8,6 +8,7 @@ from typing import Any, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
 from annualhours.errors import InputError
 from annualhours.reading.keys.values import CHOOSE, Quoted
@@ -27,18 +28,17 @@ EXPECTED = {
 
 
 def read_settings(path: Path, overrides: Mapping[str, Any] | None = None) -> Settings:
+    """Return the settings in a study file, with `overrides` merged into its keys."""
     lines: dict[Place, int] = {}
     return validate(merged(read_keys(path, lines), overrides or {}), str(path), lines)
 
 
 def read_keys(path: Path, lines: dict[Place, int]) -> dict[str, Any]:
-    """The file's keys, with every scalar as text. `lines` is filled with where each stands."""
+    """Return a study file's keys with every scalar as text, and fill `lines` with where each stands."""
     try:
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path}: a study file may hold at most {MOST_BYTES:,} bytes.")
-        root = yaml.compose(
-            (data := path.read_bytes()).decode(unicode_form(data) or "utf-8"), yaml.SafeLoader
-        )
+        root = yaml.compose(study_text(path), yaml.SafeLoader)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     except UnicodeDecodeError:
@@ -53,14 +53,24 @@ def read_keys(path: Path, lines: dict[Place, int]) -> dict[str, Any]:
     return dict(plain(root, (), lines, path))
 
 
-def merged(own: Any, override: Any) -> Any:
-    if isinstance(own, Mapping) and isinstance(override, Mapping):
-        return {**own, **{key: merged(own.get(key), value) for key, value in override.items()}}
+def study_text(path: Path) -> str:
+    """Return the text of a study file, in whichever form of Unicode it is saved."""
+    data = path.read_bytes()
+    return data.decode(unicode_form(data) or "utf-8")
+
+
+def merged(keys: Any, override: Any) -> Any:
+    """Return `keys` with the values of `override` in place, at any depth."""
+    if isinstance(keys, Mapping) and isinstance(override, Mapping):
+        return {**keys, **{key: merged(keys.get(key), value) for key, value in override.items()}}
     return override
 
 
 def plain(node: yaml.Node, place: Place, lines: dict[Place, int], path: Path) -> Any:
-    """Scalars stay text until a key's type reads them. YAML alone would turn 37:30 into 2250."""
+    """Return a YAML node as lists, dicts and text, and fill `lines` with where each part stands.
+
+    Scalars stay text until a key's type reads them, since YAML would turn 37:30 into 2250.
+    """
     lines.setdefault(place, node.start_mark.line + 1)
     if len(lines) > MOST_VALUES or len(place) > 10:
         raise InputError(f"{path}: has over {MOST_VALUES:,} values, or nests them too deeply.")
@@ -76,19 +86,21 @@ def plain(node: yaml.Node, place: Place, lines: dict[Place, int], path: Path) ->
         return (
             None if node.tag.endswith(":null") else Quoted(node.value) if in_quotes else node.value
         )
-    own: dict[str, Any] = {}
+    keys: dict[str, Any] = {}
     for key, value in node.value:
-        name, line = str(key.value), key.start_mark.line + 1
-        if name in own:
+        name = str(key.value)
+        line = key.start_mark.line + 1
+        if name in keys:
             raise InputError(f"{path}, line {line}: the key {name} is given twice.")
         lines[*place, name] = line
-        own[name] = plain(value, (*place, name), lines, path)
-    return own.pop("<<") | own if isinstance(own.get("<<"), dict) else own
+        keys[name] = plain(value, (*place, name), lines, path)
+    return keys.pop("<<") | keys if isinstance(keys.get("<<"), dict) else keys
 
 
 def validate(
     keys: Mapping[str, Any], label: str, lines: Mapping[Place, int] | None = None
 ) -> Settings:
+    """Return the keys as settings, or raise an InputError whose messages begin with `label`."""
     try:
         return Settings.model_validate(keys)
     except ValidationError as error:
@@ -100,8 +112,10 @@ def validate(
     raise InputError(*(describe(f, label, lines or {}) for f in faults if f["loc"] not in meant))
 
 
-def describe(fault: Any, label: str, lines: Mapping[Place, int]) -> str:
-    place, kind = fault["loc"], fault["type"]
+def describe(fault: ErrorDetails, label: str, lines: Mapping[Place, int]) -> str:
+    """Return one of pydantic's errors as a message that names the line, the key and the cause."""
+    place = fault["loc"]
+    kind = fault["type"]
     if place[2:4] in (("worked", 0), ("last_year", 0)) and place[:4] not in lines:
         place = place[:3] + place[4:]  # one timesheet, not in a list
     either = [n for n, key in enumerate(place[1:-1], 1) if key in EXPECTED and place[0] != "tables"]
@@ -111,7 +125,7 @@ def describe(fault: Any, label: str, lines: Mapping[Place, int]) -> str:
         cause = f"unknown key. Did you mean {guess}?" if guess else f"unknown key. Known: {known}."
     elif either:
         place = place[: either[0] + 1]
-        cause = f"should be {EXPECTED[place[-1]]}."
+        cause = f"should be {EXPECTED[str(place[-1])]}."
     elif kind == "missing":
         cause = "this key is required."
     elif kind == "value_error":
@@ -128,14 +142,17 @@ def describe(fault: Any, label: str, lines: Mapping[Place, int]) -> str:
 
 
 def shown(value: object) -> str:
+    """Return a value as a message quotes it."""
     return "blank" if value is None else str(value)[:60]
 
 
 def suggestion(place: Place) -> str | None:
+    """Return the known key that is spelt most like an unknown one, or None if none is close."""
     return next(iter(difflib.get_close_matches(str(place[-1]), keys_at(place[:-1]), 1)), None)
 
 
 def keys_at(place: Place) -> list[str]:
+    """Return the keys that may stand at a place in the study."""
     model: Any = Settings
     named = False  # whether the next part is a name of the user's choosing
     for part in place:
@@ -149,6 +166,7 @@ def keys_at(place: Place) -> list[str]:
 
 
 def nested_model(annotation: Any) -> type[BaseModel] | None:
+    """Return the group of keys that a type holds, such as Demand for list[Demand], or else None."""
     for option in (annotation, *get_args(annotation)):
         if isinstance(option, type) and issubclass(option, BaseModel):
             return option

@@ -1,4 +1,4 @@
-"""A study's settings at each combination of its swept values."""
+"""A sweep or a design gives a study other settings at each combination of its values."""
 
 import itertools
 import re
@@ -27,21 +27,24 @@ FIXED = (
     "labels",
     "tables",
 )
-POINT, REPLICATE = "point", "replicate"  # columns beside the swept keys, which set nothing
+# These columns stand beside the swept keys, and set nothing.
+POINT = "point"
+REPLICATE = "replicate"
+Combination = tuple[Swept, Settings]  # swept values, and the settings with them in place
 Point = tuple[str, dict[str, Any]]  # a row of the design: its place in the file, and its values
 
 
-def combinations(
-    settings: Settings, label: str, points: Sequence[Point] = ()
-) -> list[tuple[Swept, Settings]]:
-    """The sweep, crossed with the design's points. One, with no values, if there is neither."""
+def combinations(settings: Settings, label: str, points: Sequence[Point] = ()) -> list[Combination]:
+    """Return each combination of the sweep's values with each point of the design.
+
+    A study with neither has one combination, which has no values.
+    """
     if not (settings.sweep or points):
         return [({}, settings)]
     if fault := settings.size_fault(len(points) or 1):
         raise InputError(f"{label}: {fault}.")
-    keys = dict.fromkeys(settings.sweep, f"{label}, sweep")
     designed = list(points[0][1]) if points else []
-    places = [place_of(key, settings, f"{label}, sweep") for key in keys]
+    places = [place_of(key, settings, f"{label}, sweep") for key in settings.sweep]
     places += (place_of(key, settings, points[0][0].rpartition(", row")[0]) for key in designed)
     if len(set(places)) < len(places):
         raise InputError(
@@ -49,30 +52,37 @@ def combinations(
         )
     found = []
     for values in itertools.product(*settings.sweep.values()):
+        swept = dict(zip(settings.sweep, values, strict=True))
         for number, (row, point) in enumerate(points or [(f"{label}, sweep", {})], 1):
-            read, own = varied(settings, dict(zip(keys, values, strict=True)) | point, row)
-            order = {key: read[key] for key in keys} | ({POINT: number} if points else {})
-            found.append((order | read, own))
-    for key in (*keys, *designed):
-        kinds, where = {type(swept[key]) for swept, _ in found}, keys.get(key, f"{label}, design")
-        if str in kinds and len(kinds) > 1:
-            raise InputError(f"{where}.{key}: give all values in hours, or all as shares.")
-        for swept, _ in (
-            found if len(kinds) > 1 else ()
-        ):  # an extension's may be 2 here and 2.5 there
-            swept[key] = float(swept[key])
-        if len({swept[key] for swept, _ in found}) < len(settings.sweep.get(key, ())):
-            raise InputError(f"{where}.{key}: a value is given more than once.")
+            read, changed = varied(settings, swept | point, row)
+            order = {key: read[key] for key in swept} | ({POINT: number} if points else {})
+            found.append((order | read, changed))
+    for key in (*settings.sweep, *designed):
+        place = f"{label}, {'sweep' if key in settings.sweep else 'design'}.{key}"
+        give_one_type(key, [values for values, _ in found], place)
+        if len({values[key] for values, _ in found}) < len(settings.sweep.get(key, ())):
+            raise InputError(f"{place}: a value is given more than once.")
     return found
 
 
+def give_one_type(key: str, rows: list[Swept], place: str) -> None:
+    """Make all values of a swept key floats if only some are, and refuse a mix of hours and shares."""
+    kinds = {type(row[key]) for row in rows}
+    if len(kinds) == 1:
+        return
+    if str in kinds:
+        raise InputError(f"{place}: give all values in hours, or all as shares.")
+    for row in rows:  # an extension's setting may be 2 here and 2.5 there
+        row[key] = float(row[key])
+
+
 def keys_in(swept: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that are keys of the study."""
+    """Return the swept values that set a key of the study, without `point` and `replicate`."""
     return {key: value for key, value in swept.items() if key not in (POINT, REPLICATE)}
 
 
-def varied(settings: Settings, values: Mapping[str, Any], label: str) -> tuple[Swept, Settings]:
-    """The values as read, and the settings with them in place."""
+def varied(settings: Settings, values: Mapping[str, Any], label: str) -> Combination:
+    """Return the values as their keys read them, and the settings with them in place."""
     keys = settings.model_dump(exclude={"sweep"})
     places = {key: place_of(key, settings, label) for key in values}
     for key, (*path, last) in places.items():
@@ -86,16 +96,19 @@ def varied(settings: Settings, values: Mapping[str, Any], label: str) -> tuple[S
             name = str(places[key][3])
             if entry["generate"]:
                 entry["generate"][name] = keys["demand"][path[1]]["generate"][name]
-    own = validate(keys, f"{label} at {settings_at(values)}")
-    read = {key: value_at(own, place) for key, place in places.items()}
+    changed = validate(keys, f"{label} at {settings_at(values)}")
+    read = {key: value_at(changed, place) for key, place in places.items()}
     for key, value in read.items():
         if type(value) not in (int, float) and not re.fullmatch(r"[\d.]+ ?%", str(value)):
             raise InputError(f"{label}.{key}: only numbers can be swept, not {values[key]}.")
-    return read, own
+    return read, changed
 
 
 def place_of(key: str, settings: Settings, label: str) -> Place:
-    """An item of a list is `rolling_limits[2]`, from 1 as in messages. A sole item needs no number."""
+    """Return the path through the settings to a swept key, or raise an InputError if there is none.
+
+    An item of a list is written `rolling_limits[2]`, from 1. A sole item needs no number.
+    """
     parts = re.findall(r"([^.\[\]]+)(?:\[(\d+)\])?", key)
     if (len(parts) < 2 and key != "demand_scale") or parts[0][0] in FIXED:
         raise InputError(
@@ -123,6 +136,7 @@ def place_of(key: str, settings: Settings, label: str) -> Place:
 
 
 def value_at(settings: Settings, place: Place) -> Any:
+    """Return the value at a path through the settings, or None if there is none."""
     value: Any = settings
     with suppress(AttributeError, LookupError, TypeError):
         for part in place:
