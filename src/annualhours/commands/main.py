@@ -167,11 +167,21 @@ def add_handout_commands(commands: Commands) -> None:
     add_staff_options(statement)
 
     roll = add_command(
-        commands, "roll", "write next year's study", "Every week of this year must be worked."
+        commands,
+        "roll",
+        "write next year's study",
+        "Before every week is worked, the balances are provisional.",
     )
     roll.add_argument("folder", type=Path, metavar="DIR", help="where to write it")
     roll.add_argument(
-        "--carry", metavar="HOURS", help="the most of a balance to carry, either way; default: all"
+        "--carry",
+        metavar="HOURS",
+        help="the most of a balance to carry, either way; default: all, or with --renew as before",
+    )
+    roll.add_argument(
+        "--renew",
+        action="store_true",
+        help="bring what DIR carries from this year up to date, and keep its other files",
     )
 
 
