@@ -199,7 +199,7 @@ def cluster() -> None:
     keys = yaml.safe_load(files["study.yaml"])
     keys["demand"], keys["staff"][0]["sizes"] = keys["demand"][:1], [10]
     unaided = """
-from annualhours.pipeline.internals.hooks import Snakemake
+from annualhours.pipeline.internals.session import Snakemake
 Snakemake.share_process = lambda *_: None
 """
     command = [*SNAKEMAKE[:-1], "all", "--configfile", "study.yaml", "--slurm-no-account"]

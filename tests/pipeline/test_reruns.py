@@ -115,7 +115,7 @@ def test_model_code_reruns_the_cells_and_plotting_code_only_the_pictures(
     written = page.stat().st_mtime_ns
     assert edit("reporting/figures/style.py") == set()
     assert page.stat().st_mtime_ns > written
-    assert edit("model/formulation.py") == cells()
+    assert edit("core/equations.py") == cells()
     assert outcome(folder / "out") == outcome(first_run / "out")
 
 

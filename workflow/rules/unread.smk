@@ -1,11 +1,11 @@
 rule unread:
-    """Stands in for all rules while the tables cannot be read, so that your own rules can make them."""
+    """This rule stands in for all rules while the tables cannot be read, so yours can make them."""
     output:
         f"{OUT}/{{result}}",
     log:
         f"{OUT}/logs/unread/{{result}}.log",
     wildcard_constraints:
-        result=pipeline.any_result,
+        result=r"(cells|batches|parts|inputs|figures|tables)/.+|\w+\.(parquet|tex)|report\.html|(study|console)\.json",
     localrule: True
     params:
         settings="unread",

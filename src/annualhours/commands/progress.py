@@ -16,6 +16,8 @@ STEPS = re.compile(r"(\d+) of (\d+) steps")
 
 
 class AboveTheBar(logging.Handler):
+    """This handler prints our warnings above the progress bar."""
+
     def __init__(self, console: Console) -> None:
         super().__init__()
         self.console = console
@@ -26,7 +28,7 @@ class AboveTheBar(logging.Handler):
 
 @contextmanager
 def progress_bar(terminal: int, log: deque[str]) -> Iterator[None]:
-    """Standard error, that of child processes too, goes to `log`. Our own warnings still show."""
+    """Show a bar, and send standard error to `log`, that of child processes too. Our own warnings still show."""
     reading, writing = os.pipe()
     logger = logging.getLogger("annualhours")
     handlers = logger.handlers

@@ -1,4 +1,4 @@
-"""`annualhours run`: Snakemake in this process, so that killing one kills both."""
+"""`annualhours run` starts Snakemake in this process, so that killing one kills both."""
 
 import errno
 import os
@@ -20,6 +20,7 @@ from annualhours.locations import bundled, snakefile
 from annualhours.pipeline.cluster.causes import Unfinished
 from annualhours.pipeline.provenance import unused_edits
 from annualhours.pipeline.signals import ENDINGS, handle_endings
+from annualhours.pipeline.watching import watching
 from annualhours.study.keys.study_file import read_settings
 
 
@@ -33,65 +34,70 @@ def main(arguments: Namespace) -> int:
     if arguments.directory:
         arguments.directory.mkdir(parents=True, exist_ok=True)
         os.chdir(arguments.directory)
-
     find_writable_caches()
 
+    log: deque[str] = deque(maxlen=60)
+    with watching() as record:
+        succeeded, parsed = run_snakemake(study, options, arguments.verbose, log)
+    if parsed is None:
+        raise InputError(log[-1] if log else "Snakemake refused its options.")
+    if record.failures and isinstance(record.failures[0], YearIsOver):
+        print(record.failures[0])
+        return DONE if parsed.dryrun else close_the_year(study)
+    if not succeeded:
+        return explain_failure(record.failures, log)
+    if not record.reported:  # Snakemake was asked for something other than the whole study
+        print(*log, sep="\n", end="\n" * bool(log), file=sys.stderr)
+        return DONE
+    from annualhours.commands.outcome import show_outcome
+
+    return show_outcome(record.reported.study, record.reported)
+
+
+def run_snakemake(
+    study: Path, options: list[str], verbose: bool, log: deque[str]
+) -> tuple[bool, Namespace | None]:
+    """Return whether Snakemake succeeded, and its options as it read them, unless it refused them."""
     from snakemake import cli
     from snakemake.exceptions import print_exception
     from snakemake.settings.enums import Quietness
 
-    from annualhours.pipeline.internals.hooks import Snakemake
-    from annualhours.pipeline.workflow import Pipeline
-
-    Snakemake.is_wrapped = True
-    log: deque[str] = deque(maxlen=60)
     terminal = os.dup(2)
-    with nullcontext() if arguments.verbose else progress_bar(terminal, log):
-        succeeded, parsed = False, None
+    parsed = None
+    with nullcontext() if verbose else progress_bar(terminal, log):
         try:
             parser, parsed = cli.parse_args(options)
             # Not as a --configfile, which Snakemake would read in its own way, and only as UTF-8.
             # As a URI, the path passes through YAML and a cluster's shell unchanged.
             parsed.config = [f"study={study.as_uri()}", *(parsed.config or [])]
-            if not (arguments.verbose or parsed.dryrun or parsed.quiet):
+            if not (verbose or parsed.dryrun or parsed.quiet):
                 parsed.quiet = {Quietness.RULES}  # a block for each job, which no one would see
             if parsed.cores is None and parsed.jobs is None:
                 parsed.cores = usable_cores()
-            with prompt_interrupt(
-                terminal, seconds=3 if parsed.executor in (None, "local") else 30
-            ):
-                succeeded = cli.args_to_api(parsed, parser)
+            seconds = 3 if parsed.executor in (None, "local") else 30
+            with prompt_interrupt(terminal, seconds):
+                return bool(cli.args_to_api(parsed, parser)), parsed
         except SystemExit:
             pass
         except Exception as error:
             print_exception(error)
-    if parsed is None:
-        raise InputError(log[-1] if log else "Snakemake refused its options.")
-    if Pipeline.failures and isinstance(over := Pipeline.failures[0], YearIsOver):
-        from annualhours.commands.statement import state
-        from annualhours.study.study import Study
+    return False, parsed
 
-        print(over)
-        return (
-            DONE
-            if parsed.dryrun
-            else state(next(s for s in Study.from_file(study).scenarios if s.is_over))
-        )
-    if not succeeded:
-        return explain_failure(Pipeline.failures, log)
-    if not Pipeline.latest or not Pipeline.latest.made_report:
-        print(*log, sep="\n", end="\n" * bool(log), file=sys.stderr)
-        return DONE  # Snakemake was asked for something other than the whole study
-    from annualhours.commands.outcome import show_outcome
 
-    return show_outcome(Pipeline.latest.study, Pipeline.latest.grid)
+def close_the_year(study: Path) -> int:
+    """Write the statement of a study whose every week is worked, and return the exit code."""
+    from annualhours.commands.statement import state
+    from annualhours.study.study import Study
+
+    scenarios = Study.from_file(study).scenarios
+    return state(next(scenario for scenario in scenarios if scenario.is_over))
 
 
 def find_writable_caches() -> None:
-    """Snakemake and matplotlib keep theirs in HOME, which a cluster may mount read-only."""
+    """Move the caches of Snakemake and matplotlib out of HOME, if a cluster mounts that read-only."""
     for variable, usual in (("XDG_CACHE_HOME", "~/.cache"), ("XDG_CONFIG_HOME", "~/.config")):
         folder = Path(os.environ.get(variable) or os.path.expanduser(usual))  # noqa: PTH111
-        nearest = next(own for own in (folder, *folder.parents) if os.access(own, os.F_OK))
+        nearest = next(place for place in (folder, *folder.parents) if os.access(place, os.F_OK))
         if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
             # Snakemake's profiles are read from XDG_CONFIG_HOME, so that one stays.
             name = variable if variable == "XDG_CACHE_HOME" else "MPLCONFIGDIR"
@@ -99,6 +105,7 @@ def find_writable_caches() -> None:
 
 
 def snakemake_options(arguments: Namespace, output: Path) -> list[str]:
+    """Return Snakemake's command line: our Snakefile and profiles, and the user's own options."""
     options = ["--snakefile", str(snakefile())]
     options += ["--workflow-profile", str(bundled("workflow/profiles/default"))]
     for profile in arguments.profile:
@@ -112,6 +119,7 @@ def snakemake_options(arguments: Namespace, output: Path) -> list[str]:
 
 
 def explain_failure(failures: list[Exception], log: deque[str]) -> int:
+    """Show why a run did not finish, and return its exit code or raise the error that has one."""
     if failures:
         # Each other cause once, without the log that is named below it.
         others = {str(error).split("\nThe log of job")[0]: error for error in reversed(failures)}
@@ -133,7 +141,7 @@ def explain_failure(failures: list[Exception], log: deque[str]) -> int:
 
 @contextmanager
 def prompt_interrupt(terminal: int, seconds: float) -> Iterator[None]:
-    """After Ctrl-C, Snakemake waits for running solves. Nothing is lost by leaving without them."""
+    """Leave within `seconds` of Ctrl-C. Snakemake would wait for running solves, but none is needed."""
     pressed = threading.Event()
 
     def leave() -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 
 def checksum(*parts: bytes) -> str:
+    """Return a checksum that changes with any part, and with where the parts are divided."""
     digest = hashlib.sha256()
     for part in parts:
         digest.update(len(part).to_bytes(8) + part)
@@ -12,6 +13,7 @@ def checksum(*parts: bytes) -> str:
 
 
 def file_checksum(path: Path) -> str | None:
+    """Return the checksum of a file's bytes, or None if it cannot be read."""
     try:
         return checksum(path.read_bytes())
     except OSError:

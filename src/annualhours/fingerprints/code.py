@@ -17,7 +17,7 @@ IMPORT = re.compile(
 
 @cache
 def modules() -> dict[str, Path]:
-    """The package's files by what follows `annualhours` in an import, such as `.model.leave`."""
+    """Return the package's files by what follows `annualhours` in an import, such as `.core.audit`."""
     found = {}
     for file in PACKAGE.rglob("*.py"):
         name = ".".join(["", *file.parts[len(PACKAGE.parts) :]])
@@ -27,7 +27,7 @@ def modules() -> dict[str, Path]:
 
 
 def imported_by(text: str) -> set[Path]:
-    """The package's files that this source imports, also within functions."""
+    """Return the package's files that this source imports, also within functions."""
     found = set()
     for origin, names, module in IMPORT.findall(text):
         found.add(origin or module)
@@ -37,7 +37,7 @@ def imported_by(text: str) -> set[Path]:
 
 @cache
 def needs_of(file: Path) -> set[Path]:
-    """What a module imports, its package, and the templates and word lists beside it.
+    """Return what a module imports, its package, and the templates and word lists beside it.
 
     A module that imports by a computed name may need any file of its folder.
     """
@@ -48,15 +48,15 @@ def needs_of(file: Path) -> set[Path]:
         return imported_by(text)
     needs = imported_by(text) | {file.with_name("__init__.py")}
     if file.name == "__init__.py":
-        own = (path for path in file.parent.glob("*") if not (path / "__init__.py").exists())
-        needs |= {path for path in files_within(own) if path.suffix != ".py"}
+        beside = (path for path in file.parent.glob("*") if not (path / "__init__.py").exists())
+        needs |= {path for path in files_within(beside) if path.suffix != ".py"}
     if "import_module" in text and re.search(r"\bimport_module\(", text):
         needs.update(file.parent.glob("*.py"))
     return needs
 
 
 def files_behind(text: str) -> set[Path]:
-    """Every file of the package that this source needs, directly or not."""
+    """Return every file of the package that this source needs, directly or not."""
     found: set[Path] = set()
     waiting = imported_by(text)
     while waiting:
@@ -67,7 +67,7 @@ def files_behind(text: str) -> set[Path]:
 
 @cache
 def code_checksum(text: str) -> str:
-    """Of all that this source needs of the package."""
+    """Return the checksum of all that this source needs of the package."""
     return checksum(*map(content_of, sorted(files_behind(text))))
 
 
@@ -77,6 +77,6 @@ def content_of(file: Path) -> bytes:
 
 
 def files_within(places: Iterable[Path]) -> list[Path]:
-    """The files of code among these files and in these folders."""
+    """Return the files of code among these files and in these folders."""
     files = (file for place in places for file in (place, *place.rglob("*")))
     return sorted(f for f in files if f.suffix in CODE_FILES or f.name == "Snakefile")

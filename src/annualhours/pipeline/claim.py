@@ -13,11 +13,15 @@ from annualhours.errors import InputError
 from annualhours.pipeline.receipts import STATE
 from annualhours.results.store import UNFINISHED
 
+RESULTS = (
+    *("cells", "parts", "figures", "tables", "summary.parquet"),
+    *("report.html", "results.tex", "numbers.tex", "console.json"),
+)
 _held: set[Path] = set()
 
 
 def claim(output: Path) -> None:
-    """Until this process ends."""
+    """Hold the output folder until this process ends, or refuse if another run holds it."""
     if output.resolve() in _held:
         return
     try:
@@ -37,7 +41,7 @@ def claim(output: Path) -> None:
 
 
 def system_lock(path: Path) -> bool:
-    """False where the system or the file system has no flock."""
+    """Lock the file, and return False where the system or the file system has no flock."""
     try:
         import fcntl
     except ImportError:
@@ -54,21 +58,22 @@ def system_lock(path: Path) -> bool:
 
 
 def sign(folder: Path) -> None:
-    """Each run leaves its name, then looks for others. The name of a dead one does not count."""
+    """Leave this run's name in the folder, and give way to that of any other run that lives."""
     folder.mkdir(exist_ok=True)
-    own = folder / signature(os.getpid())
-    own.touch()
-    atexit.register(own.unlink, missing_ok=True)
-    for other in set(folder.iterdir()) - {own}:
+    ours = folder / signature(os.getpid())
+    ours.touch()
+    atexit.register(ours.unlink, missing_ok=True)
+    for other in set(folder.iterdir()) - {ours}:
         host, pid, _ = other.name.rsplit("_", 2)
         elsewhere = host != platform.node()  # no way to ask whether it lives
         if elsewhere or signature(int(pid)) == other.name:
-            own.unlink()
+            ours.unlink()
             raise BlockingIOError(errno.EAGAIN, "taken", other if elsewhere else None)
         other.unlink(missing_ok=True)
 
 
 def signature(pid: int) -> str:
+    """Return a name that only this process can have, or an empty one if it has ended."""
     with suppress(psutil.NoSuchProcess):
         if (process := psutil.Process(pid)).status() != psutil.STATUS_ZOMBIE:
             return f"{platform.node()}_{pid}_{process.create_time():.0f}"
@@ -76,7 +81,7 @@ def signature(pid: int) -> str:
 
 
 def clear_remains(output: Path, locks: Path) -> None:
-    """What a killed run left: half-written files, and Snakemake's lock.
+    """Delete what a killed run left: half-written files, and Snakemake's lock.
 
     Any run that is to write to `output` holds our claim, so such a lock is a dead run's.
     """
@@ -90,12 +95,5 @@ def clear_remains(output: Path, locks: Path) -> None:
 
 
 def is_ours(file: Path) -> bool:
-    """The output may be a folder that others write to as well."""
-    return file.parts[0] in (
-        "cells",
-        "parts",
-        "figures",
-        "tables",
-        "summary.parquet",
-        "report.html",
-    )
+    """Return whether our rules make this file of the output folder, to which others may write too."""
+    return file.parts[0] in RESULTS

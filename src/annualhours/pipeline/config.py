@@ -17,11 +17,12 @@ PATHS = ("demand", "staff", "published", "extensions", "design")  # the keys tha
 
 
 def find_settings(
-    config: Mapping[str, Any], configfiles: list[Any], overridden: set[str], default: Path
+    config: Mapping[str, Any], configfiles: list[Path], overridden: set[str], default: Path
 ) -> tuple[Settings, Path | None]:
-    """With the study's file, from whose folder its paths start. With no study at all, it is `default`.
+    """Return the study's keys, and its file, from whose folder its paths start.
 
-    That file is read again, for the line numbers. `overridden` are the keys given with --config.
+    With no study at all, the file is `default`. It is read again, for the line numbers.
+    `overridden` are the keys given with --config.
     """
     files = {Path(file): load_configfile(file) for file in configfiles}
     written = {
@@ -33,9 +34,9 @@ def find_settings(
     # A workflow that uses us as a module may have keys of the same names in its own file.
     givers = {
         key: file
-        for file, own in written.items()
+        for file, stated in written.items()
         for key in PATHS
-        if key in own and key in config and (key in overridden or own[key] == config[key])
+        if key in stated and key in config and (key in overridden or stated[key] == config[key])
     }
     if "study" in config:
         path = path_of(str(config["study"]))
@@ -51,33 +52,33 @@ def find_settings(
             keys[key] = rooted(keys[key], file.absolute().parent, "file" * (key == "design"))
             if key == "extensions":
                 keys[key] = {
-                    name: rooted(own, file.absolute().parent) for name, own in keys[key].items()
+                    name: rooted(entry, file.absolute().parent) for name, entry in keys[key].items()
                 }
     return read_settings(shortest(path), keys), shortest(path)
 
 
 def rooted(value: Any, folder: Path, key: str = "") -> Any:
-    """With each path within it starting from `folder`."""
+    """Return a key's value with each path within it starting from `folder`."""
     if isinstance(value, Mapping) and key in ("", *FILE_KEYS):
-        return {name: rooted(own, folder, name) for name, own in value.items()}
+        return {name: rooted(item, folder, name) for name, item in value.items()}
     if isinstance(value, list) and key in ("", *FILE_KEYS):
         return [rooted(item, folder, key) for item in value]
     return str(folder / value) if isinstance(value, str) and key in FILE_KEYS else value
 
 
 def as_written(value: Any, loaded: Any, written: Any) -> Any:
-    """What came from a file gets its text back: Snakemake's YAML reads 150:30 as 9,030."""
+    """Return the config with its files' own text back in it: Snakemake's YAML reads 150:30 as 9,030."""
     if all(isinstance(each, Mapping) for each in (value, loaded, written)):
         texts = {key: written.get(str(key), loaded[key]) for key in loaded}
         return {
-            key: as_written(own, loaded[key], texts[key]) if key in loaded else own
-            for key, own in value.items()
+            key: as_written(item, loaded[key], texts[key]) if key in loaded else item
+            for key, item in value.items()
         }
     return written if value == loaded else value
 
 
 def path_of(text: str) -> Path:
-    """A host in a URI is that of a network share."""
+    """Return the path that a name or a file URI stands for. A URI's host is that of a network share."""
     if not text.startswith("file://"):
         return Path(text)
     return Path(
@@ -86,4 +87,5 @@ def path_of(text: str) -> Path:
 
 
 def shortest(path: Path) -> Path:
+    """Return the path from the working directory, if it lies within that."""
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -13,6 +13,7 @@ STATE = ".state"
 
 
 def as_settings(uses: Mapping[str, Any]) -> str:
+    """Return the settings as the one text that equal settings always give."""
     return json.dumps(uses, sort_keys=True, default=str)
 
 
@@ -21,18 +22,18 @@ def checksums(files: Iterable[str | Path]) -> list[str | None]:
 
 
 def place(output: Path, *name: str) -> Path:
-    """`name` is that of the job's log, such as cell, the scenario and the option."""
+    """Return the receipt's path. `name` is that of the job's log, such as cell, scenario and option."""
     return output / STATE / ("/".join(name) + ".json")
 
 
-def write(path: Path, settings: str, files: Iterable[str], **facts: Any) -> None:
+def write(path: Path, settings: str, files: Iterable[Path], **facts: Any) -> None:
     write_bytes(
         path, json.dumps({"settings": settings, "files": checksums(files)} | facts).encode()
     )
 
 
 def read(path: Path) -> dict[str, Any]:
-    """Empty if there is none. Format 1 could leave one under the suffix .stale."""
+    """Return the receipt, which is empty if there is none. Format 1 could leave one under the suffix .stale."""
     for candidate in (path, path.with_suffix(".stale")):
         with suppress(OSError, ValueError):
             if isinstance(receipt := json.loads(candidate.read_bytes()), dict):
@@ -41,11 +42,11 @@ def read(path: Path) -> dict[str, Any]:
 
 
 def vouches(receipt: Mapping[str, Any], files: Iterable[str | Path], limit: float | None) -> bool:
-    """The files are as written, and no other time limit than `limit` cut the work short."""
+    """Return whether the files are as written, and no other time limit than `limit` cut them short."""
     return receipt.get("stopped_at", limit) == limit and receipt.get("files") == checksums(files)
 
 
 def has_same_data(receipt: Mapping[str, Any], uses: Mapping[str, Any]) -> bool:
-    """Whatever the code that made it: a plan from an earlier release still answers its question."""
+    """Return whether the job had these settings, whatever code ran it: an old plan still answers."""
     stored = json.loads(receipt.get("settings", "{}"))
     return as_settings({key: stored.get(key) for key in uses}) == as_settings(uses)

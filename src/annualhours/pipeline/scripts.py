@@ -1,7 +1,7 @@
 """The files of workflow/scripts/, loaded into this process, and the checksum of what each job runs."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import ModuleType
 
@@ -15,17 +15,22 @@ CALL = re.compile(r"""pipeline\.run\(\s*["'](\w+)""")
 
 
 class Scripts:
-    """A script has `run(subject, output, *files)`, which may return facts for the log, and `uses(subject)`,
-    the settings that its files depend on. They also depend on all that it imports of the package."""
+    """This class loads the rules' scripts by name.
+
+    A script has `run(subject, output, *files)`, which may return facts for the log, and `uses(subject)`,
+    the settings that its files depend on. They also depend on all that it imports of the package, and
+    on any further modules that `uses` lists under "modules".
+    """
 
     def __init__(self, locate: Callable[[str], Path]) -> None:
-        """`locate` gives the file of a name such as scripts/cell.py."""
+        """Read the rules with `locate`, which gives the file of a name such as scripts/cell.py."""
         self.locate = locate
         snakefile = self.uncommented("Snakefile")
         rules = map(self.uncommented, sorted(INCLUDE.findall(snakefile)))
         self.blocks = [BLOCK.split(text) for text in (snakefile, *rules)]
         self.loaded: dict[str, ModuleType] = {}
-        self.checksums: dict[str, str] = {}
+        self.texts: dict[str, str] = {}
+        self.checksums: dict[tuple[str, ...], str] = {}
 
     def uncommented(self, name: str) -> str:
         return re.sub(r"(?m)^\s*#.*\n", "", self.locate(name).read_text(encoding="utf-8"))
@@ -36,20 +41,25 @@ class Scripts:
             script = ModuleType(f"scripts.{name}")
             if not path.is_file():
                 raise InputError(f"{path}: no such script, but a rule names it.")
-            script.__file__, text = str(path), path.read_bytes()
+            script.__file__ = str(path)
+            self.texts[name] = path.read_text(encoding="utf-8")
             # Not an import, whose cache can miss an edit made within the same second.
-            exec(compile(text, path, "exec"), vars(script))
-            parts = text, self.rules_of(name).encode(), code_checksum(text.decode()).encode()
-            self.checksums[name], self.loaded[name] = checksum(*parts), script
+            exec(compile(self.texts[name], path, "exec"), vars(script))
+            self.loaded[name] = script
         return self.loaded[name]
 
     def rules_of(self, name: str) -> str:
-        """The Snakefile and the rule files that call the script, less the rules that call only others."""
+        """Return the Snakefile and the rule files that call the script, less the rules that call only others."""
         snakefile, *others = self.blocks
-        files = [snakefile, *(own for own in others if name in CALL.findall("".join(own)))]
-        blocks = (block.strip() for own in files for block in own)
+        files = [snakefile, *(file for file in others if name in CALL.findall("".join(file)))]
+        blocks = (block.strip() for file in files for block in file)
         return "\n".join(block for block in blocks if name in (CALL.findall(block) or [name]))
 
-    def checksum(self, name: str) -> str:
-        self[name]
-        return self.checksums[name]
+    def checksum(self, name: str, modules: Sequence[str] = ()) -> str:
+        """Return the checksum of a script, its rules, and all that it and these modules import."""
+        if (key := (name, *modules)) not in self.checksums:
+            self[name]
+            source = "\n".join([self.texts[name], *(f"import {module}" for module in modules)])
+            parts = self.texts[name], self.rules_of(name), code_checksum(source)
+            self.checksums[key] = checksum(*map(str.encode, parts))
+        return self.checksums[key]

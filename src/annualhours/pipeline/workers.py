@@ -27,14 +27,17 @@ LOG = logging.getLogger("annualhours")
 
 
 class Workers:
+    """The workers take scripts to run from Snakemake's threads, one each at a time."""
+
     def __init__(self, scripts: Scripts, subjects: Iterable[object]) -> None:
-        """`subjects` are what work may be done on. A copy has them at the same addresses."""
+        """Note the `subjects` that work may be done on. A copy has them at the same addresses."""
         self.scripts = scripts
         self.subjects = {id(subject): subject for subject in subjects}
         self.said: set[str] = set()
         self.idle: queue.LifoQueue[Connection] = queue.LifoQueue()
 
     def start(self, number: int) -> None:
+        """Fork up to `number` copies of this process."""
         if sys.platform != "linux":  # elsewhere, system libraries do not survive a fork
             return
         gc.freeze()  # or each copy would sift, and so duplicate, all that is loaded
@@ -48,10 +51,11 @@ class Workers:
             self.idle.put(ours)
 
     def call_here(self, script: str, subject: object, *arguments: Any, **keywords: Any) -> Any:
+        """Return what the script's `run` returns in this process."""
         return self.scripts[script].run(subject, *arguments, **keywords)
 
     def call(self, script: str, subject: object, *arguments: Any, **keywords: Any) -> Any:
-        """The script's `run`, in an idle copy if there is one."""
+        """Return what the script's `run` returns, from an idle copy if there is one."""
         if id(subject) not in self.subjects:  # it was made after the copies
             return self.call_here(script, subject, *arguments, **keywords)
         try:
@@ -75,6 +79,7 @@ class Workers:
         return result
 
     def serve(self, line: Connection) -> None:
+        """Run each script that comes down the line, and send back its result, error and warnings."""
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         handle_endings(signal.SIG_DFL)
         gc.set_threshold(50_000)
@@ -96,6 +101,7 @@ class Workers:
 
 
 def end_with_parent() -> None:
+    """End this copy as soon as the run's process has ended, however it did."""
     parent = multiprocessing.parent_process()
     assert parent
     wait([parent.sentinel])
