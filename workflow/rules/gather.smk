@@ -3,7 +3,10 @@ BY_DAY = ["days", "days-cover"] if study.scenarios[0].days else []
 
 
 rule record:
-    """The resolved study, input checksums and package versions."""
+    """The resolved study, input checksums and package versions, after the results that it names."""
+    input:
+        f"{OUT}/summary.parquet",
+        [f"{OUT}/{table}.parquet" for table in grid.gathered],
     output:
         f"{OUT}/study.json",
     log:
