@@ -81,7 +81,7 @@ def test_other_gurobi_errors_are_not_hidden_by_a_fallback(monkeypatch):
         raise gurobipy.GurobiError(gurobipy.GRB.Error.OUT_OF_MEMORY, "Out of memory")
 
     monkeypatch.setattr(gurobipy, "Model", fail)
-    with pytest.raises(SolverError, match="Out of memory"):
+    with pytest.raises(MemoryError, match="Gurobi ran out of memory"):
         solve(crowd(name="auto"))
 
 

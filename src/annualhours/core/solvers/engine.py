@@ -33,15 +33,28 @@ class Infeasible(Exception):
 
 
 class OutOfTime(SolverError):
+    """The solver used the seconds that it was given."""
+
     def __str__(self) -> str:
         return "Stopped at the time limit. Raise solver.time_limit."
 
 
 class OutOfPivots(SolverError):
-    """The simplex method used the pivots it was given."""
+    """The solver used the iterations that it was given. The message names the option, if one set them."""
 
     def __str__(self) -> str:
-        return "The solver stopped at a limit on its work. Raise any that solver.options sets."
+        return super().__str__() or "The solver stopped at a limit on its work."
+
+
+class OutOfMemory(SolverError, MemoryError):
+    """The machine gave the solver no more memory, so a retry with more may succeed."""
+
+
+def at_limit(solver: str, limited: str, options: str) -> str:
+    """Return the words for a stop at a limit that one of the user's `options` has set."""
+    return (
+        f"{solver} stopped at its limit on {limited}. Raise or remove {options} in solver.options."
+    )
 
 
 class NoAnswer(Exception):
@@ -59,7 +72,8 @@ class Search(NamedTuple):
 
     values: Array | None  # the best point found
     bound: float  # on any point's objective
-    finished: bool  # within the gap, and not at the time limit
+    finished: bool  # within the gap
+    stop: SolverError | None = None  # why not, which the caller raises if there is no point
 
 
 class Conflict(NamedTuple):
@@ -99,7 +113,7 @@ class Engine(ABC):
 
     @abstractmethod
     def minimise(self, costs: Array, method: Method, seconds: float) -> Solution:
-        """Return an optimal vertex, or raise Infeasible, OutOfTime, OutOfPivots or SolverError."""
+        """Return an optimal vertex, or raise Infeasible, or a SolverError that says why the solver stopped."""
 
     @abstractmethod
     def minimise_whole(

@@ -18,16 +18,29 @@ from annualhours.core.solvers.engine import (
     LicenceBusy,
     Method,
     NoLicence,
+    OutOfMemory,
     OutOfPivots,
     OutOfTime,
     Search,
     Solution,
     TooLarge,
+    at_limit,
 )
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.errors import SolverError
 
 METHODS = {"primal": 0, "dual": 1, "barrier": 2}
+# The tolerances are those of HiGHS. The rest are Gurobi's defaults, in case a gurobi.env has changed them.
+EXACT = {
+    "FeasibilityTol": 1e-7,
+    "OptimalityTol": 1e-7,
+    "Crossover": -1,
+    "SolutionTarget": -1,
+    "OptimalityTarget": -1,
+    "ObjScale": 0,
+    "MIPGapAbs": 1e-10,
+    "Cutoff": GRB.INFINITY,
+}
 SECURITY = 10032  # a server's refusal of the credentials; gurobipy has no name for it
 NOT_SERVED = (
     GRB.Error.NETWORK,
@@ -38,13 +51,42 @@ NOT_SERVED = (
 )
 # Gurobi gives a busy licence the codes of an absent one, so only its words tell them apart.
 BUSY = re.compile(r"(?i)too many sessions|active sessions|overage|use limit|single-use")
-STOPS = {
-    GRB.INFEASIBLE: Infeasible,
-    GRB.INF_OR_UNBD: Infeasible,
-    GRB.UNBOUNDED: Infeasible,
-    GRB.TIME_LIMIT: OutOfTime,
-    GRB.ITERATION_LIMIT: OutOfPivots,
+NO_POINT = GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.UNBOUNDED
+# By status: what was limited, and the parameters that limit it.
+LIMITS = {
+    GRB.ITERATION_LIMIT: ("iterations", "IterationLimit, BarIterLimit or PDHGIterLimit"),
+    GRB.NODE_LIMIT: ("nodes", "NodeLimit"),
+    GRB.SOLUTION_LIMIT: ("solutions", "SolutionLimit"),
+    GRB.WORK_LIMIT: ("work", "WorkLimit"),
+    GRB.MEM_LIMIT: ("memory", "SoftMemLimit"),
+    GRB.USER_OBJ_LIMIT: ("the objective", "BestObjStop or BestBdStop"),
 }
+CAREFULLY = "Set NumericFocus: 3 in solver.options, or solver.name to highs"
+TROUBLES = {
+    GRB.LOADED: "did not start to solve",
+    GRB.INPROGRESS: "has not finished its solve",
+    GRB.CUTOFF: "found no plan as good as its Cutoff",
+    GRB.NUMERIC: f"gave up for numerical trouble. {CAREFULLY}",
+    GRB.SUBOPTIMAL: f"could not meet its tolerances. {CAREFULLY}",
+    GRB.LOCALLY_OPTIMAL: "found only a local optimum",
+    GRB.LOCALLY_INFEASIBLE: "found no plan in a local search",
+}
+
+
+def stop_of(status: int) -> SolverError | None:
+    """Return the error that says why Gurobi stopped short of an optimum, or None if it found one."""
+    if status in NO_POINT:
+        raise Infeasible
+    if status == GRB.OPTIMAL:
+        return None
+    if status == GRB.TIME_LIMIT:
+        return OutOfTime()
+    if status in LIMITS:
+        error = OutOfPivots if status == GRB.ITERATION_LIMIT else SolverError
+        return error(at_limit("Gurobi", *LIMITS[status]))
+    return SolverError(
+        f"Gurobi {TROUBLES.get(status, f'stopped with the unknown status {status}')}."
+    )
 
 
 @contextmanager
@@ -55,6 +97,8 @@ def plain_errors() -> Iterator[None]:
     except gp.GurobiError as error:
         if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
             raise TooLarge("The model is too large for this Gurobi licence") from None
+        if error.errno == GRB.Error.OUT_OF_MEMORY:
+            raise OutOfMemory(f"Gurobi ran out of memory ({error}).") from None
         _this_thread.env = None  # it may have lost its server, so it is not used again
         if error.errno in (GRB.Error.NO_LICENSE, *NOT_SERVED) and BUSY.search(str(error)):
             raise LicenceBusy(str(error).strip().rstrip(".")) from None
@@ -112,7 +156,8 @@ class Gurobi(Engine):
             env = stack.enter_context(environment())
             self.model = stack.enter_context(gp.Model(env=env))
             self.model.Params.Threads = threads
-            self.model.Params.FeasibilityTol = self.model.Params.OptimalityTol = 1e-7  # as HiGHS
+            for name, value in EXACT.items():
+                self.model.setParam(name, value)
             self.resources = stack.pop_all()
         self.columns: list[gp.Var] = []
         self.rows: list[gp.Constr] = []
@@ -160,11 +205,8 @@ class Gurobi(Engine):
         model.Params.Presolve = -1 if method.presolve else 0
         model.Params.TimeLimit = seconds
         model.Params.IterationLimit = method.pivots or GRB.INFINITY
-        self.run()
-        if model.Status in STOPS:
-            raise STOPS[model.Status]
-        if model.Status != GRB.OPTIMAL:
-            raise SolverError(f"Gurobi stopped with status {model.Status}.")
+        if stop := self.run():
+            raise stop
         return Solution(
             np.array(model.getAttr("X", self.columns)),
             np.array(model.getAttr("RC", self.columns)),
@@ -191,13 +233,12 @@ class Gurobi(Engine):
         model.Params.IntFeasTol = 1e-7  # so that the rounded values still keep every row
         model.Params.MIPGap = gap
         model.Params.TimeLimit = max(seconds, 0)
-        self.run()
-        if STOPS.get(model.Status) is Infeasible:
-            raise Infeasible
+        stop = self.run()
         values = np.array(model.getAttr("X", self.columns)) if model.SolCount else None
         if values is not None:
             values[integers] = values[integers].round()
-        return Search(values, model.ObjBound, model.Status == GRB.OPTIMAL)
+        bound = getattr(model, "ObjBound", -np.inf)  # there is none after numerical trouble
+        return Search(values, bound, not stop, stop)
 
     @plain_errors()
     def conflict(self, seconds: float) -> Conflict | None:
@@ -209,13 +250,15 @@ class Gurobi(Engine):
         parts = ("IISConstr", self.rows), ("IISLB", self.columns), ("IISUB", self.columns)
         return Conflict(*(np.flatnonzero(model.getAttr(name, items)) for name, items in parts))
 
-    def run(self) -> None:
+    def run(self) -> SolverError | None:
+        """Solve with the user's options, and return why Gurobi stopped short of an optimum, if it did."""
         model = self.model
         for name, text in self.options.items():
             model.setParam(name, type(model.getParamInfo(name)[2])(text))
         model.optimize()
         if model.Status == GRB.INTERRUPTED:
             raise KeyboardInterrupt
+        return stop_of(model.Status)
 
     def close(self) -> None:
         self.resources.close()

@@ -14,21 +14,59 @@ from annualhours.core.solvers.engine import (
     Engine,
     Infeasible,
     Method,
+    OutOfMemory,
     OutOfPivots,
     OutOfTime,
     Search,
     Solution,
+    at_limit,
 )
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.errors import SolverError
 
-STOPS = {
-    Status.kInfeasible: Infeasible,
-    Status.kUnboundedOrInfeasible: Infeasible,
-    Status.kUnbounded: Infeasible,
-    Status.kTimeLimit: OutOfTime,
-    Status.kIterationLimit: OutOfPivots,
+NO_POINT = Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kUnbounded
+# By status: what was limited, and the options that limit it.
+LIMITS = {
+    Status.kIterationLimit: ("iterations", "simplex_iteration_limit or ipm_iteration_limit"),
+    Status.kSolutionLimit: (
+        "nodes or solutions",
+        "mip_max_nodes, mip_max_stall_nodes, mip_max_leaves or mip_max_improving_sols",
+    ),
+    Status.kObjectiveTarget: ("the objective", "objective_target"),
+    Status.kObjectiveBound: ("the objective's bound", "objective_bound"),
 }
+NO_PRESOLVE = 'Set presolve: "off" in solver.options'
+SCALE = "Look for very large or very small numbers in the study, or set solver.name to gurobi"
+TROUBLES = {
+    Status.kNotset: "did not start to solve. Check solver.options",
+    Status.kLoadError: "could not load the model",
+    Status.kModelError: f"refused the model. {SCALE}",
+    Status.kModelEmpty: "was given a model without variables",
+    Status.kPresolveError: f"failed in its presolve. {NO_PRESOLVE}",
+    Status.kPostsolveError: f"failed in undoing its presolve. {NO_PRESOLVE}",
+    Status.kSolveError: f"failed while solving. {SCALE}",
+    Status.kUnknown: f"could not meet its tolerances (status Unknown). {SCALE}",
+    Status.kInterrupt: "was interrupted",
+    Status.__members__["kHighsInterrupt"]: "interrupted its own solve",  # the stubs lack it
+}
+
+
+def stop_of(status: Status) -> SolverError | None:
+    """Return the error that says why HiGHS stopped short of an optimum, or None if it found one."""
+    if status in NO_POINT:
+        raise Infeasible
+    if status == Status.kOptimal:
+        return None
+    if status == Status.kTimeLimit:
+        return OutOfTime()
+    if status == Status.kMemoryLimit:
+        return OutOfMemory("HiGHS ran out of memory.")
+    if status in LIMITS:
+        error = OutOfPivots if status == Status.kIterationLimit else SolverError
+        return error(at_limit("HiGHS", *LIMITS[status]))
+    return SolverError(
+        f"HiGHS {TROUBLES.get(status, f'stopped with the unknown status {status.name}')}."
+    )
 
 
 class Highs(Engine):
@@ -117,9 +155,13 @@ class Highs(Engine):
         )
         self.set(**self.options)
         self.run()
-        if (status := highs.getModelStatus()) in STOPS:
-            raise STOPS[status]
-        self.expect_optimum()
+        if stop := stop_of(highs.getModelStatus()):
+            raise stop
+        if self.options and not highs.getInfo().basis_validity:
+            raise SolverError(
+                "With these solver.options HiGHS ends without an exact vertex, which breaking ties "
+                f"needs. Leave out what turns off its crossover, among {', '.join(self.options)}."
+            )
         found = highs.getSolution()
         return Solution(
             np.array(found.col_value), np.array(found.col_dual), np.array(found.row_dual)
@@ -149,16 +191,13 @@ class Highs(Engine):
         self.set(solver="choose", mip_rel_gap=float(gap), time_limit=float(max(seconds, 1e-9)))
         self.set(**self.options)
         self.run()
-        if STOPS.get(status := highs.getModelStatus()) is Infeasible:
-            raise Infeasible
-        if status not in (Status.kTimeLimit, Status.kSolutionLimit):
-            self.expect_optimum()
+        stop = stop_of(highs.getModelStatus())
         info = highs.getInfo()
         values = None
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
             values = np.array(highs.getSolution().col_value)
             values[integers] = values[integers].round()
-        return Search(values, info.mip_dual_bound, status == Status.kOptimal)
+        return Search(values, info.mip_dual_bound, not stop, stop)
 
     def conflict(self, seconds: float) -> Conflict | None:
         """Return HiGHS's irreducible conflict. It finds none in a program with integer variables."""
@@ -187,10 +226,11 @@ class Highs(Engine):
             highs.run()
 
     def expect_optimum(self) -> None:
-        if (status := self.highs.getModelStatus()) != Status.kOptimal:
-            raise SolverError(
-                f"HiGHS stopped with status: {self.highs.modelStatusToString(status)}."
-            )
+        """Raise a SolverError unless the last solve, of a program known to be feasible, was optimal."""
+        if (status := self.highs.getModelStatus()) in NO_POINT:
+            raise SolverError(f"HiGHS took a feasible program for an infeasible one. {SCALE}.")
+        if stop := stop_of(status):
+            raise stop
 
     def close(self) -> None:
         self.highs.clear()
@@ -211,8 +251,8 @@ def least_whole(
         engine.add_rows(lp.rows())
         engine.set(mip_max_nodes=nodes or highspy.kHighsIInf)
         found = engine.minimise_whole(lp.costs(goal), 0, integers, gap, deadline - time.monotonic())
-        if engine.highs.getModelStatus() == Status.kTimeLimit:
-            raise OutOfTime
+        if found.stop and engine.highs.getModelStatus() != Status.kSolutionLimit:
+            raise found.stop
         if found.values is None:
             raise OutOfPivots
         return found.values, found.bound + float(goal.constant)

@@ -1,7 +1,11 @@
 """These options say how models are to be solved."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
+
+# These options of either solver end a linear solve before its optimum.
+WORK_LIMITS = re.compile(r"(?i)worklimit|softmemlimit|\w*iter(ation)?_?limit")
 
 
 class SolverOptions(NamedTuple):
@@ -17,3 +21,8 @@ class SolverOptions(NamedTuple):
 
     def options_of(self, solver: str) -> dict[str, str]:
         return {name: value for meant_for, name, value in self.options if meant_for == solver}
+
+    def without_work_limits(self) -> "SolverOptions":
+        """Return the options for the steps after a search, where a limit would lose the plan in hand."""
+        kept = (option for option in self.options if not WORK_LIMITS.fullmatch(option[1]))
+        return self._replace(options=tuple(kept))
