@@ -1,4 +1,4 @@
-"""The errors a user can meet, and a collector that reports faults of input all at once."""
+"""These are the errors that a user can meet, and a collector that reports all faults at once."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -22,7 +22,7 @@ class InputError(ValueError):
         by_file: dict[str, list[str]] = {}
         for problem in self.problems:
             by_file.setdefault(re.split("[,:]", problem)[0], []).append(problem)
-        return "\n".join(line for own in by_file.values() for line in abridged(own, MOST_SHOWN))
+        return "\n".join(line for lines in by_file.values() for line in abridged(lines, MOST_SHOWN))
 
 
 class YearIsOver(InputError):
@@ -30,7 +30,7 @@ class YearIsOver(InputError):
 
 
 class Misuse(Exception):
-    """A fault in an extension. The message is its cause, and the traceback gives its line."""
+    """An extension has a fault. The message is its cause, and the traceback gives its line."""
 
 
 class SolverError(RuntimeError):
@@ -39,7 +39,7 @@ class SolverError(RuntimeError):
 
 @dataclass
 class Listing:
-    """A table as it was understood. The column `row` says where in the file each line is from."""
+    """This is a table as it was understood. Its column `row` says where in the file each line is from."""
 
     columns: dict[str, Any] = field(default_factory=dict)
     left_out: list[tuple[Any, str]] = field(default_factory=list)  # rows of the file, and why
@@ -51,8 +51,11 @@ class Listing:
 
 @dataclass
 class Findings:
-    """Errors stop the run. Warnings could change the answer. Notes are harmless, and `readings` say
-    which column was taken for what."""
+    """This collects what reading a study finds.
+
+    Errors stop the run, warnings could change the answer, and notes are harmless. `readings` say
+    which column was taken for what.
+    """
 
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -62,14 +65,16 @@ class Findings:
     listings: dict[str, Listing] | None = None
 
     def blank(self) -> "Findings":
-        """Another, which collects the same things."""
+        """Return an empty collector of the same things."""
         return Findings(listings=None if self.listings is None else {})
 
     def left_out(self, label: str, rows: Any, why: str) -> None:
+        """Record in the table's listing, if there is one, why these rows were left out."""
         if self.listings is not None:
             self.listings.setdefault(label, Listing()).left_out.append((rows, why))
 
     def listed(self, label: str, columns: Callable[[], dict[str, Any]]) -> None:
+        """Add the columns to the table's listing. They are worked out only if there is one."""
         if self.listings is not None:
             self.listings.setdefault(label, Listing()).columns |= columns()
 
@@ -82,11 +87,12 @@ class Findings:
             self.readings.append(message)
 
     def take(self, other: "Findings") -> None:
+        """Add the other's messages and listings to these."""
         if self.listings is not None:
             self.listings |= other.listings or {}
         for name in ("errors", "warnings", "notes", "readings"):
-            own, messages = getattr(self, name), getattr(other, name)
-            own += [message for message in messages if message not in own]
+            known = getattr(self, name)
+            known += [message for message in getattr(other, name) if message not in known]
 
     def note(self, message: str) -> None:
         if message not in self.notes:

@@ -1,1 +1,1 @@
-"""How a file becomes a table, and what each of a study's tables means."""
+"""This turns files into tables, and works out what each of a study's tables means."""

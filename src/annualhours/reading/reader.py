@@ -1,4 +1,4 @@
-"""A study's files as tables. What a table was found to mean is kept, so it is not parsed again."""
+"""A study's files are read as tables, and what each means is kept, so that none is parsed twice."""
 
 import io
 import pickle
@@ -27,23 +27,15 @@ T = TypeVar("T")
 KEPT = ".state/tables"
 READING_CODE = "import annualhours.study.study"  # which calls every reader
 RECORDS = {
-    "DemandTable",
-    "StaffTable",
-    "Spells",
-    "WeekBounds",
-    "HoursTable",
-    "EarlierPlan",
-    "Findings",
-    "Lengths",
-    "Group",
-    "Record",
-    "Past",
+    *("Findings", "DemandTable", "StaffTable", "StaffHeader", "WeekBounds"),
+    *("Spells", "Lengths", "Group"),
+    *("HoursTable", "TimesheetRows", "Spill", "EarlierPlan", "Record", "Past"),
 }
 ARRAYS = {"ndarray", "dtype", "_reconstruct", "_frombuffer", "scalar"}
 
 
 class OnlyRecords(pickle.Unpickler):
-    """A results folder may come from someone else, so nothing in it is run."""
+    """This unpickles only records and arrays, as a results folder may come from someone else."""
 
     def find_class(self, module: str, name: str) -> Any:
         package = module.partition(".")[0]
@@ -53,7 +45,10 @@ class OnlyRecords(pickle.Unpickler):
 
 
 class Reader:
-    """`frames` stand in for the files of the same name. The study may be `written_for` a release."""
+    """This reads the files of one study, which may be `written_for` a release.
+
+    `frames` stand in for the files of the same name.
+    """
 
     def __init__(
         self,
@@ -63,7 +58,9 @@ class Reader:
         written_for: str | None = None,
     ) -> None:
         self.is_new = knows_all_words(written_for)
-        self.folder, self.output, self.frames = folder, output, frames
+        self.folder = folder
+        self.output = output
+        self.frames = frames
         self.meanings: dict[str, tuple[Any, Findings]] = {}
         self.sums: dict[str, str] = {}
 
@@ -82,7 +79,7 @@ class Reader:
         read: Callable[[Table], T],
         names: Sequence[str] = ("worker",),
     ) -> T:
-        """What `read` makes of the table that has a column among `names`."""
+        """Return what `read` makes of the table that has a column among `names`."""
         header = partial(find_header, self.grids(source, findings), source, names)
         return self.under_header(header, source, findings, read)
 
@@ -93,29 +90,34 @@ class Reader:
         findings: Findings,
         read: Callable[[Table], T],
     ) -> T:
-        """A word that earlier releases did not know may not silently change, or stop, a study that they ran."""
+        """Return what `read` makes of the table under the header.
+
+        A word that earlier releases did not know may not silently change, or stop, a study that they ran.
+        """
 
         def attempt(words: Vocabulary) -> tuple[list[T], Findings, NewWords]:
-            own, meaning, new = findings.blank(), [], NewWords()
-            with own.collecting():
-                table = Table(header(words), source, own, words)
+            found = findings.blank()
+            meaning = []
+            new = NewWords()
+            with found.collecting():
+                table = Table(header(words), source, found, words)
                 new = table.new_words
                 meaning.append(read(table))
-            return meaning, own, new
+            return meaning, found, new
 
-        meaning, own, new = attempt(KNOWN)
+        meaning, found, new = attempt(KNOWN)
         if new and not self.is_new and not (earlier := attempt(SETTLED))[1].errors:
-            if own.errors:
-                meaning, own, _ = earlier
+            if found.errors:
+                meaning, found, _ = earlier
             else:
-                own.warn(f"{source.file}: {new.warning(source)}")
-        findings.take(own)
+                found.warn(f"{source.file}: {new.warning(source)}")
+        findings.take(found)
         if not meaning:
             raise InputError
         return meaning[0]
 
     def key(self, source: Source, *given: object) -> str:
-        """Of the file's bytes, its keys, and all else that is `given` to read it."""
+        """Return a checksum of the file's bytes, its keys, and all else that is `given` to read it."""
         if source.file not in self.sums:
             self.sums[source.file] = (
                 "frame" if source.file in self.frames else checksum(self.data(source))
@@ -127,6 +129,7 @@ class Reader:
         )
 
     def meaning(self, key: str, findings: Findings, read: Callable[[Findings], T]) -> T:
+        """Return the meaning that is kept under the key, or else the one that `read` works out."""
         if (
             key not in self.meanings
             and self.output
@@ -138,16 +141,16 @@ class Reader:
                 if checksum(stored[64:]).encode() == stored[:64]:
                     self.meanings[key] = OnlyRecords(io.BytesIO(stored[64:])).load()
         if key not in self.meanings:
-            own = findings.blank()
+            found = findings.blank()
             try:
-                self.meanings[key] = read(own), own
+                self.meanings[key] = read(found), found
             finally:
-                findings.take(own)
+                findings.take(found)
         findings.take(self.meanings[key][1])
         return self.meanings[key][0]
 
     def keep(self, output: Path) -> None:
-        """For later commands, and a cluster's nodes. Only a run calls this; reading writes nothing."""
+        """Store the meanings for later commands and a cluster's nodes. Only a run calls this."""
         for file in output.glob(f"{KEPT}/*"):
             if file.name not in self.meanings:
                 file.unlink()

@@ -1,1 +1,1 @@
-"""Numbers and names as messages and paths show them, and the encodings of text."""
+"""This words numbers and names for messages and paths, and tells the encodings of text."""

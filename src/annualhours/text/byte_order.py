@@ -1,4 +1,4 @@
-"""Which form of Unicode a file's bytes are in."""
+"""This tells which form of Unicode a file's bytes are in."""
 
 import codecs
 
@@ -10,7 +10,7 @@ BYTE_ORDER_MARKS = {
 
 
 def unicode_form(data: bytes) -> str | None:
-    """UTF-16 shows by its zero bytes, even with no mark."""
+    """Return the encoding that a byte order mark shows, or the zero bytes of UTF-16, or None."""
     for marks, encoding in BYTE_ORDER_MARKS.items():
         if data.startswith(marks):
             return encoding

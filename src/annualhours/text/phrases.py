@@ -1,4 +1,4 @@
-"""Numbers and lists as messages show them."""
+"""This words numbers and lists as messages show them."""
 
 import difflib
 from collections.abc import Iterable, Mapping
@@ -10,7 +10,7 @@ def abridged(lines: list[str], most: int) -> list[str]:
 
 
 def hours(value: float) -> str:
-    """Hours as messages show them: 1,607 h or 37.5 h."""
+    """Return hours as messages show them, such as 1,607 h or 37.5 h."""
     return f"{round(value, 2) + 0.0:,.2f}".rstrip("0").rstrip(".") + " h"
 
 
@@ -19,7 +19,7 @@ def counted(number: float, noun: str) -> str:
 
 
 def spans(numbers: list[int], most: int | None = 12) -> str:
-    """1, 2, 3, 7 as `1-3, 7`."""
+    """Return numbers with their runs shortened, so that 1, 2, 3, 7 give `1-3, 7`."""
     runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
     parts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
     return ", ".join(parts[:most]) + (", ..." if most and len(parts) > most else "")
@@ -34,7 +34,7 @@ def settings_at(values: Mapping[str, object]) -> str:
 
 
 def nearest(name: str, known: Iterable[str]) -> str:
-    """Such as `. Did you mean MIPFocus?`, or nothing."""
-    spelt = {own.lower(): own for own in known}
+    """Return a hint such as `. Did you mean MIPFocus?`, or nothing if no known name is close."""
+    spelt = {option.lower(): option for option in known}
     close = difflib.get_close_matches(name.lower(), spelt, 1)
     return f". Did you mean {spelt[close[0]]}?" if close else ""

@@ -1,4 +1,4 @@
-"""Users' names, made safe for paths."""
+"""Users' names are made safe for paths here."""
 
 import hashlib
 import re
@@ -8,7 +8,7 @@ SWEEP, DESIGN = "sweep-", "design-"  # begin the names of a key's figures
 
 
 def slug(name: str) -> str:
-    """A name that is safe in any path or command. A changed one gets a checksum, so none collide."""
+    """Return a name that is safe in any path or command. A changed one gets a checksum, so none collide."""
     if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}", name):
         return name
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
@@ -17,5 +17,5 @@ def slug(name: str) -> str:
 
 
 def key_slug(key: str) -> str:
-    """Of a swept key: `rolling_limits[2].weeks` is `rolling_limits.2.weeks`."""
+    """Return a swept key as part of a path: `rolling_limits[2].weeks` gives `rolling_limits.2.weeks`."""
     return ".".join(map(slug, re.findall(r"[^.\[\]]+", key)))

@@ -1,1 +1,1 @@
-"""What a table of demand means."""
+"""This works out what a table of demand means."""

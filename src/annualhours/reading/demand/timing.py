@@ -15,9 +15,10 @@ from annualhours.reading.keys.values import CHOOSE
 from annualhours.reading.keys.year import Year
 from annualhours.reading.tables import dates, numerals
 from annualhours.reading.tables.asking import ask
+from annualhours.reading.tables.cells import SAMPLE
 from annualhours.reading.tables.dates import UNTIMED, Kind, Spelling
 from annualhours.reading.tables.headings import column_key, quoted
-from annualhours.reading.tables.table import SAMPLE, Table
+from annualhours.reading.tables.table import Table
 from annualhours.reading.tables.times import Times, laid_out, read_times
 from annualhours.reading.tables.times_of_day import read_clock
 from annualhours.reading.words.vocabulary import KNOWN

@@ -1,1 +1,1 @@
-"""The keys of a study that say how to read its tables and count its days."""
+"""These are the keys of a study that say how to read its tables and count its days."""

@@ -1,8 +1,8 @@
-"""The key `calendar`, which says which days the year holds."""
+"""The key `calendar` says which days the year holds."""
 
 import re
 from datetime import date
-from typing import Any, Literal, Self
+from typing import Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import (
@@ -70,7 +70,9 @@ class Calendar(Keys):
 
         country, _, part = code.upper().replace("_", "-").partition("-")
         try:
-            parts = {own.upper(): own for own in holidays.country_holidays(country).subdivisions}
+            parts = {
+                region.upper(): region for region in holidays.country_holidays(country).subdivisions
+            }
         except (NotImplementedError, AttributeError, TypeError):
             raise ValueError(
                 f"{code} is not a known country. Give its code, such as FR or DE-BY"
@@ -94,7 +96,7 @@ class Calendar(Keys):
 
     @field_validator("start", "end", mode="before")
     @classmethod
-    def iso_date(cls, value: Any) -> Any:
+    def iso_date(cls, value: object) -> object:
         if value is not None and not re.match(r"(19|2\d)\d\d-\d\d-\d\d", str(value)):
             raise ValueError(f"write the date as YYYY-MM-DD, not {value}")
         return value

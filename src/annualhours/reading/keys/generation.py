@@ -1,4 +1,4 @@
-"""The key `generate` of a demand entry."""
+"""The key `generate` of a demand entry describes demand that is drawn from a seed."""
 
 from typing import Annotated, Self
 

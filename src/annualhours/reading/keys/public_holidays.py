@@ -1,9 +1,12 @@
-"""The public holidays of a country or region."""
+"""This gives the public holidays of a country or region."""
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from annualhours.reading.keys.calendar import NATIONAL
+
+if TYPE_CHECKING:
+    from holidays import HolidayBase
 
 CATEGORIES = {"SE": ("public", "de_facto")}  # Sweden's three eves count as holidays for leave
 FEW_EXCEPTIONS = {"FR"}  # its regions in the library are only Alsace-Moselle and those overseas
@@ -15,7 +18,7 @@ class Holiday(NamedTuple):
     in_place_of: int | None  # it is off only for those who do not work on that weekday
 
 
-def listed(place: str, years: range, observed: bool = True) -> Any:
+def listed(place: str, years: range, observed: bool = True) -> "HolidayBase":
     import holidays  # slow to load
 
     country, _, part = place.partition("-")
@@ -35,12 +38,12 @@ def holidays_of(place: str, years: range) -> list[Holiday]:
     found = []
     for day, name in sorted(kept.items()):
         replaced = [
-            own.toordinal()
-            for own in actual
+            original.toordinal()
+            for original in actual
             if day not in actual
-            and own in kept
-            and abs((own - day).days) < 8
-            and any(part in name for part in actual.get_list(own))
+            and original in kept
+            and abs((original - day).days) < 8
+            and any(part in name for part in actual.get_list(original))
         ]
         found.append(Holiday(day.toordinal(), name, next(iter(replaced), None)))
     return found
@@ -48,7 +51,7 @@ def holidays_of(place: str, years: range) -> list[Holiday]:
 
 @cache
 def regions_with_more(place: str, year: int) -> list[str]:
-    """Some regions of a country, if most have holidays that the whole country lacks."""
+    """Return some regions of a country, if most have holidays that the whole country lacks."""
     if "-" in place or place in FEW_EXCEPTIONS:
         return []
     national = listed(place, years := range(year, year + 1))

@@ -1,4 +1,4 @@
-"""The keys of a study that name a file, and say how to read it."""
+"""These keys of a study name a file, and say how to read it."""
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -56,9 +56,11 @@ class Source(Keys):
 
     @field_validator("columns")
     @classmethod
-    def one_heading_each(cls, columns: dict[str, Any]) -> dict[str, Any]:
+    def one_heading_each(cls, columns: dict[str, object]) -> dict[str, object]:
         if several := [
-            name for name, own in columns.items() if isinstance(own, list) and name != "worker"
+            name
+            for name, heading in columns.items()
+            if isinstance(heading, list) and name != "worker"
         ]:
             raise ValueError(f"{several[0]} should be one heading. Only worker may have several")
         return columns
@@ -124,7 +126,7 @@ class Demand(Source):
     def consistent(self) -> Self:
         if bool(self.file) == bool(self.generate):
             raise ValueError("needs the key file, or else generate, and not both")
-        if self.names or any(isinstance(own, list) for own in self.columns.values()):
+        if self.names or any(isinstance(heading, list) for heading in self.columns.values()):
             raise ValueError(
                 "demand has no workers, so it takes neither names nor a list of headings"
             )
@@ -260,4 +262,7 @@ class Staff(Source):
 
     @property
     def sources(self) -> list[Source]:
-        return [self, *(own for name in self.TABLES for own in one_or_several(getattr(self, name)))]
+        return [
+            self,
+            *(source for name in self.TABLES for source in one_or_several(getattr(self, name))),
+        ]

@@ -1,4 +1,4 @@
-"""The keys of a study that state the terms of employment: hours, days and leave."""
+"""These keys of a study state the terms of employment: hours, days and leave."""
 
 from typing import Annotated, Self
 

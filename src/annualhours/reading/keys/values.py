@@ -1,4 +1,4 @@
-"""The kinds of value that a study's keys take."""
+"""These are the kinds of value that a study's keys take."""
 
 import re
 import unicodedata
@@ -12,16 +12,16 @@ CHOOSE = "<choose>"  # a gap in a line that a message offers
 
 
 class Quoted(str):
-    """Text that the study has in quotes, so that it stays text whatever it looks like."""
+    """This is text that the study has in quotes, so that it stays text whatever it looks like."""
 
 
 def name_key(name: str) -> str:
-    """Names match whatever their letter case, spacing and Unicode form."""
+    """Return the form in which names match, whatever their letter case, spacing and Unicode form."""
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def clock_hours(value: Any) -> Any:
-    """`37:30` as 37.5; anything else as it is."""
+    """Return 37.5 for `37:30`, and any other value as it is."""
     if isinstance(value, str) and (clock := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", value)):
         return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
     return value
@@ -33,7 +33,7 @@ def signed_hours(value: Any) -> Any:
 
 
 def percent(value: Any) -> Any:
-    """`5%` as 0.05; anything else as it is."""
+    """Return 0.05 for `5%`, and any other value as it is."""
     if isinstance(value, str) and re.fullmatch(r"-?\d+(\.\d+)? ?%", value):
         return float(value[:-1]) / 100
     return value

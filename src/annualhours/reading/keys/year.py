@@ -1,4 +1,4 @@
-"""The study's calendar as days. A day is its ordinal, so day 1 is a Monday."""
+"""The study's calendar is counted in days. A day is its ordinal, so day 1 is a Monday."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -14,6 +14,8 @@ from annualhours.workforce.problem import iso_week
 
 @dataclass(frozen=True)
 class Year:
+    """This is the study's calendar: its days, its weeks, and which days are worked."""
+
     start: date | None
     origin: int  # the first day of week 1, which `calendar.end` makes a Monday
     weeks: int | None  # None until the demand has said
@@ -58,7 +60,7 @@ class Year:
 
     @property
     def stop(self) -> int:
-        """The day after the last."""
+        """Return the day after the year's last."""
         return self.end.toordinal() + 1 if self.end else self.origin + 7 * self.length
 
     @property
@@ -87,17 +89,18 @@ class Year:
 
     @property
     def iso(self) -> bool:
-        """Whether people write, and read, ISO week numbers."""
+        """Return whether people write, and read, ISO week numbers."""
         return self.week_numbers == "iso"
 
     def iso_week(self, week: int) -> tuple[int, int]:
         return iso_week(self.origin, week)
 
     def shown(self, week: int) -> int:
+        """Return the number by which people know this week of the calendar."""
         return self.iso_week(week)[1] if self.iso else week
 
     def weeks_numbered(self, number: int) -> list[int]:
-        """The calendar's weeks that have this ISO number, the fullest first; or else the nearest."""
+        """Return the calendar's weeks of this ISO number, the fullest first, or else the nearest."""
         near = [week for week in range(-52, self.length + 54) if self.iso_week(week)[1] == number]
 
         def days_inside(week: int) -> int:
@@ -108,7 +111,9 @@ class Year:
         return [week for week in near if days_inside(week) > 0] or near[:1]
 
     def span(self, first: int, last: int) -> tuple[int, int]:
-        """The first and last week of a span in the study's keys, counted from the calendar's start."""
+        """Return the first and last week of a span in the study's keys, counted from the
+        calendar's start.
+        """
         if not self.iso:
             return first, last
         start = 1 if first == 1 else min(self.weeks_numbered(first), default=first)
@@ -119,10 +124,18 @@ class Year:
         if not self.public_holidays:
             return []
         years = range(date.fromordinal(first).year, date.fromordinal(stop).year + 1)
-        return [own for own in holidays_of(self.public_holidays, years) if first <= own.day < stop]
+        return [
+            holiday
+            for holiday in holidays_of(self.public_holidays, years)
+            if first <= holiday.day < stop
+        ]
 
     def is_holiday(self, days: Ints, working: Flags | None = None) -> Flags:
-        """`working` has each day's worker's weekdays on its last axis; by default the calendar's."""
+        """Return which of the days are public holidays for someone who works these weekdays.
+
+        `working` has each day's worker's weekdays on its last axis. By default they are the
+        calendar's.
+        """
         off = np.zeros(days.shape, dtype=bool)
         weekdays = np.array(self.working) if working is None else working
         for day, _, in_place_of in self.holidays(days.min(), days.max() + 1) if days.size else ():

@@ -1,1 +1,1 @@
-"""How a user's file becomes a table of names, amounts and times. It knows no demand and no staff."""
+"""This turns a user's file into a table of names, amounts and times. It knows no demand or staff."""

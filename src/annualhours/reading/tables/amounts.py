@@ -1,4 +1,4 @@
-"""Columns of numbers, which share a file's decimal mark."""
+"""Columns of numbers are read here, with the decimal mark that a file's numbers share."""
 
 from collections.abc import Collection, Mapping
 from itertools import chain
@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 
 from annualhours.core.arrays import Floats
 from annualhours.reading.tables import numerals
+from annualhours.reading.tables.cells import SAMPLE
 from annualhours.reading.tables.grid import NUMBER, matches
-from annualhours.reading.tables.table import SAMPLE, Table
+from annualhours.reading.tables.table import Table
 
 TWO_WAYS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}\s*[a-zA-Z%]*$"
 
@@ -18,26 +19,35 @@ TWO_WAYS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}\s*[a-zA-Z%]*$"
 def amounts(
     table: Table, units: Mapping[int, numerals.Unit], blank: str | None = None, summed: bool = False
 ) -> dict[int, Floats]:
-    """Numbers of at least 0, with NaN for blanks and faults. If they are `summed`, none may be merged."""
+    """Return each column's numbers of at least 0, with NaN for blanks and faults.
+
+    `blank` is the error for a blank, if it is one. Numbers that are `summed` may not be merged.
+    """
     marks = decimal_marks(table, units)
     found = {}
     for column, unit in units.items():
-        values = found[column] = read_column(table, column, unit, marks, blank)
-        negative = (values < 0) & (units[column] != "signed hours")
-        table.fault(negative, column, lambda row, own=values: f"{own[row]:g} is negative.")  # type: ignore[misc]
-        table.fault(values > 1e12, column, "is over the limit of 10^12.")
-        values[negative | (values > 1e12)] = np.nan
-        merged = [row for row, c in table.grid.copies if c == column and summed]
-        cause = "is merged with the row above, so it could count once or in each. Unmerge it."
-        table.fault(np.isin(table.numbers, merged) & (values > 0), column, cause)
+        found[column] = read_column(table, column, unit, marks, blank)
+        refuse_out_of_range(table, column, found[column], signed=unit == "signed hours")
+        if merged := [row for row, c in table.grid.copies if c == column and summed]:
+            cause = "is merged with the row above, so it could count once or in each. Unmerge it."
+            table.fault(np.isin(table.numbers, merged) & (found[column] > 0), column, cause)
     return found
+
+
+def refuse_out_of_range(table: Table, column: int, values: Floats, signed: bool) -> None:
+    """Record an error for the values that are negative or huge, and set them to NaN."""
+    negative = (values < 0) & (not signed)
+    table.fault(negative, column, lambda row: f"{values[row]:g} is negative.")
+    table.fault(values > 1e12, column, "is over the limit of 10^12.")
+    values[negative | (values > 1e12)] = np.nan
 
 
 def read_column(
     table: Table, column: int, unit: numerals.Unit, marks: set[str], blank: str | None
 ) -> Floats:
-    """Plain numbers are read all at once, and the rest value by value."""
-    cells, strict = table.cells[column], bool(table.source.decimal)
+    """Return a column's numbers. Plain ones are read all at once, and the rest value by value."""
+    cells = table.cells[column]
+    strict = bool(table.source.decimal)
     mark = next(iter(marks)) if len(marks) == 1 else None
     plain = matches(
         cells, rf"^[0-9]{{1,15}}{f'([{mark}][0-9]+)?' if mark else ''}$|^{NUMBER}[0-9.]+$"
@@ -56,7 +66,7 @@ def read_column(
 
 
 def decimal_marks(table: Table, columns: Collection[int]) -> set[str]:
-    """As the study says, or these columns prove, or else any other number in the file."""
+    """Return the decimal marks that the study names, these columns prove, or else the file does."""
 
     def proven(cells: pa.Array) -> set[str]:
         telling = cells.filter(matches(cells, r"^[-+−\d\s'’]*[.,]")).unique()
@@ -66,11 +76,11 @@ def decimal_marks(table: Table, columns: Collection[int]) -> set[str]:
 
     if table.source.decimal:
         return {numerals.MARKS[table.source.decimal]}
-    own = [table.cells[column] for column in columns]
-    if marks := set().union(*map(proven, own)):
+    chosen = [table.cells[column] for column in columns]
+    if marks := set().union(*map(proven, chosen)):
         return marks
     doubtful = list(
-        chain(*(cells.filter(matches(cells, TWO_WAYS))[:SAMPLE].to_pylist() for cells in own))
+        chain(*(cells.filter(matches(cells, TWO_WAYS))[:SAMPLE].to_pylist() for cells in chosen))
     )
     if not doubtful:
         return set()
@@ -79,7 +89,7 @@ def decimal_marks(table: Table, columns: Collection[int]) -> set[str]:
     if table.grid.delimiter == "," and all("." in text for text in doubtful):
         table.note("the point is read as the decimal mark.")
         return {"."}
-    whole = any(matches(cells, r"^\d+$").any() for cells in own)
+    whole = any(matches(cells, r"^\d+$").any() for cells in chosen)
     if table.grid.delimiter == "," and whole and any(text.endswith("0") for text in doubtful):
         # A program that drops the decimals of 30 would have written 1,2 and not 1,200.
         table.warn(

@@ -1,23 +1,26 @@
-"""The account of a table once it is read: what was taken for what, and what was not used."""
+"""Once a table is read, its account says what was taken for what, and what was not used."""
 
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from annualhours.reading.tables.asking import line, with_samples
-from annualhours.reading.tables.grid import filled
+from annualhours.reading.tables.cells import SAMPLE
+from annualhours.reading.tables.grid import filled, first_filled
 from annualhours.reading.tables.headings import column_key, did_you_mean, quoted
-from annualhours.reading.tables.table import SAMPLE, Table
+from annualhours.reading.tables.table import Table
 from annualhours.reading.words.vocabulary import KNOWN
 from annualhours.text.phrases import counted, spans
 
-Doubts = Mapping[
-    str, Callable[[int], object]
-]  # by our name: whether an unused column could be that one
+# For each of our names, a test of whether an unused column could be the one of that name.
+Doubts = Mapping[str, Callable[[int], object]]
 
 
 def ask_of_doubtful(table: Table, unused: list[int], doubts: Doubts) -> set[int]:
-    """A column that looks like one that we lack is asked about, and never offered for ignore."""
+    """Ask about the columns that look like ones that the table lacks, and return them.
+
+    These are never offered for the key `ignore`.
+    """
     unused = [
         c for c in unused if table.header[c] and not KNOWN.has("headings.remarks", table.header[c])
     ]
@@ -35,23 +38,30 @@ def ask_of_doubtful(table: Table, unused: list[int], doubts: Doubts) -> set[int]
     return set(doubtful)
 
 
-def report_unused(table: Table, known: Sequence[str] | None, strict: bool, doubts: Doubts) -> None:
+def unexplained_columns(table: Table) -> list[int]:
+    """Return the columns that hold something, and that neither a reader nor the study accounts for."""
     declined = [name for name, heading in table.source.columns.items() if heading is None]
-    columns = [
+
+    def is_declined(heading: str) -> bool:
+        return column_key(heading) in declined or any(
+            KNOWN.rank(name, heading) is not None for name in declined
+        )
+
+    return [
         c
         for c in table.unused
         if c not in table.selected
         and filled(table.cells[c]).any()
-        and not any(
-            column_key(table.header[c]) == name or KNOWN.rank(name, table.header[c]) is not None
-            for name in declined
-        )
+        and not is_declined(table.header[c])
     ]
+
+
+def report_unused(table: Table, known: Sequence[str] | None, strict: bool, doubts: Doubts) -> None:
+    """Ask about, warn of or note each column that was not used."""
+    columns = unexplained_columns(table)
     asked = ask_of_doubtful(table, columns, doubts)
     unused = {
-        table.header[c] or str(c + 1): table.cells[c]
-        .filter(filled(table.cells[c]))[:SAMPLE]
-        .to_pylist()
+        table.header[c] or str(c + 1): first_filled(table.cells[c], SAMPLE)
         for c in columns
         if c not in asked
     } | {str(c + 1): cells for c, cells in table.strays.items() if cells}
@@ -61,7 +71,7 @@ def report_unused(table: Table, known: Sequence[str] | None, strict: bool, doubt
         more = f" and {len(unused) - 8} more" if len(unused) > 8 else ""
         table.note(f"columns not used: {quoted(list(unused)[:8])}{more}.")
         return
-    samples = "; ".join(with_samples(*own) for own in unused.items())
+    samples = "; ".join(with_samples(heading, cells) for heading, cells in unused.items())
     free = [name for name in known or () if name not in table.used.values()]
     naming = f"name it under columns (as {', '.join(free)}), or " * bool(free)
     table.warn(
@@ -98,15 +108,18 @@ def close_table(
             f"hidden column {quoted(table.header[c] for c in hidden)} was read. "
             "Delete what should not count, or unhide it.",
         )
+    table.findings.read(what_was_taken(table))
+
+
+def what_was_taken(table: Table) -> str:
+    """Return a line that counts the rows that were read, and gives the headings for each role."""
     roles: dict[str, list[str]] = {}
     for column, role in sorted(table.used.items()):
-        if not (table.origins and column in table.origins[0]):
+        if not (table.origins and column in table.origins.new_columns):
             roles.setdefault(role, []).append(table.header[column])
     taken = (
-        f"{role}: {quoted(own) if len(own) < 9 else quoted(own[:1]) + ' to ' + quoted(own[-1:])}"
-        for role, own in roles.items()
+        f"{role}: {quoted(names) if len(names) < 9 else quoted(names[:1]) + ' to ' + quoted(names[-1:])}"
+        for role, names in roles.items()
     )
     rows = len(np.unique(table.numbers)) if table.origins else len(table)
-    table.findings.read(
-        f"{table.label}: {rows:,} of {counted(table.rows_given, 'row')}; {'; '.join(taken)}"
-    )
+    return f"{table.label}: {rows:,} of {counted(table.rows_given, 'row')}; {'; '.join(taken)}"

@@ -1,4 +1,4 @@
-"""One date, week or month, as people write it."""
+"""This reads one date, week or month, as people write it."""
 
 import calendar
 import re
@@ -41,6 +41,8 @@ UNTIMED = -1
 
 
 class Kind(IntEnum):
+    """This is the span of time that a cell stands for."""
+
     NONE = 0
     WEEK = 1  # by its number in the study's calendar
     ISO_WEEK = 2
@@ -49,13 +51,15 @@ class Kind(IntEnum):
 
 
 class When(NamedTuple):
+    """This is the week, month or day that one cell names."""
+
     kind: Kind
     value: int  # the week's number, or the ordinal of the first day
     clock: int = UNTIMED  # seconds
 
 
 class Spelling(NamedTuple):
-    """What a column's heading and its other values say of how to read one."""
+    """This is what a column's heading and its other values say of how to read one value."""
 
     orders: frozenset[str] = frozenset()
     language: str = "en"
@@ -64,7 +68,7 @@ class Spelling(NamedTuple):
 
 
 def orders_in_use(texts: Iterable[str]) -> frozenset[str]:
-    """Day-first or month-first, as far as the values prove it. Dotted dates are day-first."""
+    """Return day-first, month-first or both, as the values prove. Dotted dates are day-first."""
     dates = [m for text in texts if (m := SHORT_DATE.fullmatch(WEEKDAY.sub("", untimed(text)[0])))]
     proven = {"day-first" for match in dates if int(match[1]) > 12 >= int(match[3])}
     proven |= {"month-first" for match in dates if int(match[3]) > 12 >= int(match[1])}
@@ -73,7 +77,7 @@ def orders_in_use(texts: Iterable[str]) -> frozenset[str]:
 
 
 def name_words(text: str) -> tuple[str, ...]:
-    """The words of what could be a date or month with a name in it."""
+    """Return the words of a text that could be a date or month with a name in it."""
     text = untimed(text)[0]
     numbers = re.findall(r"\d+", text)
     shaped = len(text) < 50 and (
@@ -95,6 +99,7 @@ def name_words(text: str) -> tuple[str, ...]:
 
 
 def looks_dated(text: str, language: str | None = None) -> bool:
+    """Return whether the text is a date, an ISO week or a month under any reading."""
     if not re.search(r"\d.*\d.*\d", text) or text[0] in NUMBER + DURATION:
         return False
     if WEEK_NUMBER.fullmatch(text) and not YEAR_FIRST.fullmatch(text):
@@ -114,7 +119,7 @@ def looks_dated(text: str, language: str | None = None) -> bool:
 
 
 def time_of_day(text: str) -> int | None:
-    """In seconds. A span such as 09:00-09:30 counts from its start."""
+    """Return the seconds since midnight, or None. A span such as 09:00-09:30 gives its start."""
     if text.startswith(DURATION):
         return round(float(text[1:]) * 3600)
     if not (clock := TIME_OF_DAY.fullmatch(" ".join(text.split()))):
@@ -130,12 +135,14 @@ def time_of_day(text: str) -> int | None:
 
 
 def untimed(text: str) -> tuple[str, int]:
+    """Return the text without its time of day, and that time in seconds."""
     if (timed := TIMED.search(text)) and (clock := time_of_day(timed[1])) is not None:
         return text[: timed.start()] + text[timed.end() :], clock
     return text, UNTIMED
 
 
 def parse_when(cell: str, spelling: Spelling) -> When:
+    """Return the time that a cell names, or raise a ValueError that says why it names none."""
     serial = re.fullmatch(rf"{NUMBER}?(\d{{5}})(?:[.,](\d+))?", cell)
     if spelling.serials and serial and int(serial[1]) in SERIALS:
         minutes = round(float(f"0.{serial[2] or 0}") * 1440)
@@ -160,6 +167,7 @@ def parse_when(cell: str, spelling: Spelling) -> When:
 
 
 def parse_day(text: str, spelling: Spelling) -> When | None:
+    """Return the week, month or day in a text that has no time of day."""
     if iso := ISO_WEEK.fullmatch(text) or ISO_WEEK_LAST.fullmatch(text):
         day = date.fromisocalendar(int(iso["year"]), int(iso["week"]), int(iso["day"] or 1))
         return When(Kind.DAY if iso["day"] else Kind.ISO_WEEK, day.toordinal())
@@ -198,12 +206,13 @@ def on(year: int, month: int, day: int) -> When:
 
 
 def full_year(digits: str) -> int:
-    """Two digits from 70 are of the last century, as the day that someone joined may be."""
+    """Return the year in full. Two digits from 70 are of the last century, as a hiring may be."""
     year = int(digits)
     return year if len(digits) > 2 else year + (1900 if year >= 70 else 2000)
 
 
 def numbered_period(text: str, year: int, number: int, period: Kind) -> When:
+    """Return the month or the ISO week that has this number in the year."""
     if period == Kind.NONE:
         raise Ambiguous(
             f'"{text}" could be a week or a month. Name its column under columns for this file, '
@@ -215,6 +224,7 @@ def numbered_period(text: str, year: int, number: int, period: Kind) -> When:
 
 
 def short_date(match: re.Match[str], orders: frozenset[str]) -> When:
+    """Return the day of a date such as 01/02/27, unless its order is in doubt."""
     day, month, year = int(match[1]), int(match[3]), match[4]
     if orders == {"year-first"}:
         return on(full_year(match[1]), month, int(year))

@@ -1,4 +1,4 @@
-"""A file or DataFrame as grids. The content decides the format, not the name."""
+"""A file or DataFrame is read into grids. The content decides the format, not the name."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -33,7 +33,7 @@ def read_bytes(path: Path, label: str) -> bytes:
 
 
 def read_grids(data: bytes, source: Source, findings: Findings) -> list[Grid]:
-    """One grid, or one for each sheet of a workbook."""
+    """Return the file's one grid, or one for each sheet of a workbook."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from annualhours.reading.tables.workbooks import workbook_grids
 
@@ -56,7 +56,8 @@ def parquet_grid(data: bytes, label: str) -> Grid:
         file = pq.ParquetFile(pa.BufferReader(data))
         about = file.metadata
         refuse_over(about.num_rows * about.num_columns, label)
-        batches, size = [], 0
+        batches = []
+        size = 0
         for batch in file.iter_batches(4096, use_threads=False):
             if (size := size + batch.nbytes) > MOST_UNPACKED:
                 raise InputError(f"{label}: unpacks to over {MOST_UNPACKED // 10**6:,} MB.")
@@ -73,6 +74,7 @@ def parquet_grid(data: bytes, label: str) -> Grid:
 
 
 def as_cells(column: pa.Array) -> pa.Array:
+    """Return a Parquet column of any type as cells of text."""
     kind = column.type
     if pa.types.is_dictionary(kind):
         return as_cells(column.dictionary_decode())
@@ -95,6 +97,7 @@ def frame_grid(frame: "pd.DataFrame") -> Grid:
         frame = frame.reset_index()
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().T.tolist()
     columns = [
-        of_values([as_cell(name), *own]) for name, own in zip(frame.columns, cells, strict=True)
+        of_values([as_cell(name), *values])
+        for name, values in zip(frame.columns, cells, strict=True)
     ]
     return Grid(np.arange(len(frame) + 1), columns).tidied()

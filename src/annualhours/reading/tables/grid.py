@@ -1,4 +1,4 @@
-"""The cells of one sheet or file, as columns of text.
+"""A grid holds the cells of one sheet or file, as columns of text.
 
 A cell that its file has typed starts with a mark, so that it is never read in a second way.
 """
@@ -16,7 +16,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from annualhours.core.arrays import Ints
+from annualhours.core.arrays import Flags, Ints
 from annualhours.errors import InputError
 
 MOST_CELLS = 20_000_000
@@ -27,6 +27,8 @@ UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 @dataclass(frozen=True)
 class Grid:
+    """This holds the cells of one sheet or file, and what its format tells of them."""
+
     numbers: Ints  # of its rows in the file
     columns: list[pa.Array]  # "" is blank
     sheet: str | None = None
@@ -36,17 +38,17 @@ class Grid:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     copies: set[tuple[int, int]] = field(default_factory=set)  # row and column, filled by a merge
-    place_column: int | None = (
-        None  # where we made the grid: it says where in the file each row is from
-    )
+    # In a grid that we made, this column says where in the file each row is from.
+    place_column: int | None = None
 
     def top(self, rows: int) -> list[list[str]]:
+        """Return the first rows, each as a list of cells."""
         return [
             list(row) for row in zip(*(c[:rows].to_pylist() for c in self.columns), strict=True)
         ]
 
     def tidied(self) -> "Grid":
-        """Without stray spaces, unseen characters and empty rows."""
+        """Return the grid without stray spaces, unseen characters and empty rows."""
         columns = [tidy(column) for column in self.columns]
         kept = np.zeros(len(self.numbers), dtype=bool)
         for column in columns:
@@ -57,19 +59,21 @@ class Grid:
         return replace(self, numbers=self.numbers[kept], columns=columns, fields=fields)
 
 
-def of_rows(rows: Sequence[Sequence[Any]], **facts: Any) -> Grid:
-    """`rows` are equally long, and start at row 1."""
+def of_rows(rows: Sequence[Sequence[object]], **facts: Any) -> Grid:
+    """Return a grid of equally long rows, the first of which is row 1."""
     columns = [of_values(values) for values in zip(*rows, strict=True)]
     return Grid(np.arange(1, len(rows) + 1), columns, **facts).tidied()
 
 
-def of_values(values: Iterable[Any]) -> pa.Array:
+def of_values(values: Iterable[object]) -> pa.Array:
+    """Return a column of cells for values of any type."""
     return pa.array(
         [value if type(value) is str else as_cell(value) for value in values], pa.string()
     )
 
 
-def as_cell(value: Any) -> str:
+def as_cell(value: object) -> str:
+    """Return a typed value as text, behind a mark if it is a fraction or a duration."""
     if value is None or value != value:  # NaN
         return ""
     if isinstance(value, bool | np.bool_):
@@ -95,15 +99,17 @@ def as_cell(value: Any) -> str:
 
 
 def as_text(cell: str) -> str:
+    """Return the cell without its mark, and with single spaces."""
     return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", cell).split())
 
 
 def unguarded(text: str) -> str:
-    """Without the apostrophe by which a file keeps a name from being run as a formula."""
+    """Return the text without the apostrophe that keeps a name from being run as a formula."""
     return re.sub("^'(?=[=+@-])", "", text)
 
 
 def tidy(column: pa.Array) -> pa.Array:
+    """Return the column in one form of Unicode, without outer spaces and unseen characters."""
     if not pc.all(pc.string_is_ascii(column)).as_py():
         codes, values = distinct(column)
         plain = [unicodedata.normalize("NFC", value).translate(UNSEEN) for value in values]
@@ -111,21 +117,28 @@ def tidy(column: pa.Array) -> pa.Array:
     return pc.utf8_trim_whitespace(column)
 
 
-def filled(column: pa.Array) -> np.ndarray:
+def filled(column: pa.Array) -> Flags:
     return np.asarray(pc.binary_length(column)) > 0
 
 
-def matches(column: pa.Array, pattern: str) -> np.ndarray:
+def first_filled(column: pa.Array, most: int) -> list[str]:
+    """Return the first cells that are not blank."""
+    first = column[:most] if filled(column[:most]).all() else column.filter(filled(column))[:most]
+    return list(first.to_pylist())
+
+
+def matches(column: pa.Array, pattern: str) -> Flags:
     return np.asarray(pc.match_substring_regex(column, pattern))
 
 
 def distinct(column: pa.Array) -> tuple[Ints, list[str]]:
-    """Each value once, by first appearance, and its place for each row. Work is done once a value."""
+    """Return each row's place among the different values, and those by first appearance."""
     encoded = column.dictionary_encode()
     return np.asarray(encoded.indices), encoded.dictionary.to_pylist()
 
 
 def refuse_over(cells: float, label: str) -> None:
+    """Raise an InputError if a table has too many cells."""
     if cells > MOST_CELLS:
         raise InputError(
             f"{label}: is over the limit of {MOST_CELLS:,} cells. Sum it by day or week first."

@@ -1,4 +1,4 @@
-"""Where a table's header is, and what its headings are."""
+"""This finds where a table's header is, and what its headings are."""
 
 import difflib
 import re
@@ -18,31 +18,20 @@ from annualhours.reading.words.vocabulary import SETTLED, Vocabulary
 
 HEADER_WITHIN = 50  # rows that are not empty
 UNIT = r"\W*(h|hrs?|d)?\W*|[(\[].*[)\]]"  # under a heading, it names no column
-OTHER_UNIT = (
-    r"\W*(min(ute)?s?|s|sec(ond)?s?)\W*"  # stays in the heading, which is then not taken for hours
-)
-
-
+# Such a unit stays in the heading, which is then not taken for hours.
+OTHER_UNIT = r"\W*(min(ute)?s?|s|sec(ond)?s?)\W*"
 OUR_COLUMNS = (
     *("worker", "count", "task", "fte", "start", "end", "working_days", "balance", "leave_weeks"),
-    *(
-        "from",
-        "to",
-        "date",
-        "week",
-        "year",
-        "kind",
-        "status",
-        "days",
-        "hours",
-        *Contract.model_fields,
-    ),
+    *("from", "to", "date", "week", "year", "kind", "status", "days", "hours"),
+    *Contract.model_fields,
 )
 Top = tuple[Grid, list[list[str]]]  # a grid and its first rows
 Search = Callable[[list[list[str]]], tuple[int, int] | None]
 
 
 class Header(NamedTuple):
+    """This is a grid with the place and the headings of its header."""
+
     grid: Grid
     place: int  # of its last row in the grid
     headings: list[str]
@@ -51,7 +40,7 @@ class Header(NamedTuple):
 
 
 def column_key(name: str) -> str:
-    """For the columns that the product names: `Week Min` and `week-min` are `week_min`."""
+    """Return a heading in the form of our names: `Week Min` and `week-min` give `week_min`."""
     return re.sub(r"[ -]", "_", name_key(as_text(name)))
 
 
@@ -66,7 +55,7 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
 
 
 def chosen_sheets(grids: list[Grid], source: Source) -> list[Grid]:
-    """The one that the study names, or else those that are not hidden."""
+    """Return the sheet that the study names, or else those that are not hidden."""
     if not source.sheet:
         return [grid for grid in grids if not grid.hidden] or grids
     named = [g for g in grids if name_key(g.sheet or "") == name_key(source.sheet)]
@@ -80,7 +69,7 @@ def chosen_sheets(grids: list[Grid], source: Source) -> list[Grid]:
 def find_header(
     grids: list[Grid], source: Source, names: Collection[str], words: Vocabulary
 ) -> Header:
-    """Of the one table with a column among `names` or, failing that, a usual heading for one."""
+    """Return the header of the one table that has a column of `names`, or a usual heading for one."""
     tops = [(grid, grid.top(HEADER_WITHIN)) for grid in chosen_sheets(grids, source)]
     given = [
         as_list(heading)[0]
@@ -91,7 +80,8 @@ def find_header(
     searches: list[Search] = [partial(keyed_row, fits=wanted.__contains__)]
     if "worker" in names and not given:
         searches += [
-            partial(worded_row, own, ["worker"]) for own in dict.fromkeys([SETTLED, words])
+            partial(worded_row, vocabulary, ["worker"])
+            for vocabulary in dict.fromkeys([SETTLED, words])
         ]
         searches.append(partial(worded_row, words, ["last_name"]))
     if {"date", "week"} <= set(names) and not given:
@@ -168,7 +158,7 @@ def header_needed(rows: list[list[str]], names: Collection[str]) -> str:
 
 
 def keyed_row(top: list[list[str]], fits: Callable[[str], bool]) -> tuple[int, int] | None:
-    """The widest early row with such a heading, and that heading's column."""
+    """Return the widest early row with a heading that `fits`, and that heading's column."""
     found = [
         (n, c)
         for n, row in enumerate(top)
@@ -181,11 +171,12 @@ def keyed_row(top: list[list[str]], fits: Callable[[str], bool]) -> tuple[int, i
 
 
 def worded_row(words: Vocabulary, names: list[str], top: list[list[str]]) -> tuple[int, int] | None:
+    """Return the row and column of a usual heading for one of our `names`."""
     return keyed_row(top, lambda key: any(words.rank(name, key) is not None for name in names))
 
 
 def dated_row(top: list[list[str]], language: str | None) -> tuple[int, int] | None:
-    """A row of weeks or dates, above amounts; or else the row above the first date."""
+    """Return the row and column of dates that head amounts, or else of the heading above the first date."""
 
     def timed(row: list[str]) -> list[int]:
         weeks = [bool(dates.WEEK_NUMBER.fullmatch(cell)) and cell[0].isalpha() for cell in row]
@@ -210,7 +201,7 @@ def is_data(row: list[str]) -> bool:
 
 
 def header_at(grid: Grid, top: list[list[str]], at: tuple[int, int]) -> Header:
-    """A header may have a second row, of words, with nothing new under the key column."""
+    """Return the header at this row and key column, with any second row of words that it has."""
     place, key = at
     upper, lower = (
         list(map(as_text, top[n])) if 0 <= n < len(top) else [] for n in (place, place + 1)
@@ -221,13 +212,17 @@ def header_at(grid: Grid, top: list[list[str]], at: tuple[int, int]) -> Header:
         gaps = any(high and not low for high, low in zip(above, upper, strict=False))
         if not above or is_data(above) or (len(set(names)) == len(names) and not gaps):
             return Header(grid, place, upper)
-        place, upper, lower = place - 1, list(map(as_text, above)), upper
-    headings, group = [], ""
+        return Header(grid, place, joined_headings(list(map(as_text, above)), upper), rows=2)
+    return Header(grid, place + 1, joined_headings(upper, lower), rows=2)
+
+
+def joined_headings(upper: list[str], lower: list[str]) -> list[str]:
+    """Return one heading for each column of a header of two rows."""
+    headings = []
+    group = ""
     for c, (high, low) in enumerate(zip(upper, lower, strict=True)):
-        group, spans = (
-            high or group,
-            not high or (c + 1 < len(upper) and not upper[c + 1] and lower[c + 1]),
-        )
+        group = high or group
+        spans = not high or (c + 1 < len(upper) and not upper[c + 1] and lower[c + 1])
         repeated = low and lower.count(low) > 1  # such as Min and Max under Week and Year, or units
         if (repeated and spans) or (high and re.fullmatch(OTHER_UNIT, low.lower())):
             low = f"{group} {low}"
@@ -236,4 +231,4 @@ def header_at(grid: Grid, top: list[list[str]], at: tuple[int, int]) -> Header:
         ):
             low = high
         headings.append(low or high)
-    return Header(grid, place + 1, headings, rows=2)
+    return headings

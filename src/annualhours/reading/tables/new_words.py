@@ -1,4 +1,4 @@
-"""Words that earlier releases did not know, where they change how a table is read."""
+"""A word that earlier releases did not know is reported where it changes how a table is read."""
 
 from dataclasses import dataclass, field
 
@@ -9,7 +9,7 @@ from annualhours.reading.words.vocabulary import NEWEST_WORDS
 
 @dataclass
 class NewWords:
-    """What words that earlier releases did not know have changed in the reading of a table."""
+    """This collects what newly known words have changed in the reading of one table."""
 
     columns: dict[str, str] = field(default_factory=dict)  # each heading, by our name
     others: list[str] = field(default_factory=list)  # sentences, each with how to confirm it
@@ -18,6 +18,7 @@ class NewWords:
         return bool(self.columns or self.others)
 
     def warning(self, source: Source) -> str:
+        """Return a warning that lists the changes, each with the key that confirms it."""
         lines = list(self.others)
         if self.columns:
             taken = ", ".join(f'"{heading}" as {name}' for name, heading in self.columns.items())

@@ -1,4 +1,4 @@
-"""Numbers as people write them."""
+"""This reads numbers as people write them."""
 
 import math
 import re
@@ -30,7 +30,7 @@ class Ambiguous(ValueError):
 
 
 def readings(text: str) -> dict[str, float]:
-    """The value under each decimal mark that makes sense of the text."""
+    """Return the text's value under each decimal mark that makes sense of it."""
     text = " ".join(text.replace("−", "-").split())
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(mark, "."))
@@ -44,7 +44,7 @@ def without_unit(text: str) -> str:
 
 
 def spelt_hours(cell: str) -> float | None:
-    """A length with its units, such as 7h30, 1 h 30 min, 45m or PT7H30M."""
+    """Return the hours in a length with units, such as 7h30, 1 h 30 min, 45m or PT7H30M."""
     if not (parts := SPELT.fullmatch(cell)) or not any(parts.groups()[1:]):
         return None
     hours, minutes, bare_minutes, seconds = (int(part or 0) for part in parts.groups())
@@ -71,7 +71,7 @@ def looks_like_days(cell: str) -> bool:
 
 
 def shares_in(cells: Iterable[str]) -> set[float]:
-    """Their values if each is above 0 and at most 1 or 100%, whatever its decimal mark; else none."""
+    """Return the cells' values if each is above 0 and at most 1 or 100%, and otherwise none."""
     try:
         values = {parse_number(cell, "share", {"."}) for cell in set(cells)}
     except ValueError:
@@ -80,13 +80,16 @@ def shares_in(cells: Iterable[str]) -> set[float]:
 
 
 def marks_in_use(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that some value proves."""
+    """Return the decimal marks that some value proves."""
     found = (readings(without_unit(cell)) for cell in cells)
     return {mark for reading in found if len(reading) == 1 for mark in reading}
 
 
 def parse_number(cell: str, unit: Unit, marks: set[str], strict: bool = False) -> float:
-    """`marks` are the file's decimal marks; with `strict`, the other one is an error."""
+    """Return the cell's number, or raise a ValueError that says why it has none.
+
+    `marks` are the file's decimal marks. With `strict`, the other mark is an error.
+    """
     if unit == "signed hours":
         return (-1 if cell[0] in "-−" else 1) * parse_number(
             cell.lstrip("-−+") or "-", "hours", marks, strict
@@ -100,6 +103,11 @@ def parse_number(cell: str, unit: Unit, marks: set[str], strict: bool = False) -
             return float(hours)
         if (spelt := spelt_hours(cell)) is not None:
             return spelt
+    return parse_decimal(cell, unit, marks, strict)
+
+
+def parse_decimal(cell: str, unit: Unit, marks: set[str], strict: bool) -> float:
+    """Return the value of a decimal number, which may end in the sign for percent or hours."""
     percent = cell.endswith("%")
     suffix_fits = unit == ("share" if percent else "hours")
     options = readings(without_unit(cell) if suffix_fits else cell)

@@ -1,4 +1,4 @@
-"""Which roles a column's values could have. A question offers a column only for those."""
+"""A question offers a column only for a role that its values could have, as judged here."""
 
 import re
 from collections import Counter
@@ -42,7 +42,7 @@ def most_pass(cells: Sequence[str], test: Callable[[str], object]) -> bool:
 
 
 class ColumnSample:
-    """A column's heading and its first filled cells, which show what it could hold."""
+    """This holds a column's heading and its first filled cells, which show what it could be."""
 
     def __init__(self, heading: str, cells: Sequence[str], language: str | None = None) -> None:
         self.heading = heading
@@ -59,7 +59,7 @@ class ColumnSample:
 
     @cached_property
     def numbers(self) -> list[float]:
-        """The values, with 7:30 as 7.5, if the column is mostly numbers and no dates."""
+        """Return the values, with 7:30 as 7.5, if the column is mostly numbers and no dates."""
         if not self.mostly(numerals.looks_numeric) or self.has_dates:
             return []
         found = []
@@ -74,7 +74,7 @@ class ColumnSample:
 
     @property
     def has_durations(self) -> bool:
-        """Whether the values are written with their unit, as 7:30 and 45 min are."""
+        """Return whether the values are written with their unit, as 7:30 and 45 min are."""
         return bool(self.numbers) and not self.mostly(numerals.is_plain)
 
     @property
@@ -91,7 +91,7 @@ class ColumnSample:
 
     @property
     def has_ids(self) -> bool:
-        """Whether whole numbers label the rows, as their heading, padding or order shows."""
+        """Return whether whole numbers label the rows, as their heading, padding or order shows."""
         if not (self.numbers and self.is_whole):
             return False
         if ID_HEADING.search(self.heading) or KNOWN.rank("worker", self.heading) == 0:

@@ -1,4 +1,4 @@
-"""The one way to warn about rows: how many they are, the hours at stake, and the worst of them."""
+"""Every warning about rows gives their count, the hours at stake, and the worst of them."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""CSV and its kin, read by Arrow."""
+"""CSV and its kin are read into a grid by Arrow."""
 
 import csv
 import io
@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -29,7 +28,8 @@ def text_grid(data: bytes, source: Source, findings: Findings) -> Grid:
     if b"\0" in data:
         raise InputError(f"{label}: is not a CSV, TSV, xlsx, xls, ods or Parquet file.")
     if declared := re.match(rb'"?sep=([\t -~])"?[ ]*(?=[\r\n])', data):
-        delimiter, data = declared[1].decode(), data[declared.end() :]
+        delimiter = declared[1].decode()
+        data = data[declared.end() :]
     else:
         delimiter = max(
             "\t;,|", key=lambda mark: sum(sum(map(bool, row)) > 1 for row in first_rows(data, mark))
@@ -48,6 +48,7 @@ def text_grid(data: bytes, source: Source, findings: Findings) -> Grid:
 
 
 def as_utf8(data: bytes, source: Source, findings: Findings) -> bytes:
+    """Return the file's bytes in UTF-8, from whichever encoding they have."""
     if not (encoding := unicode_form(data) or source.encoding):
         with suppress(pa.ArrowInvalid):
             pa.array([data], pa.binary()).cast(pa.string())
@@ -68,10 +69,11 @@ def as_utf8(data: bytes, source: Source, findings: Findings) -> bytes:
 
 
 def with_stray_bytes(data: bytes, label: str, findings: Findings) -> bytes | None:
-    """UTF-8 in which some bytes are Windows-1252. None if it has no letters that are plainly UTF-8."""
+    """Return UTF-8 with its bytes of Windows-1252 mended, or None if it is not plainly UTF-8."""
     text = data.decode(errors="surrogateescape")
     strays = list(STRAY.finditer(text))
-    latin, others = (len(re.findall(own, text)) for own in ("[\xa0-\xff]", "[\u0100-\ud7ff]"))
+    latin = len(re.findall("[\xa0-\xff]", text))
+    others = len(re.findall("[\u0100-\ud7ff]", text))
     if not latin and others <= len(strays):
         return None
     row = text.count("\n", 0, strays[0].start()) + 1
@@ -80,12 +82,12 @@ def with_stray_bytes(data: bytes, label: str, findings: Findings) -> bytes | Non
         "read as Windows-1252. Check the text in this row, and save the file as UTF-8."
     )
     return STRAY.sub(
-        lambda own: bytes([ord(own[0]) - 0xDC00]).decode("windows-1252", "replace"), text
+        lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("windows-1252", "replace"), text
     ).encode()
 
 
 def rows_of(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
-    """Spaces beside a quoted value are let pass."""
+    """Return a reader of the text's rows that lets spaces beside a quoted value pass."""
     text = re.sub(rf'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text) if '" ' in text else text
     return csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
@@ -100,14 +102,16 @@ def first_rows(data: bytes, delimiter: str) -> list[list[str]]:
 
 
 def is_strictly_quoted(data: bytes, delimiter: str) -> bool:
-    """Arrow would let a stray quotation mark swallow the rows after it."""
+    """Return whether every quotation mark is in place. Arrow lets a stray one swallow rows."""
     end = rf"\x{ord(delimiter):02x}\r\n"
     value = rf'(?:{QUOTED}|[^"{end}]*)'
     return bool(matches(pa.array([data], pa.binary()), rf"\A(?:{value}[{end}])*{value}\z")[0])
 
 
 def requoted(data: bytes, delimiter: str, label: str) -> bytes:
-    text, number = io.StringIO(), 0
+    """Return the text with regular quoting, or raise an InputError that names the stray mark's row."""
+    text = io.StringIO()
+    number = 0
     writer = csv.writer(text, delimiter=delimiter)
     try:
         for row in rows_of(data.decode(), delimiter, strict=True):
@@ -121,10 +125,13 @@ def requoted(data: bytes, delimiter: str, label: str) -> bytes:
 
 
 def parsed(data: bytes, delimiter: str, width: int, label: str) -> Grid:
-    """Rows with other than `width` fields, such as a title, are read one by one and put in their place."""
+    """Return the grid of a text whose rows mostly have `width` fields.
+
+    Other rows, such as a title, are read one by one and put in their place.
+    """
     odd: dict[int, str] = {}
 
-    def set_aside(row: Any) -> str:
+    def set_aside(row: "arrow_csv.InvalidRow") -> str:
         odd[row.number] = row.text
         return "skip"
 
@@ -146,8 +153,10 @@ def parsed(data: bytes, delimiter: str, width: int, label: str) -> Grid:
         others = list(csv.reader(odd.values(), delimiter=delimiter))
     except (pa.ArrowException, csv.Error) as error:
         raise InputError(f"{label}: is not a readable text table ({error}).") from None
-    count, columns = len(table) + len(odd), [column.combine_chunks() for column in table.columns]
-    numbers, fields = np.arange(1, count + 1), np.full(count, width)
+    count = len(table) + len(odd)
+    columns = [column.combine_chunks() for column in table.columns]
+    numbers = np.arange(1, count + 1)
+    fields = np.full(count, width)
     if odd:
         places = np.array(list(odd)) - 1
         fields[places] = list(map(len, others))
@@ -155,6 +164,6 @@ def parsed(data: bytes, delimiter: str, width: int, label: str) -> Grid:
         order = np.argsort(np.append(np.delete(numbers - 1, places), places))
         columns += [pa.repeat("", len(table))] * (fields.max() - width)
         for c, column in enumerate(columns):
-            own = pa.array([row[c] if c < len(row) else "" for row in others], pa.string())
-            columns[c] = pa.concat_arrays([column, own]).take(order)
+            cells = pa.array([row[c] if c < len(row) else "" for row in others], pa.string())
+            columns[c] = pa.concat_arrays([column, cells]).take(order)
     return Grid(numbers, columns, delimiter=delimiter, fields=fields).tidied()

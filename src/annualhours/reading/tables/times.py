@@ -1,4 +1,4 @@
-"""Columns of weeks, months or dates, laid onto the study's calendar."""
+"""Columns of weeks, months or dates are laid onto the study's calendar."""
 
 import re
 from collections.abc import Sequence
@@ -14,9 +14,10 @@ from annualhours.errors import InputError
 from annualhours.reading.keys.year import Year
 from annualhours.reading.tables import dates, numerals
 from annualhours.reading.tables.amounts import amounts
+from annualhours.reading.tables.cells import SAMPLE
 from annualhours.reading.tables.dates import UNTIMED, Kind, Spelling, When
 from annualhours.reading.tables.grid import as_text
-from annualhours.reading.tables.table import SAMPLE, Table
+from annualhours.reading.tables.table import Table
 from annualhours.reading.tables.times_of_day import without_clocks
 from annualhours.reading.tables.zones import in_zone
 from annualhours.reading.words import months
@@ -24,7 +25,7 @@ from annualhours.reading.words.vocabulary import KNOWN
 
 
 class Times(NamedTuple):
-    """For each row. `day` is the ordinal of the first day that it covers."""
+    """This says when each row is. `day` is the ordinal of the first day that the row covers."""
 
     kind: Ints
     day: Ints
@@ -36,7 +37,7 @@ class Times(NamedTuple):
 
     @property
     def end(self) -> Ints:
-        """The day after the last."""
+        """Return the day after each row's last."""
         lengths = np.where(self.kind == Kind.DAY, 1, 7)
         monthly = self.kind == Kind.MONTH
         firsts, places = np.unique(self.day[monthly], return_inverse=True)
@@ -46,7 +47,7 @@ class Times(NamedTuple):
         return self.day + lengths
 
     def week(self, year: Year) -> Ints:
-        """An ISO week falls where most of its days do."""
+        """Return each row's week of the calendar. An ISO week falls where most of its days do."""
         return (self.day + 3 * (self.kind == Kind.ISO_WEEK) - year.origin) // 7 + 1
 
     def at(self, rows: Flags | Ints) -> "Times":
@@ -60,7 +61,7 @@ def read_times(
     blank: str | None = "is blank.",
     year_first: bool = False,
 ) -> list[Times]:
-    """The columns share a language, and an order of day and month.
+    """Return the times in columns that share a language, and an order of day and month.
 
     With `year_first`, dates that fall in the calendar only if the year comes first are refused.
     """
@@ -71,9 +72,9 @@ def read_times(
     spelling = spelling_of(table, columns[0], texts)
     found = []
     for column, (days, clocks) in split.items():
-        own = spelling._replace(period=period_of(table, column), serials=year.dated)
+        reading = spelling._replace(period=period_of(table, column), serials=year.dated)
         codes, whens = table.parse(
-            column, partial(parse_leniently, table, column, own, year), blank, days
+            column, partial(parse_leniently, table, column, reading, year), blank, days
         )
         times = laid_out(whens, year).at(codes)
         times = times._replace(clock=np.where(clocks == UNTIMED, times.clock, clocks))
@@ -92,7 +93,7 @@ def read_times(
 
 
 def parse_leniently(table: Table, column: int, spelling: Spelling, year: Year, cell: str) -> When:
-    """An impossible date of another year need only be known to lie outside the calendar."""
+    """Return the cell's time, and let an impossible date pass if its year is outside the calendar."""
     try:
         return dates.parse_when(cell, spelling)
     except numerals.Ambiguous:
@@ -102,7 +103,7 @@ def parse_leniently(table: Table, column: int, spelling: Spelling, year: Year, c
         if len(years) != 1 or dates.name_words(cell) or not is_outside(int(years[0]), year):
             raise
     if not any(
-        "no such date" in own and own.startswith(table.label) for own in table.findings.warnings
+        "no such date" in text and text.startswith(table.label) for text in table.findings.warnings
     ):
         table.warn(
             column,
@@ -112,17 +113,19 @@ def parse_leniently(table: Table, column: int, spelling: Spelling, year: Year, c
 
 
 def is_outside(number: int, year: Year) -> bool:
-    """Whether no day of that year is in the calendar."""
+    """Return whether no day of the year of this number is in the calendar."""
     return bool(
         year.start and 1900 < number < 2200 and not year.start.year <= number <= year.last.year
     )
 
 
 def as_iso(table: Table, column: int, times: Times, year: Year) -> Times:
-    """Bare week numbers, where the study says that they are ISO's."""
-    numbers, bare = times.week(year), times.kind == Kind.WEEK
+    """Return the times with bare week numbers read as ISO's, if the study says that they are."""
+    numbers = times.week(year)
+    bare = times.kind == Kind.WEEK
     for number in np.unique(numbers[bare & (numbers > 0)]).tolist() if year.iso else ():
-        rows, weeks = bare & (numbers == number), year.weeks_numbered(number)
+        rows = bare & (numbers == number)
+        weeks = year.weeks_numbered(number)
         if not weeks:
             table.fault(rows, column, f"there is no ISO week {number} in or near the calendar.")
             times.kind[rows] = Kind.NONE
@@ -145,6 +148,7 @@ def as_iso(table: Table, column: int, times: Times, year: Year) -> Times:
 
 
 def laid_out(whens: Sequence[When | None], year: Year) -> Times:
+    """Return single times as arrays, with each numbered week at its first day."""
     kind, value, clock = (
         np.array([when or When(Kind.NONE, 0) for when in whens], dtype=np.int64).reshape(-1, 3).T
     )
@@ -152,6 +156,7 @@ def laid_out(whens: Sequence[When | None], year: Year) -> Times:
 
 
 def spelling_of(table: Table, column: int, texts: list[str]) -> Spelling:
+    """Return the order of day and month, and the language, that the study gives or the texts prove."""
     source = table.source
     orders = frozenset([source.date_order]) if source.date_order else dates.orders_in_use(texts)
     phrases = {words for text in texts if (words := dates.name_words(text))}
@@ -160,7 +165,7 @@ def spelling_of(table: Table, column: int, texts: list[str]) -> Spelling:
     codes = months.languages_for(phrases)
     if not codes:  # some are no dates in any language, which is their own fault
         codes = months.languages_for(
-            {own for own in list(phrases)[:100] if months.languages_for({own})}
+            {phrase for phrase in list(phrases)[:100] if months.languages_for({phrase})}
         )
     if len(codes) > 1:
         table.error(
@@ -173,7 +178,7 @@ def spelling_of(table: Table, column: int, texts: list[str]) -> Spelling:
 
 
 def period_of(table: Table, column: int) -> Kind:
-    """What 2027-01 or 202701 stands for: as the heading says, or a week if any is past 12."""
+    """Return what 2027-01 or 202701 stands for: as the heading says, or a week if any is past 12."""
     key = table.keys[column]
     if re.search("week|kw|wk", key) or KNOWN.mentions("headings.week", key):
         return Kind.ISO_WEEK
@@ -200,7 +205,7 @@ def holds_years(table: Table, column: int) -> bool:
 
 
 def refuse_unnamed_years(table: Table, times: Times) -> None:
-    """The weeks of several years would be added together."""
+    """Raise an InputError if an unnamed column of years tells rows of the same week apart."""
     for column in (
         c for c in table.columns if table.used.get(c, "tasks") == "tasks" and holds_years(table, c)
     ):
@@ -215,27 +220,37 @@ def refuse_unnamed_years(table: Table, times: Times) -> None:
 
 
 def with_years(table: Table, column: int, times: Times, year: Year) -> Times:
-    """A week's number beside a year is an ISO week."""
+    """Return the times with a week's number read as an ISO week, where a year stands beside it."""
     numbered = times.kind == Kind.WEEK
     if not numbered.any():
         return times
-    if (own := table.find("year")) is None:
+    if (year_column := table.find("year")) is None:
         refuse_unnamed_years(table, times)
         return times
-    years, weeks = np.nan_to_num(amounts(table, {own: "count"})[own]).astype(int), times.week(year)
+    years = np.nan_to_num(amounts(table, {year_column: "count"})[year_column]).astype(int)
+    weeks = times.week(year)
     if len(np.unique(years[numbered])) == 1:
         whole = np.array_equal(np.unique(weeks[numbered]), np.arange(1, year.length + 1))
         if not year.dated or not 1900 < years[numbered][0] < 2200:
             return times
         if whole and not year.counts_iso_weeks and not year.iso:
             table.warn(
-                own,
+                year_column,
                 f"is not used: the weeks are counted from {year.start}. If they are ISO's, set week_numbers: iso.",
             )
             return times
     if not year.dated:
-        table.error(own, "has several years. Set calendar.start, or keep one year with where.")
+        table.error(
+            year_column, "has several years. Set calendar.start, or keep one year with where."
+        )
         return times._replace(kind=times.kind * ~numbered)
+    return in_iso_years(table, column, times, years, year)
+
+
+def in_iso_years(table: Table, column: int, times: Times, years: Ints, year: Year) -> Times:
+    """Return the times with each week's number read as the ISO week of its row's year."""
+    numbered = times.kind == Kind.WEEK
+    weeks = times.week(year)
     pairs, places = np.unique(
         np.stack([years, weeks], axis=1)[numbered], axis=0, return_inverse=True
     )
@@ -265,6 +280,8 @@ def with_years(table: Table, column: int, times: Times, year: Year) -> Times:
 def check_year_first(
     table: Table, column: int, texts: list[str], spelling: Spelling, year: Year
 ) -> None:
+    """Record an error if more dates would fall in the calendar with the year first."""
+
     def inside(text: str, orders: frozenset[str]) -> bool:
         try:
             return year.first <= dates.parse_when(text, Spelling(orders)).value < year.stop
@@ -285,7 +302,7 @@ def check_year_first(
 
 
 def check_numbering(table: Table, column: int, times: Times, year: Year) -> None:
-    """Plain week numbers count from the calendar's start, which people may take for ISO weeks."""
+    """Warn where plain week numbers, which count from the calendar's start, may be meant as ISO's."""
     if (
         (times.kind == Kind.WEEK).any()
         and year.dated
@@ -299,7 +316,7 @@ def check_numbering(table: Table, column: int, times: Times, year: Year) -> None
 
 
 def week_columns(table: Table) -> list[int]:
-    """Those whose heading is a week, a month or a date."""
+    """Return the unused columns whose heading is a week, a month or a date."""
 
     def timed(heading: str) -> bool:
         return bool(dates.WEEK_NUMBER.fullmatch(heading)) or dates.looks_dated(

@@ -1,4 +1,4 @@
-"""Times of day, in a column of their own or behind a date."""
+"""Times of day are read from a column of their own, or from behind a date."""
 
 import numpy as np
 import pyarrow as pa
@@ -6,13 +6,17 @@ import pyarrow.compute as pc
 
 from annualhours.core.arrays import Ints
 from annualhours.reading.tables import dates, numerals
+from annualhours.reading.tables.cells import SAMPLE
 from annualhours.reading.tables.dates import UNTIMED
 from annualhours.reading.tables.grid import DURATION, matches
-from annualhours.reading.tables.table import SAMPLE, Table
+from annualhours.reading.tables.table import Table
 
 
 def without_clocks(cells: pa.Array) -> tuple[pa.Array, Ints]:
-    """A log has a different value in every row, but few different days and few different times."""
+    """Return the cells of a long column without their times of day, and those times in seconds.
+
+    A log has a different value in every row, but few different days.
+    """
     clocks = np.full(len(cells), UNTIMED)
     colons = np.where(pc.string_is_ascii(cells), pc.find_substring(cells, ":"), -1)
     for colon in np.flatnonzero(np.bincount(colons + 1) > SAMPLE) - 1:
@@ -31,20 +35,21 @@ def without_clocks(cells: pa.Array) -> tuple[pa.Array, Ints]:
 
 
 def seconds_of(times: pa.Array) -> Ints:
-    """Those written as 09:30:15 are read all at once, and the rest value by value."""
+    """Return each time in seconds. Those like 09:30:15 are read at once, and the rest one by one."""
     encoded = times.dictionary_encode()
-    values, seconds = encoded.dictionary, np.zeros(len(encoded.dictionary), dtype=int)
+    values = encoded.dictionary
+    seconds = np.zeros(len(values), dtype=int)
     plain = matches(values, r"^([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]$")
     for start in (0, 3, 6):
         digits = pc.utf8_slice_codeunits(values.filter(plain), start, start + 2)
         seconds[plain] = 60 * seconds[plain] + np.asarray(digits.cast(pa.int64()))
     others = map(dates.time_of_day, values.filter(~plain).to_pylist())
-    seconds[~plain] = [UNTIMED if own is None else own for own in others]
+    seconds[~plain] = [UNTIMED if clock is None else clock for clock in others]
     return seconds[np.asarray(encoded.indices)]
 
 
 def read_clock(table: Table, column: int, blank: str | None) -> Ints:
-    """A column of times of day, in seconds."""
+    """Return a column's times of day in seconds."""
 
     def seconds(cell: str) -> int:
         if (found := dates.time_of_day(cell)) is None:

@@ -1,4 +1,4 @@
-"""Rows and columns that only total the others."""
+"""Rows and columns that only total the others are found here, and checked or left out."""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -8,9 +8,10 @@ import pyarrow.compute as pc
 
 from annualhours.core.arrays import Flags, Floats, sums_by
 from annualhours.reading.tables import numerals
+from annualhours.reading.tables.cells import SAMPLE
 from annualhours.reading.tables.grid import NUMBER, as_text, distinct, filled, matches
 from annualhours.reading.tables.headings import quoted
-from annualhours.reading.tables.table import SAMPLE, Table
+from annualhours.reading.tables.table import Table
 from annualhours.reading.words.vocabulary import KNOWN, SETTLED
 
 TOTAL = "values.total"
@@ -18,13 +19,15 @@ EVERYONE = ("all", "alle", "todos", "ensemble")  # a total only where its figure
 
 
 def leave_out_totals(table: Table, key: int, spared: Collection[str] = ()) -> None:
-    """Rows labelled as totals, in `key` or the first column. So is a last row that sums the others, if
-    its key is blank or mentions a total."""
+    """Leave out the rows that are labelled as totals, in the column `key` or the first.
+
+    A last row that sums the others goes too, if its key is blank or mentions a total.
+    """
     totals = np.zeros(len(table), dtype=bool)
     for column in {0, key}:
         cells = table.cells[column]
         worded = cells.filter(matches(cells, r"^\pL\D*$")).unique().to_pylist()
-        for label in (own for own in worded if own.casefold() not in (*spared, *EVERYONE)):
+        for label in (word for word in worded if word.casefold() not in (*spared, *EVERYONE)):
             settled = SETTLED.has(TOTAL, label) or SETTLED.plain(label).casefold() == "sum"
             if settled or (
                 table.words.has(TOTAL, label) and table.words.rank("worker", label) is None
@@ -40,15 +43,17 @@ def leave_out_totals(table: Table, key: int, spared: Collection[str] = ()) -> No
     table.leave_out(totals, "of totals")
 
 
-def sums_the_rest(table: Table, counted: np.ndarray) -> bool:
+def sums_the_rest(table: Table, counted: Flags) -> bool:
+    """Return whether each number in the last row is the sum of the `counted` rows above it."""
+
     def value(cell: str) -> list[float]:
         return list(numerals.readings(cell.lstrip(NUMBER)).values()) or [0]
 
     found = []
     for cells in (
-        own
-        for own in table.cells
-        if filled(own[-1:])[0] and numerals.looks_numeric(own[-1].as_py())
+        column
+        for column in table.cells
+        if filled(column[-1:])[0] and numerals.looks_numeric(column[-1].as_py())
     ):
         codes, texts = distinct(cells)
         ways = np.array([(value(text) * 2)[:2] for text in texts])[codes]
@@ -57,7 +62,7 @@ def sums_the_rest(table: Table, counted: np.ndarray) -> bool:
 
 
 def subtotals(table: Table, amounts: Floats) -> Flags:
-    """Among rows that are to be summed, those that are sums already. Where it is not sure, it warns."""
+    """Return the rows that are sums of others already, and warn of those that only may be."""
     found = np.zeros(len(table), dtype=bool)
     for column in (c for c in table.columns if c not in table.used):
         if len(table.cells[column][:SAMPLE].unique()) > SAMPLE // 2:
@@ -83,7 +88,7 @@ def subtotals(table: Table, amounts: Floats) -> Flags:
 
 
 def total_column(table: Table) -> int | None:
-    """The last unused column of numbers whose heading is a word for a total."""
+    """Use and return the last unused column of numbers whose heading is a word for a total."""
     for column in reversed(table.unused):
         heading = table.keys[column]
         if KNOWN.mentions(TOTAL, heading) and table.mostly(column, numerals.looks_numeric):
@@ -92,7 +97,10 @@ def total_column(table: Table) -> int | None:
 
 
 def check_total(table: Table, column: int, sums: Floats, first: Flags | None = None) -> None:
-    """`sums` are what was read in each row. In a melted table, only the `first` of each row counts."""
+    """Warn of the rows whose total is not the `sums` that were read in them.
+
+    In a melted table, only the `first` value of each row of the file counts.
+    """
     codes, cells = distinct(table.cells[column])
     readings = np.full((len(cells), 2), np.nan)
     for n, cell in enumerate(cells):
@@ -109,6 +117,7 @@ def check_total(table: Table, column: int, sums: Floats, first: Flags | None = N
 
 
 def check_melted_total(table: Table, column: int, values: Floats) -> None:
+    """Warn of the file's rows whose total is not the sum of their melted `values`."""
     _, first, rows = np.unique(table.numbers, return_index=True, return_inverse=True)
     check_total(
         table,

@@ -1,4 +1,4 @@
-"""xlsx and ods, read by calamine, and xls, read by xlrd.
+"""Workbooks are read into grids: xlsx and ods by calamine, and xls by xlrd.
 
 Calamine gives an error or a formula with no saved value as a blank, says nothing of hidden rows, and
 lays out a sheet before it can be asked its size. So each sheet's XML is looked over first.
@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
 from itertools import product
-from typing import IO, Any
+from typing import IO, Any, Literal
 from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -25,8 +25,8 @@ Cell = tuple[int, int]  # row and column, from 0
 
 
 @dataclass
-class Marks:
-    """What a sheet holds beside its values."""
+class SheetMarks:
+    """This is what a sheet holds beside its values."""
 
     overrides: dict[Cell, str | timedelta] = field(default_factory=dict)  # errors, and durations
     merges: list[tuple[Cell, Cell]] = field(default_factory=list)
@@ -52,8 +52,8 @@ def workbook_grids(data: bytes, label: str, most_bytes: int) -> list[Grid]:
         ) from None
 
 
-def grid_of(rows: list[list[Any]], marks: Marks, name: str, hidden: bool) -> Grid:
-    """A cell merged downward counts in each of its rows."""
+def grid_of(rows: list[list[Any]], marks: SheetMarks, name: str, hidden: bool) -> Grid:
+    """Return a sheet's grid, in which a cell that is merged downward counts in each of its rows."""
     height = max([len(rows), *(row + 1 for row, _ in marks.overrides)])
     width = max([0, *map(len, rows), *(column + 1 for _, column in marks.overrides)])
     rows += [[] for _ in range(height - len(rows))]
@@ -75,6 +75,7 @@ def grid_of(rows: list[list[Any]], marks: Marks, name: str, hidden: bool) -> Gri
 
 
 def zipped(data: bytes, label: str, most_bytes: int) -> Iterator[Grid]:
+    """Yield the grid of each worksheet of an xlsx or ods file."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(file.file_size for file in archive.infolist()) > most_bytes:
         raise InputError(f"{label}: unpacks to over {most_bytes // 10**6:,} MB.")
@@ -82,14 +83,15 @@ def zipped(data: bytes, label: str, most_bytes: int) -> Iterator[Grid]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
-            sheet, own = book.get_sheet_by_name(about.name), marks[about.name]
-            own.merges += sheet.merged_cell_ranges or []
+            sheet = book.get_sheet_by_name(about.name)
+            found = marks[about.name]
+            found.merges += sheet.merged_cell_ranges or []
             hidden = about.visible != SheetVisibleEnum.Visible
-            yield grid_of(sheet.to_python(skip_empty_area=False), own, about.name, hidden)
+            yield grid_of(sheet.to_python(skip_empty_area=False), found, about.name, hidden)
 
 
 def pieces(file: IO[bytes], end: bytes) -> Iterator[bytes]:
-    """The file, cut only after `end`."""
+    """Yield the file in pieces, each cut only after `end`."""
     rest = b""
     while more := file.read(1 << 22):
         whole, found, rest = (rest + more).rpartition(end)
@@ -97,8 +99,10 @@ def pieces(file: IO[bytes], end: bytes) -> Iterator[bytes]:
     yield rest
 
 
-def elements(file: IO[bytes], *events: Any) -> Iterator[tuple[str, str, dict[str, str], Any]]:
-    """Each event, with the element's tag and attributes out of their namespaces."""
+def elements(
+    file: IO[bytes], *events: Literal["start", "end"]
+) -> Iterator[tuple[str, str, dict[str, str], ElementTree.Element]]:
+    """Yield each event of parsing, with the element's tag and attributes out of their namespaces."""
     for event, element in ElementTree.iterparse(file, events):
         attributes = {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
         yield event, element.tag.rpartition("}")[2], attributes, element
@@ -108,12 +112,14 @@ def column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**n for n, letter in enumerate(reversed(letters)))
 
 
-def xlsx_marks(archive: zipfile.ZipFile, label: str) -> dict[str, Marks]:
+def xlsx_marks(archive: zipfile.ZipFile, label: str) -> dict[str, SheetMarks]:
+    """Return the marks of each sheet of an xlsx file, and refuse one that has too many cells."""
     book = next(name for name in archive.namelist() if name.endswith("workbook.xml"))
     folder = book.removesuffix("workbook.xml")
     links = elements(archive.open(f"{folder}_rels/workbook.xml.rels"), "end")
     targets = {link["Id"]: link["Target"] for _, tag, link, _ in links if tag == "Relationship"}
-    marks, cells = {}, 0
+    marks = {}
+    cells = 0
     for _, tag, sheet, _ in elements(archive.open(book), "end"):
         if tag != "sheet":
             continue
@@ -134,12 +140,14 @@ def xlsx_marks(archive: zipfile.ZipFile, label: str) -> dict[str, Marks]:
                 for sign in (b't="e"', b"f>", b"<f ", b":f ", b'hidden="1"', b'hidden="true"')
             )
         refuse_over(cells := cells + max(values, height * width), label)
-        marks[sheet["name"]] = xlsx_sheet_marks(archive.open(path)) if special else Marks()
+        marks[sheet["name"]] = xlsx_sheet_marks(archive.open(path)) if special else SheetMarks()
     return marks
 
 
-def xlsx_sheet_marks(file: IO[bytes]) -> Marks:
-    marks, row, column = Marks(), -1, -1
+def xlsx_sheet_marks(file: IO[bytes]) -> SheetMarks:
+    """Return the errors, unsaved formulas and hidden parts in one sheet's XML."""
+    marks = SheetMarks()
+    row = column = -1
     for event, tag, attributes, element in elements(file, "start", "end"):
         hidden = attributes.get("hidden") in ("1", "true")
         if event == "start":
@@ -166,62 +174,61 @@ def xlsx_sheet_marks(file: IO[bytes]) -> Marks:
     return marks
 
 
-def ods_marks(archive: zipfile.ZipFile, label: str) -> dict[str, Marks]:
+def ods_marks(archive: zipfile.ZipFile, label: str) -> dict[str, SheetMarks]:
+    """Return the marks of each sheet of an ods file, and refuse one that has too many cells."""
     values = 0
     for piece in pieces(archive.open("content.xml"), b"table-row>"):
         refuse_over(values := values + piece.count(b"office:value-type="), label)
-    marks: dict[str, Marks] = {}
-    own, row, column, height, width, cells, repeats = Marks(), 0, 0, 0, 0, 0, 1
+    marks: dict[str, SheetMarks] = {}
+    sheet = SheetMarks()
+    row = column = height = width = cells = 0
+    repeats = 1
     for event, tag, attributes, element in elements(archive.open("content.xml"), "start", "end"):
         across = int(attributes.get("number-columns-repeated", 1))
         hidden = attributes.get("visibility", "visible") != "visible"
         if (event, tag) == ("start", "table"):
             cells += height * width
-            own, row, column, height, width = (
-                marks.setdefault(attributes["name"], Marks()),
-                0,
-                0,
-                0,
-                0,
-            )
+            sheet = marks.setdefault(attributes["name"], SheetMarks())
+            row = column = height = width = 0
         elif (event, tag) == ("start", "table-column"):
-            own.hidden_columns.update(range(column, column + across * hidden))
+            sheet.hidden_columns.update(range(column, column + across * hidden))
             column += across
         elif (event, tag) == ("start", "table-row"):
-            column, repeats = 0, int(attributes.get("number-rows-repeated", 1))
-            own.hidden_rows.update(range(row, row + min(repeats, 10**4) * hidden))
+            column = 0
+            repeats = int(attributes.get("number-rows-repeated", 1))
+            sheet.hidden_rows.update(range(row, row + min(repeats, 10**4) * hidden))
         elif (event, tag) == ("end", "table-row"):
             row += repeats
             element.clear()
         elif event == "end" and tag.endswith("table-cell"):
             if "value-type" in attributes or "formula" in attributes:
-                height, width = row + repeats, max(width, column + across)
+                height = row + repeats
+                width = max(width, column + across)
                 refuse_over(cells + height * width, label)
-            places = (
-                product(range(row, row + repeats), range(column, column + across))
-                if "value-type" in attributes
-                else ()
-            )
-            if attributes.get("value-type") == "error":
-                fault = error_cell("".join(element.itertext()))
-                own.overrides |= dict.fromkeys(places, fault)
-            elif span := DURATION.fullmatch(attributes.get("time-value", "")):
-                seconds = sum(
-                    float(n or 0) * unit
-                    for n, unit in zip(span.groups()[1:], (86400, 3600, 60, 1), strict=True)
-                )
-                own.overrides |= dict.fromkeys(
-                    places, timedelta(seconds=-seconds if span[1] else seconds)
-                )
-            elif "formula" in attributes and "value-type" not in attributes and not len(element):
-                own.overrides[row, column] = UNCOMPUTED
+            if (override := ods_override(attributes, element)) is not None:
+                places = product(range(row, row + repeats), range(column, column + across))
+                sheet.overrides |= dict.fromkeys(places, override)
             if (down := int(attributes.get("number-rows-spanned", 1))) > 1:
-                own.merges.append(((row, column), (row + down - 1, column)))
+                sheet.merges.append(((row, column), (row + down - 1, column)))
             column += across
     return marks
 
 
+def ods_override(attributes: dict[str, str], cell: ElementTree.Element) -> str | timedelta | None:
+    """Return the fault or the duration in a cell of an ods file, which calamine would lose."""
+    if "value-type" not in attributes:
+        return UNCOMPUTED if "formula" in attributes and not len(cell) else None
+    if attributes["value-type"] == "error":
+        return error_cell("".join(cell.itertext()))
+    if span := DURATION.fullmatch(attributes.get("time-value", "")):
+        days, hours, minutes, seconds = (float(part or 0) for part in span.groups()[1:])
+        length = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+        return -length if span[1] else length
+    return None
+
+
 def old_excel(data: bytes, label: str) -> Iterator[Grid]:
+    """Yield the grid of each sheet of an xls file."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -232,7 +239,7 @@ def old_excel(data: bytes, label: str) -> Iterator[Grid]:
         logfile=io.StringIO(),
     )
 
-    def value(cell: Any) -> Any:
+    def value(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE and cell.value < 10_000:  # a time, or a duration
             return timedelta(seconds=round(cell.value * 86400))
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -244,7 +251,7 @@ def old_excel(data: bytes, label: str) -> Iterator[Grid]:
     cells = 0
     for sheet in map(book.sheet_by_index, range(book.nsheets)):
         refuse_over(cells := cells + sheet.nrows * sheet.ncols, label)
-        marks = Marks(
+        marks = SheetMarks(
             merges=[
                 ((top, left), (bottom - 1, right - 1))
                 for top, bottom, left, right in sheet.merged_cells

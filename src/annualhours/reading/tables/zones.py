@@ -1,4 +1,4 @@
-"""Times that carry an offset from UTC."""
+"""Times that carry an offset from UTC are moved into the study's time zone."""
 
 import re
 from datetime import date, datetime, timedelta
@@ -10,11 +10,13 @@ import pyarrow.compute as pc
 
 from annualhours.core.arrays import Ints
 from annualhours.reading.keys.year import Year
+from annualhours.reading.tables.cells import SAMPLE
 from annualhours.reading.tables.dates import UNTIMED
 from annualhours.reading.tables.grid import distinct, filled, matches
-from annualhours.reading.tables.table import SAMPLE, Table
+from annualhours.reading.tables.table import Table
 
-DAY, EPOCH = 86_400, date(1970, 1, 1).toordinal()
+DAY = 86_400  # seconds
+EPOCH = date(1970, 1, 1).toordinal()
 NAMED = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2}
 NAMED |= {
     f"{zone}{season}T": -5 - n + (season == "D") for n, zone in enumerate("ECMP") for season in "SD"
@@ -55,25 +57,27 @@ def in_zone(table: Table, column: int, day: Ints, clock: Ints, year: Year) -> No
     offsets = np.array([offset_seconds(text) if text else 0 for text in written])[codes]
     moved = np.array(list(map(bool, written)))[codes] & (clock != UNTIMED)
     moments = (day[moved] - EPOCH) * DAY + clock[moved] - offsets[moved]
-    quarters, places = np.unique(
-        moments // 900, return_inverse=True
-    )  # clocks change only on a quarter hour
+    # Clocks change only on a quarter hour.
+    quarters, places = np.unique(moments // 900, return_inverse=True)
     zone = ZoneInfo(year.timezone)
     shifts = [
-        datetime.fromtimestamp(900 * own, zone).utcoffset() or timedelta()
-        for own in quarters.tolist()
+        datetime.fromtimestamp(900 * quarter, zone).utcoffset() or timedelta()
+        for quarter in quarters.tolist()
     ]
     days, seconds = np.divmod(
-        moments + np.array([own.total_seconds() for own in shifts], dtype=int)[places], DAY
+        moments + np.array([shift.total_seconds() for shift in shifts], dtype=int)[places], DAY
     )
     day[moved], clock[moved] = days + EPOCH, seconds
 
 
 def offsets_at(day: Ints, clock: Ints, year: Year) -> Ints:
-    """Seconds ahead of UTC in the study's time zone, so that a night on which the clocks change has its true length."""
+    """Return the seconds by which the study's time zone is ahead of UTC at each time.
+
+    These give a night on which the clocks change its true length.
+    """
     if not year.timezone:
         return 0 * day
     hours, places = np.unique(np.maximum(day, 2) * 24 + clock // 3600, return_inverse=True)
-    moments = (datetime.min + timedelta(hours=own - 24) for own in hours.tolist())
-    shifts = [ZoneInfo(year.timezone).utcoffset(own) or timedelta() for own in moments]
-    return np.array([own.total_seconds() for own in shifts], dtype=int)[places]
+    moments = (datetime.min + timedelta(hours=hour - 24) for hour in hours.tolist())
+    shifts = [ZoneInfo(year.timezone).utcoffset(moment) or timedelta() for moment in moments]
+    return np.array([shift.total_seconds() for shift in shifts], dtype=int)[places]

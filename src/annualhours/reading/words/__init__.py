@@ -1,1 +1,1 @@
-"""Words in the languages of users' tables and pages."""
+"""This holds the words that users' tables use, in several languages."""

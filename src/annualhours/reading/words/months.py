@@ -1,66 +1,31 @@
-"""The names of months and weekdays in any language, from Babel."""
+"""The names of months and weekdays in any language come from Babel."""
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 # Tried in turn when a file names no language.
 USUAL = [
-    "en",
-    "fr",
-    "de",
-    "nl",
-    "es",
-    "it",
-    "pt",
-    "da",
-    "sv",
-    "nb",
-    "fi",
-    "pl",
-    "cs",
-    "sk",
-    "hu",
-    "ro",
-    "hr",
-    "sl",
-    "et",
-    "lv",
-    "lt",
-    "tr",
-    "el",
-    "ru",
-    "uk",
-    "de_AT",
+    *("en", "fr", "de", "nl", "es", "it", "pt", "da", "sv", "nb", "fi", "pl", "cs"),
+    *("sk", "hu", "ro", "hr", "sl", "et", "lv", "lt", "tr", "el", "ru", "uk", "de_AT"),
 ]
 FILLERS = {
-    "de",
-    "del",
-    "den",
-    "of",
-    "the",
-    "st",
-    "nd",
-    "rd",
-    "th",
-    "er",
-    "le",
-    "am",
-    "г",
-    "r",
-    "m",
-    "d",
+    *("de", "del", "den", "of", "the", "le", "am"),
+    *("st", "nd", "rd", "th", "er", "г", "r", "m", "d"),
 }
 
 
 class Language(NamedTuple):
+    """This holds one language's names of months and weekdays, in full and shortened."""
+
     months: dict[str, int]
     weekdays: set[str]
 
 
 def words(text: str) -> list[str]:
-    """Its letters, without case or accents."""
+    """Return the text's words, without case or accents."""
     plain = "".join(
         c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c)
     )
@@ -69,7 +34,7 @@ def words(text: str) -> list[str]:
 
 @cache
 def language(code: str) -> Language:
-    """Raises ValueError for one that Babel does not know."""
+    """Return the language of this code, or raise a ValueError if Babel does not know it."""
     from babel import Locale, UnknownLocaleError
 
     try:
@@ -79,13 +44,15 @@ def language(code: str) -> Language:
             f"{code} is not a known language. Give its code, such as fr or de-AT"
         ) from None
 
-    def named(table: Any, widths: tuple[str, ...]) -> list[tuple[str, int]]:
+    def named(
+        table: Mapping[str, Mapping[str, Mapping[int, str]]], widths: tuple[str, ...]
+    ) -> list[tuple[str, int]]:
         forms = (table[use][width] for use in ("format", "stand-alone") for width in widths)
         return [
-            (max(own, key=len), n)
+            (max(parts, key=len), n)
             for form in forms
             for n, name in form.items()
-            if (own := words(name))
+            if (parts := words(name))
         ]
 
     months = dict(named(locale.months, ("wide", "abbreviated")))
@@ -100,7 +67,7 @@ def language(code: str) -> Language:
 
 
 def month_in(found: list[str], code: str) -> int | None:
-    """The month that these words name, or 0 if they name only a weekday. None if any is unknown."""
+    """Return the month that these words name, 0 for a weekday alone, or None if any is unknown."""
     months, weekdays = language(code)
     named = [word for word in found if word in months]
     others = list(found)
@@ -112,7 +79,7 @@ def month_in(found: list[str], code: str) -> int | None:
 
 
 def languages_for(phrases: set[tuple[str, ...]]) -> list[str]:
-    """The usual languages that read them all, one for each different reading. English alone if it does."""
+    """Return a usual language for each different reading of the phrases, or English if it fits."""
     readings: dict[tuple[int | None, ...], str] = {}
     for code in USUAL:
         if None not in (months := tuple(month_in(list(phrase), code) for phrase in phrases)):
@@ -123,11 +90,11 @@ def languages_for(phrases: set[tuple[str, ...]]) -> list[str]:
 
 
 def weekday_names(code: str | None) -> list[tuple[str, ...]]:
-    """From Monday, in that language or else in each of those that have a file of words."""
+    """Return the weekdays from Monday, in this language or else in each that has a file of words."""
     from babel import Locale
 
     forms = (
-        Locale.parse(own.replace("-", "_")).days["format"]["wide"]
-        for own in ([code] if code else USUAL[:7])
+        Locale.parse(name.replace("-", "_")).days["format"]["wide"]
+        for name in ([code] if code else USUAL[:7])
     )
     return [tuple(words(form[n])[0] for n in range(7)) for form in forms]

@@ -1,4 +1,4 @@
-"""The headings, statuses, kinds and other words that tables use, from the TOML file of each language."""
+"""The headings, statuses, kinds and other words of tables come from each language's TOML file."""
 
 import re
 import tomllib
@@ -25,18 +25,19 @@ def unaccented(text: str) -> str:
 
 
 class Vocabulary:
-    """Topics are named as `headings.from`. Letter case and punctuation never matter.
+    """This knows the words for topics such as `headings.from`, whatever their case and punctuation.
 
     The `settled` words are those that stored studies may rely on, and their accents do matter.
     """
 
     def __init__(self, settled: bool) -> None:
-        self.settled, self.patterns = settled, dict[str, re.Pattern[str]]()
+        self.settled = settled
+        self.patterns: dict[str, re.Pattern[str]] = {}
 
     def pattern(self, topic: str) -> re.Pattern[str]:
         if topic not in self.patterns:
             section, name = topic.split(".")
-            parts = [own.get("settled", {}) for own in languages().values()]
+            parts = [language.get("settled", {}) for language in languages().values()]
             parts += [] if self.settled else languages().values()
             words = "|".join(word for part in parts for word in part.get(section, {}).get(name, []))
             words = words if self.settled else unaccented(words)
@@ -48,26 +49,33 @@ class Vocabulary:
         return text if self.settled else unaccented(text)
 
     def has(self, topic: str, text: str) -> bool:
+        """Return whether the whole text is a word for the topic."""
         return bool(self.pattern(topic).fullmatch(self.plain(text)))
 
     def mentions(self, topic: str, text: str) -> bool:
-        """Whether the text is such a word, or holds one of more than a letter."""
+        """Return whether the text is a word for the topic, or holds one of more than a letter."""
         found = self.pattern(topic).finditer(self.plain(text))
         return self.has(topic, text) or any(len(word[0]) > 1 for word in found)
 
     def rank(self, column: str, heading: str) -> int | None:
-        """None unless the heading is a word for that column of ours. The lower, the surer."""
+        """Return how surely a heading names this column of ours, from 0 for the surest, or None."""
         topics = enumerate(RANKED.get(column, (column,)))
         return next((n for n, topic in topics if self.has(f"headings.{topic}", heading)), None)
 
     def names_a_column(self, heading: str) -> bool:
-        parts = (part for own in languages().values() for part in (own, own.get("settled", {})))
+        parts = (
+            part
+            for language in languages().values()
+            for part in (language, language.get("settled", {}))
+        )
         topics = {topic for part in parts for topic in part.get("headings", {})}
         return any(self.has(f"headings.{topic}", heading) for topic in topics)
 
 
-SETTLED, KNOWN = Vocabulary(settled=True), Vocabulary(settled=False)
+SETTLED = Vocabulary(settled=True)
+KNOWN = Vocabulary(settled=False)
 
 
 def knows_all_words(release: str | None) -> bool:
+    """Return whether a study written for this release can expect every word known today."""
     return [*map(int, (release or "0").split("."))] >= [*map(int, NEWEST_WORDS.split("."))]
