@@ -71,11 +71,11 @@ def test_only_holiday_uses_up_leave_and_each_other_kind_has_its_effect(tmp_path)
         "leave": {"weeks": 1},
         "contract": {"week_min": 0, "week_max": 48, "year_min": 245, "year_max": 245},
     }
-    kinds = advised(*year(*arguments, **keys).study.warnings, "kinds")
+    kinds = advised(*year(*arguments, **keys).context.warnings, "kinds")
     case = year(*arguments, {"absences": kinds}, **keys)
     result = solve(case)
     assert result.plan.groupby("worker").hours.sum().tolist() == approx([210, 210, 245, 245])
-    assert result.leave.worker.tolist() == ["A", "B", "C"] and not case.study.warnings
+    assert result.leave.worker.tolist() == ["A", "B", "C"] and not case.context.warnings
     pages = dict(personal_files(handed_out(case), "en"))
     assert b"unpaid leave" in pages["A.html"] and b"time off in lieu" in pages["C.html"]
     with pytest.raises(InputError, match=r'row 3.*"accident du travail" is not under kinds'):
@@ -85,7 +85,7 @@ def test_only_holiday_uses_up_leave_and_each_other_kind_has_its_effect(tmp_path)
 def test_year_max_may_be_a_share_of_a_joiner_s_own_hours(tmp_path):
     def most(staff, **contract):
         case = year(tmp_path, PEAK, staff, contract=KEYS["contract"] | contract)
-        return case.problem.limits.year_max.tolist(), len(case.study.warnings)
+        return case.problem.limits.year_max.tolist(), len(case.context.warnings)
 
     assert most("worker,fte,start\nA,0.8,2027-02-15\n", year_max="110%") == (approx([61.6]), 0)
     assert most("worker,fte,start,year_max\nA,0.8,2027-02-15,110%\nB,1,,300\n") == (
@@ -199,7 +199,7 @@ def test_weekly_timesheets_may_be_dated_as_the_workbook_dates_its_weeks(tmp_path
         tables={"worked": worked},
         calendar={"start": "2027-01-01", "end": "2027-01-24", "week_numbers": "calendar"},
     )
-    assert case.problem.history.worked.tolist() == [[8, 40, 41]] and not case.study.warnings
+    assert case.problem.history.worked.tolist() == [[8, 40, 41]] and not case.context.warnings
 
 
 @pytest.mark.parametrize(
@@ -306,7 +306,7 @@ def test_roll_carries_balances_and_leave_and_can_follow_itself(tmp_path, capsys)
         [0, 48],
         [0, 1, 1, 0.6],
     )
-    assert terms.written["year_max"].tolist() == approx([308, 320]) and not case.study.warnings
+    assert terms.written["year_max"].tolist() == approx([308, 320]) and not case.context.warnings
     assert main(["roll", str(following), str(tmp_path / "third")]) == 2
     (tmp_path / "next/worked.csv").write_text(timesheet(**{"A": [35] * 8, "=B": [35] * 8}))
     following.write_text(

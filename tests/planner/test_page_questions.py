@@ -43,7 +43,7 @@ def test_three_ordinary_files_take_two_questions(tmp_path):
         page.fill("[name='contract.week_hours']", "35")
         press(page, "Save and go on")
     own = load_study(tmp_path / "study.yaml").scenario()
-    assert own.problem.efficiency.tolist() == [[1, 0], [0, 1]] and not own.study.warnings
+    assert own.problem.efficiency.tolist() == [[1, 0], [0, 1]] and not own.context.warnings
     assert own.workforce.terms.booked.tolist() == [1, 0]
 
 

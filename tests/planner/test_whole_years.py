@@ -108,7 +108,7 @@ def test_hours_and_leave_balance_for_everyone_and_nobody_works_a_credit_back(tmp
     following = load_study(tmp_path / "2028/study.yaml").scenario()
     settled = pd.read_csv(tmp_path / "2028/to-settle.csv").hours.sum()
     assert following.problem.opening_balance.sum() + settled == approx(rows.balance.sum())
-    assert following.problem.workers == tuple("ABCDF") and not following.study.warnings
+    assert following.problem.workers == tuple("ABCDF") and not following.context.warnings
     assert following.problem.history.spill[:, 0].tolist() == approx(
         business.worked[53].drop("E").tolist()
     )
@@ -162,7 +162,9 @@ class Hotel(Business):
             .sum()
         )
         differs = np.abs(now.loc[then.index].to_numpy() - then.to_numpy()).max(axis=1) > 0.05
-        told = {text.split('"')[1] for text in own.study.warnings if "the past has changed" in text}
+        told = {
+            text.split('"')[1] for text in own.context.warnings if "the past has changed" in text
+        }
         return set(then.index[differs]), told
 
 

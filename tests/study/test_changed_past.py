@@ -38,18 +38,20 @@ def test_timesheets_add_up_in_any_order_and_the_later_stands(tmp_path):
     files = {"a": weeks(3, 4, 40), "b": weeks(1, 2, 30), "c": weeks(2, 2, 33, "A")}
     own = with_files(tmp_path, entry={"worked": ["a.csv", "b.csv", "c.csv"]}, **files)
     assert statement(own).worked.tolist() == [143, 140]
-    assert any("c.csv" in note and "week 2" in note and "30 h" in note for note in own.study.notes)
+    assert any(
+        "c.csv" in note and "week 2" in note and "30 h" in note for note in own.context.notes
+    )
 
 
 def test_a_week_is_made_of_days_from_two_timesheets(tmp_path):
     files = {"a": days("2027-01-04", 3, 8, "AB"), "b": days("2027-01-06", 3, 5, "AB")}
     own = with_files(tmp_path, entry={"worked": ["a.csv", "b.csv"]}, **files)
-    assert statement(own).worked.tolist() == [31, 31] and not own.study.warnings
+    assert statement(own).worked.tolist() == [31, 31] and not own.context.warnings
 
 
 def test_weeks_without_any_row_are_a_missing_timesheet(tmp_path):
     own = with_files(tmp_path, entry={"worked": "a.csv"}, a=days("2027-01-18", 5, 7, "AB"))
-    (warning,) = own.study.warnings
+    (warning,) = own.context.warnings
     assert "a timesheet is missing, as nobody has a row in week 1-2" in warning
     with pytest.raises(InputError, match="a timesheet is missing"):
         with_files(tmp_path, entry={"worked": "a.csv"}, a=weeks(3, 4, 35))
@@ -96,7 +98,7 @@ def test_a_change_since_the_last_workbook_is_told(tmp_path, capsys, change, told
     files = {"entry": {"worked": "a.csv"}, "a": weeks(1, 2, 35)}
     (tmp_path / "out").mkdir()
     handed_out(with_files(tmp_path, **files), tmp_path / "out/plan.xlsx")
-    assert not with_files(tmp_path, **files).study.warnings
+    assert not with_files(tmp_path, **files).context.warnings
     with_files(tmp_path, **files | change)
     for command in ("check", "statement"):
         main([command, str(tmp_path / "study.yaml")])
@@ -114,7 +116,7 @@ def test_a_run_tells_it_too(tmp_path):
 
 def test_what_is_carried_outlasts_a_new_staff_list(tmp_path):
     own = with_files(tmp_path, entry={"worked": "a.csv"}, a=timesheet(A=[37] * 8, B=[35] * 8))
-    assert main(["roll", str(own.study.path), str(tmp_path / "next")]) == 0
+    assert main(["roll", str(own.context.path), str(tmp_path / "next")]) == 0
     (tmp_path / "next/staff.csv").write_text("worker\nC\nB\nA\n")
     assert load_study(tmp_path / "next/study.yaml").scenario().problem.opening_balance.tolist() == [
         0,
@@ -128,7 +130,7 @@ def test_too_much_leave_is_named(tmp_path):
     own = with_files(
         tmp_path, entry={"absences": "away.csv"}, keys={"leave": {"weeks": 1}}, away=away
     )
-    assert '"A" has 2 weeks of leave booked, and is due 1.' in own.study.warnings[0]
+    assert '"A" has 2 weeks of leave booked, and is due 1.' in own.context.warnings[0]
     assert statement(own).leave_to_book.tolist() == [-1, 1]
 
 

@@ -25,7 +25,8 @@ def run(grid: JobGrid, output: Path, changes: Path, history: Path) -> None:
         return records.changes(problem, hours, cell.key)
 
     def broken(cell: Cell) -> pa.Table:
-        scenario, problem = cell.scenario, placed(cell, output)
+        scenario = cell.scenario
+        problem = placed(cell, output)
         return records.history(
             problem if isinstance(problem, WorkforceProblem) else scenario.problem, scenario.key
         )

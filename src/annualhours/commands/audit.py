@@ -1,4 +1,4 @@
-"""`annualhours audit`"""
+"""The command `annualhours audit` checks a plan in a file against a study's limits."""
 
 from argparse import Namespace
 from collections.abc import Iterator
@@ -12,14 +12,16 @@ from annualhours.commands.picking import swept_values
 from annualhours.core.arrays import Floats
 from annualhours.core.audit import SLACK, Breach
 from annualhours.core.operators import CRISP, OPERATORS
+from annualhours.core.problem import Tolerances
 from annualhours.errors import Findings, InputError
-from annualhours.reading.hours.plan_file import TASK_SHEET, WEEKLY_SHEET, PlanFile
+from annualhours.reading.hours.plan_file import TASK_SHEET, WEEKLY_SHEET, EarlierPlan, PlanFile
 from annualhours.reading.hours.table import HoursTable
 from annualhours.reading.keys.sources import Source
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.reader import Reader
 from annualhours.reading.tables.headings import column_key
-from annualhours.study.study import Scenario, Study
+from annualhours.study.scenario import Scenario
+from annualhours.study.study import Study
 from annualhours.text.phrases import abridged, counted, hours, plain, spans
 from annualhours.workforce import measures
 from annualhours.workforce.assigning import Assignment
@@ -35,94 +37,32 @@ from annualhours.workforce.problem import WorkforceProblem
 
 
 def main(arguments: Namespace) -> int:
-    study, findings = Study.from_file(arguments.study), Findings()
+    study = Study.from_file(arguments.study)
+    findings = Findings()
     keys = {key: getattr(arguments, key) for key in ("sheet", "decimal", "date_order", "encoding")}
     file = PlanFile(Reader(Path(), None, {}), Source(file=str(arguments.plan), **keys), findings)
     scenario, operator = choose(study, arguments, file.recorded)
     scenario.refuse_if_over()
-    roster, problem = scenario.workforce.files.roster, scenario.problem
-    given, rows = (
-        file.read(roster, study.year, strict=True),
-        [roster.workers.index(name) for name in problem.workers],
-    )
-    plan = by_task = given.hours
+    roster = scenario.workforce.files.roster
+    given = file.read(roster, study.year, strict=True)
+    by_task = given.hours
     if not arguments.sheet and {WEEKLY_SHEET, TASK_SHEET} <= file.sheets:
         by_task = file.hours(TASK_SHEET, roster, study.year)
-    temporary = file.temporary(problem, study.year)
+    temporary = file.temporary(scenario.problem, study.year)
     findings.raise_errors()
-    check_whole(scenario, plan, by_task)
+    check_whole(scenario, given.hours, by_task)
+    gamma = gamma_of(scenario, operator, file.recorded)
+    audited = AuditedPlan(scenario, given, by_task, temporary, operator, gamma)
 
-    def array(
-        table: HoursTable,
-        task: str | None = None,
-        weeks: range = range(problem.first_week, problem.weeks[-1] + 1),
-    ) -> Floats:
-        return table.array(len(roster.workers), weeks, task)[rows]
-
-    weekly, breaches = np.nan_to_num(array(plan)), list[Breach]()  # a week with no row has no hours
-    if problem.leave.rules:
-        proposed = given.proposed(scenario.workforce.availability[:, problem.this_year])[
-            rows, problem.first_week - 1 :
-        ]
-        proposed = np.minimum(proposed, problem.availability[:, problem.ahead])
-        breaches += audit_leave(problem, proposed)
-        problem = scenario.fitted(with_leave(problem, proposed))
-    problem = problem.priced(scenario.costs, temporary)
-    problem = scenario.with_operator(problem, operator, gamma_of(scenario, operator, file.recorded))
-    allowed = scenario.allowed(operator)
-    breaches += audit(problem, weekly, allowed.year_max, allowed.year_min) + audit_temporary(
-        problem
-    )
-    breaches += unfrozen(problem, weekly)
-    days, daily = scenario.days_with_leave(problem), None
-    if days and given.days:
-        dates, everyone = days.first + np.arange(7 * len(problem.weeks)), len(roster.workers)
-        breaches += audit_days(
-            problem, days, np.nan_to_num(given.days.by_day(everyone, dates)[rows]), weekly
-        )
-        if given.days.tasks:
-            if faults := unknown_tasks(problem, given.days):
-                raise InputError(*faults)
-            daily = np.nan_to_num(
-                np.stack(
-                    [given.days.by_day(everyone, dates, task)[rows] for task in problem.tasks],
-                    axis=1,
-                )
-            )
-            breaches += audit_tasks(problem, daily.sum(axis=3))
-    elif days:
-        breaches += without_days(problem, days, weekly)
-    found = {breach[:3] for breach in breaches}
-    notes = [f"Warning: {warning}" for warning in findings.warnings]
-    notes += [
-        f"Within the tolerance: {b.text(problem)}"
-        for b in audit(problem, weekly)
-        if b[:3] not in found
-    ]
-    notes += [f"History: {breach.text(problem)}" for breach in audit_history(problem)]
-    notes += edited_history(
-        problem, array(plan, weeks=range(problem.timeline[0], problem.first_week))
-    )
-    exported = None
-    if by_task.tasks:
-        split = np.nan_to_num(np.stack([array(by_task, task) for task in problem.tasks], axis=1))
-        breaches += [own for own in audit_tasks(problem, split) if own not in breaches]
-        exported = split.sum(axis=1)
-
-    # Hours by task count only as long as they still add up to the weeks, which an edit ends.
-    whole = exported is not None and np.allclose(exported, weekly, 0, SLACK)
-    breaches += audit_extensions(problem, split if whole else weekly, allowed)
-    if days and daily is not None:
-        notes.append(
-            f"Its days, with their tasks as given, leave {hours(short_by_day(problem, days, daily).sum())} uncovered."
-        )
-
+    problem = audited.problem
+    breaches = audited.breaches
+    notes = [*(f"Warning: {warning}" for warning in findings.warnings), *audited.notes]
     print(
         f'Audited {arguments.plan} as a {operator} plan for "{scenario.staff}", {counted(scenario.size, "worker")}.'
     )
     print(
         *abridged(notes, 50),
-        *cover(problem, scenario.demand, weekly, exported),
+        *cover(problem, scenario.demand, audited.weekly, audited.exported),
         *(breach.text(problem) for breach in breaches),
         sep="\n",
     )
@@ -130,8 +70,100 @@ def main(arguments: Namespace) -> int:
     return NO_PLAN_OR_BREACH if breaches else DONE
 
 
+class AuditedPlan:
+    """This audits a plan that was read from a file, and holds its breaches and the notes on it."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        given: EarlierPlan,
+        by_task: HoursTable,
+        temporary: Floats | None,
+        operator: str,
+        gamma: float | None,
+    ) -> None:
+        self.scenario = scenario
+        self.problem = scenario.problem
+        self.rows = scenario.workforce.rows_of(scenario.problem)
+        self.everyone = len(scenario.workforce.files.roster.workers)
+        self.weekly = self.hours_ahead(given.hours)
+        self.exported: Floats | None = None  # the weekly sums of its hours by task
+        self.breaches: list[Breach] = []
+        self.notes: list[str] = []
+        if self.problem.leave.rules:
+            self.place_leave(given)
+        problem = self.problem.priced(scenario.costs, temporary)
+        self.problem = problem = scenario.with_operator(problem, operator, gamma)
+        allowed = scenario.allowed(operator)
+        self.breaches += audit(problem, self.weekly, allowed.year_max, allowed.year_min)
+        self.breaches += [*audit_temporary(problem), *unfrozen(problem, self.weekly)]
+        of_days = self.check_days(given.days)
+        self.note_tolerated_and_past(given.hours)
+        self.check_tasks(by_task, allowed)
+        self.notes += of_days
+
+    def hours_ahead(self, table: HoursTable, task: str | None = None) -> Floats:
+        """Return a table's hours by worker and week ahead. A week with no row has none."""
+        weeks = range(self.problem.first_week, self.problem.weeks[-1] + 1)
+        return np.nan_to_num(table.array(self.everyone, weeks, task)[self.rows])
+
+    def place_leave(self, given: EarlierPlan) -> None:
+        """Audit the leave that the plan proposes, and put it in the problem."""
+        problem = self.problem
+        proposed = given.proposed(self.scenario.workforce.availability[:, problem.this_year])
+        proposed = proposed[self.rows, problem.first_week - 1 :]
+        proposed = np.minimum(proposed, problem.availability[:, problem.ahead])
+        self.breaches += audit_leave(problem, proposed)
+        self.problem = self.scenario.fitted(with_leave(problem, proposed))
+
+    def check_days(self, table: HoursTable | None) -> list[str]:
+        """Audit the plan's days, or whether it can have lawful ones. Return a note on their cover."""
+        problem = self.problem
+        if not (days := self.scenario.days_with_leave(problem)):
+            return []
+        if not table:
+            self.breaches += without_days(problem, days, self.weekly)
+            return []
+        dates = days.first + np.arange(7 * len(problem.weeks))
+        hours_by_day = np.nan_to_num(table.by_day(self.everyone, dates)[self.rows])
+        self.breaches += audit_days(problem, days, hours_by_day, self.weekly)
+        if not table.tasks:
+            return []
+        if faults := unknown_tasks(problem, table):
+            raise InputError(*faults)
+        by_task = [table.by_day(self.everyone, dates, task)[self.rows] for task in problem.tasks]
+        daily = np.nan_to_num(np.stack(by_task, axis=1))
+        self.breaches += audit_tasks(problem, daily.sum(axis=3))
+        short = short_by_day(problem, days, daily).sum()
+        return [f"Its days, with their tasks as given, leave {hours(short)} uncovered."]
+
+    def note_tolerated_and_past(self, table: HoursTable) -> None:
+        """Note the breaches that the operator tolerates, and those of the weeks already worked."""
+        problem = self.problem
+        found = {breach[:3] for breach in self.breaches}
+        tolerated = (breach for breach in audit(problem, self.weekly) if breach[:3] not in found)
+        self.notes += [f"Within the tolerance: {breach.text(problem)}" for breach in tolerated]
+        self.notes += [f"History: {breach.text(problem)}" for breach in audit_history(problem)]
+        past = table.array(self.everyone, range(problem.timeline[0], problem.first_week))
+        self.notes += edited_history(problem, past[self.rows])
+
+    def check_tasks(self, table: HoursTable, allowed: Tolerances) -> None:
+        """Audit the hours by task, if the plan has them, and the extensions' constraints."""
+        problem = self.problem
+        judged = self.weekly
+        if table.tasks:
+            split = np.stack([self.hours_ahead(table, task) for task in problem.tasks], axis=1)
+            found = audit_tasks(problem, split)
+            self.breaches += [breach for breach in found if breach not in self.breaches]
+            self.exported = split.sum(axis=1)
+            # Hours by task count only as long as they still add up to the weeks, which an edit ends.
+            if np.allclose(split.sum(axis=1), self.weekly, 0, SLACK):
+                judged = split
+        self.breaches += audit_extensions(problem, judged, allowed)
+
+
 def choose(study: Study, arguments: Namespace, recorded: dict[str, str]) -> tuple[Scenario, str]:
-    """An option wins over what the plan records, which counts only if the study still has it."""
+    """Return the scenario and the operator to audit for: the options', or else those that the plan records."""
     kept = {
         key: text
         for key in study.scenarios[0].key
@@ -160,7 +192,7 @@ def choose(study: Study, arguments: Namespace, recorded: dict[str, str]) -> tupl
 
 
 def gamma_of(scenario: Scenario, operator: str, recorded: dict[str, str]) -> float | None:
-    """An extension's operator may have rows that depend on it."""
+    """Return the plan's γ if its operator is an extension's, whose rows may depend on it."""
     if operator not in scenario.extended.operators:
         return None
     with suppress(KeyError, ValueError):
@@ -174,7 +206,9 @@ def gamma_of(scenario: Scenario, operator: str, recorded: dict[str, str]) -> flo
 
 
 def check_whole(scenario: Scenario, plan: HoursTable, by_task: HoursTable) -> None:
-    problem, workers = scenario.problem, scenario.workforce.files.roster.workers
+    """Raise an InputError unless the plan has the scenario's workers, weeks and tasks."""
+    problem = scenario.problem
+    workers = scenario.workforce.files.roster.workers
     counts = dict(zip(problem.workers, problem.counts.tolist(), strict=True))
     present = {workers[i]: i for i in np.unique(plan.workers).tolist()}
     faults = [f'has no hours for worker "{worker}".' for worker in counts if worker not in present]
@@ -195,6 +229,7 @@ def check_whole(scenario: Scenario, plan: HoursTable, by_task: HoursTable) -> No
 
 
 def unknown_tasks(problem: WorkforceProblem, table: HoursTable) -> list[str]:
+    """Return an error message for each task of the table that the problem lacks."""
     known = set(map(name_key, problem.tasks))
     return [
         f'{table.label}: "{task}" is not a task in the study.'
@@ -204,6 +239,7 @@ def unknown_tasks(problem: WorkforceProblem, table: HoursTable) -> list[str]:
 
 
 def edited_history(problem: WorkforceProblem, past: Floats) -> list[str]:
+    """Return a note for each past week in which the plan has other hours than were worked."""
     return [
         f'History: worker "{problem.workers[i]}", week {problem.shown(problem.timeline[t])}: the plan has '
         f"{hours(past[i, t])}, but the {hours(problem.history.worked[i, t])} worked are what counts."
@@ -214,20 +250,26 @@ def edited_history(problem: WorkforceProblem, past: Floats) -> list[str]:
 def cover(
     problem: WorkforceProblem, demand: str, weekly: Floats, exported: Floats | None
 ) -> Iterator[str]:
-    """A workbook's hours by task do not follow an edit, so they still show the plan as `exported`."""
-    assignment, people = Assignment(problem), problem.counts[:, None]
+    """Yield sentences on the demand that the plan leaves uncovered, and on what edits did to that.
 
-    def measured(own: Floats) -> tuple[float, float, float, float]:
-        short = assignment.hours_short(own * people, problem.forecast, least_hours=True)
-        evenly = assignment.hours_short(own * people, problem.forecast)
+    A workbook's hours by task do not follow an edit, so they still show the plan as `exported`.
+    """
+    assignment = Assignment(problem)
+    people = problem.counts[:, None]
+
+    def measured(by_week: Floats) -> tuple[float, float, float, float]:
+        short = assignment.hours_short(by_week * people, problem.forecast, least_hours=True)
+        evenly = assignment.hours_short(by_week * people, problem.forecast)
         money = (
-            sum(measures.costs(problem, own[:, None], short).values()) if problem.goal.costs else 0
+            sum(measures.costs(problem, by_week[:, None], short).values())
+            if problem.goal.costs
+            else 0
         )
         worst = measures.shortage_figures(problem, evenly).mrcs
         return (
             short.sum(),
             worst,
-            measures.hours_above(problem, own[:, None], problem.limits.year_min),
+            measures.hours_above(problem, by_week[:, None], problem.limits.year_min),
             money,
         )
 

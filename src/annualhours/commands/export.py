@@ -1,8 +1,9 @@
-"""`annualhours export`"""
+"""The command `annualhours export` writes a plan as a workbook, a rota and a page for each person."""
 
 import sys
 from argparse import Namespace
 from itertools import chain
+from pathlib import Path
 
 from pydantic import ValidationError
 
@@ -25,7 +26,7 @@ from annualhours.workforce.days.split import Split
 
 
 def first_plan(study: Study, cells: list[Cell], step: float) -> Handout | Outcome | Split:
-    """Of the first of these cells that has one, or else why the first has none."""
+    """Return the plan of the first of these cells that has one, or else why the first cell has none."""
     if not study.settings.plans:
         first = solved_handout(cells[0], step)
         plans = chain([first], (solved_handout(cell, step) for cell in cells[1:]))
@@ -41,29 +42,35 @@ def first_plan(study: Study, cells: list[Cell], step: float) -> Handout | Outcom
     return Outcome(facts[0]["status"], facts[0]["solver"], facts[0]["message"])
 
 
-def main(arguments: Namespace) -> int:
-    study = Study.from_file(arguments.study)
+def rounding_step(study: Study, typed: str | None) -> float:
+    """Return the hours to round to: those of the option --step, or else the study's."""
     try:
-        step = (Export(step=arguments.step) if arguments.step else study.settings.export).step
+        return (Export.model_validate({"step": typed}) if typed else study.settings.export).step
     except ValidationError:
-        raise InputError(
-            f"--step: should be hours from 0.001 to 24, not {arguments.step}."
-        ) from None
-    target = arguments.output or study.output / "plan.xlsx"
-    for file in filter(None, (target, arguments.rota)):
+        raise InputError(f"--step: should be hours from 0.001 to 24, not {typed}.") from None
+
+
+def check_targets(study: Study, target: Path, rota: Path | None, each: Path | None) -> None:
+    """Raise an InputError unless the workbook, the rota and the pages can be written where they are asked for."""
+    for file in filter(None, (target, rota)):
         if file.suffix.lower() != ".xlsx" or file.is_dir():
             raise InputError(f"{file}: the workbook needs a file name that ends in .xlsx.")
         refuse_inputs(file, study.files.values())
-    if arguments.rota and not study.settings.days:
+    if rota and not study.settings.days:
         raise InputError(
             f"--rota: {study.path} plans whole weeks. For a rota, give it the key days."
         )
-    if arguments.rota and arguments.rota.resolve() == target.resolve():
+    if rota and rota.resolve() == target.resolve():
         raise InputError(f"--rota: {target} is the plan's own workbook. Name another file.")
+    if each and each.exists() and not each.is_dir():
+        raise InputError(f"{each}: is a file. Name a folder for --each.")
 
-    if arguments.each and arguments.each.exists() and not arguments.each.is_dir():
-        raise InputError(f"{arguments.each}: is a file. Name a folder for --each.")
 
+def main(arguments: Namespace) -> int:
+    study = Study.from_file(arguments.study)
+    step = rounding_step(study, arguments.step)
+    target = arguments.output or study.output / "plan.xlsx"
+    check_targets(study, target, arguments.rota, arguments.each)
     try:
         cells = fitting_cells(study, arguments)
     except YearIsOver as over:

@@ -1,4 +1,4 @@
-"""`annualhours init`"""
+"""The command `annualhours init` writes an example study to edit."""
 
 import shlex
 from argparse import Namespace

@@ -1,4 +1,4 @@
-"""`annualhours open`"""
+"""The command `annualhours open` serves the planner's page to this computer."""
 
 import secrets
 import socket

@@ -1,4 +1,4 @@
-"""`annualhours roll`"""
+"""The command `annualhours roll` writes next year's study."""
 
 import shlex
 from argparse import Namespace

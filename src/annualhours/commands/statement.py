@@ -1,4 +1,4 @@
-"""`annualhours statement`"""
+"""The command `annualhours statement` prints and writes each person's account of the weeks worked."""
 
 import shlex
 from argparse import Namespace
@@ -14,8 +14,9 @@ from annualhours.errors import InputError
 from annualhours.planner.handout.listings import as_csv
 from annualhours.planner.handout.payroll import MEANINGS, period, rows_of, statement_workbook
 from annualhours.planner.handout.saving import refuse_inputs, save
+from annualhours.study.scenario import Scenario
 from annualhours.study.statement import statement_of
-from annualhours.study.study import Scenario, Study
+from annualhours.study.study import Study
 from annualhours.text.phrases import abridged, hours
 
 SHOWN = (
@@ -38,11 +39,13 @@ def main(arguments: Namespace) -> int:
 
 
 def state(scenario: Scenario, target: Path | None = None) -> int:
-    study, statement = scenario.study, statement_of(scenario)
+    """Print a scenario's statement, write it to `target` or among the results, and return the exit code."""
+    study = scenario.context
+    statement = statement_of(scenario)
     target = target or study.output / "statement.xlsx"
     if target.suffix.lower() not in (".xlsx", ".csv") or target.is_dir():
         raise InputError(f"{target}: the statement needs a file name that ends in .xlsx or .csv.")
-    refuse_inputs(target, study.files.values())
+    refuse_inputs(target, (study.folder / source.file for source in study.settings.sources))
 
     print(f'Statement of "{scenario.staff}" for {period(scenario)}.')
     table = Table("worker", box=box.SIMPLE_HEAD, collapse_padding=True)

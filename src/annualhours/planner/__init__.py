@@ -1,1 +1,1 @@
-"""What only a planner needs: the page, and all that is handed out."""
+"""This package holds what only a planner needs: the page, and all that is handed out."""

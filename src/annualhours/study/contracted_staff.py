@@ -1,40 +1,51 @@
-"""A staff entry's tables, joined under one contract."""
+"""This joins a staff entry's tables under one contract."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from annualhours.core.arrays import Floats, Ints
+from annualhours.core.arrays import Flags, Floats, Ints
 from annualhours.errors import Findings
-from annualhours.reading.absences.kinds import WISH
 from annualhours.reading.hours.plan_file import Record
 from annualhours.reading.hours.timesheets import history, missing_weeks
-from annualhours.reading.keys.terms import Contract, Leave
-from annualhours.reading.keys.terms import DayKeys as DayKeys
+from annualhours.reading.keys.terms import Contract, DayKeys, Leave
 from annualhours.reading.staff.week_bounds import NAMES
-from annualhours.reading.tables.headings import quoted
 from annualhours.study.attendance import Attendance
 from annualhours.study.day_rules import DayRules, day_rules, days_a_week, warn_of_long_days
 from annualhours.study.employment import Terms, first_ahead, hours_a_day, terms_of
+from annualhours.study.leave_warnings import check_leave
 from annualhours.study.past_days import PastDays, past_days
 from annualhours.study.previous_plan import (
     handed_out,
     kept_in_frozen_weeks,
-    missed_hours,
-    planned_credit,
     take_leave,
+    with_planned_credit,
 )
 from annualhours.study.staff_files import StaffFiles
-from annualhours.text.phrases import counted
 from annualhours.workforce.days.data import capacity, longest_days
 from annualhours.workforce.problem import WorkforceProblem
 
-MORE_THAN_DUE = 0.1  # weeks, which is half a day: entitlements are rounded
+
+class Inherited(NamedTuple):
+    """This is what a replan takes over from the previous plan."""
+
+    proposed: Floats | None  # by week ahead: its leave that is not booked
+    leave_kept: Floats  # by week of the year: its leave that was taken or agreed
+    record: Record | None  # what it handed out
+
+
+class DayLimits(NamedTuple):
+    """This is what a study with the key `days` needs, to keep each worker's limits on days."""
+
+    rules: DayRules
+    past: PastDays
+    most_days: Ints  # by worker and week of the timeline
 
 
 @dataclass(frozen=True)
 class Workforce:
-    """Arrays are by worker of the roster, and week of the timeline."""
+    """This is one staff under one contract. Arrays are by worker of the roster, and week of the timeline."""
 
     files: StaffFiles
     days: Attendance
@@ -42,23 +53,20 @@ class Workforce:
     availability: Floats
     week_bounds: dict[str, Floats]  # net of leave
     worked: Floats
-    proposed: Floats | None  # the previous plan's leave that is not booked, for the weeks ahead
-    leave_kept: Floats  # by week of the year: its leave that was taken or agreed
-    before: Record | None  # what it handed out
-    day_rules: DayRules | None
+    inherited: Inherited
+    day_limits: DayLimits | None
     week_cap: Floats | None  # what the days of each week can hold
-    past: PastDays | None  # with days
-    most_days: Ints
     frozen: Floats | None  # by week ahead: what new absences leave of frozen weeks, and else NaN
     missing: list[int]  # the weeks whose timesheet is missing
 
     @property
     def lead(self) -> int:
+        """Return the number of last year's weeks with which the timeline starts."""
         return 1 - self.files.span.start
 
     @property
     def spill(self) -> Floats | None:
-        """The hours and the share of a week that were worked last year, within week 1."""
+        """Return the hours and the share of a week that each worker worked last year, within week 1."""
         if not self.files.worked or (hours := self.files.worked.spill) is None:
             return None
         days = self.days
@@ -66,32 +74,34 @@ class Workforce:
         return np.column_stack([np.nan_to_num(hours), share * ~np.isnan(hours)])
 
     def rows_of(self, problem: WorkforceProblem) -> list[int]:
-        """The place in the roster of each of the problem's workers."""
+        """Return the place in the roster of each of the problem's workers."""
         place = {name: i for i, name in enumerate(self.files.roster.workers)}
         return [place[name] for name in problem.workers]
 
     def proposed_days(self, problem: WorkforceProblem) -> Floats:
-        """The leave that was placed for its workers, by day of the timeline."""
-        shares, rows = 0 * self.availability, self.rows_of(problem)
+        """Return the leave that is placed in a problem, by its workers and the days of the timeline."""
+        shares = 0 * self.availability
+        rows = self.rows_of(problem)
         if problem.leave.proposed is not None:
             shares[rows, problem.ahead] = problem.leave.proposed
-        return self.days.named(shares)[rows]
+        return self.days.leave_as_days(shares)[rows]
 
     def record(self, problem: WorkforceProblem) -> Record:
-        """What a plan for this problem, with its leave placed, must pass on to the next."""
-        rows, absence, done = self.rows_of(problem), self.terms.absence, problem.first_week - 1
+        """Return what a plan for this problem, with its leave placed, must pass on to the next plan."""
+        rows = self.rows_of(problem)
+        absence = self.terms.absence
+        done = problem.first_week - 1
         at_work = problem.availability[:, problem.this_year].copy()
         planned = np.full(at_work.shape, np.nan)
-        if (
-            self.before
-        ):  # an absence may be reported after its week, so what was handed out for it is kept
-            later = np.maximum(absence.credited - self.before.weeks_credited, 0)
-            left = np.maximum(self.before.at_work - later, 0)
-            hours = self.before.planned * left / np.maximum(self.before.at_work, 1e-9)
-            at_work[:, :done], planned[:, :done] = left[rows, :done], hours[rows, :done]
-        return Record(
-            at_work, planned, self.leave_kept[rows], absence.credited[rows], absence.credit[rows]
-        )
+        # An absence may be reported after its week, so what was handed out for it is kept.
+        if before := self.inherited.record:
+            later = np.maximum(absence.credited - before.weeks_credited, 0)
+            left = np.maximum(before.at_work - later, 0)
+            hours = before.planned * left / np.maximum(before.at_work, 1e-9)
+            at_work[:, :done] = left[rows, :done]
+            planned[:, :done] = hours[rows, :done]
+        kept = self.inherited.leave_kept[rows]
+        return Record(at_work, planned, kept, absence.credited[rows], absence.credit[rows])
 
 
 def workforce_of(
@@ -101,167 +111,117 @@ def workforce_of(
     daily: DayKeys | None,
     findings: Findings,
 ) -> Workforce:
-    roster, span, lead = files.roster, files.span, 1 - files.span.start
-    days = Attendance(
-        roster, files.year, files.timeline, days_a_week(roster, daily) if daily else None
-    )
-    ahead = days.contract[:, first_ahead(days, span.stop - 1) :]
+    """Return the staff's attendance, terms, weekly bounds and history under this contract."""
+    roster = files.roster
+    done = files.span.stop - 1
+    per_week = days_a_week(roster, daily) if daily else None
+    days = Attendance(roster, files.year, files.timeline, per_week)
+    ahead = days.contract[:, first_ahead(days, done) :]
     rules = day_rules(roster, daily, ahead, findings) if daily else None
-    if files.spells and len(files.spells.rows):
-        # How long a day is depends on the leave, so spells in hours are first taken as nothing.
-        days.book(files.spells, np.full((len(roster.workers), 1), 1e9), Findings())
-        days.book(
-            files.spells,
-            hours_a_day(terms_of(files, days, contract, leave, Findings()), days),
-            findings,
-        )
-    proposed = kept = np.zeros((len(roster.workers), files.year.length))
-    if leave and files.previous:
-        past = files.worked.array(len(kept), range(1, span.stop)) if files.worked else kept[:, :0]
-        terms = terms_of(files, days, contract, leave, Findings())
-        who = (files.among(key, findings) for key in ("leave_agreed", "leave_reopened"))
-        kept, proposed = take_leave(files.previous, days, terms, past, *who)
-    terms, availability = (
-        terms_of(files, days, contract, leave, findings),
-        days.by_week(days.present),
-    )
-    before, at_work = None, availability[:, lead:] - proposed
-    if files.previous:
-        before = handed_out(files.previous, terms, at_work)
-        if files.entry.absences and files.entry.absences.credit == "planned":
-            terms = replace(
-                terms,
-                absence=terms.absence._replace(
-                    credit=planned_credit(
-                        before,
-                        terms,
-                        at_work,
-                        missed_hours(
-                            files.previous,
-                            before,
-                            days,
-                            terms,
-                            at_work,
-                            span.stop + files.entry.frozen_weeks,
-                        ),
-                    )
-                ),
-            )
-    bounds = {name: terms.weekly[name].copy() for name in NAMES}
+    book_absences(files, days, contract, leave, findings)
+    kept, proposed = book_previous_leave(files, days, contract, leave, findings)
+    terms = terms_of(files, days, contract, leave, findings)
+    availability = days.by_week(days.present)
+    at_work = availability[:, -files.year.length :] - proposed
+    record = handed_out(files.previous, terms, at_work) if files.previous else None
+    if record and files.entry.absences and files.entry.absences.credit == "planned":
+        terms = with_planned_credit(files, record, days, terms, at_work)
+
+    full_week = {name: terms.weekly[name].copy() for name in NAMES}
     if files.bounds:
-        files.bounds.apply(bounds, availability, roster, files.year, files.timeline, findings)
-    full_week, most_days = bounds["week_max"], days.most_days
-    bounds = {name: bound * availability for name, bound in bounds.items()}
-    past_of = past_days(files, days, hours_a_day(terms, days), findings) if rules else None
-    frozen = cap = None
-    if before and files.entry.frozen_weeks:
-        weekly, by_day = kept_in_frozen_weeks(files, before, days, at_work)
-        if (hit := ~np.isnan(weekly)).any():
-            frozen = weekly[:, span.stop - 1 :]
-            bounds["week_min"][:, lead:] = np.fmin(bounds["week_min"][:, lead:], weekly)
-            bounds["week_max"][:, lead:] = np.fmax(
-                bounds["week_max"][:, lead:], np.minimum(weekly, full_week[:, lead:])
-            )
-            most_days[:, lead:] = np.maximum(
-                most_days[:, lead:], np.minimum((by_day > 0).sum(axis=2), days.per_week[:, lead:])
-            )
-            if past_of and past_of.handed_out is not None:
-                past_of.handed_out[:, lead:][hit] = by_day[hit]
-    if rules and past_of:
-        cap = day_capacity(rules, days, most_days, past_of)
+        files.bounds.apply(full_week, availability, roster, files.year, files.timeline, findings)
+    bounds = {name: bound * availability for name, bound in full_week.items()}
+    limits = frozen = cap = None
+    if rules:
+        past = past_days(files, days, hours_a_day(terms, days), findings)
+        limits = DayLimits(rules, past, days.most_days)
+    if record and files.entry.frozen_weeks:
+        weekly, by_day = kept_in_frozen_weeks(files, record, days, at_work)
+        if not np.isnan(weekly).all():
+            frozen = weekly[:, done:]
+            allow_frozen_hours(bounds, full_week["week_max"], weekly)
+            if limits:
+                allow_frozen_days(limits, days, weekly, by_day)
+    if limits:
+        cap = day_capacity(limits, days)
         most = np.minimum(bounds["week_max"], cap)
-        most *= most >= rules.day_min[:, None] - 1e-9  # or not even one day fits
+        most *= most >= limits.rules.day_min[:, None] - 1e-9  # or not even one day fits
         bounds = {"week_min": np.minimum(bounds["week_min"], most), "week_max": most}
     else:
         warn_of_long_days(roster, days, terms.weekly["week_max"], findings)
-    worked = np.zeros((len(roster.workers), len(span)))
+
+    worked, missing, idle = weeks_worked(files, availability, findings)
+    check_leave(files, terms, leave, idle, findings)
+    inherited = Inherited(proposed[:, done:] if leave and files.previous else None, kept, record)
+    return Workforce(
+        files, days, terms, availability, bounds, worked, inherited, limits, cap, frozen, missing
+    )
+
+
+def book_absences(
+    files: StaffFiles, days: Attendance, contract: Contract, leave: Leave | None, findings: Findings
+) -> None:
+    """Enter the staff's spells of absence in `days`."""
+    if files.spells and len(files.spells.rows):
+        # How long a day is depends on the leave, so spells in hours are first taken as nothing.
+        days.book(files.spells, np.full((len(days.open), 1), 1e9), Findings())
+        terms = terms_of(files, days, contract, leave, Findings())
+        days.book(files.spells, hours_a_day(terms, days), findings)
+
+
+def book_previous_leave(
+    files: StaffFiles, days: Attendance, contract: Contract, leave: Leave | None, findings: Findings
+) -> tuple[Floats, Floats]:
+    """Enter the previous plan's taken and agreed leave in `days`. Return it, and what is still only proposed."""
+    none = np.zeros((len(days.open), files.year.length))
+    if not (leave and files.previous):
+        return none, none
+    past = files.worked.array(len(none), range(1, files.span.stop)) if files.worked else none[:, :0]
+    terms = terms_of(files, days, contract, leave, Findings())
+    who = (files.among(key, findings) for key in ("leave_agreed", "leave_reopened"))
+    return take_leave(files.previous, days, terms, past, *who)
+
+
+def allow_frozen_hours(bounds: dict[str, Floats], full_week: Floats, kept: Floats) -> None:
+    """Widen the weekly bounds to the hours that a new absence leaves of a frozen week."""
+    year = np.s_[:, -kept.shape[1] :]
+    bounds["week_min"][year] = np.fmin(bounds["week_min"][year], kept)
+    bounds["week_max"][year] = np.fmax(bounds["week_max"][year], np.minimum(kept, full_week[year]))
+
+
+def allow_frozen_days(limits: DayLimits, days: Attendance, kept: Floats, by_day: Floats) -> None:
+    """Widen the limits on days to the days that a new absence leaves of a frozen week."""
+    year = np.s_[:, -kept.shape[1] :]
+    needed = np.minimum((by_day > 0).sum(axis=2), days.per_week[year])
+    limits.most_days[year] = np.maximum(limits.most_days[year], needed)
+    if limits.past.handed_out is not None:
+        limits.past.handed_out[year][~np.isnan(kept)] = by_day[~np.isnan(kept)]
+
+
+def weeks_worked(
+    files: StaffFiles, availability: Floats, findings: Findings
+) -> tuple[Floats, list[int], Flags]:
+    """Return the hours worked, the weeks with no timesheet, and the weeks with no hours and no absence."""
+    span = files.span
+    lead = 1 - span.start
+    worked = np.zeros((len(availability), len(span)))
     with findings.collecting():
         if files.worked:
-            worked = history(files.worked, roster, files.year, span, availability, findings)
+            worked = history(files.worked, files.roster, files.year, span, availability, findings)
     missing = missing_weeks(files.worked, span, availability) if files.worked else []
     idle = (worked == 0)[:, lead:] & (availability[:, lead : len(span)] == 1)
-    check_leave(files, terms, leave, idle & ~np.isin(range(1, span.stop), missing), findings)
-    return Workforce(
-        files,
-        days,
-        terms,
-        availability,
-        bounds,
-        worked,
-        proposed[:, span.stop - 1 :] if leave and files.previous else None,
-        kept,
-        before,
-        rules,
-        cap,
-        past_of,
-        most_days,
-        frozen,
-        missing,
-    )
+    return worked, missing, idle & ~np.isin(range(1, span.stop), missing)
 
 
-def day_capacity(rules: DayRules, days: Attendance, most_days: Ints, past: PastDays) -> Floats:
-    """By week of the timeline. Last year's days within week 1 leave fewer for this year's."""
-    longest, done = (
-        longest_days(days.free.reshape(len(most_days), -1, 7), rules.day_min, rules.day_max),
-        past.hours.shape[1],
-    )
+def day_capacity(limits: DayLimits, days: Attendance) -> Floats:
+    """Return the most hours that each week's days can hold. Last year's days in week 1 leave fewer."""
+    rules, past, most_days = limits
+    longest = longest_days(days.free.reshape(len(most_days), -1, 7), rules.day_min, rules.day_max)
+    done = past.hours.shape[1]
     parts = (slice(0, done), None), (slice(done, None), past.spilt)
     return np.hstack(
         [
-            capacity(longest[:, own], most_days[:, own], rules.in_a_row, spilt, past.run)
-            for own, spilt in parts
+            capacity(longest[:, weeks], most_days[:, weeks], rules.in_a_row, spilt, past.run)
+            for weeks, spilt in parts
         ]
     )
-
-
-def check_leave(
-    files: StaffFiles, terms: Terms, leave: Leave | None, idle: np.ndarray, findings: Findings
-) -> None:
-    """`idle` marks the past weeks with no hours and no absence."""
-    staff, workers = files.roster.table, np.array(files.roster.workers)
-    away = np.sum(terms.absence[:4], axis=(0, 2)) > terms.share * files.year.length / 2
-    if files.spells and files.year.length >= 26 and away.sum() > max(len(away) / 2, 1):
-        findings.warn(
-            f"{files.spells.label}: most people are away for over half the year. "
-            "Check which columns are read as its dates, and what its kinds mean."
-        )
-    if leave:
-        for i in np.flatnonzero(terms.booked > terms.entitlement + MORE_THAN_DUE)[:20]:
-            findings.warn(
-                f'{files.spells.label if files.spells else staff.label}: "{workers[i]}" has '
-                f"{counted(round(terms.booked[i], 2), 'week')} of leave booked, and is due "
-                f"{round(terms.entitlement[i], 2):g}. "
-                "Their year's hours stay the same, so their other weeks are longer. If the rest is "
-                "unpaid or carried over, say so."
-            )
-        if idle.any():
-            findings.warn(
-                f"{files.worked and files.worked.label}: "
-                f"{quoted(workers[idle.any(axis=1)][:5])} worked 0 h in a week with no absence. "
-                "If that was leave, add it to the absences, or it is placed again."
-            )
-        return
-    if files.spells and (files.spells.treatment == WISH).any():
-        findings.warn(
-            f"{files.spells.label}: its wishes are not used, as the study has no key leave."
-        )
-    if "leave_weeks" in staff.own:
-        findings.warn(
-            f'{staff.label}, column "leave_weeks": is not used, '
-            f"as the study has no key leave. Add leave: {{weeks: 5}}, or the like."
-        )
-    none = (
-        (terms.booked == 0) & (terms.share * files.year.length >= 26) & (files.roster.counts() > 0)
-    )
-    # A study with no dates and no absences, such as the paper's, is not about anyone's holidays.
-    if none.any() and (files.spells or files.year.dated):
-        who = (
-            "no one has"
-            if none.all()
-            else f"{counted(int(none.sum()), 'worker')} ({quoted(workers[none][:5])}) with no"
-        )
-        say = findings.warn if files.spells else findings.note
-        say(
-            f"{staff.label}: {who} leave booked, so every week is planned. To have it placed, set leave.weeks."
-        )

@@ -1,4 +1,4 @@
-"""A problem's days: its demand by date, and when each worker can work."""
+"""This gathers a problem's demand by date, and the days on which each worker can work."""
 
 from datetime import date
 
@@ -19,9 +19,11 @@ from annualhours.workforce.problem import WorkforceProblem
 def days_of(
     problem: WorkforceProblem, workforce: Workforce, table: DemandTable, findings: Findings
 ) -> Days | None:
-    """None if the study has no key days."""
-    rules, days, rows = workforce.day_rules, workforce.days, workforce.rows_of(problem)
-    if rules is None and table.weekdays is None:
+    """Return the problem's days, or None if the study has no key `days`."""
+    limits = workforce.day_limits
+    days = workforce.days
+    rows = workforce.rows_of(problem)
+    if limits is None and table.weekdays is None:
         return None
     tasks = [list(map(name_key, table.tasks)).index(name_key(task)) for task in problem.tasks]
     scale = np.divide(
@@ -33,11 +35,11 @@ def days_of(
     def ahead(daily: np.ndarray) -> Floats:
         return daily.reshape(len(daily), -1, 7)[rows, problem.ahead]
 
-    if rules is None:
+    if limits is None:
         warn_of_closed_days(problem, demand, ahead(days.open), first, findings)
         return None
-    files, past = workforce.files, workforce.past
-    assert past
+    files = workforce.files
+    rules, past, most_days = limits
     earlier = past.handed_out
     if earlier is None and problem.previous.frozen_weeks and files.previous:
         findings.note(
@@ -47,7 +49,7 @@ def days_of(
         first,
         demand,
         ahead(days.free),
-        workforce.most_days[rows, problem.ahead],
+        most_days[rows, problem.ahead],
         rules.day_min[rows],
         rules.day_max[rows],
         rules.in_a_row[rows],
@@ -61,6 +63,7 @@ def days_of(
 def warn_of_closed_days(
     problem: WorkforceProblem, demand: Floats, working: Floats, first: int, findings: Findings
 ) -> None:
+    """Warn of demand on days on which no one who can do it works, which a plan by weeks cannot see."""
     able = np.einsum("ij,itd->jtd", problem.efficiency, working) > 0
     lost = (
         demand * ~able * able.any(axis=2, keepdims=True)

@@ -1,4 +1,4 @@
-"""Each worker's limits on days: the study's, unless their own row has others."""
+"""Each worker's limits on days are the study's, unless their row in the staff table has others."""
 
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ LONG_DAY = 12  # hours
 
 
 class DayRules(NamedTuple):
+    """This holds each worker's limits on days."""
+
     day_min: Floats
     day_max: Floats
     in_a_row: Ints
@@ -26,6 +28,7 @@ class DayRules(NamedTuple):
 
 
 def of_contracts(roster: Roster, column: str, default: float) -> Floats:
+    """Return a column of the staff table by contract, with `default` where it is blank."""
     _, rows, table = roster.periods
     return np.nan_to_num(table.own.get(column, np.full(len(table.workers), np.nan)), nan=default)[
         rows
@@ -33,27 +36,27 @@ def of_contracts(roster: Roster, column: str, default: float) -> Floats:
 
 
 def days_a_week(roster: Roster, keys: DayKeys) -> Ints:
-    """Of each contract."""
+    """Return the most days that may be worked in a week under each contract."""
     return of_contracts(roster, "days_per_week", keys.per_week).clip(1, 7).astype(np.int64)
 
 
 def day_rules(roster: Roster, keys: DayKeys, ahead: Ints, findings: Findings) -> DayRules:
-    """Of several contracts in the days `ahead`, the tightest limits hold."""
+    """Return each worker's limits on days. Of several contracts in the days `ahead`, the tightest holds."""
 
-    def own(column: str, default: float) -> Floats:
+    def in_force(column: str, default: float) -> Floats:
         return of_contracts(roster, column, default)[ahead]
 
     rules = DayRules(
-        own("day_min", keys.day_min).max(axis=1),
-        own("day_max", keys.day_max).min(axis=1),
-        own("in_a_row", keys.in_a_row or NO_LIMIT).min(axis=1).clip(1).astype(np.int64),
-        own(
+        in_force("day_min", keys.day_min).max(axis=1),
+        in_force("day_max", keys.day_max).min(axis=1),
+        in_force("in_a_row", keys.in_a_row or NO_LIMIT).min(axis=1).clip(1).astype(np.int64),
+        in_force(
             "weekends_in_a_row",
             NO_LIMIT if keys.weekends_in_a_row is None else keys.weekends_in_a_row,
         )
         .min(axis=1)
         .astype(np.int64),
-        own("free_sundays", keys.free_sundays or 0).max(axis=1).astype(np.int64),
+        in_force("free_sundays", keys.free_sundays or 0).max(axis=1).astype(np.int64),
     )
     for i in np.flatnonzero(rules.day_min > rules.day_max)[:10]:
         findings.errors.append(
@@ -65,6 +68,7 @@ def day_rules(roster: Roster, keys: DayKeys, ahead: Ints, findings: Findings) ->
 def warn_of_long_days(
     roster: Roster, days: Attendance, week_max: Floats, findings: Findings
 ) -> None:
+    """Warn, in a study by weeks, of a longest week that would need days of over 12 hours."""
     too_long = week_max > LONG_DAY * days.per_week + 1e-9
     for i in (found := np.flatnonzero(too_long.any(axis=1)))[:1]:
         t = too_long[i].argmax()

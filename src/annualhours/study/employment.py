@@ -1,6 +1,7 @@
-"""The contract that follows for each person from their row and their days at work."""
+"""This works out each person's terms for the year from their row and their days at work."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +19,16 @@ from annualhours.text.phrases import counted
 from annualhours.workforce.account.account import Absence, less_leave, reference_week
 
 
+class Brought(NamedTuple):
+    """This is what each worker brings from last year."""
+
+    balance: Floats
+    leave: Floats  # weeks
+
+
 @dataclass(frozen=True)
 class Terms:
-    """Each worker's contract for this year, and how it comes about."""
+    """This holds each worker's contract for this year, and the figures from which it follows."""
 
     fte: Floats
     share: Floats  # of the year's working days, on which they are employed
@@ -29,17 +37,20 @@ class Terms:
     booked: Floats
     absence: Absence
     reference: Floats  # hours due for a full week, under the last contract
-    opening: Floats
+    brought: Brought
     credited: Floats  # weeks
-    carried: Floats  # weeks of leave
     weekly: dict[str, Floats]  # week_min, week_max and weekly_overtime, by week of the timeline
     due: Floats  # in a full week, by week of the year; one column if no contract changes
-    earlier: (
-        tuple[Floats, Floats] | None
-    )  # the part of that, and of each week, under earlier contracts
+    # The part of `due`, and the share of each week, that falls under earlier contracts.
+    earlier: tuple[Floats, Floats] | None
+
+    @property
+    def opening(self) -> Floats:
+        """Return the balance with which each worker starts the year."""
+        return self.brought.balance
 
     def annual(self, name: str) -> Floats:
-        """The hours to work: the opening balance, credit and unpaid weeks are taken off the bound."""
+        """Return an annual bound as hours to work: less the opening balance, credit and unpaid weeks."""
         bound = self.absence.annual(self.written[name], self.due, self.opening)
         # Stored checksums hold the bounds to the last bit, so the plain case keeps its order of sums.
         plain = self.written[name] - self.credited * self.reference - self.opening
@@ -47,7 +58,7 @@ class Terms:
 
 
 def full_time_shares(staff: StaffTable, contract: Contract, findings: Findings) -> Floats:
-    """The column fte or, where it is blank, the person's week_hours over a full-timer's."""
+    """Return each row's fte or, where that is blank, its week_hours over a full-timer's."""
     fte, hours = (
         staff.own.get(name, np.full(len(staff.workers), np.nan)) for name in ("fte", "week_hours")
     )
@@ -68,45 +79,56 @@ def full_time_shares(staff: StaffTable, contract: Contract, findings: Findings) 
 
 def bounds_of(
     roster: Roster,
-    own: dict[str, Floats],
+    figures: dict[str, Floats],
     fte: Floats,
     share: Floats,
     contract: Contract,
     findings: Findings,
 ) -> dict[str, Floats]:
-    """Of each contract, from its row and the study's."""
-    (workers, rows, staff), blank = roster.periods, np.full(len(fte), np.nan)
+    """Return the bounds of each contract, from the `figures` in its row or else from the study's contract."""
+    workers, rows, staff = roster.periods
+    blank = np.full(len(fte), np.nan)
     written: dict[str, Floats] = {}
     for name in (*BOUNDS, "balance_min", "balance_max", "weekly_overtime"):
-        given, default = own.get(name, blank), getattr(contract, name)
+        given = figures.get(name, blank)
+        default = getattr(contract, name)
         if name == "year_max":
-            alone = ~np.isnan(given) & np.isnan(own.get("year_min", blank))
+            alone = ~np.isnan(given) & np.isnan(figures.get("year_min", blank))
             whole = False if staff.whole_year is None else staff.whole_year[rows]
             warn_of_whole_year(
                 roster, workers[found := alone & ~np.asarray(whole)], share[found], findings
             )
             shares = np.nan_to_num(
-                own.get("year_max_share", blank),
+                figures.get("year_max_share", blank),
                 nan=percent(default) if isinstance(default, str) else np.nan,
             )
             given = np.where(np.isnan(given), shares * written["year_min"], given)
             default = 0 if isinstance(default, str) else default
         if default is None and name in BOUNDS and np.isnan(given).any():
             place = f'{staff.label}, row {staff.rows[rows[np.isnan(given).argmax()]]}, column "{name}": is blank'
-            if staff.readable or name not in own:
+            if staff.readable or name not in figures:
                 findings.errors.append(
-                    f"{place if name in own else f'{staff.label}: no column {name}'}, "
+                    f"{place if name in figures else f'{staff.label}: no column {name}'}, "
                     f"and the study's contract has no {name}."
                 )
         scale = fte * (share if name.startswith("year") else 1)
         written[name] = np.where(
             np.isnan(given), np.nan if default is None else default * scale, given
         )
+    refuse_crossed_bounds(roster, written, fte * share, findings)
+    return written
+
+
+def refuse_crossed_bounds(
+    roster: Roster, written: dict[str, Floats], scale: Floats, findings: Findings
+) -> None:
+    """Record an error where a contract's lower bound is above its upper bound."""
+    _, rows, staff = roster.periods
     for low, high in (BOUNDS[:2], BOUNDS[2:]):
         crossed = np.flatnonzero(written[low] > written[high] + 1e-9)
         for i in crossed[:1]:
             scaled = " A bound from the contract is scaled by fte and the part of the year." * int(
-                fte[i] * share[i] != 1
+                scale[i] != 1
             )
             findings.errors.append(
                 f"{staff.place(rows[i])}: {low} {written[low][i]:g} "
@@ -114,41 +136,29 @@ def bounds_of(
                 + f" Likewise {counted(len(crossed) - 1, 'more worker')}."
                 * (len(crossed) > 1)
             )
-    return written
 
 
 def terms_of(
     files: StaffFiles, days: Attendance, contract: Contract, leave: Leave | None, findings: Findings
 ) -> Terms:
-    roster, contracts, done = files.roster, days.contracts, files.span.stop - 1
-    workers, rows, staff = roster.periods
-    own = {name: values[rows] for name, values in staff.own.items()}
+    """Return each worker's terms for the year, from their contracts and the absences booked in `days`."""
+    contracts = days.contracts
+    done = files.span.stop - 1
+    workers, rows, staff = files.roster.periods
     fte = full_time_shares(staff, contract, findings)[rows]
     share = contracts.weeks(days.year, contracts.employed[:, 1])[0]
-    if staff.whole_year is not None:
-        part = np.where(
-            staff.whole_year[rows], share / np.maximum(sums_by(workers, share), 1e-9)[workers], 1
-        )
-        own |= {
-            name: own[name] * part for name in own.keys() & {"year_min", "year_max", "leave_weeks"}
-        }
-    each = bounds_of(roster, own, fte, share, contract, findings)
+    figures = figures_by_contract(files.roster, share)
+    each = bounds_of(files.roster, figures, fte, share, contract, findings)
     weekly = {
         name: days.by_contract(each[name]) for name in ("week_min", "week_max", "weekly_overtime")
     }
-    written = {name: values[contracts.last] for name, values in each.items()}
-    written |= {name: sums_by(workers, each[name]) for name in ("year_min", "year_max")}
-    for name, tighter in (("balance_min", np.fmax), ("balance_max", np.fmin)):
-        written[name] = tighter.reduce(
-            each[name][days.contract[:, first_ahead(days, done) :]], axis=1
-        )
+    written = bounds_by_worker(each, days, done)
 
-    weeks = own.get("leave_weeks", np.nan * fte) if leave else 0 * fte
-    entitlement = sums_by(
-        workers, np.where(np.isnan(weeks), (leave.weeks if leave else 0) * share, weeks)
-    )
+    weeks = figures.get("leave_weeks", np.nan * fte) if leave else 0 * fte
+    weeks = np.where(np.isnan(weeks), (leave.weeks if leave else 0) * share, weeks)
     carried = files.brought("leave_carried", findings) * bool(leave)
-    entitlement, booked = np.maximum(entitlement + carried, 0), days.weeks(days.leave)
+    entitlement = np.maximum(sums_by(workers, weeks) + carried, 0)
+    booked = days.weeks(days.leave)
     this_year = slice(-days.year.length, None)
     away = [
         days.by_week(days.away[kind])[:, this_year]
@@ -157,49 +167,76 @@ def terms_of(
     reference = reference_week(
         written["year_min"], days.weeks(days.open) - np.maximum(booked, entitlement)
     )
-    due, earlier = reference[:, None], None
+    due = reference[:, None]
+    earlier = None
     if len(workers) > len(reference):
-        rates = references_in_turn(
-            days, each["year_min"], share, away[HOLIDAY], np.maximum(entitlement - booked, 0), done
-        )
+        unbooked = np.maximum(entitlement - booked, 0)
+        rates = references_in_turn(days, each["year_min"], share, away[HOLIDAY], unbooked, done)
         is_earlier = ~np.isin(np.arange(len(workers)), contracts.last)
         rates = np.where(contracts.is_first & ~is_earlier, reference[workers], rates)
-        due, reference = days.by_contract(rates)[:, this_year], rates[contracts.last]
+        due = days.by_contract(rates)[:, this_year]
+        reference = rates[contracts.last]
         earlier = (
             days.by_contract(rates * is_earlier)[:, this_year],
             days.by_contract(1.0 * is_earlier)[:, this_year],
         )
-    absence = Absence._make([*away, away[CREDITED] * due])
     return Terms(
-        fte[contracts.last],
-        sums_by(workers, share),
-        written,
-        entitlement,
-        booked,
-        absence,
-        reference,
-        files.brought("balance", findings),
-        days.weeks(days.credited),
-        carried,
-        weekly,
-        due,
-        earlier,
+        fte=fte[contracts.last],
+        share=sums_by(workers, share),
+        written=written,
+        entitlement=entitlement,
+        booked=booked,
+        absence=Absence._make([*away, away[CREDITED] * due]),
+        reference=reference,
+        brought=Brought(files.brought("balance", findings), carried),
+        credited=days.weeks(days.credited),
+        weekly=weekly,
+        due=due,
+        earlier=earlier,
     )
 
 
+def figures_by_contract(roster: Roster, share: Floats) -> dict[str, Floats]:
+    """Return the numbers in each contract's row. Those meant for a whole year are cut to its `share`."""
+    workers, rows, staff = roster.periods
+    figures = {name: values[rows] for name, values in staff.own.items()}
+    if staff.whole_year is not None:
+        of_employment = share / np.maximum(sums_by(workers, share), 1e-9)[workers]
+        part = np.where(staff.whole_year[rows], of_employment, 1)
+        annual = figures.keys() & {"year_min", "year_max", "leave_weeks"}
+        figures |= {name: figures[name] * part for name in annual}
+    return figures
+
+
+def bounds_by_worker(each: dict[str, Floats], days: Attendance, done: int) -> dict[str, Floats]:
+    """Return each worker's bounds, from those of their contracts.
+
+    Annual hours add up, the tightest bounds on the balance ahead hold, and the last contract gives the rest.
+    """
+    contracts = days.contracts
+    written = {name: values[contracts.last] for name, values in each.items()}
+    written |= {name: sums_by(contracts.worker, each[name]) for name in ("year_min", "year_max")}
+    ahead = days.contract[:, first_ahead(days, done) :]
+    for name, tighter in (("balance_min", np.fmax), ("balance_max", np.fmin)):
+        written[name] = tighter.reduce(each[name][ahead], axis=1)
+    return written
+
+
 def first_ahead(days: Attendance, done: int) -> int:
-    """The place in the timeline of the first day to plan, or of the last if the year is over."""
+    """Return the place in the timeline of the first day to plan, or of the last day if the year is over."""
     return min(len(days.days) - 7 * (days.year.length - done), len(days.days) - 1)
 
 
 def references_in_turn(
     days: Attendance, hours: Floats, share: Floats, holiday: Floats, unbooked: Floats, done: int
 ) -> Floats:
-    """The hours due in a full week under each contract, whose annual `hours` are for its `share` of the year.
+    """Return the hours due in a full week under each contract, whose `hours` are for its `share` of the year.
 
-    Each gets those that it would have if it were the last, so a later change leaves its weeks as they were.
+    Each gets those that it would have if it were the last, so a later change leaves its weeks as
+    they were.
     """
-    contracts, this_year = days.contracts, slice(-days.year.length, None)
+    contracts = days.contracts
+    this_year = slice(-days.year.length, None)
     to_the_end, weeks = contracts.weeks(
         days.year, contracts.employed[contracts.last, 1][contracts.worker]
     )
@@ -207,16 +244,18 @@ def references_in_turn(
         days.by_week(days.open * days.in_year)[:, this_year] - holiday, unbooked, done
     )
     leave_left = holiday.sum(axis=1) + unbooked
-    rates, owed = np.zeros(len(hours)), np.zeros(len(unbooked))
+    rates = np.zeros(len(hours))
+    owed = np.zeros(len(unbooked))
     turn = np.arange(len(hours)) - np.flatnonzero(contracts.is_first)[contracts.worker]
     for number in range(turn.max() + 1):
-        own = np.flatnonzero(turn == number)
-        who, under = contracts.worker[own], days.by_contract(1.0 * (turn == number))[:, this_year]
-        whole = hours[own] * to_the_end[own] / np.maximum(share[own], 1e-9)
+        current = np.flatnonzero(turn == number)
+        who = contracts.worker[current]
+        under = days.by_contract(1.0 * (turn == number))[:, this_year]
+        whole = hours[current] * to_the_end[current] / np.maximum(share[current], 1e-9)
         worked = (at_work * under).sum(axis=1)[who]
-        ahead = np.where(np.isin(own, contracts.last), worked, weeks[own] - leave_left[who])
-        rates[own] = reference_week(owed[who] + whole, ahead)
-        owed[who] += hours[own] - rates[own] * worked
+        ahead = np.where(np.isin(current, contracts.last), worked, weeks[current] - leave_left[who])
+        rates[current] = reference_week(owed[who] + whole, ahead)
+        owed[who] += hours[current] - rates[current] * worked
         leave_left[who] -= (days.by_week(days.open * days.in_year)[:, this_year] * under).sum(
             axis=1
         )[who] - worked
@@ -224,7 +263,7 @@ def references_in_turn(
 
 
 def warn_of_whole_year(roster: Roster, workers: Ints, share: Floats, findings: Findings) -> None:
-    """These `workers` have a year_max of their own, and no year_min."""
+    """Warn of those among `workers` who are employed for part of the year, but have a whole year's year_max."""
     partly = (share < 1) & (share > 0)
     for i in (found := workers[partly])[:1]:
         findings.warn(
@@ -237,6 +276,6 @@ def warn_of_whole_year(roster: Roster, workers: Ints, share: Floats, findings: F
 
 
 def hours_a_day(terms: Terms, days: Attendance) -> Floats:
-    """By week of the timeline: of the reference week or, on a contract with no hours due, the longest."""
+    """Return the length of a day by worker and week, from the hours due or, with none due, the longest week."""
     due = np.pad(terms.due, ((0, 0), (days.per_week.shape[1] - terms.due.shape[1], 0)), mode="edge")
     return np.asarray(np.where(due > 0, due, terms.weekly["week_max"]) / days.per_week)

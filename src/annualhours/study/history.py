@@ -1,4 +1,4 @@
-"""The past as a study now has it, held against the last workbook."""
+"""This compares the weeks gone by, as a study now has them, with the last workbook."""
 
 from contextlib import suppress
 from typing import Any
@@ -22,7 +22,9 @@ CHANGED = "the past has changed since this workbook."
 
 
 def past_of(problem: WorkforceProblem, workforce: Workforce) -> Past:
-    rows, terms = workforce.rows_of(problem), workforce.terms
+    """Return each worker's account of the weeks that are worked."""
+    rows = workforce.rows_of(problem)
+    terms = workforce.terms
     account = account_of(
         problem, 0 * problem.availability[:, problem.ahead], terms.absence.credit[rows]
     )
@@ -33,21 +35,23 @@ def past_of(problem: WorkforceProblem, workforce: Workforce) -> Past:
         "leave": terms.absence.holiday[rows],
         "at_work": problem.availability[:, problem.this_year] + terms.absence.credited[rows],
         "opening": problem.opening_balance,
-        "carried": terms.carried[rows],
+        "carried": terms.brought.leave[rows],
     }
     accounts = {
-        worker: {name: own[i] for name, own in columns.items()}
+        worker: {name: column[i] for name, column in columns.items()}
         for i, worker in enumerate(problem.workers)
     }
     return Past(accounts, problem.first_week - 1)
 
 
 def last_workbook(workforce: Workforce, reader: Reader) -> tuple[str, Past, dict[str, str]] | None:
-    """Its name, its account and what it says of itself. It is the previous plan, or else the last export."""
+    """Return the name, account and recorded keys of the previous plan, or else of the last export."""
     files = workforce.files
-    source, label = files.entry.previous_plan, ""
+    source = files.entry.previous_plan
+    label = ""
     if not source and reader.output and (path := reader.output / EXPORTED).is_file():
-        source, label = Source(file=str(path.absolute())), str(path)
+        source = Source(file=str(path.absolute()))
+        label = str(path)
 
     def read(findings: Findings) -> tuple[Past | None, dict[str, str]]:
         assert source
@@ -63,7 +67,7 @@ def last_workbook(workforce: Workforce, reader: Reader) -> tuple[str, Past, dict
 
 
 def changes_since(before: Past, problem: WorkforceProblem, workforce: Workforce) -> list[str]:
-    """A line for each person whose account of the past is no longer as `before`."""
+    """Return a line for each person whose account of the past is no longer as it was `before`."""
     shown = list(map(problem.shown, np.arange(1, problem.demand.shape[1] + 1).tolist()))
     return differences(before, past_of(problem, workforce), shown)
 
@@ -73,15 +77,15 @@ def warn_of_changed_past(
     reader: Reader,
     findings: Findings,
 ) -> None:
-    """Of one staff's scenarios, each with its key, the one that the last workbook was made for is held against it."""
+    """Warn where the past differs from the last workbook, in the scenario that the workbook was made for."""
     if not (last := last_workbook(staffings[0][2], reader)):
         return
     label, past, about = last
     for key, problem, workforce in staffings:
-        own = {
+        shown = {
             name: plain(value) for name, value in key.items() if name not in ("demand", REPLICATE)
         }
-        if all(about.get(column_key(name), value) == value for name, value in own.items()):
+        if all(about.get(column_key(name), value) == value for name, value in shown.items()):
             for line in changes_since(past, problem, workforce):
                 findings.warn(f"{label}: {CHANGED} {line}")
             return

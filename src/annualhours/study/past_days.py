@@ -1,4 +1,4 @@
-"""The days that are already worked or handed out, as far as the limits on days need them."""
+"""This finds the days that are already worked or handed out, as far as the limits on days need them."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from annualhours.study.staff_files import StaffFiles
 
 
 class PastDays(NamedTuple):
-    """By worker, week of the timeline and day. Hours are NaN in a week whose days are unknown."""
+    """This holds earlier days by worker, week of the timeline and day. A week with unknown days is NaN."""
 
     hours: Floats  # of the weeks gone by
     handed_out: Floats | None  # by the previous plan, for all weeks
@@ -19,11 +19,12 @@ class PastDays(NamedTuple):
 
     @property
     def worked(self) -> Flags:
+        """Return the days gone by on which each worker worked."""
         return self.hours > 0
 
     @property
     def run(self) -> Ints:
-        """The days running at its end."""
+        """Return how many days running each worker had worked when the past ended."""
         days = self.worked.reshape(len(self.hours), -1)
         return np.cumprod(days[:, ::-1], axis=1).sum(axis=1)
 
@@ -31,8 +32,10 @@ class PastDays(NamedTuple):
 def past_days(
     files: StaffFiles, days: Attendance, day_hours: Floats, findings: Findings
 ) -> PastDays:
-    """Timesheets count where they have the days, and else the previous plan."""
-    everyone, lead, done = len(days.open), 1 - files.span.start, len(files.span)
+    """Return the days gone by, from the timesheets where they have dates and else from the previous plan."""
+    everyone = len(days.open)
+    lead = 1 - files.span.start
+    done = len(files.span)
     earlier = (
         files.previous.days.by_day(everyone, days.days)
         if files.previous and files.previous.days
@@ -62,7 +65,7 @@ def past_days(
 
 
 def latest_days(days: Attendance, number: Floats, week: int) -> Flags:
-    """So many of last year's days within week 1, rounded up, and as late as they can be."""
+    """Return this `number` of last year's days within week 1, rounded up, and as late as they can be."""
     possible = (days.open & days.straddling & (days.off.sum(axis=0) < 1))[
         :, 7 * week : 7 * week + 7
     ]

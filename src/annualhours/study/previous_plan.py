@@ -1,4 +1,6 @@
-"""What a replan takes over from the previous plan: the leave that it proposed, and credit for its hours."""
+"""A replan takes over the leave that the previous plan proposed, and credits absences with that plan's hours."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,8 +24,9 @@ def take_leave(
 
     Returns that leave and what is still only proposed, by week of the year.
     """
-    weeks, done = days.year.length, worked.shape[1]
-    present, booked = (days.by_week(own)[:, -weeks:] for own in (days.present, days.leave))
+    weeks = days.year.length
+    done = worked.shape[1]
+    present, booked = (days.by_week(daily)[:, -weeks:] for daily in (days.present, days.leave))
     proposed = plan.proposed(present)
     if plan.leave is not None and plan.record is None and plan.first_week > 1:
         proposed = with_past_remainder(plan, proposed, present, terms)
@@ -41,7 +44,7 @@ def take_leave(
 def with_past_remainder(
     plan: EarlierPlan, proposed: Floats, present: Floats, terms: Terms
 ) -> Floats:
-    """A workbook of an earlier release lists only the leave ahead. A part week that it lacks was taken."""
+    """Return the proposed leave with the part week that an early workbook lacks, as it lists only leave ahead."""
     lacking = (terms.entitlement - terms.booked - proposed.sum(axis=1)).round(6)
     past = slice(0, plan.first_week - 1)
     hours = plan.hours.array(len(present), range(1, plan.first_week))
@@ -55,10 +58,10 @@ def with_past_remainder(
 
 
 def handed_out(plan: EarlierPlan, terms: Terms, at_work: Floats) -> Record:
-    """The plan's record, with every week's hours as planned. `at_work` is as things now stand.
+    """Return the plan's record, with every week's hours as planned. `at_work` is as things now stand.
 
-    A plan without a record is taken to have known of no credited absence in a week for which it has hours,
-    unless it is a workbook whose year_min shows that it knew of them all.
+    A plan without a record is taken to have known of no credited absence in a week for which it has
+    hours, unless it is a workbook whose year_min shows that it knew of them all.
     """
     hours = plan.hours.array(len(at_work), range(1, at_work.shape[1] + 1))
     hours[:, : plan.first_week - 1] = np.nan
@@ -66,7 +69,8 @@ def handed_out(plan: EarlierPlan, terms: Terms, at_work: Floats) -> Record:
         return plan.record._replace(
             planned=np.where(np.isnan(plan.record.planned), hours, plan.record.planned)
         )
-    credited, known = terms.absence.credited, 0 * at_work
+    credited = terms.absence.credited
+    known = 0 * at_work
     if plan.year_min is not None:
         weeks = (terms.written["year_min"] - terms.opening - plan.year_min) / np.maximum(
             terms.reference, 1e-9
@@ -79,8 +83,19 @@ def handed_out(plan: EarlierPlan, terms: Terms, at_work: Floats) -> Record:
     return Record(at_work + credited - known, hours, 0 * known, known, known * terms.due)
 
 
+def with_planned_credit(
+    files: StaffFiles, before: Record, days: Attendance, terms: Terms, at_work: Floats
+) -> Terms:
+    """Return the terms with each credited absence worth the hours that the previous plan had for it."""
+    assert files.previous
+    movable_from = files.span.stop + files.entry.frozen_weeks
+    missed = missed_hours(files.previous, before, days, terms, at_work, movable_from)
+    credit = planned_credit(before, terms, at_work, missed)
+    return replace(terms, absence=terms.absence._replace(credit=credit))
+
+
 def planned_credit(before: Record, terms: Terms, at_work: Floats, on_days: Floats) -> Floats:
-    """Hours by week: those already credited, those planned for the days now missed, or the reference.
+    """Return each week's credit: the hours already credited, those planned for days now missed, or those due.
 
     `on_days` has the second of these where the plan named its days, and NaN elsewhere.
     """
@@ -103,7 +118,7 @@ def missed_hours(
     at_work: Floats,
     movable_from: int,
 ) -> Floats:
-    """By week: the hours that the plan had on the days of credited absence. NaN where it names no days."""
+    """Return the hours that the plan had on days of credited absence, by week. It is NaN if it names no days."""
     year = slice(-7 * days.year.length, None)
     if plan.days is None:
         return np.full(at_work.shape, np.nan)
@@ -121,12 +136,14 @@ def missed_hours(
 def kept_in_frozen_weeks(
     files: StaffFiles, before: Record, days: Attendance, at_work: Floats
 ) -> tuple[Floats, Floats]:
-    """What a new absence leaves of a frozen week: by week of the year, and by day too. NaN in all other weeks.
+    """Return what a new absence leaves of a frozen week, by week and by day. All other weeks are NaN.
 
-    The hours that it takes away are credited or no longer due, so they must not move to the other days.
+    The hours that it takes away are credited or no longer due, so they must not move to the other
+    days.
     """
     assert files.previous
-    weeks, year = np.arange(1, at_work.shape[1] + 1), slice(-7 * at_work.shape[1], None)
+    weeks = np.arange(1, at_work.shape[1] + 1)
+    year = slice(-7 * at_work.shape[1], None)
     frozen = (weeks >= files.span.stop) & (weeks < files.span.stop + files.entry.frozen_weeks)
     hit = frozen & (at_work < before.at_work - 1e-6) & (before.planned > 0)
     daily = np.full((*at_work.shape, 7), np.nan)

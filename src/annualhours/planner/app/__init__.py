@@ -1,1 +1,1 @@
-"""The planner's page: a thin layer over the study file and the workflow."""
+"""The planner's page is a thin layer over the study file and the workflow."""

@@ -13,7 +13,7 @@ from annualhours.reading.staff.carried import NAMES
 from annualhours.reading.staff.days import NEVER
 from annualhours.reading.staff.table import StaffTable
 from annualhours.study.employment import full_time_shares
-from annualhours.study.study import Scenario
+from annualhours.study.scenario import Scenario
 
 Contract = dict[
     str, Any
@@ -32,7 +32,7 @@ def contracts_in(table: StaffTable, scenario: Scenario) -> dict[str, list[Contra
     """Each person's, in the table's order."""
     contract, found = scenario.settings.contract, dict[str, list[Contract]]()
     headings, *rows = as_rows(
-        {"worker": table.workers} | contract_columns(table, slice(None), scenario.study.year)
+        {"worker": table.workers} | contract_columns(table, slice(None), scenario.year)
     )
     shares = full_time_shares(table, contract, Findings()).tolist()
     for cells, days, share in zip(rows, table.employed.tolist(), shares, strict=True):
@@ -94,7 +94,7 @@ def keep_contracts(
     folder: Folder, scenario: Scenario, worker: str, old: list[Contract], until: int
 ) -> None:
     """The worker's old contracts, up to that day, go into the table `earlier_contracts`."""
-    files, year = scenario.workforce.files, scenario.study.year
+    files, year = scenario.workforce.files, scenario.year
     if not (old := [own for own in old if own["days"][0] < until]):
         raise InputError(
             f"{worker} had not joined by then. If the new hours hold from their first day, say so."

@@ -130,9 +130,11 @@ class Desk:
         for name in self.study.staff_files:
             scenario = self.study.scenario(staff=name)
             workforce, rows = scenario.workforce, scenario.workforce.rows_of(scenario.problem)
-            if workforce.proposed is not None:
-                agreed = map(any, workforce.leave_kept[rows, scenario.problem.first_week - 1 :])
-                waiting = map(any, workforce.proposed[rows])
+            if workforce.inherited.proposed is not None:
+                agreed = map(
+                    any, workforce.inherited.leave_kept[rows, scenario.problem.first_week - 1 :]
+                )
+                waiting = map(any, workforce.inherited.proposed[rows])
                 people = zip(scenario.problem.workers, agreed, waiting, strict=True)
                 found[name] = [(worker, yes) for worker, yes, open_ in people if yes or open_]
         return found

@@ -1,4 +1,4 @@
-"""The grid of people by weeks. Each edit is stored at once, as a step that can be undone."""
+"""This is the page's grid of people by weeks. Each edit is stored at once, as a step that can be undone."""
 
 import io
 import zipfile
@@ -14,6 +14,7 @@ from annualhours.fingerprints.checksums import checksum
 from annualhours.planner.app.folder import HANDED_OUT, Folder, Outdated
 from annualhours.planner.handout.edits import Edited, Editor, Edits
 from annualhours.planner.handout.personal import personal_files
+from annualhours.planner.handout.plan import Handout
 from annualhours.planner.handout.rota import rota_workbook
 from annualhours.planner.handout.workbook import workbook
 from annualhours.text.phrases import spans
@@ -42,14 +43,19 @@ WORDS = {
 
 
 def in_plain_words(message: str) -> str:
+    """Return a message with the study's keys replaced by what the page calls them."""
     for key, words in WORDS.items():
         message = message.replace(key, words)
     return message
 
 
 class Draft:
+    """This is one plan with the edits that the planner has made to it in the page."""
+
     def __init__(self, folder: Folder, editor: Editor) -> None:
-        self.folder, self.editor, self.problem = folder, editor, editor.problem
+        self.folder = folder
+        self.editor = editor
+        self.problem = editor.problem
         self.rows = {worker: i for i, worker in enumerate(self.problem.workers)}
         self.movable = open_weeks(editor.scenario.problem.with_previous(leave=None))
         self.id = checksum(
@@ -57,21 +63,26 @@ class Draft:
         )
 
     def history(self) -> tuple[list[Step], list[Step]]:
-        """The steps done, and those undone."""
-        own = self.folder.recall("edits").get(self.id, {})
-        return own.get("done", []), own.get("undone", [])
+        """Return the steps that are done, and those that were undone."""
+        stored = self.folder.recall("edits").get(self.id, {})
+        return stored.get("done", []), stored.get("undone", [])
 
     def with_steps(self, steps: list[Step]) -> Edits:
+        """Return the plan's hours and leave after these steps."""
         edits = self.editor.unedited()
         for edit in (edit for step in steps for edit in step):
             self.apply(edits, *edit)
         return edits
 
     def apply(self, edits: Edits, worker: str, week: int, change: Any) -> None:
-        problem, first = self.problem, self.problem.first_week
+        """Make one change to a worker's week, or raise an InputError if it makes no sense."""
+        problem = self.problem
+        first = self.problem.first_week
         if worker not in self.rows or week not in problem.weeks:
             raise InputError(f"{worker}, week {week}: should be a week that is not worked yet.")
-        i, t, place = self.rows[worker], week - first, f"{worker}, week {problem.shown(week)}"
+        i = self.rows[worker]
+        t = week - first
+        place = f"{worker}, week {problem.shown(week)}"
         match change:
             case {"agreed": bool(agreed)}:
                 edits.agreed[i] = agreed
@@ -86,7 +97,9 @@ class Draft:
                     f"{place}: proposed leave can move only between whole weeks that are not frozen."
                 )
             case {"days": list(hours)} if (
-                self.editor.plan.days and len(hours) == 7 and all(0 <= own <= 24 for own in hours)
+                self.editor.plan.days
+                and len(hours) == 7
+                and all(0 <= length <= 24 for length in hours)
             ):
                 edits.set_days(i, t, np.array(hours, dtype=float).round(6))
             case int() | float() if 0 <= change <= 168:
@@ -97,14 +110,15 @@ class Draft:
                 )
 
     def earlier_edits(self) -> Step:
-        """The latest that were made to another plan and not handed out, as far as they fit this one."""
+        """Return the latest edits to another plan that were not handed out, as far as they fit this one."""
         others = [
-            own
-            for key, own in self.folder.recall("edits").items()
-            if key != self.id and own["done"]
+            stored
+            for key, stored in self.folder.recall("edits").items()
+            if key != self.id and stored["done"]
         ]
         steps = others[-1]["done"] if others and not others[-1].get("handed_out") else []
-        edits, fitting = self.editor.unedited(), []
+        edits = self.editor.unedited()
+        fitting = []
         for edit in (edit for step in steps for edit in step):
             with suppress(InputError):
                 self.apply(edits, *edit)
@@ -112,14 +126,17 @@ class Draft:
         return fitting
 
     def grid(self, week: int | None) -> dict[str, Any]:
-        problem, plan, year = self.problem, self.editor.plan, self.editor.plan.year
+        """Return all that the page needs to draw the grid, with the days of `week` if one is open."""
+        problem = self.problem
+        plan = self.editor.plan
+        year = self.editor.plan.year
         return {
             "id": self.id,
             "workers": problem.workers,
             "counts": problem.counts.tolist(),
             "weeks": [
-                [year.shown(own), f"{year.first_day(own):%d %b}" if year.dated else ""]
-                for own in range(1, year.length + 1)
+                [year.shown(number), f"{year.first_day(number):%d %b}" if year.dated else ""]
+                for number in range(1, year.length + 1)
             ],
             "first": problem.first_week - 1,
             "hours": plan.account.worked.round(6).tolist(),
@@ -137,8 +154,10 @@ class Draft:
         } | self.answer(week)
 
     def answer(self, week: int | None, tried: Step | None = None) -> dict[str, Any]:
-        """For the edits so far, and one more that is being typed. With a `week`, its days too."""
-        (done, undone), editor, first = self.history(), self.editor, self.problem.first_week - 1
+        """Return the effect of the edits so far and of one that is being `tried`, with the days of `week`."""
+        done, undone = self.history()
+        editor = self.editor
+        first = self.problem.first_week - 1
         edits = self.with_steps([*done, tried or []])
         now = editor.judged(edits)
         return {
@@ -155,11 +174,11 @@ class Draft:
             "change": round(float((now.short - editor.as_planned.short).sum()), 2),
             "breaches": [
                 [
-                    self.rows[own.worker],
-                    None if own.limit.startswith("year") else own.week - 1,
-                    in_plain_words(own.message),
+                    self.rows[breach.worker],
+                    None if breach.limit.startswith("year") else breach.week - 1,
+                    in_plain_words(breach.message),
                 ]
-                for own in now.breaches[:MOST_BREACHES]
+                for breach in now.breaches[:MOST_BREACHES]
             ],
             "days": self.days_in(week - first - 1, now)
             if week in self.problem.weeks and week
@@ -169,13 +188,14 @@ class Draft:
         }
 
     def days_in(self, t: int, now: Edited) -> dict[str, Any] | None:
-        """One week as people by days, with each task's hours short, now and as planned."""
+        """Return one week as people by days, with each task's hours short, now and as planned."""
         before = self.editor.as_planned.daily
         if not now.days or now.daily is None or before is None:
             return None
-        staff, demand = self.problem.in_week(t), now.days.demand[:, t]
+        staff = self.problem.in_week(t)
+        demand = now.days.demand[:, t]
 
-        def short(daily: Floats) -> Any:
+        def short(daily: Floats) -> list[list[float]]:
             lacking = np.maximum(demand - cover_by_day(staff, daily[:, :, t : t + 1])[:, 0], 0)
             hired = self.problem.temporary_cover[:, t] / np.maximum(lacking.sum(axis=1), 1e-9)
             return (lacking * np.maximum(1 - hired, 0)[:, None]).round(2).tolist()
@@ -193,9 +213,11 @@ class Draft:
         }
 
     def revision(self, done: list[Step], undone: list[Step]) -> str:
+        """Return a checksum of the plan and its steps, by which a page that is out of date is noticed."""
         return checksum(repr([self.id, done, undone]).encode())
 
     def expect(self, revision: str) -> None:
+        """Raise Outdated unless the stored edits are those that the page has seen."""
         if revision != self.revision(*self.history()):
             raise Outdated(
                 "The plan or its edits were changed outside this page, so nothing was saved. "
@@ -203,6 +225,7 @@ class Draft:
             )
 
     def change(self, action: str, step: Step, revision: str, week: int | None) -> dict[str, Any]:
+        """Store an edit, an undo or a redo, and return its effect."""
         self.expect(revision)
         done, undone = self.history()
         if action == "edit":
@@ -213,29 +236,46 @@ class Draft:
         self.store(done=done, undone=undone)
         return self.answer(week)
 
-    def store(self, **own: Any) -> None:
+    def store(self, **record: Any) -> None:
+        """Store this plan's steps as the latest, beside those of other plans."""
         others = {
             key: steps for key, steps in self.folder.recall("edits").items() if key != self.id
         }
-        self.folder.remember("edits", others | {self.id: own})
+        self.folder.remember("edits", others | {self.id: record})
 
     @property
     def obstacle(self) -> str:
-        """Why nothing can be handed out, whatever the edits."""
+        """Return why nothing can be handed out, whatever the edits, or an empty text."""
         weeks = list(map(self.editor.plan.year.shown, self.editor.scenario.workforce.missing))
         return (
             f"The timesheet for week{'s' * (len(weeks) > 1)} {spans(weeks)} is missing, so every balance "
             "would be wrong. Add it under The year. If nobody worked then, add the closure to the absences."
         ) * bool(weeks)
 
+    def keep_files(self, plan: Handout, book: str, language: str) -> dict[str, Any]:
+        """Store everyone's pages and the rota beside the workbook, and return the record of the hand-out."""
+        stem = book.removesuffix(".xlsx")
+        pages = io.BytesIO()
+        with zipfile.ZipFile(pages, "w", zipfile.ZIP_DEFLATED) as archive:
+            for file, content in personal_files(plan, language):
+                archive.writestr(file, content)
+        zipped = self.folder.keep(f"{stem} pages.zip", pages.getvalue(), HANDED_OUT)
+        files = {"workbook": book, "pages": zipped, "notes": plan.notes[:10], "language": language}
+        if plan.days:
+            rota = rota_workbook(plan, language)
+            files["rota"] = self.folder.keep(f"{stem} rota.xlsx", rota, HANDED_OUT)
+        return files
+
     def hand_out(self, revision: str, progress: dict[str, int]) -> None:
-        """The workbook and everyone's pages are kept in the folder, for good."""
+        """Store the edited plan's workbook, rota and pages in the folder, for good."""
         self.expect(revision)
         if self.obstacle:
             raise InputError(self.obstacle)
         done, undone = self.history()
-        scenario, handed = self.editor.scenario, self.folder.recall("handed-out")
-        language, progress["steps"] = scenario.settings.export.language, 3
+        scenario = self.editor.scenario
+        handed = self.folder.recall("handed-out")
+        language = scenario.settings.export.language
+        progress["steps"] = 3
         plan = self.editor.handout(self.with_steps(done))
         progress["done"] = 1
         name = f"plan from week {plan.year.shown(self.problem.first_week)}"
@@ -246,25 +286,7 @@ class Draft:
             book,
             language,
         ):
-            pages = io.BytesIO()
-            with zipfile.ZipFile(pages, "w", zipfile.ZIP_DEFLATED) as archive:
-                for file, content in personal_files(plan, language):
-                    archive.writestr(file, content)
-            zipped = self.folder.keep(
-                f"{book.removesuffix('.xlsx')} pages.zip", pages.getvalue(), HANDED_OUT
-            )
-            files = {
-                "workbook": book,
-                "pages": zipped,
-                "notes": plan.notes[:10],
-                "language": language,
-            }
-            if plan.days:
-                files["rota"] = self.folder.keep(
-                    f"{book.removesuffix('.xlsx')} rota.xlsx",
-                    rota_workbook(plan, language),
-                    HANDED_OUT,
-                )
+            files = self.keep_files(plan, book, language)
             waiting = handed.get("waiting", {}) | {scenario.staff: book}
             self.folder.remember("handed-out", {"files": [*earlier, files], "waiting": waiting})
         self.store(done=done, undone=undone, handed_out=True)

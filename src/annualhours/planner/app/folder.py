@@ -1,4 +1,4 @@
-"""A study's folder, as the page reads and writes it. Nothing is overwritten unseen, and nothing is written outside."""
+"""This reads and writes a study's folder for the page. It overwrites nothing unseen, and writes nothing outside."""
 
 import itertools
 import json
@@ -32,7 +32,8 @@ from annualhours.study.keys.study_file import plain, read_keys, validate
 from annualhours.text.byte_order import unicode_form
 
 Place = tuple[str | int, ...]
-KEPT, HANDED_OUT = ".annualhours", "handed-out"
+KEPT = ".annualhours"
+HANDED_OUT = "handed-out"
 SECTIONS = ("calendar", "contract", "days", "leave", "rolling_limits", "long_weeks", "export")
 # The page cannot point a study at a file, other than by an upload.
 READING_KEYS = {
@@ -65,11 +66,11 @@ solver:
 
 
 class Outdated(InputError):
-    """What the page shows is no longer what is stored."""
+    """This error says that what the page shows is no longer what is stored."""
 
 
 def studies_in(root: Path) -> list[str]:
-    """Its own first, then those of the folders within."""
+    """Return the paths of the studies in a folder, and then of those in the folders within it."""
     found = []
     for path in (path for depth in range(4) for path in sorted(root.glob("*/" * depth + "*.y*ml"))):
         name = path.relative_to(root).as_posix()
@@ -81,6 +82,7 @@ def studies_in(root: Path) -> list[str]:
 
 
 def start_empty(root: Path) -> None:
+    """Write a study for next year that has no tables yet."""
     write_new(
         root,
         {
@@ -92,6 +94,7 @@ def start_empty(root: Path) -> None:
 
 
 def value_at(keys: Any, place: Sequence[str | int]) -> Any:
+    """Return the value at a place among a study's keys, or None if there is none."""
     try:
         for key in place:
             keys = (one_or_several(keys) if isinstance(key, int) else keys)[key]
@@ -101,16 +104,21 @@ def value_at(keys: Any, place: Sequence[str | int]) -> Any:
 
 
 def file_of(entry: Any) -> str | None:
+    """Return the file that a table's entry names, whether by its path alone or with keys."""
     file = entry.get("file") if isinstance(entry, dict) else entry
     return file if isinstance(file, str) else None
 
 
 class Folder:
+    """This is one study file, in or below the folder that the page was opened on."""
+
     def __init__(self, root: Path, study: str) -> None:
-        self.root, self.path = root, root / study
+        self.root = root
+        self.path = root / study
         self.home = self.path.parent
 
     def inside(self, *names: str | Path) -> Path:
+        """Return a path from the study's folder, or raise an InputError if it leads outside the page's."""
         if not (path := self.home.joinpath(*names)).resolve().is_relative_to(self.root):
             raise InputError(
                 f"{Path(*names)}: leads outside {self.root}, where the page does not go."
@@ -119,6 +127,7 @@ class Folder:
 
     @property
     def version(self) -> str:
+        """Return a checksum of the study file."""
         return checksum(str(self.path).encode(), self.path.read_bytes())
 
     @property
@@ -126,39 +135,40 @@ class Folder:
         return read_keys(self.path, {})
 
     def output(self, settings: Settings) -> Path:
-        """The study's own, unless that is outside."""
+        """Return the study's folder for results, or one within the page's folder if that lies outside."""
         with suppress(InputError):
             return self.inside(settings.output_folder(self.path))
         return self.inside("results", self.path.stem)
 
     def places(self) -> Iterator[tuple[Place, str | None]]:
-        """Each table that the study can have, and its file if it has one. A list has a place of its own, with none."""
+        """Yield the place of each table that the study can have, with its file or None. A list has a place too."""
         keys = self.keys
         for section, tables in (("demand", ()), ("staff", Staff.TABLES)):
             for n in range(len(keys[section]) if isinstance(keys.get(section), list) else 0):
                 for place in ((section, n), *((section, n, table) for table in tables)):
-                    own = value_at(keys, place)
+                    entry = value_at(keys, place)
                     if place[-1] in LISTS:
                         yield place, None
                         yield from (
                             ((*place, k), file_of(each))
-                            for k, each in enumerate(one_or_several(own))
+                            for k, each in enumerate(one_or_several(entry))
                         )
                     else:
-                        yield place, file_of(own)
+                        yield place, file_of(entry)
 
     def stamp(self) -> str:
-        """Changes with the study, and with any of its tables."""
+        """Return a checksum that changes with the study file, and with any of its tables."""
         marks: list[object] = [self.version]
         with suppress(InputError):
             for _, file in self.places():
                 with suppress(OSError, ValueError):
                     marks.append(
-                        file and ((own := (self.home / file).stat()).st_mtime_ns, own.st_size)
+                        file and ((status := (self.home / file).stat()).st_mtime_ns, status.st_size)
                     )
         return checksum(repr(marks).encode())
 
     def expect(self, version: str) -> None:
+        """Raise Outdated unless the study file is the one that the page has seen."""
         if version != self.version:
             raise Outdated(
                 f"{self.path.name} was changed outside this page, so nothing was saved. "
@@ -166,7 +176,7 @@ class Folder:
             )
 
     def edit(self, changes: list[Change], version: str) -> None:
-        """Those that the page asks for."""
+        """Make changes that the page asks for, if they are to keys that it may set."""
         tables = [place for place, _ in self.places()]
         for place, value in ((tuple(place), value) for place, value in changes):
             of_table = place[:-1] in tables and place[-1] in READING_KEYS
@@ -180,9 +190,10 @@ class Folder:
         self.write(changes, version)
 
     def write(self, changes: list[Change], version: str) -> None:
-        """Unless they bring a new fault."""
+        """Make changes to the study file, or raise an InputError if they would bring a new fault."""
         self.expect(version)
-        data, before = self.path.read_bytes(), faults(self.keys)
+        data = self.path.read_bytes()
+        before = faults(self.keys)
         form = unicode_form(data) or "utf-8"
         text = changed(data.decode(form).removeprefix("\ufeff"), changes)
         if new := faults(plain(yaml.compose(text, yaml.SafeLoader), (), {}, self.path)) - before:
@@ -191,7 +202,7 @@ class Folder:
         write_bytes(self.inside(self.path.resolve()), text.encode())
 
     def keep(self, name: str, data: bytes, within: str = "") -> str:
-        """Under this name or, if another file has it, the next that is free. Returns the path for the study."""
+        """Store a file under this name, or the next that is free. Return its path as the study names it."""
         stem, dot, suffix = re.split(r"[/\\]", name)[-1].rpartition(".")
         stem = file_names([stem])[0]
         for n in itertools.count(1):
@@ -203,7 +214,7 @@ class Folder:
         return path.relative_to(self.home).as_posix()
 
     def upload(self, place: Place, name: str, data: bytes, version: str) -> None:
-        """The file that it replaces in the study stays in the folder."""
+        """Store a file as one of the study's tables. The file that it replaces stays in the folder."""
         if place not in dict(self.places()):
             raise InputError("The study has no such table.")
         if not name.lower().endswith(SUFFIXES):
@@ -218,24 +229,25 @@ class Folder:
             self.write([((*place, "file"), file)], version)
 
     def add_to_list(self, place: Place, file: str, version: str) -> None:
-        """It is read like the last one with the same headings. A file that is there already stays where it is."""
+        """Add a file to a list of tables, to be read like the last one that has the same headings."""
         entries = one_or_several(value_at(self.keys, place))
         if file in map(file_of, entries):
             raise InputError(f"{file}: is among these files already, so nothing was added.")
         alike = [
-            own
-            for own in entries
-            if isinstance(own, dict) and self.first_rows(own.get("file")) & self.first_rows(file)
+            entry
+            for entry in entries
+            if isinstance(entry, dict)
+            and self.first_rows(entry.get("file")) & self.first_rows(file)
         ]
         keys = {
-            key: own
-            for key, own in (alike or [{}])[-1].items()
+            key: value
+            for key, value in (alike or [{}])[-1].items()
             if key not in ("file", "sheet", "where")
         }
         self.write([((*place, len(entries)), {"file": file} | keys if keys else file)], version)
 
     def first_rows(self, file: Any) -> set[tuple[str, ...]]:
-        """Those that could be its headings."""
+        """Return the rows of a file that could be its headings."""
         with suppress(InputError, TypeError, ValueError):
             grids = read_grids(read_bytes(self.home / file, file), Source(file=file), Findings())
             rows = (tuple(filter(None, row)) for grid in grids for row in grid.top(10))
@@ -246,7 +258,7 @@ class Folder:
         write_bytes(self.inside(self.path.resolve()), text)
 
     def recall(self, name: str) -> dict[str, Any]:
-        """What the page remembers beside the study."""
+        """Return something that the page remembers beside the study."""
         path = self.inside(KEPT, f"{self.path.stem}.{name}.json")
         try:
             return dict(json.loads(path.read_bytes())) if path.exists() else {}
@@ -256,12 +268,13 @@ class Folder:
             ) from None
 
     def remember(self, name: str, value: dict[str, Any]) -> None:
+        """Store something beside the study, for `recall`."""
         write_bytes(self.inside(KEPT, f"{self.path.stem}.{name}.json"), json.dumps(value).encode())
 
     def follow_handouts(self) -> None:
-        """From now on, plans stay close to what was last handed out."""
+        """Make what was last handed out the previous plan, so that new plans stay close to it."""
         if waiting := (handed := self.recall("handed-out")).get("waiting"):
-            staff = [value_at(own, ["name"]) for own in self.keys["staff"]]
+            staff = [value_at(entry, ["name"]) for entry in self.keys["staff"]]
             changes: list[Change] = [
                 (("staff", staff.index(name), key), value)
                 for name, file in waiting.items()
@@ -273,7 +286,7 @@ class Folder:
 
 
 def faults(keys: dict[str, Any]) -> set[str]:
-    """As if the two tables that every study needs were there already."""
+    """Return the faults of these keys, as if the two tables that every study needs were there already."""
     for section in ("demand", "staff"):
         for entry in keys[section] if isinstance(keys.get(section), list) else ():
             if isinstance(entry, dict):

@@ -1,4 +1,4 @@
-"""Who may reach the page. It holds staff data, and any site in the same browser can send it requests."""
+"""This decides who may reach the page. It holds staff data, and any site in the browser can send it requests."""
 
 import secrets
 
@@ -16,13 +16,15 @@ HEADERS = {
 
 
 class Guard:
-    """The token is the first part of every path. A cookie would also go to other ports of this computer."""
+    """This refuses a request whose path lacks the token. A cookie would also go to this computer's other ports."""
 
     def __init__(self, app: ASGIApp, port: int, token: str) -> None:
-        self.app, self.prefix = app, f"/{token}/".encode()
+        self.app = app
+        self.prefix = f"/{token}/".encode()
         self.hosts = {f"{name}:{port}".removesuffix(":80") for name in ("127.0.0.1", "localhost")}
 
     def refusal(self, scope: Scope) -> str | None:
+        """Return why a request is refused, or None if it may pass."""
         headers = Headers(scope=scope)
         if (host := headers.get("host")) not in self.hosts:
             return "This page answers only at 127.0.0.1."

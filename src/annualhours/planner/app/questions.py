@@ -1,4 +1,4 @@
-"""The readers' messages as the page asks them: the cause in a planner's words, and the keys as choices."""
+"""This turns the readers' messages into the page's questions: a cause in plain words, and keys as choices."""
 
 import json
 import re
@@ -33,7 +33,7 @@ FOR_RULES = {
 
 
 def advice_in(message: str) -> list[list[Any]]:
-    """Each key that it offers, with its value."""
+    """Return each key that a message offers, with its value."""
     found = []
     for match in ADVICE.finditer(message):
         if parts := list(filter(None, match.groups())):
@@ -43,18 +43,19 @@ def advice_in(message: str) -> list[list[Any]]:
 
 
 def cause_in(message: str) -> str:
-    """Without the sentences that speak of the study's keys."""
-    first, *others = (own.strip() for own in SENTENCE.findall(message))
-    unquoted = (re.sub(QUOTED, "", own) for own in others)
+    """Return a message without the sentences that speak of the study's keys."""
+    first, *others = (sentence.strip() for sentence in SENTENCE.findall(message))
+    unquoted = (re.sub(QUOTED, "", sentence) for sentence in others)
     kept = (
-        own
-        for own, bare in zip(others, unquoted, strict=True)
-        if not (advice_in(own) or OF_KEYS.search(bare))
+        sentence
+        for sentence, bare in zip(others, unquoted, strict=True)
+        if not (advice_in(sentence) or OF_KEYS.search(bare))
     )
     return " ".join([first, *kept])
 
 
 def asked(level: str, text: str, of_table: bool) -> dict[str, Any]:
+    """Return a message as the page shows it, with the advice and the choices that it offers."""
     later = next((words for pattern, words in FOR_RULES.items() if re.search(pattern, text)), None)
     listed = text.partition(" with one of: ")[2]
     return {

@@ -1,4 +1,4 @@
-"""`annualhours run` in a process of its own, which can be watched and stopped."""
+"""This starts `annualhours run` in a separate process, which can be watched and stopped."""
 
 import json
 import re
@@ -15,9 +15,12 @@ NO_PLAN = 1  # the exit code; the report says why
 
 
 class Run:
+    """This is one run of the workflow that the page has started."""
+
     def __init__(self, study: Path, output: str | None, log: Path) -> None:
-        """`output` is given where the study's own will not do."""
-        self.log, self.cancelled = log, False
+        """Start the run. `output` replaces the study's folder for results, if it is given."""
+        self.log = log
+        self.cancelled = False
         log.parent.mkdir(parents=True, exist_ok=True)
         # -P, so that no Python file in the planner's folder is imported.
         command = [sys.executable, "-P", "-m", "annualhours", "run", str(study), "--verbose"]
@@ -35,7 +38,9 @@ class Run:
         return self.process.poll() is None
 
     def progress(self) -> dict[str, Any]:
-        running, text = self.running, self.log.read_text(errors="replace")
+        """Return how many steps are done, and why the run failed if it did."""
+        running = self.running
+        text = self.log.read_text(errors="replace")
         done, steps = map(int, [(0, 0), *STEPS.findall(text)][-1])
         failed = (
             not running
@@ -52,13 +57,13 @@ class Run:
         }
 
     def cancel(self) -> None:
-        """Every file appears whole or not at all, so a kill loses only the work in hand."""
+        """Kill the run. Every file appears whole or not at all, so only the work in hand is lost."""
         if self.running:
             self.cancelled = True
             with suppress(psutil.Error):
                 for process in [
-                    own := psutil.Process(self.process.pid),
-                    *own.children(recursive=True),
+                    parent := psutil.Process(self.process.pid),
+                    *parent.children(recursive=True),
                 ]:
                     with suppress(psutil.Error):
                         process.kill()

@@ -1,4 +1,4 @@
-"""The page's addresses. Requests are answered one at a time, so that no two change a study at once."""
+"""This serves the page. Requests are answered one at a time, so that no two change a study at once."""
 
 import json
 import logging
@@ -29,6 +29,7 @@ from annualhours.planner.app.guards import Guard
 from annualhours.planner.handout.example import write_example
 from annualhours.reading.tables.formats import MOST_BYTES
 
+Body = dict[str, Any]  # of a request, read from JSON
 MOST_JSON = 5_000_000
 # The report runs its own script, but can reach nothing, not even this page.
 REPORT_POLICY = (
@@ -39,30 +40,32 @@ NO_COMMANDS = "<style>p:has(> #export), #options small { display: none; }</style
 
 
 class Page:
-    """A method for each address under api/. It gets the query and the body."""
+    """This has a method for each address under api/, which gets the request's query and body."""
 
     def __init__(self, root: Path) -> None:
-        self.root, self.desks, self.lock = root, dict[str, Desk](), threading.Lock()
-        self.making: dict[
-            str, int
-        ] = {}  # how far the hand-out is, which is told without waiting for it
+        self.root = root
+        self.desks = dict[str, Desk]()
+        self.lock = threading.Lock()
+        # How far the hand-out is, which is told without waiting for it.
+        self.making: dict[str, int] = {}
 
     def desk(self, query: QueryParams) -> Desk:
+        """Return the desk of the study that a request names."""
         if (study := query["study"]) not in self.desks:
             if study not in studies_in(self.root):
                 raise InputError(f"{study}: is not a study in {self.root}.")
             self.desks[study] = Desk(Folder(self.root, study))
         return self.desks[study]
 
-    def get_studies(self, query: QueryParams, body: Any) -> Any:
+    def get_studies(self, query: QueryParams, body: Body) -> dict[str, Any]:
         return {
             "folder": str(self.root),
             "studies": studies_in(self.root),
             "most_bytes": MOST_BYTES,
         }
 
-    def post_studies(self, query: QueryParams, body: Any) -> Any:
-        """In the folder itself if that is empty of such files, and else in a new one within it."""
+    def post_studies(self, query: QueryParams, body: Body) -> dict[str, Any]:
+        """Start a study in the page's folder or, if its files would replace others, in a new folder within it."""
         name, write = ("example", write_example) if body["example"] else ("plan", start_empty)
         for within in ("", name, *(f"{name}-{n}" for n in range(2, 100))):
             if not (
@@ -73,39 +76,42 @@ class Page:
                     return {"study": Path(within, "study.yaml").as_posix()}
         raise InputError(f"{self.root}: has too many studies. Open another folder.")
 
-    def get_state(self, query: QueryParams, body: Any) -> Any:
+    def get_state(self, query: QueryParams, body: Body) -> dict[str, Any]:
         return self.desk(query).state()
 
-    def get_watch(self, query: QueryParams, body: Any) -> Any:
+    def get_watch(self, query: QueryParams, body: Body) -> dict[str, Any]:
         desk = self.desk(query)
         return {"stamp": desk.folder.stamp(), "run": desk.run and desk.run.progress()}
 
-    def post_keys(self, query: QueryParams, body: Any) -> Any:
+    def post_keys(self, query: QueryParams, body: Body) -> None:
         self.desk(query).edit(body["changes"], body["version"])
 
-    def put_table(self, query: QueryParams, body: bytes) -> Any:
+    def put_table(self, query: QueryParams, body: bytes) -> None:
         place = tuple(json.loads(query["place"]))
         self.desk(query).upload(place, query["name"], body, query["version"])
 
-    def post_past(self, query: QueryParams, body: Any) -> Any:
+    def post_past(self, query: QueryParams, body: Body) -> None:
         before = Before(folder := self.desk(query).folder)
         folder.expect(body["version"])
-        before.undo() if body["undo"] else before.accept()
+        if body["undo"]:
+            before.undo()
+        else:
+            before.accept()
 
-    def post_contract(self, query: QueryParams, body: Any) -> Any:
+    def post_contract(self, query: QueryParams, body: Body) -> None:
         desk = self.desk(query)
         desk.folder.expect(body["version"])
         with desk.changing() as before:
             before.answer(desk.study, body["staff"], body["worker"], body["day"])
 
-    def post_run(self, query: QueryParams, body: Any) -> Any:
+    def post_run(self, query: QueryParams, body: Body) -> None:
         self.desk(query).start()
 
-    def post_cancel(self, query: QueryParams, body: Any) -> Any:
+    def post_cancel(self, query: QueryParams, body: Body) -> None:
         if run := self.desk(query).run:
             run.cancel()
 
-    def get_report(self, query: QueryParams, body: Any) -> Any:
+    def get_report(self, query: QueryParams, body: Body) -> Response:
         desk = self.desk(query)
         page = desk.folder.inside(desk.study.output, "report.html").read_text(encoding="utf-8")
         return HTMLResponse(
@@ -113,50 +119,49 @@ class Page:
             headers={"content-security-policy": REPORT_POLICY},
         )
 
-    def get_grid(self, query: QueryParams, body: Any) -> Any:
+    def get_grid(self, query: QueryParams, body: Body) -> dict[str, Any]:
         return self.desk(query).draft(int(query["plan"])).grid(week_in(query))
 
-    def post_try(self, query: QueryParams, body: Any) -> Any:
+    def post_try(self, query: QueryParams, body: Body) -> dict[str, Any]:
         return self.desk(query).draft(int(query["plan"])).answer(week_in(query), body["step"])
 
-    def post_edit(self, query: QueryParams, body: Any) -> Any:
+    def post_edit(self, query: QueryParams, body: Body) -> dict[str, Any]:
         return (
             self.desk(query)
             .draft(int(query["plan"]))
             .change(body["action"], body["step"], body["revision"], week_in(query))
         )
 
-    def post_handout(self, query: QueryParams, body: Any) -> Any:
+    def post_handout(self, query: QueryParams, body: Body) -> None:
         self.making = {"done": 0, "steps": 0}
         self.desk(query).draft(int(query["plan"])).hand_out(body["revision"], self.making)
 
-    def get_making(self, query: QueryParams, body: Any) -> Any:
+    def get_making(self, query: QueryParams, body: Body) -> dict[str, int]:
         return self.making
 
-    def get_handout(self, query: QueryParams, body: Any) -> Any:
+    def get_handout(self, query: QueryParams, body: Body) -> Response:
         folder = self.desk(query).folder
         name = folder.recall("handed-out")["files"][int(query["number"])][query["part"]]
         return download(Path(name).name, folder.inside(name).read_bytes())
 
-    def get_statements(self, query: QueryParams, body: Any) -> Any:
+    def get_statements(self, query: QueryParams, body: Body) -> list[dict[str, Any]]:
         return self.desk(query).statements()
 
-    def get_statement(self, query: QueryParams, body: Any) -> Any:
+    def get_statement(self, query: QueryParams, body: Body) -> Response:
         return download("statement.xlsx", self.desk(query).statement_file(query["staff"]))
 
-    def post_roll(self, query: QueryParams, body: Any) -> Any:
+    def post_roll(self, query: QueryParams, body: Body) -> dict[str, Any]:
         return self.desk(query).roll(str(body["carry"]))
 
     async def answer(self, request: Request) -> Response:
+        """Return the response to a request under api/, unless it is too large."""
         if not (
             method := getattr(self, f"{request.method.lower()}_{request.path_params['name']}", None)
         ):
             return refusal("There is no such address.", 404)
         # The server reads no more than the length that is declared, so one must be.
-        most, length = (
-            MOST_BYTES if request.method == "PUT" else MOST_JSON,
-            request.headers.get("content-length", "0"),
-        )
+        most = MOST_BYTES if request.method == "PUT" else MOST_JSON
+        length = request.headers.get("content-length", "0")
         if "transfer-encoding" in request.headers or int(length) > most:
             return refusal(
                 f"{request.query_params.get('name', 'The request')}: "
@@ -168,6 +173,7 @@ class Page:
     def guarded(
         self, method: Callable[[QueryParams, Any], Any], request: Request, body: bytes
     ) -> Response:
+        """Call an address's method, and turn what it returns or raises into a response."""
         try:
             with nullcontext() if method == self.get_making else self.lock:
                 found = method(
@@ -190,7 +196,7 @@ class Page:
 
 
 def week_in(query: QueryParams) -> int | None:
-    """The one that is open as days, counted from the calendar's start."""
+    """Return the week that is open as days, counted from the calendar's start."""
     return int(query["week"]) if query.get("week") else None
 
 
@@ -208,10 +214,11 @@ def download(name: str, content: bytes) -> Response:
 
 
 def serve(root: Path, listener: socket.socket, token: str) -> None:
-    mimetypes.add_type(
-        "text/javascript", ".js"
-    )  # Windows may have it as plain text, which a browser will not run
-    page, files = Page(root), StaticFiles(directory=Path(__file__).with_name("page"), html=True)
+    """Serve the page for a folder until the process is interrupted."""
+    # Windows may have it as plain text, which a browser will not run.
+    mimetypes.add_type("text/javascript", ".js")
+    page = Page(root)
+    files = StaticFiles(directory=Path(__file__).with_name("page"), html=True)
     routes = [Route("/api/{name}", page.answer, methods=["GET", "POST", "PUT"]), Mount("/", files)]
     app = Guard(
         Starlette(routes=[Mount(f"/{token}", routes=routes)]), listener.getsockname()[1], token

@@ -1,4 +1,4 @@
-"""Changes to a study file that keep its comments, its layout and every other key."""
+"""This changes a study file, and keeps its comments, its layout and every other key."""
 
 import io
 import re
@@ -13,13 +13,16 @@ COMMENT = re.compile(r"(?m)(?:^|\s)(#.*)$")
 
 
 def changed(text: str, changes: Iterable[Change]) -> str:
-    yaml, written = YAML(), io.StringIO()
-    yaml.preserve_quotes, yaml.width = True, 100_000
+    """Return the text of a study file with these changes made."""
+    yaml = YAML()
+    written = io.StringIO()
+    yaml.preserve_quotes = True
+    yaml.width = 100_000
     yaml.indent(mapping=2, sequence=4, offset=2)
     if not re.search(r"(?m)^ +- ", text):
         yaml.indent(mapping=2, sequence=2, offset=0)
     yaml.representer.add_representer(
-        type(None), lambda own, _: own.represent_scalar("tag:yaml.org,2002:null", "null")
+        type(None), lambda dumper, _: dumper.represent_scalar("tag:yaml.org,2002:null", "null")
     )
     keys = yaml.load(text.replace("\r\n", "\n"))
     for place, value in changes:
@@ -27,11 +30,14 @@ def changed(text: str, changes: Iterable[Change]) -> str:
     yaml.dump(keys, written)
     new = written.getvalue()
     # A comment that hung on a removed key moves to the end.
-    new += "".join(f"{own.rstrip()}\n" for own in COMMENT.findall(text) if own.rstrip() not in new)
+    new += "".join(
+        f"{comment.rstrip()}\n" for comment in COMMENT.findall(text) if comment.rstrip() not in new
+    )
     return new.replace("\n", "\r\n") if "\r\n" in text else new
 
 
 def put(keys: Any, place: list[str | int], value: Any) -> None:
+    """Set the value at a place among the keys. None removes it, and any mapping that this leaves empty."""
     key, *rest = place
     if not rest:
         if isinstance(key, int):  # in a list, whose end takes one more
@@ -41,18 +47,20 @@ def put(keys: Any, place: list[str | int], value: Any) -> None:
         else:
             keys[key] = as_yaml(value)
         return
-    own = keys[key] if isinstance(key, int) else keys.get(key)
-    if own is None and value is None:
+    inner = keys[key] if isinstance(key, int) else keys.get(key)
+    if inner is None and value is None:
         return
-    if isinstance(rest[0], int) and not isinstance(own, list):  # a list of one, written as its item
+    if isinstance(rest[0], int) and not isinstance(
+        inner, list
+    ):  # a list of one, written as its item
         if rest[0] == 0:
             put(keys, [key, *rest[1:]], value)
             return
-        keys[key] = CommentedSeq([own])
-    elif not isinstance(own, dict | list):  # nothing yet, or a table named by its path alone
-        keys[key] = as_yaml({} if own is None else {"file": own})
-    elif own.anchor.value:  # type: ignore[union-attr]
-        keys[key] = own.copy()  # others that refer to it stay as they are
+        keys[key] = CommentedSeq([inner])
+    elif not isinstance(inner, dict | list):  # nothing yet, or a table named by its path alone
+        keys[key] = as_yaml({} if inner is None else {"file": inner})
+    elif inner.anchor.value:  # type: ignore[union-attr]
+        keys[key] = inner.copy()  # others that refer to it stay as they are
         keys[key].yaml_set_anchor(None)
     put(keys[key], rest, value)
     if not keys[key]:
@@ -60,7 +68,7 @@ def put(keys: Any, place: list[str | int], value: Any) -> None:
 
 
 def as_yaml(value: Any) -> Any:
-    """On one line. The study's reader takes every value as text, so a number needs no quotes."""
+    """Return a value to be written on one line. The study's reader takes all as text, so numbers need no quotes."""
     if isinstance(value, str):
         for kind in (int, float):
             with suppress(ValueError):
@@ -68,10 +76,10 @@ def as_yaml(value: Any) -> Any:
                     return kind(value)
     if not isinstance(value, dict | list):
         return value
-    own = (
+    node = (
         CommentedMap({key: as_yaml(each) for key, each in value.items()})
         if isinstance(value, dict)
         else CommentedSeq(map(as_yaml, value))
     )
-    own.fa.set_flow_style()
-    return own
+    node.fa.set_flow_style()
+    return node

@@ -1,4 +1,4 @@
-"""Each table beside what was made of it, with its errors and warnings and the ways to settle them."""
+"""This shows each table beside what was made of it, with its errors and warnings and the ways to settle them."""
 
 import re
 from contextlib import suppress
@@ -19,7 +19,8 @@ from annualhours.reading.tables.formats import read_bytes, read_grids
 from annualhours.reading.tables.grid import as_text
 from annualhours.text.phrases import spans
 
-MOST_ROWS, MOST_COLUMNS = 200, 60
+MOST_ROWS = 200
+MOST_COLUMNS = 60
 COLUMNS = {
     "demand": ("date", "week", "month", "year", "task", "hours"),
     "staff": staff.COLUMNS,
@@ -34,6 +35,7 @@ COLUMNS = {
 
 
 def shown(value: Any) -> str:
+    """Return a cell's value as the page shows it."""
     if value is None or value != value:
         return ""
     return f"{round(value, 3):.10g}" if isinstance(value, float) else str(value)
@@ -42,15 +44,19 @@ def shown(value: Any) -> str:
 def listing_of(
     findings: Findings, file: str, sheet: Any, any_sheet: bool = False
 ) -> tuple[str, Listing]:
-    """A table's label, and what was understood of it."""
-    for label, own in (findings.listings or {}).items():
-        if own.source and own.source.file == file and (any_sheet or own.source.sheet == sheet):
-            return label, own
+    """Return a table's label, and what was understood of it."""
+    for label, listing in (findings.listings or {}).items():
+        if (
+            listing.source
+            and listing.source.file == file
+            and (any_sheet or listing.source.sheet == sheet)
+        ):
+            return label, listing
     return file, Listing()
 
 
 def is_time(heading: str) -> bool:
-    """Columns of days or weeks are read all together, so none has a menu of its own."""
+    """Return whether a heading is a day or a week. Such columns are read together, so none gets a menu."""
     return bool(
         dates.looks_dated(heading)
         or dates.WEEK_NUMBER.fullmatch(heading)
@@ -59,15 +65,35 @@ def is_time(heading: str) -> bool:
 
 
 def weeks_in(listing: Listing) -> str:
+    """Return the weeks and dates that a timesheet covers, in words."""
     weeks = sorted(set(listing.columns.get("week", ())))
     days = [str(day) for day in listing.columns.get("date", ())]
     dated = f", {min(days)} to {max(days)}" if days else ""
     return f"week{'s' * (len(weeks) > 1)} {spans(weeks)}{dated}" if weeks else ""
 
 
+def first_rows(folder: Folder, file: str, keys: dict[str, Any], label: str) -> dict[str, Any]:
+    """Return a file's sheets, and the length and the first rows of the one that was read."""
+    source = Source(file=file, encoding=keys.get("encoding"))
+    grids = read_grids(read_bytes(folder.home / file, file), source, Findings())
+    read = (
+        grid
+        for grid in grids
+        if label.endswith(f'sheet "{grid.sheet}"') or grid.sheet == keys.get("sheet")
+    )
+    grid = next(read, grids[0])
+    rows = zip(grid.numbers, grid.top(MOST_ROWS), strict=False)
+    return {
+        "sheets": [other.sheet for other in grids if other.sheet],
+        "rows": [[str(number), *map(as_text, row[:MOST_COLUMNS])] for number, row in rows],
+        "length": len(grid.numbers),
+    }
+
+
 def table_at(
     folder: Folder, place: Place, file: str | None, findings: Findings, tasks: list[str]
 ) -> dict[str, Any]:
+    """Return all that the page shows of the table at one place in the study."""
     role = str(place[2] if len(place) > 2 else place[0])
     keys = value_at(folder.keys, place) if file else {}
     keys = keys if isinstance(keys, dict) else {}
@@ -93,28 +119,7 @@ def table_at(
         "covers": weeks_in(listing) if role in LISTS else "",
     }
     with suppress(InputError, ValueError):  # the study's own reading gives the error
-        grids = read_grids(
-            read_bytes(folder.home / file, file),
-            Source(file=file, encoding=keys.get("encoding")),
-            Findings(),
-        )
-        grid = next(
-            (
-                own
-                for own in grids
-                if label.endswith(f'sheet "{own.sheet}"') or own.sheet == keys.get("sheet")
-            ),
-            grids[0],
-        )
-        rows = (
-            [str(number), *map(as_text, row[:MOST_COLUMNS])]
-            for number, row in zip(grid.numbers, grid.top(MOST_ROWS), strict=False)
-        )
-        table |= {
-            "sheets": [own.sheet for own in grids if own.sheet],
-            "rows": list(rows),
-            "length": len(grid.numbers),
-        }
+        table |= first_rows(folder, file, keys, label)
     headings = listing.headings or max(
         (row[1:] for row in table["rows"][:10]), key=lambda row: sum(map(bool, row)), default=[]
     )
@@ -131,18 +136,17 @@ def table_at(
 def tables_of(
     folder: Folder, findings: Findings, tasks: list[str]
 ) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """And the messages that are about none of them."""
-    tables, others = (
-        [table_at(folder, place, file, findings, tasks) for place, file in folder.places()],
-        list[dict[str, Any]](),
-    )
+    """Return the study's tables with their messages, and the messages that are about none of them."""
+    tables = [table_at(folder, place, file, findings, tasks) for place, file in folder.places()]
+    others = list[dict[str, Any]]()
     for level in ("errors", "warnings", "notes"):
         for text in dict.fromkeys(getattr(findings, level)):
             about = (
-                own
+                candidate
                 for name in ("label", "file")
-                for own in tables
-                if own["file"] and text.startswith((f"{own[name]},", f"{own[name]}:"))
+                for candidate in tables
+                if candidate["file"]
+                and text.startswith((f"{candidate[name]},", f"{candidate[name]}:"))
             )
             table = next(about, None)
             message = asked(level[:-1], text.removeprefix(f"{folder.path}, "), bool(table))

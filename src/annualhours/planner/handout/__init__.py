@@ -1,1 +1,1 @@
-"""A plan as staff receive it: rounded, in a workbook."""
+"""This package turns a plan into what staff and payroll receive, and opens next year."""

@@ -1,4 +1,4 @@
-"""The days that go with a planner's edits. What the page shows of them is what is handed out."""
+"""This fits days to a planner's edits. What the page shows of them is what is handed out."""
 
 from contextlib import closing
 
@@ -12,7 +12,11 @@ from annualhours.workforce.days.worker import Worker
 from annualhours.workforce.problem import WorkforceProblem
 
 # Each outweighs those after it: typed days, a week's hours, the days of other weeks, and those of the week itself.
-TYPED, HOURS, OTHER_WEEK, OWN_WEEK, WEEKEND = 1e8, 1e6, 1e3, 20.0, 10.0
+TYPED = 1e8
+HOURS = 1e6
+OTHER_WEEK = 1e3
+OWN_WEEK = 20.0
+WEEKEND = 10.0
 NOTICED = 0.05  # hours of cover for which colleagues change their tasks
 
 
@@ -25,10 +29,11 @@ def days_for(
     lacking: Floats,
     step: float,
 ) -> Floats:
-    """One worker's hours by week and day, near those `planned`. Changed weeks lean to days that are `lacking`."""
-    daily, longest = planned.copy(), days.longest[i]
-    for t, own in typed.items():
-        daily[t] = own
+    """Return one worker's hours by week and day, near those `planned`. Changed weeks lean to days `lacking` cover."""
+    daily = planned.copy()
+    longest = days.longest[i]
+    for t, hours in typed.items():
+        daily[t] = hours
     stale = (np.abs(daily.sum(axis=1) - weekly) > 1e-6) | (daily > longest + 1e-6).any(axis=1)
     stale[list(typed)] = False
     if not stale.any():
@@ -37,7 +42,8 @@ def days_for(
     differing = (PATTERNS ^ ((daily > 0) | worker.spilt)[:, None]).sum(axis=2)
     weights = np.where(stale, OWN_WEEK * daily.any(axis=1), OTHER_WEEK)
     weights[list(typed)] = TYPED
-    costs, wanted = HOURS * worker.distance(weekly) + weights[:, None] * differing, daily + lacking
+    costs = HOURS * worker.distance(weekly) + weights[:, None] * differing
+    wanted = daily + lacking
 
     def hours_on(t: int, patterns: np.ndarray) -> tuple[Floats, Floats, Floats]:
         low, high = (patterns & ~worker.spilt[t]) * worker.day_min, patterns * worker.longest[t]
@@ -50,7 +56,7 @@ def days_for(
     chosen = worker.cheapest(costs)
     for t in np.flatnonzero(stale | (chosen != ((daily > 0) | worker.spilt)).any(axis=1)).tolist():
         if t not in typed:
-            level, low, high = (own[0] / step for own in hours_on(t, chosen[t : t + 1]))
+            level, low, high = (row[0] / step for row in hours_on(t, chosen[t : t + 1]))
             daily[t] = apportioned(level, 0 * level, low, high) * step
     return daily.round(9)
 
@@ -58,8 +64,9 @@ def days_for(
 def tasks_for(
     problem: WorkforceProblem, days: Days, t: int, planned: Floats, daily: Floats, step: float
 ) -> Floats:
-    """One week's hours by worker, task and day. People keep their tasks, unless others cover a changed day better."""
-    staff, before = problem.in_week(t), planned.sum(axis=1)
+    """Return one week's hours by worker, task and day. People keep their tasks, unless others cover a day better."""
+    staff = problem.in_week(t)
+    before = planned.sum(axis=1)
     changed = np.abs(daily - before) > 1e-9
     usual = planned.copy()
     usual[np.arange(len(usual)), staff.efficiency.argmax(axis=1)] += before == 0

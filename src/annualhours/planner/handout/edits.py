@@ -1,4 +1,4 @@
-"""Hours, days and leave changed by hand: what that breaks, what it does to cover, and the plan that follows."""
+"""This judges hours, days and leave that were changed by hand, and makes the plan that follows from them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ from annualhours.core.problem import Tolerances
 from annualhours.errors import InputError
 from annualhours.planner.handout.edited_days import days_for, tasks_for
 from annualhours.planner.handout.plan import Handout, hand_out
-from annualhours.study.study import Scenario
+from annualhours.study.scenario import Scenario
 from annualhours.text.phrases import hours as h
 from annualhours.workforce.assigning import Assignment
 from annualhours.workforce.audit import audit
@@ -32,7 +32,7 @@ MOST_KEPT = 500
 
 @dataclass
 class Edits:
-    """By worker and week ahead."""
+    """This holds a plan as the planner has changed it, by worker and week ahead."""
 
     weekly: Floats
     leave: Floats  # proposed
@@ -48,13 +48,16 @@ class Edits:
         self.days[i, t] = hours
 
     def move_leave(self, i: int, a: int, b: int) -> None:
-        """The two weeks change places, so that the year's hours stay the same."""
-        hours, self.leave[i, [a, b]] = self.weekly[i, [b, a]], self.leave[i, [b, a]]
+        """Let two of a worker's weeks change places, so that the year's hours stay the same."""
+        hours = self.weekly[i, [b, a]]
+        self.leave[i, [a, b]] = self.leave[i, [b, a]]
         self.set_week(i, a, hours[0])
         self.set_week(i, b, hours[1])
 
 
 class Edited(NamedTuple):
+    """This is what follows from some edits: the days, the hours short and the limits that are broken."""
+
     problem: WorkforceProblem  # with the leave where it now is
     days: Days | None
     daily: Floats | None  # by worker, task, week ahead and day
@@ -63,9 +66,14 @@ class Edited(NamedTuple):
 
 
 class Editor:
+    """This judges edits to one plan, and hands the edited plan out."""
+
     def __init__(self, scenario: Scenario, plan: Handout, allowed: Tolerances) -> None:
-        self.scenario, self.plan, self.allowed = scenario, plan, allowed
-        self.problem, self.planned = plan.problem, plan.hours.sum(axis=1).round(6)
+        self.scenario = scenario
+        self.plan = plan
+        self.allowed = allowed
+        self.problem = plan.problem
+        self.planned = plan.hours.sum(axis=1).round(6)
         self.proposed = (
             0 * self.planned if plan.problem.leave.proposed is None else plan.problem.leave.proposed
         )
@@ -74,12 +82,14 @@ class Editor:
         self.as_planned = self.judged(self.unedited())
 
     def unedited(self) -> Edits:
+        """Return the plan's own hours and leave, as edits that change nothing."""
         return Edits(
             self.planned.copy(), self.proposed.copy(), np.zeros(len(self.planned), dtype=bool)
         )
 
     def remembered(self, work: Callable[[], T], *given: Any) -> T:
-        key = b"|".join(np.asarray(own).tobytes() for own in given)
+        """Return the result of `work`, which is done only once for the same `given` values."""
+        key = b"|".join(np.asarray(value).tobytes() for value in given)
         if key not in self.known:
             if len(self.known) > MOST_KEPT:
                 self.known.clear()
@@ -87,8 +97,12 @@ class Editor:
         return cast(T, self.known[key])
 
     def with_leave(self, shares: Floats) -> tuple[WorkforceProblem, Days | None]:
-        """Which weeks are the long ones is now the planner's choice; the audit counts them."""
-        scenario, problem = self.scenario, self.problem
+        """Return the problem and its days with the proposed leave in these weeks.
+
+        Which weeks are the long ones is now the planner's choice, and the audit counts them.
+        """
+        scenario = self.scenario
+        problem = self.problem
         if problem.limits.long_weeks or not np.array_equal(shares, self.proposed):
             free = (
                 scenario.fitted(with_leave(scenario.problem, shares))
@@ -99,6 +113,7 @@ class Editor:
         return problem, scenario.days_with_leave(problem)
 
     def judged(self, edits: Edits) -> Edited:
+        """Return the days, the cover and the breaches that these edits lead to."""
         problem, days = self.remembered(
             partial(self.with_leave, edits.leave.copy()), "leave", edits.leave
         )
@@ -109,7 +124,8 @@ class Editor:
         ).astype(int)
         found = audit_leave(self.scenario.problem, edits.leave) if moved.any() else []
         if len(rows):
-            some, weekly = problem.take(rows, problem.counts[rows]), edits.weekly[rows]
+            some = problem.take(rows, problem.counts[rows])
+            weekly = edits.weekly[rows]
             found += [
                 *audit(some, weekly, self.allowed.year_max, self.allowed.year_min),
                 *unfrozen(some, weekly),
@@ -123,16 +139,22 @@ class Editor:
         if len(rows):
             known = {breach[:2] for breach in found if breach.limit.startswith("week_")}
             of_days = audit_days(problem, days, daily.sum(axis=1), edits.weekly)
-            found += (own for own in of_days if own[:2] not in known or own.limit != "days")
+            found += (
+                breach for breach in of_days if breach[:2] not in known or breach.limit != "days"
+            )
         return Edited(problem, days, daily, short_by_day(problem, days, daily).sum(axis=0), found)
 
     def daily(self, problem: WorkforceProblem, days: Days, edits: Edits, rows: Ints) -> Floats:
+        """Return hours by worker, task, week and day that fit the edits of the workers in `rows`."""
         assert self.plan.daily is not None
-        planned, step = self.plan.daily, self.plan.facts["step"]
-        before, by_task = planned.sum(axis=1), planned.copy()
-        hours, lacking = before.copy(), np.maximum(days.demand - cover_by_day(problem, planned), 0)
+        planned = self.plan.daily
+        step = self.plan.facts["step"]
+        before = planned.sum(axis=1)
+        by_task = planned.copy()
+        hours = before.copy()
+        lacking = np.maximum(days.demand - cover_by_day(problem, planned), 0)
         for i in rows.tolist():
-            typed = {t: own for (k, t), own in edits.days.items() if k == i}
+            typed = {t: by_day for (k, t), by_day in edits.days.items() if k == i}
             theirs = lacking[problem.efficiency[i] > 0].sum(axis=0) / problem.counts[i]
             work = partial(days_for, days, i, before[i], edits.weekly[i], typed, theirs, step)
             hours[i] = self.remembered(
@@ -144,20 +166,21 @@ class Editor:
         return by_task
 
     def edited(self, edits: Edits, now: Edited) -> Flags:
-        """The weeks whose hours, leave or days differ from the plan's."""
+        """Return the weeks whose hours, leave or days differ from the plan's."""
         found = (edits.weekly != self.planned) | (edits.leave != self.proposed)
         if now.daily is not None and self.plan.daily is not None:
             found |= (np.abs((now.daily - self.plan.daily).sum(axis=1)) > 1e-6).any(axis=2)
         return np.asarray(found)
 
     def handout(self, edits: Edits) -> Handout:
-        """With exactly these hours and days."""
-        plan, now = self.plan, self.judged(edits)
+        """Return the plan with exactly the edited hours and days, or raise an InputError if they break a limit."""
+        plan = self.plan
+        now = self.judged(edits)
         problem, days, daily, short, breaches = now
         if breaches:
             raise InputError(
                 "The edits break a limit, so the plan is not handed out:",
-                *(own.text(self.problem) for own in breaches),
+                *(breach.text(self.problem) for breach in breaches),
             )
         if not (edited := self.edited(edits, now)).any():
             return replace(plan, agreed=edits.agreed)
@@ -179,7 +202,9 @@ class Editor:
         return replace(new, problem=problem, facts=facts, agreed=edits.agreed)
 
     def weekly_tasks(self, pinned: WorkforceProblem, weekly: Floats) -> Floats:
-        demand, total = pinned.demand.copy(), weekly.sum(axis=1) + pinned.worked_this_year
+        """Return the `weekly` hours divided among the tasks for the best cover, close to the plan's division."""
+        demand = pinned.demand.copy()
+        total = weekly.sum(axis=1) + pinned.worked_this_year
         demand[:, pinned.first_week - 1 :] = np.maximum(pinned.forecast - pinned.temporary_cover, 0)
         free = (
             replace(pinned, demand=demand)
@@ -203,6 +228,7 @@ class Editor:
 
 
 def pinned_to(problem: WorkforceProblem, weekly: Floats) -> WorkforceProblem:
+    """Return the problem with both bounds of each week ahead set to these hours."""
     least, most = problem.limits.week_min.copy(), problem.limits.week_max.copy()
     least[:, problem.ahead] = most[:, problem.ahead] = weekly
     return problem.with_limits(week_min=least, week_max=most)

@@ -1,4 +1,4 @@
-"""The example study, written out for someone to edit."""
+"""This writes out the example study, for someone to edit."""
 
 from pathlib import Path
 
@@ -11,7 +11,7 @@ EXAMPLE = "garden-centre"
 
 
 def write_example(folder: Path) -> list[str]:
-    """Returns the names of its files."""
+    """Write the example study into a folder, and return the names of its files."""
     files = {
         file.name: file.read_bytes() for file in sorted(bundled(f"examples/{EXAMPLE}").iterdir())
     }

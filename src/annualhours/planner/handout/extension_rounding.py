@@ -1,4 +1,4 @@
-"""Rounding that keeps the extensions' constraints, which the usual way knows nothing of."""
+"""This rounds a plan within the extensions' constraints, of which the usual rounding knows nothing."""
 
 from contextlib import suppress
 
@@ -16,7 +16,7 @@ from annualhours.workforce.problem import WorkforceProblem
 def round_keeping(
     problem: WorkforceProblem, exact: Floats, step: float, tolerances: Tolerances
 ) -> Floats:
-    """Those whose rounded hours break a constraint are rounded again within it, or else not at all."""
+    """Return the rounded plan. Workers who then break an extension are rounded again within it, or not at all."""
     rounded = round_plan(problem, exact, step, tolerances)
     named = {breach.worker for breach in audit_extensions(problem, rounded, tolerances)}
     if not named:
@@ -36,8 +36,9 @@ def rounded_again(
     step: float,
     tolerances: Tolerances,
 ) -> Floats:
-    """Each of their hours goes up or down to a step, as near to `rounded` as the whole model allows."""
-    model, steps = model_for_plans(problem, tolerances), rounded / step
+    """Return the plan with the hours of `who` moved to a step, as near to `rounded` as the whole model allows."""
+    model = model_for_plans(problem, tolerances)
+    steps = rounded / step
     on_step = (np.abs(steps - steps.round()) < NOISE).all(axis=1, keepdims=True)
     movable = who[:, None, None] & on_step & (model.task_hours.weights[..., 0] != 0)
     low, high = np.floor(exact / step + NOISE), np.ceil(exact / step - NOISE)

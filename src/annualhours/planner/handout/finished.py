@@ -1,4 +1,4 @@
-"""A finished cell's plan, for the commands that hand it out."""
+"""This fetches a finished cell's plan, for the commands that hand it out."""
 
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from annualhours.workforce.problem import WorkforceProblem
 
 
 def receipt_of(cell: Cell, output: Path) -> dict[str, Any]:
-    """Empty unless the cell's files are whole, and answer the study as it is now."""
+    """Return a cell's receipt, or an empty one unless its files are whole and answer the study as it is now."""
     receipt = receipts.read(receipts.place(output, "cell", cell.folder, cell.option))
     files = [output / cell.path / file for file in CELL_FILES]
     whole = receipts.vouches(receipt, files, cell.scenario.solver.time_limit)
@@ -23,19 +23,20 @@ def receipt_of(cell: Cell, output: Path) -> dict[str, Any]:
         leave = list(map(str, placing.files(output)))
         whole = whole and receipt.get("inputs") == joint_checksum(leave)
     if whole and cell.scenario.days and receipt["status"] in PLANNED:
-        own = receipts.read(receipts.place(output, "days", cell.folder, cell.option))
+        of_days = receipts.read(receipts.place(output, "days", cell.folder, cell.option))
         split = [output / cell.path / file for file in DAY_FILES]
         whole = (
-            receipts.vouches(own, split, cell.scenario.solver.time_limit)
-            and own.get("plan") == receipt["files"]
+            receipts.vouches(of_days, split, cell.scenario.solver.time_limit)
+            and of_days.get("plan") == receipt["files"]
         )
-        receipt = receipt | {name: own.get(name) for name in ("status", "message")}
+        receipt = receipt | {name: of_days.get(name) for name in ("status", "message")}
     return receipt if whole and receipts.has_same_data(receipt, cell.uses) else {}
 
 
 def solved_handout(cell: Cell, step: float) -> Handout | Outcome | Split:
-    """Where no plans are kept, the cell is solved again. Without a plan or its days, it gives the reason."""
-    scenario, option = cell.scenario, (cell.operator, cell.gamma)
+    """Solve a cell again, for a study that keeps no plans. Return its hand-out, or why it has none."""
+    scenario = cell.scenario
+    option = (cell.operator, cell.gamma)
     solves = Solves(scenario, with_leave_placed(scenario), scenario.solver)
     outcome = solves.outcome(*option)
     split = solves.split(*option, outcome)
@@ -46,8 +47,10 @@ def solved_handout(cell: Cell, step: float) -> Handout | Outcome | Split:
 
 
 def stored_handout(cell: Cell, output: Path, step: float) -> Handout:
-    """Of a cell that has a plan."""
-    scenario, outcome, problem = cell.scenario, stored(cell, output), placed(cell, output)
+    """Return the hand-out of a cell whose plan is among the results."""
+    scenario = cell.scenario
+    outcome = stored(cell, output)
+    problem = placed(cell, output)
     assert outcome.hours is not None and isinstance(problem, WorkforceProblem)
     problem = cell.seen(problem).priced(scenario.costs, outcome.temporary)
     split = stored_days(cell, output) if scenario.days else None

@@ -23,8 +23,9 @@ from annualhours.reading.keys.year import Year
 from annualhours.study.attendance import Attendance
 from annualhours.study.employment import hours_a_day
 from annualhours.study.keys.schema import SCHEMA_FILE, SCHEMA_LINE, study_schema
+from annualhours.study.scenario import Scenario
 from annualhours.study.statement import statement_of
-from annualhours.study.study import Scenario, Study
+from annualhours.study.study import Study
 from annualhours.study.weekends import SUNDAYS
 from annualhours.text.phrases import counted
 from annualhours.text.slugs import slug
@@ -35,8 +36,9 @@ DAY_WEEKS = 8
 
 def day_weeks(scenario: Scenario) -> int:
     """The weeks whose days next year must know."""
-    if not (rules := scenario.workforce.day_rules):
+    if not scenario.workforce.day_limits:
         return 0
+    rules = scenario.workforce.day_limits.rules
     return (
         int(rules.weekends_in_a_row.max(initial=DAY_WEEKS, where=rules.weekends_in_a_row < SUNDAYS))
         + 1
@@ -241,13 +243,13 @@ class NextYear:
     def last_days(self, scenario: Scenario, rows: Any) -> Rows:
         """As the timesheets or the last plan had them, and in sum as the timesheets' weeks."""
         workforce, found = scenario.workforce, list[list[Any]]([["worker", "date", "hours"]])
-        if not workforce.past:
+        if not workforce.day_limits:
             return found
         days, names = workforce.days.days.reshape(-1, 7), workforce.files.roster.workers
         for i, t in product(
             rows, range(max(len(days) - day_weeks(scenario), workforce.lead), len(days))
         ):
-            hours = workforce.past.hours[i, t] * (days[t] >= self.study.year.first)
+            hours = workforce.day_limits.past.hours[i, t] * (days[t] >= self.study.year.first)
             if hours.sum() > 0:
                 hours = np.minimum(hours * workforce.worked[i, t] / hours.sum(), 24)
                 pairs = zip(days[t].tolist(), hours.tolist(), strict=True)

@@ -1,11 +1,11 @@
-"""The statement as a workbook for payroll."""
+"""This writes the statement as a workbook for payroll."""
 
 from typing import Any
 
 import numpy as np
 
 from annualhours.planner.handout.sheets import Book
-from annualhours.study.study import Scenario
+from annualhours.study.scenario import Scenario
 from annualhours.text.phrases import hours as h
 
 MEANINGS = [
@@ -19,12 +19,18 @@ MEANINGS = [
 
 
 def rows_of(statement: dict[str, Any]) -> list[tuple[Any, ...]]:
-    columns = (own.tolist() if isinstance(own, np.ndarray) else own for own in statement.values())
+    """Return the statement's columns as rows of plain values."""
+    columns = (
+        column.tolist() if isinstance(column, np.ndarray) else column
+        for column in statement.values()
+    )
     return list(zip(*columns, strict=True))
 
 
 def period(scenario: Scenario) -> str:
-    year, done = scenario.study.year, scenario.problem.first_week - 1
+    """Return the dates or weeks that a scenario's statement covers, in words."""
+    year = scenario.year
+    done = scenario.problem.first_week - 1
     if not done:
         return "no week yet: name the timesheets under worked"
     last = min(year.origin + 7 * done, year.stop) - 1
@@ -33,7 +39,9 @@ def period(scenario: Scenario) -> str:
 
 
 def statement_workbook(scenario: Scenario, statement: dict[str, Any]) -> bytes:
-    book, tiers = Book(), scenario.costs.overtime if scenario.costs else ()
+    """Return the statement as an xlsx file, with a sheet that explains its columns."""
+    book = Book()
+    tiers = scenario.costs.overtime if scenario.costs else ()
     book.listing("Statement", list(statement), rows_of(statement)).set_landscape()
     starts = [0, *(end for end, _ in tiers)]
     meanings = [
@@ -41,7 +49,7 @@ def statement_workbook(scenario: Scenario, statement: dict[str, Any]) -> bytes:
         for n, (end, _) in enumerate(tiers)
         if len(tiers) > 1
     ]
-    warnings = [f"Warning: {warning}" for warning in scenario.study.warnings]
+    warnings = [f"Warning: {warning}" for warning in scenario.context.warnings]
     book.about(
         {"staff": scenario.staff, "covers": period(scenario)}, [*MEANINGS, *meanings, *warnings]
     )

@@ -1,4 +1,4 @@
-"""One person's year, as a page to print and a calendar. Neither holds anyone else's."""
+"""This writes one person's year as a page to print and a calendar. Neither holds anyone else's hours."""
 
 import hashlib
 import re
@@ -32,7 +32,9 @@ ABSENCES = {
 }
 
 
-class Week(NamedTuple):
+class PersonalWeek(NamedTuple):
+    """This is one line of a person's page."""
+
     number: int  # as shown
     first: date
     last: date
@@ -44,20 +46,27 @@ class Week(NamedTuple):
 
 
 def clock(hours: float, signed: bool = False) -> str:
-    """37.5 as 37:30."""
+    """Return hours as hours and minutes, such as 37:30."""
     minutes = round(abs(hours) * 60)
     sign = "−" if hours < 0 and minutes else "+" if signed and minutes else ""
     return f"{sign}{minutes // 60}:{minutes % 60:02}"
 
 
 def locale_of(language: str) -> str:
+    """Return the locale in which a language's dates and numbers are written."""
     return "en_GB" if language == "en" else language
 
 
 class Person:
+    """This writes one worker's part of a plan, in one language."""
+
     def __init__(self, plan: Handout, i: int, language: str) -> None:
-        self.plan, self.i, self.row, self.name = plan, i, plan.rows[i], plan.problem.workers[i]
-        self.words, self.language = languages()[language]["page"], language
+        self.plan = plan
+        self.i = i
+        self.row = plan.rows[i]
+        self.name = plan.problem.workers[i]
+        self.words = languages()[language]["page"]
+        self.language = language
         self.locale = locale_of(language)
         days = plan.workforce.days
         # The share of each day of the year's weeks, by cause. Why someone was absent stays off the page.
@@ -68,29 +77,33 @@ class Person:
         }
         if plan.is_agreed(i):
             causes["holiday"] = causes["holiday"] + causes.pop("proposed_leave")
-        self.off = {what: self.by_week(own * days.in_year) for what, own in causes.items()}
-        self.dates, self.employed = (
-            self.by_week(days.days),
-            self.by_week(days.employed[self.row] & days.in_year),
-        )
+        self.off = {what: self.by_week(shares * days.in_year) for what, shares in causes.items()}
+        self.dates = self.by_week(days.days)
+        self.employed = self.by_week(days.employed[self.row] & days.in_year)
 
     def by_week(self, daily: np.ndarray) -> np.ndarray:
+        """Return values by day of the timeline as values by week of the year and day."""
         return daily.reshape(-1, 7)[self.plan.problem.this_year]
 
     def number(self, value: float) -> str:
         return format_decimal(round(float(value), 1), locale=self.locale)
 
-    def weeks(self) -> Iterator[tuple[int, Week]]:
-        """Those in which they are employed, each with its place in the year."""
-        year, account, daily = self.plan.year, self.plan.account, self.plan.daily
+    def weeks(self) -> Iterator[tuple[int, PersonalWeek]]:
+        """Yield the weeks in which the person is employed, each with its place in the year."""
+        year = self.plan.year
+        account = self.plan.account
+        daily = self.plan.daily
         first_week = self.plan.problem.first_week
         for t in np.flatnonzero(self.employed.any(axis=1) | (account.worked[self.i] > 0)).tolist():
-            first, last = year.first_day(t + 1), min(date.fromordinal(self.dates[t, -1]), year.last)
-            notes = [self.described(what, t) for what, own in self.off.items() if own[t].any()]
+            first = year.first_day(t + 1)
+            last = min(date.fromordinal(self.dates[t, -1]), year.last)
+            notes = [
+                self.described(what, t) for what, shares in self.off.items() if shares[t].any()
+            ]
             worked = t + 1 < first_week
             yield (
                 t,
-                Week(
+                PersonalWeek(
                     year.shown(t + 1),
                     first,
                     last,
@@ -105,7 +118,9 @@ class Person:
             )
 
     def described(self, cause: str, t: int) -> str:
-        shares, what = self.off[cause][t], self.words[cause]
+        """Return a note on one cause of time off in a week, with its days unless it takes the whole week."""
+        shares = self.off[cause][t]
+        what = self.words[cause]
         if (
             shares.sum()
             == self.plan.workforce.days.week_days[self.row, self.plan.workforce.lead + t]
@@ -126,46 +141,59 @@ class Person:
         return format_date(date.fromordinal(day), "EEE", self.locale)
 
     def part(self, share: float) -> str:
+        """Return the mark that follows a day's name if only a share of it is off."""
         return "" if share == 1 else " ½" if share == 0.5 else f" ({share:.0%})"
 
-    def page(self, template: jinja2.Template) -> str:
-        plan, i, words, terms = self.plan, self.i, self.words, self.plan.workforce.terms
-        account, year, leave = plan.account, plan.year, plan.problem.leave.proposed
+    def leave_weeks(self) -> tuple[float, float]:
+        """Return the person's weeks of leave that are booked or agreed, and those that are only proposed."""
+        placed = self.plan.problem.leave.proposed
+        proposed = 0 if placed is None else placed[self.i].sum()
+        booked = self.plan.workforce.terms.booked[self.row]
+        return (booked + proposed, 0) if self.plan.is_agreed(self.i) else (booked, proposed)
+
+    def facts(self) -> dict[str, str]:
+        """Return the figures at the top of the person's page, by the keys of their labels."""
+        account = self.plan.account
+        i = self.i
         facts = {"contract": clock(account.due[i].sum()), "in_plan": clock(account.worked[i].sum())}
         extras = {
             "credited": account.credited[i].sum(),
             "overtime": account.weekly_overtime[i].sum(),
-            "opening": plan.problem.opening_balance[i],
+            "opening": self.plan.problem.opening_balance[i],
         }
         facts |= {name: clock(hours) for name, hours in extras.items() if abs(hours) > 1e-6}
         facts["closing"] = clock(account.balance[i, -1], signed=True)
-        proposed = 0 if leave is None else leave[i].sum()
-        booked, proposed = (
-            terms.booked[self.row] + proposed * plan.is_agreed(i),
-            proposed * (not plan.is_agreed(i)),
-        )
-        weeks = {"booked": booked} | ({"proposed": proposed} if proposed else {})
+        booked, proposed = self.leave_weeks()
+        leave = {"booked": booked} | ({"proposed": proposed} if proposed else {})
         facts["leave"] = ", ".join(
-            words[name].format(weeks=self.number(own)) for name, own in weeks.items()
+            self.words[name].format(weeks=self.number(weeks)) for name, weeks in leave.items()
         )
+        return facts
+
+    def page(self, template: jinja2.Template) -> str:
+        """Return the person's page as HTML."""
+        plan = self.plan
+        year = plan.year
         return template.render(
             person=self,
-            words=words,
-            count=plan.problem.counts[i],
+            words=self.words,
+            count=plan.problem.counts[self.i],
             span=year.start
             and format_interval(year.start, year.last, "yMMMMd", locale=self.locale),
-            facts=facts,
+            facts=self.facts(),
             weeks=[week for _, week in self.weeks()],
             dates=lambda week: format_interval(week.first, week.last, "MMMd", locale=self.locale),
             clock=clock,
-            reference=reference(plan.problem)[i, -1],
-            proposed=proposed,
+            reference=reference(plan.problem)[self.i, -1],
+            proposed=self.leave_weeks()[1],
             weekdays=[self.weekday(day) for day in self.dates[0]] * (plan.daily is not None),
         )
 
     def calendar(self) -> bytes:
-        """An event keeps its id from one plan to the next, so importing again replaces it."""
-        year, words, calendar = self.plan.year, self.words, icalendar.Calendar()
+        """Return the person's calendar. An event keeps its id from plan to plan, so a new import replaces it."""
+        year = self.plan.year
+        words = self.words
+        calendar = icalendar.Calendar()
         calendar.add("prodid", "-//annualhours//EN")
         calendar.add("version", "2.0")
         for t, week in self.weeks():
@@ -179,8 +207,9 @@ class Person:
             calendar.add_component(self.event(key, week.first, week.last, summary, about))
             # A day off has an event too, which takes the place of the work that an earlier plan had on it.
             for d in np.flatnonzero(self.employed[t] * bool(week.days)).tolist():
-                day, hours = date.fromordinal(self.dates[t, d]), week.days[d]
-                causes = [words[what] for what, own in self.off.items() if own[t, d]]
+                day = date.fromordinal(self.dates[t, d])
+                hours = week.days[d]
+                causes = [words[what] for what, shares in self.off.items() if shares[t, d]]
                 summary = (
                     words["work"].format(hours=clock(hours))
                     if hours
@@ -191,15 +220,19 @@ class Person:
         return bytes(calendar.to_ical())
 
     def tasks(self, t: int, d: int) -> str:
-        problem, daily = self.plan.problem, self.plan.daily
+        """Return the person's tasks on one day, each with its hours."""
+        problem = self.plan.problem
+        daily = self.plan.daily
         assert daily is not None
         hours = zip(problem.tasks, daily[self.i, :, t + 1 - problem.first_week, d], strict=True)
-        return ", ".join(f"{task} {clock(own)}" for task, own in hours if own)
+        return ", ".join(f"{task} {clock(length)}" for task, length in hours if length)
 
     def event(
         self, key: str, first: date, last: date, summary: str, description: str
     ) -> icalendar.Event:
-        event, problem = icalendar.Event(), self.plan.problem
+        """Return an event of whole days, whose id follows from the worker and `key`."""
+        event = icalendar.Event()
+        problem = self.plan.problem
         event.add("uid", f"{hashlib.sha256(self.name.encode()).hexdigest()[:16]}-{key}-annualhours")
         event.add("dtstamp", datetime.now(UTC).replace(microsecond=0))
         # A calendar takes only a higher number as news. The clock knows of exports that the study does not.
@@ -214,21 +247,24 @@ class Person:
 
 
 def file_names(workers: Sequence[str]) -> list[str]:
-    """The name itself where any system takes it. A changed one gets a checksum, so none collide."""
+    """Return a file name for each worker that any system takes. A changed name gets a checksum, so none collide."""
     safe = [
         re.sub(r"[^\w ()',.-]+", "_", unicodedata.normalize("NFC", name))[:60].strip(" .-")
         for name in workers
     ]
     times = Counter(name.casefold() for name in safe)
     return [
-        own
-        if own == name and times[own.casefold()] == 1 and not RESERVED.fullmatch(own.split(".")[0])
-        else f"{own.replace('.', '_')}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
-        for name, own in zip(workers, safe, strict=True)
+        cleaned
+        if cleaned == name
+        and times[cleaned.casefold()] == 1
+        and not RESERVED.fullmatch(cleaned.split(".")[0])
+        else f"{cleaned.replace('.', '_')}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+        for name, cleaned in zip(workers, safe, strict=True)
     ]
 
 
 def personal_files(plan: Handout, language: str) -> Iterator[tuple[str, bytes]]:
+    """Yield the name and the content of each person's page and, in a year with dates, their calendar."""
     text = Path(__file__).with_name("personal.html").read_text(encoding="utf-8")
     template = jinja2.Template(text, autoescape=True)
     for i, name in enumerate(file_names(plan.problem.workers)):

@@ -1,4 +1,4 @@
-"""A cell's plan as it is handed out: rounded, checked, and with each person's account."""
+"""This makes a cell's plan ready to hand out: rounded, audited, and with each person's account."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from annualhours.core.arrays import Flags, Floats
+from annualhours.core.audit import Breach
 from annualhours.core.problem import Tolerances
 from annualhours.errors import SolverError
 from annualhours.planner.handout.day_rounding import round_days, within_days
@@ -14,7 +15,7 @@ from annualhours.planner.handout.extension_rounding import round_keeping
 from annualhours.planner.handout.rounding import round_temporary
 from annualhours.reading.keys.year import Year
 from annualhours.study.contracted_staff import Workforce
-from annualhours.study.study import Scenario
+from annualhours.study.scenario import Scenario
 from annualhours.text.phrases import hours as h
 from annualhours.workforce import measures
 from annualhours.workforce.account.account import Account, account_of
@@ -29,6 +30,8 @@ from annualhours.workforce.problem import WorkforceProblem
 
 @dataclass(frozen=True, eq=False)
 class Handout:
+    """This is a plan as staff receive it, with the facts and notes that go with it."""
+
     problem: WorkforceProblem  # with its leave placed
     workforce: Workforce
     hours: Floats  # by worker, task and week ahead
@@ -44,19 +47,22 @@ class Handout:
 
     @cached_property
     def rows(self) -> list[int]:
+        """Return the place in the roster of each worker of the plan."""
         return self.workforce.rows_of(self.problem)
 
     @cached_property
     def account(self) -> Account:
+        """Return each worker's account of the whole year, if they work as planned."""
         credit = self.workforce.terms.absence.credit[self.rows]
         return account_of(self.problem, self.hours.sum(axis=1).round(9), credit)
 
     def is_agreed(self, i: int) -> bool:
+        """Return whether a worker's proposed leave is agreed."""
         return self.agreed is not None and bool(self.agreed[i])
 
     @cached_property
     def proposed(self) -> Floats:
-        """Leave, by worker and day of the timeline."""
+        """Return the proposed leave by worker and day of the timeline."""
         return self.workforce.proposed_days(self.problem)
 
 
@@ -69,44 +75,23 @@ def hand_out(
     cell: dict[str, Any],
     split: Split | None = None,
 ) -> Handout:
-    """`exact` has its leave placed, and `split` the days of `hours`."""
-    problem, days = (
-        replace(exact, temporary=round_temporary(exact, step)),
-        scenario.days_with_leave(exact),
-    )
-    short, daily, breaches = measures.hours_short(exact, hours), None, []
+    """Return the plan rounded to `step` and audited. `exact` has its leave placed, and `split` has the days."""
+    problem = replace(exact, temporary=round_temporary(exact, step))
+    days = scenario.days_with_leave(exact)
+    short = measures.hours_short(exact, hours)
     facts = cell | {"step": step} | worst_shortage(exact, short)
+    daily = None
     if days and split and split.hours is not None and split.short is not None:
-        weeks = round_keeping(
-            within_days(freeze_weeks(problem), days, split.hours),
-            split.hours.sum(axis=3),
-            step,
-            tolerances,
-        ).sum(axis=1)
-        daily = round_days(problem, days, split.hours, weeks, step)
-        if audit_extensions(problem, daily.sum(axis=3), tolerances):  # by task
-            daily, weeks = split.hours, split.hours.sum(axis=(1, 3))
-        rounded, breaches = (
-            daily.sum(axis=3).round(9),
-            audit_days(problem, days, daily.sum(axis=1), weeks),
-        )
-        notes = notes_on(
-            problem,
-            split.short.sum(),
-            short_by_day(problem, days, daily).sum(),
-            daily.sum(axis=1),
-            step,
-        )
+        daily, breaches = rounded_days(problem, days, split.hours, step, tolerances)
+        rounded = daily.sum(axis=3).round(9)
+        after = short_by_day(problem, days, daily).sum()
+        notes = notes_on(problem, split.short.sum(), after, daily.sum(axis=1), step)
         notes += (split.message or "").splitlines()
     else:
+        breaches = []
         rounded = round_keeping(freeze_weeks(problem), hours, step, tolerances)
-        notes = notes_on(
-            problem,
-            short.sum(),
-            measures.hours_short(problem, rounded).sum(),
-            rounded.sum(axis=1),
-            step,
-        )
+        after = measures.hours_short(problem, rounded).sum()
+        notes = notes_on(problem, short.sum(), after, rounded.sum(axis=1), step)
     breaches += audit(problem, rounded.sum(axis=1), tolerances.year_max, tolerances.year_min)
     breaches += audit_extensions(problem, rounded, tolerances)
     if breaches := breaches + audit_tasks(problem, rounded) + audit_temporary(problem):
@@ -114,8 +99,24 @@ def hand_out(
     return Handout(problem, scenario.workforce, rounded, facts, notes, days, daily)
 
 
+def rounded_days(
+    problem: WorkforceProblem, days: Days, exact: Floats, step: float, tolerances: Tolerances
+) -> tuple[Floats, list[Breach]]:
+    """Return hours by day rounded to the step, and the limits on days that they break.
+
+    They stay exact if rounding them would break an extension's constraint on tasks.
+    """
+    fitted = within_days(freeze_weeks(problem), days, exact)
+    weeks = round_keeping(fitted, exact.sum(axis=3), step, tolerances).sum(axis=1)
+    daily = round_days(problem, days, exact, weeks, step)
+    if audit_extensions(problem, daily.sum(axis=3), tolerances):
+        daily = exact
+        weeks = exact.sum(axis=(1, 3))
+    return daily, audit_days(problem, days, daily.sum(axis=1), weeks)
+
+
 def worst_shortage(problem: WorkforceProblem, short: Floats) -> dict[str, Any]:
-    """Of the whole year, for the next replan. Its week counts from the calendar's start."""
+    """Return the year's worst relative shortage and its first week, which the next replan must know."""
     relative = (short / np.maximum(problem.forecast, 1e-9)).max(axis=0).round(7)
     if (earlier := problem.goal.worst_so_far) >= relative.max():
         return {"worst shortage": earlier, "worst first in week": 0} if earlier else {}
@@ -128,11 +129,9 @@ def worst_shortage(problem: WorkforceProblem, short: Floats) -> dict[str, Any]:
 def notes_on(
     problem: WorkforceProblem, before: float, after: float, rounded: Floats, step: float
 ) -> list[str]:
-    """`rounded` is by worker and week, and perhaps day."""
-    steps, spans = (
-        rounded.reshape(len(rounded), -1) / step,
-        "weeks" if rounded.ndim == 2 else "days",
-    )
+    """Return notes on what rounding cost, and on limits that could not be kept. `rounded` is by week or by day."""
+    steps = rounded.reshape(len(rounded), -1) / step
+    spans = "weeks" if rounded.ndim == 2 else "days"
     return [
         f"Rounded to {step:g} h, the plan leaves {h(after)} of demand uncovered ({h(before)} before rounding).",
         *(

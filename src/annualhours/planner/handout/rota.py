@@ -1,15 +1,18 @@
-"""The team's rota, for the wall: people by days, with each task's cover beneath.
+"""This writes the team's rota for the wall: people by days, with each task's cover beneath.
 
 Everyone sees it, so it shows that someone is away, but not why, and no balance.
 """
 
+from collections.abc import Iterator
 from datetime import date
 from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
 from babel.dates import format_date, format_interval, format_skeleton
+from xlsxwriter.worksheet import Worksheet
 
+from annualhours.core.arrays import Flags
 from annualhours.planner.handout.personal import clock, locale_of
 from annualhours.planner.handout.plan import Handout
 from annualhours.planner.handout.sheets import Book
@@ -42,7 +45,7 @@ LOOKS: dict[str, dict[str, Any]] = {
 
 
 def letters(tasks: tuple[str, ...]) -> list[str]:
-    """Their initials, if those tell them apart."""
+    """Return a short mark for each task, which is its initial if the initials tell the tasks apart."""
     initials = [task[:1].upper() for task in tasks]
     if len(set(initials)) == len(tasks):
         return initials
@@ -52,22 +55,21 @@ def letters(tasks: tuple[str, ...]) -> list[str]:
 
 
 class Rota:
+    """This writes a plan's days as sheets of a workbook."""
+
     def __init__(self, book: Book, plan: Handout, language: str) -> None:
         assert plan.days and plan.daily is not None
-        self.book, self.plan, self.problem, self.daily = book, plan, plan.problem, plan.daily
-        self.words, self.locale = languages()[language]["page"], locale_of(language)
-        self.first, self.weekend, self.needed = plan.days.first, plan.days.weekend, plan.days.demand
-        self.covered, self.letters = (
-            cover_by_day(self.problem, self.daily),
-            letters(self.problem.tasks),
-        )
-        self.usual = self.daily.sum(axis=(2, 3)).argmax(axis=1)  # each person's task
-        days, ahead = plan.workforce.days, (slice(None), self.problem.ahead)
-        off = days.off[:WISH].sum(axis=0)[plan.rows] + whole_days(plan.proposed)
-        self.away, self.employed = (
-            own.reshape(len(own), -1, 7)[ahead] for own in (off > 0, days.under_contract[plan.rows])
-        )
-        self.in_year = days.in_year.reshape(-1, 7)[self.problem.ahead]
+        self.book = book
+        self.plan = plan
+        self.days = plan.days
+        self.daily = plan.daily
+        self.words = languages()[language]["page"]
+        self.locale = locale_of(language)
+        self.covered = cover_by_day(plan.problem, plan.daily)
+        self.letters = letters(plan.problem.tasks)
+        self.usual = plan.daily.sum(axis=(2, 3)).argmax(axis=1)  # each person's task
+        absent = plan.workforce.days.off[:WISH].sum(axis=0)[plan.rows] + whole_days(plan.proposed)
+        self.away = self.weeks_ahead(absent > 0)
         self.looks = {
             (name, starts_week): book.book.add_format(
                 CELL | look | ({"left": 2, "left_color": "#57606A"} if starts_week else {})
@@ -77,23 +79,31 @@ class Rota:
         }
         self.title = book.book.add_format({"bold": True, "font_size": 14})
 
+    def weeks_ahead(self, daily: Flags) -> Flags:
+        """Return flags that are by worker and day of the timeline, by worker, week ahead and day."""
+        return daily.reshape(len(daily), -1, 7)[:, self.plan.problem.ahead]
+
+    def pages(self, weeks: int) -> Iterator[tuple[range, list[int]]]:
+        """Yield the weeks ahead and the people of each page, which has so many weeks."""
+        days = self.plan.workforce.days
+        employed = self.weeks_ahead(days.under_contract[self.plan.rows] & days.in_year)
+        for t in range(0, employed.shape[1], weeks):
+            span = range(t, min(t + weeks, employed.shape[1]))
+            people = np.flatnonzero(employed[:, span].any(axis=(1, 2)))
+            for part in np.array_split(people, max(-(-len(people) // MOST_PEOPLE), 1)):
+                yield span, part.tolist()
+
     def sheet(self, name: str, weeks: int) -> None:
-        """With so many weeks on a page."""
-        sheet, row, breaks = self.book.sheet(name), 0, []
-        pages = []
-        for t in range(0, len(self.problem.weeks), weeks):
-            span = range(t, min(t + weeks, len(self.problem.weeks)))
-            people = np.flatnonzero((self.employed & self.in_year)[:, span].any(axis=(1, 2)))
-            pages += [
-                (span, own.tolist())
-                for own in np.array_split(people, max(-(-len(people) // MOST_PEOPLE), 1))
-            ]
-        for span, people in pages:
+        """Add a sheet of the rota to the workbook, with so many weeks on each page."""
+        sheet = self.book.sheet(name)
+        row = 0
+        breaks = []
+        for span, people in self.pages(weeks):
             row = self.page(sheet, row, span, people, in_full=weeks == 1)
             breaks.append(row)
         # The page is fitted to the columns, so they are made wide enough for the tallest page to fit too.
         tallest = int(np.diff([0, *breaks]).max())
-        names = min(max(map(len, (*self.problem.workers, *self.problem.tasks))) + 5, 26)
+        names = min(max(map(len, (*self.plan.problem.workers, *self.plan.problem.tasks))) + 5, 26)
         across = max(
             names + 7 * weeks * (17 if weeks == 1 else 5.6),
             ROW_HEIGHT * tallest * SHAPE / POINTS,
@@ -106,34 +116,21 @@ class Rota:
         sheet.set_h_pagebreaks(breaks[:-1])
         sheet.hide_gridlines(2)
 
-    def page(self, sheet: Any, row: int, weeks: range, people: list[int], in_full: bool) -> int:
-        """Returns the row after it."""
-        problem, words, year = self.problem, self.words, self.plan.year
+    def page(
+        self, sheet: Worksheet, row: int, weeks: range, people: list[int], in_full: bool
+    ) -> int:
+        """Write one page of the rota from `row` on, and return the row after it."""
+        problem = self.plan.problem
+        words = self.words
         places = [(t, d) for t in weeks for d in range(7)]
-        dates = [date.fromordinal(self.first + 7 * t + d) for t, d in places]
-        span = format_interval(
-            max(dates[0], year.first_day(1)),
-            min(dates[-1], year.last),
-            "yMMMMd",
-            locale=self.locale,
-        )
-        numbers = "–".join(
-            dict.fromkeys(str(year.shown(int(problem.weeks[t]))) for t in (weeks[0], weeks[-1]))
-        )
-        sheet.write_string(
-            row, 0, f"{words['rota']}, {span} ({words['week']} {numbers})", self.title
-        )
+        dates = [date.fromordinal(self.days.first + 7 * t + d) for t, d in places]
+        sheet.write_string(row, 0, self.heading(weeks, dates), self.title)
+        skeleton = "Md" if weeks[1:] else "MMMd"
         lines = [
             ("", [(format_date(day, "EEE", self.locale), "heading") for day in dates]),
             (
                 "",
-                [
-                    (
-                        format_skeleton("Md" if weeks[1:] else "MMMd", day, locale=self.locale),
-                        "heading",
-                    )
-                    for day in dates
-                ],
+                [(format_skeleton(skeleton, day, locale=self.locale), "heading") for day in dates],
             ),
             *((self.name(i), [self.cell(i, t, d, in_full) for t, d in places]) for i in people),
             *(
@@ -152,16 +149,29 @@ class Rota:
         sheet.write_column(row + len(lines) + 1, 0, key, self.book.formats["hint"])
         return row + len(lines) + 1 + len(key)
 
+    def heading(self, weeks: range, dates: list[date]) -> str:
+        """Return the title of a page, with its dates within the year and its week numbers."""
+        year = self.plan.year
+        first = max(dates[0], year.first_day(1))
+        span = format_interval(first, min(dates[-1], year.last), "yMMMMd", locale=self.locale)
+        ends = (year.shown(int(self.plan.problem.weeks[t])) for t in (weeks[0], weeks[-1]))
+        numbers = "–".join(map(str, dict.fromkeys(ends)))
+        return f"{self.words['rota']}, {span} ({self.words['week']} {numbers})"
+
     def name(self, i: int) -> str:
-        task, count = f"{self.letters[self.usual[i]]}  ", int(self.problem.counts[i])
+        """Return the label of a worker's row, which starts with the mark of their usual task."""
+        task = f"{self.letters[self.usual[i]]}  "
+        count = int(self.plan.problem.counts[i])
         return (
-            task * (len(self.problem.tasks) > 1)
-            + self.problem.workers[i]
+            task * (len(self.plan.problem.tasks) > 1)
+            + self.plan.problem.workers[i]
             + f" ({count})" * (count > 1)
         )
 
     def cell(self, i: int, t: int, d: int, in_full: bool) -> tuple[str, str]:
-        hours, look = self.daily[i, :, t, d], "weekend" if self.weekend[d] else "day"
+        """Return the text and the look of one worker's day."""
+        hours = self.daily[i, :, t, d]
+        look = "weekend" if self.days.weekend[d] else "day"
         tasks = [j for j in np.argsort(-hours, kind="stable").tolist() if hours[j] > 0]
         if not tasks:
             return (AWAY, "away") if self.away[i, t, d] else ("", look)
@@ -169,11 +179,12 @@ class Rota:
             return clock(hours.sum()), look
         if not in_full:
             return f"{clock(hours.sum())} {''.join(self.letters[j] for j in tasks)}", look
-        names = self.letters if tasks[1:] else self.problem.tasks
+        names = self.letters if tasks[1:] else self.plan.problem.tasks
         return ", ".join(f"{clock(hours[j])} {names[j]}" for j in tasks), look
 
     def cover(self, j: int, t: int, d: int) -> tuple[str, str]:
-        covered, needed = (round(own[j, t, d]) for own in (self.covered, self.needed))
+        """Return the text and the look of a task's hours covered and needed on one day."""
+        covered, needed = (round(hours[j, t, d]) for hours in (self.covered, self.days.demand))
         return (
             f"{covered}/{needed}" if covered or needed else "",
             "short" if covered < needed else "cover",
@@ -181,7 +192,7 @@ class Rota:
 
 
 def rota_workbook(plan: Handout, language: str) -> bytes:
-    """It holds nothing else, so the whole team may have it."""
+    """Return a workbook that holds the rota and nothing else, so that the whole team may have it."""
     book = Book()
     rota = Rota(book, plan, language)
     rota.sheet(f"{rota.words['rota']} 4", 4)

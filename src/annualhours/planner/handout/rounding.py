@@ -1,17 +1,16 @@
-"""Hours rounded to a step, with every hard limit kept.
+"""This rounds hours to a step, and keeps every hard limit.
 
 Each limit is a sum over consecutive weeks, so the matrix is totally unimodular: with the limits
-themselves moved inward to the step, a linear program lands on whole steps. Only weekly
-overtime can spoil that, and then an integer solve follows.
+themselves moved inward to the step, a linear program lands on whole steps. Only weekly overtime can
+spoil that, and then an integer solve follows.
 """
 
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
 from annualhours.core.algebra.program import Program
-from annualhours.core.arrays import Floats
+from annualhours.core.arrays import Flags, Floats
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.engine import Infeasible
 from annualhours.core.solvers.highs import Highs, least_whole
@@ -26,7 +25,7 @@ NOISE = 1e-6
 def round_plan(
     problem: WorkforceProblem, by_task: Floats, step: float, tolerances: Tolerances
 ) -> Floats:
-    """Where no multiple of `step` is lawful, a few weeks stay off it."""
+    """Return hours by task rounded to `step`. Where no multiple of it is lawful, a few weeks stay off it."""
     exact = by_task.sum(axis=1)
     rounded = np.zeros_like(by_task)
     # Cover that rounding has taken from each task and week, for later workers to give back. It starts
@@ -42,13 +41,13 @@ def round_plan(
                     alone, exact[i], owed_each, step, tolerances, snap_weeks, snap_sums
                 )
                 break
-        rounded[i] = split(weekly, by_task[i], problem.skills[i], step)
+        rounded[i] = over_tasks(weekly, by_task[i], problem.skills[i], step)
         owed += count * problem.skills[i] * (by_task[i] - rounded[i])
     return rounded.round(9) + 0.0
 
 
 def round_temporary(problem: WorkforceProblem, step: float) -> Floats | None:
-    """Each week's running total over the tasks is rounded, so that it keeps its maximum."""
+    """Return temporary hours rounded by their running total over the tasks, so that a week keeps its maximum."""
     if problem.temporary is None or problem.goal.costs is None:
         return None
     most = np.floor(problem.goal.costs.temporary_max / step + NOISE)
@@ -60,6 +59,31 @@ def round_temporary(problem: WorkforceProblem, step: float) -> Floats | None:
     )
 
 
+def steps_down(hours: Floats, step: float, snap: bool) -> Floats:
+    """Return hours as a number of steps, rounded down to a whole one if `snap`."""
+    return np.floor(hours / step + NOISE) if snap else hours / step
+
+
+def week_bounds_in_steps(
+    worker: WorkforceProblem, exact: Floats, step: float, snap: bool
+) -> tuple[Floats, Floats, Flags]:
+    """Return one worker's weekly bounds in steps, and the weeks whose bounds hold no whole step.
+
+    Each week stays on its side of the threshold for weekly overtime.
+    """
+    lowest = -steps_down(-worker.limits.week_min[0, worker.ahead], step, snap)
+    highest = steps_down(worker.limits.week_max[0, worker.ahead], step, snap)
+    off_step = lowest > highest
+    paid, threshold = paid_weeks(worker, exact)
+    if paid.any():
+        above = np.minimum(np.maximum(lowest, -steps_down(-threshold, step, snap)), highest)
+        lowest = np.where(paid, above, lowest)
+    below = np.maximum(np.minimum(highest, steps_down(threshold, step, snap)), lowest)
+    highest = np.where(paid, highest, below)
+    lowest[off_step] = highest[off_step] = exact[off_step] / step
+    return lowest, highest, off_step
+
+
 def round_worker(
     worker: WorkforceProblem,
     exact: Floats,
@@ -69,40 +93,20 @@ def round_worker(
     snap_weeks: bool,
     snap_sums: bool,
 ) -> Floats:
-    def down(hours: Any, snap: bool) -> Floats:
-        return np.floor(hours / step + NOISE) if snap else hours / step
+    """Return one worker's weekly hours on the step, nearest to `exact` and leaning to the cover `owed`.
 
-    week_min, week_max = (
-        worker.limits.week_min[0, worker.ahead],
-        worker.limits.week_max[0, worker.ahead],
-    )
-    lowest, highest = -down(-week_min, snap_weeks), down(week_max, snap_weeks)
-    off_step = lowest > highest
+    `snap_weeks` and `snap_sums` move the limits on weeks, and on their sums, inward to whole steps.
+    """
+    lowest, highest, off_step = week_bounds_in_steps(worker, exact, step, snap_weeks)
     if snap_sums and off_step.any():
         raise Infeasible
-
-    paid, threshold = paid_weeks(worker, exact)
-    lowest = (
-        np.where(
-            paid,
-            np.minimum(np.maximum(lowest, -down(-threshold, snap_weeks)), highest),
-            lowest,
-        )
-        if paid.any()
-        else lowest
-    )
-    highest = np.where(
-        paid,
-        highest,
-        np.maximum(np.minimum(highest, down(threshold, snap_weeks)), lowest),
-    )
-
     lp = Program()
-    lowest[off_step] = highest[off_step] = exact[off_step] / step
     steps = lp.variable("steps", lowest, highest)
-    add_own_limits(lp, steps, worker, exact, tolerances, lambda hours: down(hours, snap_sums))
+    add_own_limits(
+        lp, steps, worker, exact, tolerances, lambda hours: steps_down(hours, step, snap_sums)
+    )
 
-    base = down(exact, True)
+    base = steps_down(exact, step, True)
     up, above, below = (
         lp.variable("off", np.zeros_like(base), upper) for upper in (1, np.inf, np.inf)
     )
@@ -121,8 +125,8 @@ def round_worker(
     return steps.value(values) * step
 
 
-def split(weekly: Floats, by_task: Floats, efficiency: Floats, step: float) -> Floats:
-    """Each week's hours over the tasks in the plan's proportions, in whole steps as far as they go."""
+def over_tasks(weekly: Floats, by_task: Floats, efficiency: Floats, step: float) -> Floats:
+    """Return each week's hours divided among the tasks in the plan's proportions, in whole steps if possible."""
     shares = by_task.copy()
     best = np.arange(len(shares))[:, None] == efficiency.argmax(axis=0)
     shares[best & (shares.sum(axis=0) == 0)] = 1

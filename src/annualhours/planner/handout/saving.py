@@ -1,4 +1,4 @@
-"""Writing a file that someone may have edited, or may have open."""
+"""This writes files that someone may have edited, or may have open."""
 
 import itertools
 from collections.abc import Iterable, Mapping
@@ -9,6 +9,7 @@ from annualhours.results.store import write_bytes
 
 
 def refuse_inputs(target: Path, inputs: Iterable[Path]) -> None:
+    """Raise an InputError if writing to `target` would replace one of a study's inputs."""
     if target.resolve() in {path.resolve() for path in inputs}:
         raise InputError(
             f"{target}: is one of the study's inputs. Name another file with --output."
@@ -16,7 +17,7 @@ def refuse_inputs(target: Path, inputs: Iterable[Path]) -> None:
 
 
 def save(target: Path, content: bytes) -> Path | None:
-    """A different file of the same name may hold edits by hand. Returns where that is kept."""
+    """Write a file, and return where a different file of that name was moved, as it may hold edits by hand."""
     kept = None
     try:
         if target.exists():
@@ -39,7 +40,7 @@ def save(target: Path, content: bytes) -> Path | None:
 
 
 def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
-    """All of them, or none if any is there already."""
+    """Write all of these files into a folder, or none if any of them is there already."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Name a folder.")
     if taken := [folder / name for name in files if (folder / name).exists()]:

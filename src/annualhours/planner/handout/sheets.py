@@ -1,4 +1,4 @@
-"""What all our workbooks share. Text is always written as text."""
+"""This holds what all of our workbooks share. Text is always written as text, never as a formula."""
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,6 +6,7 @@ from datetime import date, datetime
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.worksheet import Worksheet
 
 from annualhours.reading.hours.plan_file import ABOUT_SHEET
 from annualhours.text.phrases import plain
@@ -29,6 +30,8 @@ FORMATS: dict[str, dict[str, Any]] = {
 
 
 class Book:
+    """This is a workbook that is being written in memory."""
+
     def __init__(self) -> None:
         self.buffer = io.BytesIO()
         as_text = {"strings_to_formulas": False, "strings_to_urls": False}
@@ -36,18 +39,21 @@ class Book:
         self.book.set_properties({"created": datetime(2000, 1, 1)})  # the same plan, the same bytes
         self.formats = {name: self.book.add_format(look) for name, look in FORMATS.items()}
 
-    def sheet(self, name: str) -> Any:
+    def sheet(self, name: str) -> Worksheet:
+        """Add an empty sheet that prints on A4, and return it."""
         sheet = self.book.add_worksheet(name)
         # XlsxWriter takes {=...} for a formula even with strings_to_formulas off.
-        sheet.add_write_handler(str, lambda own, *place: own.write_string(*place))
+        sheet.add_write_handler(str, lambda target, *place: target.write_string(*place))
         sheet.set_paper(A4)
         sheet.set_margins(0.4, 0.4, 0.6, 0.5)
         sheet.set_header("&L&A&RPage &P of &N")
         sheet.fit_to_pages(1, 0)
         return sheet
 
-    def listing(self, name: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> Any:
-        """A plain table under one row of headings. None and NaN are blank."""
+    def listing(
+        self, name: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]
+    ) -> Worksheet:
+        """Add a sheet with a plain table under one row of headings. None and NaN are left blank."""
         sheet = self.sheet(name)
         for column, heading in enumerate(headings):
             is_text = heading in ("worker", "task")
@@ -69,6 +75,7 @@ class Book:
         return sheet
 
     def about(self, facts: Mapping[str, Any], notes: Iterable[str]) -> None:
+        """Add the last sheet, with facts in two columns and notes beneath them."""
         sheet = self.sheet(ABOUT_SHEET)
         sheet.set_column(0, 0, 24)
         sheet.set_column(1, 1, 70)
@@ -81,5 +88,6 @@ class Book:
             sheet.set_row(row, 15 * (len(note) // 95 + 1))
 
     def closed(self) -> bytes:
+        """Finish the workbook, and return its bytes."""
         self.book.close()
         return self.buffer.getvalue()

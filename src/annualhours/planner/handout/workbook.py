@@ -1,11 +1,11 @@
-"""The workbook. It holds the whole year, for the next replan. The totals are formulas, so they follow edits."""
+"""This writes the plan's workbook, which holds the whole year for the next replan. Its totals follow edits."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import Any
 
 import numpy as np
 from xlsxwriter.utility import xl_range
+from xlsxwriter.worksheet import Worksheet
 
 from annualhours.core.arrays import Floats
 from annualhours.planner.handout.plan import Handout
@@ -27,21 +27,27 @@ WEEKS_A_PAGE = 27
 PAGE_HEIGHT = 720  # points, at the scale at which those weeks fit
 
 
-class Workbook(Book):
+class PlanWorkbook(Book):
+    """This has a method that adds each sheet of a plan's workbook."""
+
     def __init__(self, plan: Handout) -> None:
         super().__init__()
-        self.plan, self.problem, self.hours = plan, plan.problem, plan.hours
-        self.year, self.start = plan.year, plan.year.start
+        self.plan = plan
+        self.problem = plan.problem
+        self.hours = plan.hours
+        self.year = plan.year
+        self.start = plan.year.start
 
     def week(self, number: int) -> int | str:
-        """An ISO week has its year, so that it is never taken for a count from the calendar's start."""
+        """Return a week's label. An ISO week has its year, so that it is never taken for a count from week 1."""
         return "{}-W{:02}".format(*self.year.iso_week(number)) if self.year.iso else int(number)
 
     def weeks_across(
         self, name: str, headings: Sequence[str], weeks: Iterable[int], names: int, rows: int
-    ) -> Any:
-        """A sheet with the dates in row 1, and the headings and week numbers in row 2."""
-        sheet, weeks = self.sheet(name), list(weeks)
+    ) -> Worksheet:
+        """Add a sheet with the dates in row 1, and the headings and week numbers in row 2."""
+        sheet = self.sheet(name)
+        weeks = list(weeks)
         sheet.write(0, 0, "Week from" if self.start else "By week", self.formats["hint"])
         if self.start:
             days = [self.year.first_day(week) for week in weeks]
@@ -57,7 +63,8 @@ class Workbook(Book):
         longest = max(map(len, (*self.problem.workers, *self.problem.tasks)))
         of_people = name in (WEEKLY_SHEET, TASK_SHEET)
         most = 10 if of_people else self.problem.forecast.max()
-        digits, in_total = len(f"{most:,.2f}"), len(f"{most * len(weeks):,.2f}")
+        digits = len(f"{most:,.2f}")
+        in_total = len(f"{most * len(weeks):,.2f}")
         sheet.set_column(0, names - 1, min(max(longest, 8) + 1, 30))
         sheet.set_column(names, len(headings) - 1, max(8, in_total) + 2)
         sheet.set_column(
@@ -68,7 +75,8 @@ class Workbook(Book):
         sheet.repeat_columns(0, names - 1)
         return sheet
 
-    def total(self, sheet: Any, row: int, column: int, first: int, values: Floats) -> None:
+    def total(self, sheet: Worksheet, row: int, column: int, first: int, values: Floats) -> None:
+        """Write the formula that adds up a row's `values`, which start in the column `first`."""
         formula = f"=SUM({xl_range(row, first, row, first + len(values) - 1)})"
         sheet.write_formula(row, column, formula, self.formats["total"], round(values.sum(), 6))
 
@@ -109,7 +117,8 @@ class Workbook(Book):
             self.labelled(sheet, row, [problem.workers[i], problem.tasks[j]], self.hours[i, j])
 
     def cover(self) -> None:
-        problem, plan = self.problem, self.plan
+        problem = self.problem
+        plan = self.plan
         coverage = records.coverage(problem, self.hours)
         kinds = {
             kind: coverage[kind].to_numpy().reshape(len(problem.tasks), -1)
@@ -130,16 +139,18 @@ class Workbook(Book):
                 self.labelled(sheet, 2 + j * len(kinds) + k, [task, kind], by_task[j])
 
     def days(self, days: Days, daily: Floats) -> None:
-        """The days of past weeks are carried over from the previous plan, for the limit on days running."""
-        problem, workforce, tasks = self.problem, self.plan.workforce, self.problem.tasks
+        """Add the list of days. Those of past weeks come from the previous plan, for the limit on days running."""
+        problem = self.problem
+        workforce = self.plan.workforce
+        tasks = self.problem.tasks
         before = workforce.days.days < days.first
         past = np.zeros((*problem.efficiency.shape, before.sum()))
         if (previous := workforce.files.previous) and previous.days and before.any():
             for j, task in enumerate(tasks if previous.days.tasks else ()):
-                own = previous.days.by_day(
+                by_day = previous.days.by_day(
                     len(workforce.days.open), workforce.days.days[before], task
                 )
-                past[:, j] = np.nan_to_num(own[self.plan.rows]).reshape(len(past), -1)
+                past[:, j] = np.nan_to_num(by_day[self.plan.rows]).reshape(len(past), -1)
             past *= workforce.days.free[self.plan.rows][:, None, before] > 0
         hours = np.concatenate([past, daily.reshape(*past.shape[:2], -1)], axis=2)
         rows = (
@@ -157,21 +168,24 @@ class Workbook(Book):
         self.listing(TEMPORARY_SHEET, ["week", "task", "hours"], rows)
 
     def leave(self, shares: Floats) -> None:
-        """With its days, so that a row can also be pasted into the absences."""
-        problem, days, rows = self.problem, self.plan.workforce.days.days.reshape(-1, 7), []
+        """Add the list of proposed leave, with dates, so that a row can also be pasted into the absences."""
+        problem = self.problem
+        days = self.plan.workforce.days.days.reshape(-1, 7)
+        rows = []
         proposed = self.plan.proposed.reshape(len(shares), -1, 7)
         for i, t in np.argwhere(shares > 0):
-            own, place = problem.weeks[t], problem.ahead.start + t
+            week = problem.weeks[t]
+            place = problem.ahead.start + t
             off = days[place, proposed[i, place] > 0]
             dated = [
-                self.year.first_day(own),
+                self.year.first_day(week),
                 *map(self.year.named, (off[0], off[-1])),
                 proposed[i, place].sum(),
             ]
             rows.append(
                 [
                     problem.workers[i],
-                    self.week(own),
+                    self.week(week),
                     shares[i, t],
                     *dated * self.year.dated,
                     "yes" if self.plan.is_agreed(i) else None,
@@ -181,34 +195,35 @@ class Workbook(Book):
         self.listing(LEAVE_SHEET, ["worker", "week", "share", *dates, "agreed"], rows)
 
     def account(self) -> None:
-        problem, account, record = (
-            self.problem,
-            self.plan.account,
-            self.plan.workforce.record(self.problem),
-        )
+        """Add each worker's account by week, which is what the next replan remembers."""
+        problem = self.problem
+        account = self.plan.account
+        record = self.plan.workforce.record(self.problem)
         columns = {
             "due": account.due,
             "hours": account.worked,
             "credited": account.credited,
             "weekly overtime": account.weekly_overtime,
             "balance": account.balance,
-        } | {name.replace("_", " "): own for name, own in record._asdict().items()}
-        terms, rows = self.plan.workforce.terms, self.plan.rows
+        } | {name.replace("_", " "): column for name, column in record._asdict().items()}
+        terms = self.plan.workforce.terms
+        rows = self.plan.rows
         columns["leave"] = terms.absence.holiday[rows]
         if problem.leave.proposed is not None:
             columns["leave"][:, problem.first_week - 1 :] += problem.leave.proposed
         columns["leave carried"] = np.where(
-            np.arange(self.year.length) == 0, terms.carried[rows, None], np.nan
+            np.arange(self.year.length) == 0, terms.brought.leave[rows, None], np.nan
         )
         values = (np.stack(list(columns.values()), axis=2).round(9) + 0.0).tolist()
         lines = (
-            [worker, self.week(week), *own]
+            [worker, self.week(week), *figures]
             for worker, weeks in zip(problem.workers, values, strict=True)
-            for week, own in enumerate(weeks, 1)
+            for week, figures in enumerate(weeks, 1)
         )
         self.listing(ACCOUNT_SHEET, ["worker", "week", *columns], lines).autofilter(0, 0, 0, 1)
 
-    def labelled(self, sheet: Any, row: int, labels: list[str], values: Floats) -> None:
+    def labelled(self, sheet: Worksheet, row: int, labels: list[str], values: Floats) -> None:
+        """Write a row of labels, a total and the hours of each week."""
         sheet.write_row(row, 0, labels)
         self.total(sheet, row, 2, 3, values)
         sheet.write_row(row, 3, values.tolist(), self.formats["hours"])
@@ -221,7 +236,10 @@ class Workbook(Book):
 
 
 def workbook(plan: Handout, language: str = "en") -> bytes:
-    book, problem, year = Workbook(plan), plan.problem, plan.year
+    """Return a plan's workbook as an xlsx file."""
+    book = PlanWorkbook(plan)
+    problem = plan.problem
+    year = plan.year
     book.weekly_hours()
     book.hours_by_task()
     if plan.days and plan.daily is not None:

@@ -1,4 +1,4 @@
-"""Each person's account of the weeks gone by, and how it differs from an earlier one."""
+"""This compares each person's account of the weeks gone by with an earlier one."""
 
 from typing import NamedTuple
 
@@ -18,18 +18,19 @@ ONCE = {"opening": "opening balance", "carried": "leave carried over"}
 
 
 class Past(NamedTuple):
-    """By worker, a figure for each of ONCE, and a row of weeks for each of WEEKLY. NaN is not known."""
+    """This holds, by worker, a figure for each of ONCE and a row of weeks for each of WEEKLY. NaN is unknown."""
 
     accounts: dict[str, dict[str, Floats]]
     done: int  # the weeks that are worked
 
 
 def amount(name: str, value: float) -> str:
+    """Return a figure of the account as text, in weeks for leave and else in hours."""
     return counted(round(value, 2) + 0.0, "week") if name in ("leave", "carried") else hours(value)
 
 
 def differences(before: Past, now: Past, shown: list[int]) -> list[str]:
-    """A line for each person. `shown` has the numbers by which people know the weeks."""
+    """Return a line for each person whose past differs. `shown` has the numbers by which people know the weeks."""
     lines = []
     for worker, old in before.accounts.items():
         if worker not in now.accounts:
@@ -37,9 +38,9 @@ def differences(before: Past, now: Past, shown: list[int]) -> list[str]:
                 name: float(old[name]) for name in ONCE
             }
             lost = [
-                f"{(WEEKLY | ONCE)[name]} {amount(name, own)}"
-                for name, own in held.items()
-                if abs(own) > 0
+                f"{(WEEKLY | ONCE)[name]} {amount(name, value)}"
+                for name, value in held.items()
+                if abs(value) > 0
             ]
             lines += [
                 f'"{worker}" is no longer there, and so their account is gone: {", ".join(lost)}.'
@@ -52,6 +53,7 @@ def differences(before: Past, now: Past, shown: list[int]) -> list[str]:
 def changes_in(
     old: dict[str, Floats], new: dict[str, Floats], then: int, now: int, shown: list[int]
 ) -> list[str]:
+    """Return a phrase for each figure that differs in one person's account. `then` and `now` count the weeks worked."""
     parts = [
         f"{label} from {amount(name, float(old[name]))} to {amount(name, float(new[name]))}"
         for name, label in ONCE.items()
@@ -67,9 +69,9 @@ def changes_in(
             compared = (compared | steady) & (weeks < now)
         moved = compared & (np.abs(is_ - was) > 1e-4)
         if np.abs(is_ - was)[moved].sum() > NOTICED / (10 if name == "leave" else 1):
-            own = [shown[t] for t in np.flatnonzero(moved)]
+            numbers = [shown[t] for t in np.flatnonzero(moved)]
             totals = (amount(name, side[moved].sum()) for side in (was, is_))
             parts.append(
-                f"{label} in week{'s' * (len(own) > 1)} {spans(own, 4)} from {next(totals)} to {next(totals)}"
+                f"{label} in week{'s' * (len(numbers) > 1)} {spans(numbers, 4)} from {next(totals)} to {next(totals)}"
             )
     return parts

@@ -21,17 +21,17 @@ export function daysView(grid, { change, attempt, open }) {
   });
 
   function draw({ days, breaches }) {
-    days.hours.forEach((own, i) => {
+    days.hours.forEach((row, i) => {
       const broken = breaches.filter(([k, t]) => k === i && t === week - 1).map(([, , text]) => text);
-      own.forEach((value, d) => {
+      row.forEach((value, d) => {
         const breach = broken.find((text) => text.startsWith(dates[d]));
         const looks = { off: days.free[i][d] === 0, rest: !value, edited: Math.abs(value - planned[i][d]) > 1e-6, breach };
         Object.assign(cells[i][d], { className: Object.keys(looks).filter((name) => looks[name]).join(" "), title: breach ?? `Planned: ${number(planned[i][d])} h` });
         sheet.write(cells[i][d], value);
       });
-      Object.assign(totals[i], { textContent: number(own.reduce((a, b) => a + b, 0)), className: breaches.some(([k]) => k === i) ? "breach" : "" });
+      Object.assign(totals[i], { textContent: number(row.reduce((a, b) => a + b, 0)), className: breaches.some(([k]) => k === i) ? "breach" : "" });
     });
-    days.short.forEach((own, j) => own.forEach((short, d) => {
+    days.short.forEach((row, j) => row.forEach((short, d) => {
       const more = short - days.short_as_planned[j][d];
       const text = Math.abs(more) > 0.005 ? `${number(short)} (${more > 0 ? "+" : "−"}${number(Math.abs(more))})` : short ? number(short) : "";
       Object.assign(shorts[j][d], { textContent: text, className: short ? "lacking" : "" });

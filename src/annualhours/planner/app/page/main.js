@@ -36,7 +36,7 @@ app.show = async () => {
   if (step !== "start") app.state = await ask("state");
   if (app.state?.plans.length && app.plan >= app.state.plans.length) app.plan = 0;
   const parts = [step !== "start" && [pastChanges(), step !== "rules" && unsavedRules()], await STEPS[step][1]()];
-  const [focused, open] = [document.activeElement.id, [...main.querySelectorAll("details[open]")].map((own) => own.id)];
+  const [focused, open] = [document.activeElement.id, [...main.querySelectorAll("details[open]")].map((panel) => panel.id)];
   document.querySelector("nav").replaceChildren(...Object.entries(STEPS).filter(([name]) => app.study || name === "start").map(([name, [title]], n) =>
     html("a", { id: `to-${name}`, href: `#${name}`, "aria-current": name === step && "step" }, `${n + 1} ${title}`)));
   document.getElementById("study").textContent = app.study ?? "";

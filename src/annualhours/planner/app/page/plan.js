@@ -46,12 +46,12 @@ async function handOut(revision) {
 export async function handOutStep() {
   const { revision, edits, breaches, obstacle, has_days: hasDays, handed_out: isOut } = app.state.plans.length ? await ask("grid") : {};
   const age = (number) => (number < app.state.handed_out.length - 1 ? "replaced" : isOut ? "the latest" : "the last one handed out, before your latest changes");
-  const kept = app.state.handed_out.map((own, number) => html("section", { class: "card" },
-    html("div", { class: "row" }, html("h2", {}, own.workbook.split("/").pop().replace(/\.xlsx$/, "")), html("small", {}, age(number)),
+  const kept = app.state.handed_out.map((handout, number) => html("section", { class: "card" },
+    html("div", { class: "row" }, html("h2", {}, handout.workbook.split("/").pop().replace(/\.xlsx$/, "")), html("small", {}, age(number)),
       html("a", { class: "button", href: address("handout", { number, part: "workbook" }), download: true }, "Download the workbook"),
       html("a", { class: "button", href: address("handout", { number, part: "pages" }), download: true }, "Download everyone's pages"),
-      own.rota && html("a", { class: "button", href: address("handout", { number, part: "rota" }), download: true }, "Download the rota for the wall")),
-    own.notes.map(hint))).reverse();
+      handout.rota && html("a", { class: "button", href: address("handout", { number, part: "rota" }), download: true }, "Download the rota for the wall")),
+    handout.notes.map(hint))).reverse();
   if (!app.state.plans.length) return [noPlan("Hand out"), kept];
   const why = obstacle || (breaches.length > 0 && "Your edits break a limit. Put that right under Hours first.");
   return [

@@ -6,7 +6,7 @@ const CHOOSE = "<choose>";
 const NONE = " none";  // no heading starts with a space
 const passed = () => JSON.parse(sessionStorage.getItem(`passed ${app.study}`) ?? "[]");
 const pass = (texts) => act(() => sessionStorage.setItem(`passed ${app.study}`, JSON.stringify(texts)));
-const everything = () => [...app.state.tables, { messages: app.state.messages }].flatMap((own) => own.messages.map((one) => ({ ...one, own })));
+const everything = () => [...app.state.tables, { messages: app.state.messages }].flatMap((source) => source.messages.map((one) => ({ ...one, source })));
 
 // Errors come first. What the rules will answer waits for them.
 export const toSettle = (withPassed) => everything()
@@ -15,18 +15,18 @@ export const toSettle = (withPassed) => everything()
 
 export const forRules = () => [...new Map(everything().filter((one) => one.for_rules && one.level !== "note").map((one) => [one.cause, one])).values()];
 
-function offerText(key, value, own) {
+function offerText(key, value, source) {
   if (key === "ignore") return "These columns do not matter";
-  const fresh = () => Object.entries(value).filter(([name]) => !(name in (own.keys[key] ?? {})));
+  const fresh = () => Object.entries(value).filter(([name]) => !(name in (source.keys[key] ?? {})));
   if (key === "kinds") return `Take ${fresh().map(([kind, how]) => `${kind}: ${KINDS[how]}`).join("; ")}`;
-  if (key === "columns") return `Read ${fresh().map(([name, heading]) => `${heading} as the ${nameOf(name, own.role)}`).join(", ")}`;
+  if (key === "columns") return `Read ${fresh().map(([name, heading]) => `${heading} as the ${nameOf(name, source.role)}`).join(", ")}`;
   if (key === "week_numbers") return value === "iso" ? "They are ISO week numbers" : "Week 1 is the year's first week";
   if (key === "where") return "Leave those rows out";
   if (key === "hours_per_unit") return "Turn them into hours";
   return OPTIONS[key]?.[1][value] ?? `${TEXTS[key]?.[0] ?? key}: ${value}`;
 }
 
-const placeOf = (key, own) => (key === "week_numbers" ? ["calendar", key] : [...own.place, key]);
+const placeOf = (key, source) => (key === "week_numbers" ? ["calendar", key] : [...source.place, key]);
 
 function select(label, options, multiple) {
   const menu = html("select", { required: true, multiple }, !multiple && html("option", { value: "" }, "choose…"), options.map(([value, text]) => html("option", { value }, text)));
@@ -34,28 +34,28 @@ function select(label, options, multiple) {
 }
 
 // The field for one gap in a key, and how to read it.
-function gap(key, name, { choices, text, own }) {
+function gap(key, name, { choices, text, source }) {
   const options = choices.map(([value, samples]) => [value, samples ? `${value} (${samples})` : value]);
   const none = text.includes("null for the clock") ? "The clock times" : text.includes("null for none") && "None of them";
   if (key === "kinds") return select(`What does ${name} mean?`, Object.entries(KINDS));
   if (key === "names") return select(`Who is ${name}?`, options);
   if (key === "where") return select(`Which values of ${name} count?`, options, true);
-  if (key === "columns") return select(`Which column has the ${nameOf(name, own.role)}?`, [...options, ...(none ? [[NONE, none]] : [])]);
+  if (key === "columns") return select(`Which column has the ${nameOf(name, source.role)}?`, [...options, ...(none ? [[NONE, none]] : [])]);
   if (key !== "levels") return select({ unit: "What is their unit?", sheet: "Which sheet is meant?" }[key] ?? PICKS[key], options);
   const speed = html("input", { required: true, size: 5, placeholder: "80%" });
   return [html("label", {}, `How fast is someone at level ${name}? `, speed), () => speed.value.trim()];
 }
 
 function gapsForm([key, value], question) {
-  const { own, choices, level, text } = question;
+  const { source, choices, level, text } = question;
   const names = value === CHOOSE ? [null] : Object.keys(value).filter((name) => listed(value[name]).includes(CHOOSE));
   const gaps = names.map((name) => gap(key, name, question));
   const submit = (event) => {
     event.preventDefault();
     const answers = gaps.map(([, read]) => (read() === NONE ? null : read()));
-    const changes = [[placeOf(key, own), value === CHOOSE ? answers[0] : { ...value, ...Object.fromEntries(names.map((name, n) => [name, answers[n]])) }]];
+    const changes = [[placeOf(key, source), value === CHOOSE ? answers[0] : { ...value, ...Object.fromEntries(names.map((name, n) => [name, answers[n]])) }]];
     const unwanted = choices.map(([heading]) => heading).filter((heading) => !answers.includes(heading));
-    if (key === "columns" && level === "warning" && text.includes("not used") && unwanted.length) changes.push([placeOf("ignore", own), [...listed(own.keys.ignore), ...unwanted]]);
+    if (key === "columns" && level === "warning" && text.includes("not used") && unwanted.length) changes.push([placeOf("ignore", source), [...listed(source.keys.ignore), ...unwanted]]);
     save(changes);
   };
   const known = key === "kinds" && Object.entries(value).filter(([, how]) => how !== CHOOSE).map(([kind, how]) => `${kind}: ${KINDS[how]}`).join("; ");
@@ -63,11 +63,11 @@ function gapsForm([key, value], question) {
 }
 
 // What only the planner can know is a choice. A button is for what the file itself shows.
-function offers(advice, own) {
+function offers(advice, source) {
   const certain = advice.length === 1 && ["columns", "kinds", "ignore"].includes(advice[0][0]);
-  const take = ([key, value]) => save([[placeOf(key, own), value]]);
-  if (certain || advice.length > 1) return advice.map((one) => button(offerText(...one, own), () => take(one), { class: certain && "primary" }));
-  const [field, read] = select("What is right?", [["take", offerText(...advice[0], own)], ["leave", "Not that: I will see to it"]]);
+  const take = ([key, value]) => save([[placeOf(key, source), value]]);
+  if (certain || advice.length > 1) return advice.map((one) => button(offerText(...one, source), () => take(one), { class: certain && "primary" }));
+  const [field, read] = select("What is right?", [["take", offerText(...advice[0], source)], ["leave", "Not that: I will see to it"]]);
   return html("form", { submit: (event) => { event.preventDefault(); if (read() === "take") take(advice[0]); else document.getElementById("pass").click(); } },
     html("p", {}, field), html("button", { class: "primary" }, "Answer"));
 }
@@ -75,21 +75,21 @@ function offers(advice, own) {
 export function questionCard() {
   const [question] = toSettle(false);
   if (!question) return toSettle(true).length > 0 && html("p", {}, button("Ask the open questions again", () => pass([])));
-  const { level, text, cause, advice, own } = question;
+  const { level, text, cause, advice, source } = question;
   const open = advice.find(([, value]) => JSON.stringify(value).includes(CHOOSE));
   const others = advice.filter((one) => one !== open);
   const asksItself = open && (open[0] === "kinds" || (open[0] === "columns" && level === "error"));
-  const id = own.place?.join("-");
+  const id = source.place?.join("-");
   const look = () => { for (const part of ["shown", "reading"]) document.getElementById(`${id}-${part}`).open = true; document.getElementById(`${id}-summary`).focus(); };
   return html("section", { id: "question", class: `card ${level}` },
-    own.role && html("h2", {}, `${ROLES[own.role][0]}: ${own.file}`),
-    !asksItself && html("p", {}, inWords(cause.startsWith(own.file) ? cause.slice(own.file.length + 2) : cause)),
+    source.role && html("h2", {}, `${ROLES[source.role][0]}: ${source.file}`),
+    !asksItself && html("p", {}, inWords(cause.startsWith(source.file) ? cause.slice(source.file.length + 2) : cause)),
     open && gapsForm(open, question),
-    html("div", { class: "row" }, others.length > 0 && (open ? others.map((one) => button(offerText(...one, own), () => save([[placeOf(one[0], own), one[1]]]))) : offers(others, own)),
-      own.role && own.role !== "previous_plan" && !open && button("Change how it is read", () => (document.getElementById(`${id}-shown`) ? look() : location.assign("#tables"))),
+    html("div", { class: "row" }, others.length > 0 && (open ? others.map((one) => button(offerText(...one, source), () => save([[placeOf(one[0], source), one[1]]]))) : offers(others, source)),
+      source.role && source.role !== "previous_plan" && !open && button("Change how it is read", () => (document.getElementById(`${id}-shown`) ? look() : location.assign("#tables"))),
       button(level === "error" ? "Come back to it later" : "Leave it as it is", () => pass([...passed(), text]), { id: "pass" })),
     hint(level === "error" ? "There is no plan until this is settled. If the file is wrong, correct it and drop it in again." : "This could change the plan."),
-    own.rows?.length > 0 && table("The start of the file", null, own.rows.slice(0, 5)));
+    source.rows?.length > 0 && table("The start of the file", null, source.rows.slice(0, 5)));
 }
 
 export const causes = (list) => list.map(({ level, cause }) => message(level, inWords(cause)));

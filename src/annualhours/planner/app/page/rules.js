@@ -117,6 +117,6 @@ export function rulesStep() {
 // An error names a key of the study, and the planner knows it by its label.
 function inWords(text) {
   const labels = [...Object.values(GROUPS).flat(), ...Object.entries(LISTS).map(([key, [title]]) => [key, title])];
-  const whole = labels.reduce((own, [name, label]) => own.replaceAll(name, `"${label}"`), text);
-  return labels.reduce((own, [name, label]) => (/\..*_/.test(name) ? own.replaceAll(name.split(".").pop(), `"${label}"`) : own), whole);
+  const whole = labels.reduce((worded, [name, label]) => worded.replaceAll(name, `"${label}"`), text);
+  return labels.reduce((worded, [name, label]) => (/\..*_/.test(name) ? worded.replaceAll(name.split(".").pop(), `"${label}"`) : worded), whole);
 }

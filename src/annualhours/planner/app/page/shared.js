@@ -1,4 +1,4 @@
-// What every step uses. Text from files only ever becomes text nodes.
+// This holds what every step uses. Text from files only ever becomes text nodes.
 export const app = { study: null, plan: 0, state: null, folder: null, show: null };
 
 export function html(tag, attributes = {}, ...children) {
@@ -16,7 +16,7 @@ export const next = (text, step) => html("a", { class: "button primary", href: `
 export const hint = (text) => html("p", { class: "hint" }, text);
 export const message = (level, ...parts) => html("div", { class: `message ${level}` }, ...parts);
 export const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
-export const valueAt = (keys, place) => place.reduce((own, key) => own?.[key], keys);
+export const valueAt = (keys, place) => place.reduce((inner, key) => inner?.[key], keys);
 
 export function table(label, headings, rows, look = "") {
   const line = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));

@@ -6,7 +6,7 @@ export function weeksView(grid, { change, attempt, open }) {
   const { workers, weeks, first, hours } = grid;
   let [marked, last] = [[], grid];
   const look = (i, t) => (t < first ? "past" : grid.present[i][t] === 0 ? "off" : grid.present[i][t] < 1 && "part");
-  const cells = hours.map((own, i) => own.map((value, t) => html("td", { class: look(i, t), tabindex: -1 }, number(value))));
+  const cells = hours.map((row, i) => row.map((value, t) => html("td", { class: look(i, t), tabindex: -1 }, number(value))));
   const totals = workers.map((_, i) => html("td", { title: `Contracted ${grid.limits[i][0]} h, at most ${grid.limits[i][1]} h` }));
   const shorts = weeks.map(() => html("th"));
   const leave = html("div", { id: "leave", class: "row", keydown: (event) => event.key === "Escape" && sheet.focus() });
@@ -22,14 +22,14 @@ export function weeksView(grid, { change, attempt, open }) {
 
   function drawLeave() {
     const [i, at] = app.cursor;
-    const own = last.leave.filter(([k]) => k === i).map(([, t]) => t);
+    const proposed = last.leave.filter(([k]) => k === i).map(([, t]) => t);
     const focused = leave.contains(document.activeElement) && document.activeElement.id;
     const menu = (id, options, chosen) => html("select", { id }, options.map(([value, text]) => html("option", { value, selected: value === chosen }, text)));
-    const from = menu("leave-from", own.map((t) => [t, weekName(t)]), at);
-    const to = menu("leave-to", [["", "choose…"], ...weeks.map((_, t) => [t, weekName(t)]).filter(([t]) => grid.movable[i][t - first] && !own.includes(t))]);
+    const from = menu("leave-from", proposed.map((t) => [t, weekName(t)]), at);
+    const to = menu("leave-to", [["", "choose…"], ...weeks.map((_, t) => [t, weekName(t)]).filter(([t]) => grid.movable[i][t - first] && !proposed.includes(t))]);
     const move = () => (to.value === "" ? to.focus() : change("edit", () => [[workers[i], Number(from.value) + 1, { leave_to: Number(to.value) + 1 }]]));
     const agree = ({ target }) => change("edit", () => [[workers[i], first + 1, { agreed: target.checked }]]);
-    leave.replaceChildren(...(own.length ? [
+    leave.replaceChildren(...(proposed.length ? [
       html("b", {}, `Proposed leave of ${workers[i]}`), html("label", {}, "Move ", from), html("label", {}, "to ", to), button("Move it", move, { id: "leave-move" }),
       html("label", {}, html("input", { id: "leave-agreed", type: "checkbox", checked: last.agreed.includes(i), change: agree }), " Their leave is agreed"),
     ] : []));
@@ -37,7 +37,7 @@ export function weeksView(grid, { change, attempt, open }) {
   }
 
   function draw(answer) {
-    const sums = hours.map((own) => own.reduce((a, b) => a + b, 0));
+    const sums = hours.map((row) => row.reduce((a, b) => a + b, 0));
     for (const total of totals) total.classList.remove("breach");
     for (const [i, t] of marked) {
       cells[i][t].classList.remove("edited", "breach", "proposed", "agreed");

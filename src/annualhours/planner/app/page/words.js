@@ -1,4 +1,4 @@
-// What the study's tables, columns and keys are called in the page.
+// This says what the study's tables, columns and keys are called in the page.
 export const ROLES = {
   demand: ["Work to be done", "Hours needed by day, week or month, with a column for each task. A log of calls or orders will do too."],
   staff: ["Staff", "A row for each person. It may also say which tasks they can do, their share of full time, and when they join or leave."],
@@ -30,7 +30,7 @@ export const OPTIONS = {
 export const PICKS = { date_column: "Column of dates or weeks", task_column: "Column that names the task", value_column: "Column of amounts" };
 export const TEXTS = { hours_per_unit: ["Hours of work per unit", "demand"], language: ["Language, such as fr"], encoding: ["Encoding, as cp1250"] };
 const OF_TIMESHEETS = { from: "clock-in time", to: "clock-out time", hours: "hours worked" };
-export const nameOf = (name, role) => [role === "worked" ? OF_TIMESHEETS : {}, NAMES].find((own) => Object.hasOwn(own, name))?.[name] ?? name.replaceAll("_", " ");
+export const nameOf = (name, role) => [role === "worked" ? OF_TIMESHEETS : {}, NAMES].find((names) => Object.hasOwn(names, name))?.[name] ?? name.replaceAll("_", " ");
 export const listed = (value) => [value ?? []].flat();
 
 // A message names our columns as a study does. What is in quotes is the planner's own text.

@@ -7,7 +7,7 @@ function replanning(staff) {
   const id = staff.place.join("-");
   const people = app.state.leave_ahead?.[staff.keys.name] ?? [];
   const agree = (wanted) => {
-    const named = (agreed) => people.filter((own) => wanted(own) === agreed).map(([worker]) => worker);
+    const named = (agreed) => people.filter((person) => wanted(person) === agreed).map(([worker]) => worker);
     save([["leave_agreed", named(true)], ["leave_reopened", named(false)]].map(([key, names]) => [[...staff.place, key], names.length ? names : null]));
   };
   const box = (name, checked, change, text) => html("label", {}, html("input", { id: `${id}-${name}`, type: "checkbox", checked, change: (event) => change(event.target.checked) }), " ", text);
@@ -36,7 +36,7 @@ function nextYear() {
 export async function yearStep() {
   const { tables, sound, over } = app.state;
   const statements = sound ? await ask("statements") : [];
-  const replanned = tables.filter((own) => own.role === "staff" && own.keys.previous_plan);
+  const replanned = tables.filter((source) => source.role === "staff" && source.keys.previous_plan);
   return [
     html("div", { class: "row" }, html("h1", {}, "Through the year"), statements.length > 0 && !over && next("Plan the rest of the year", "plan")),
     hint(over ? "Every week is worked." : "Give the timesheets so far, and bring the absences under Tables up to date. Next year can be opened once every week is worked."),
@@ -48,6 +48,6 @@ export async function yearStep() {
         hint("Hours for each person, and leave in weeks. The balance is how far someone is ahead of their contract."),
         table("Statement", filled.map((n) => columns[n].replaceAll("_", " ")), rows.map((row) => filled.map((n) => row[n])), "tall"));
     }),
-    tables.filter((own) => own.role === "worked").map(tableCard),
+    tables.filter((source) => source.role === "worked").map(tableCard),
   ];
 }
