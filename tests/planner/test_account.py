@@ -183,8 +183,8 @@ def test_history_tells_a_breach_as_written_from_one_of_our_prorating(tmp_path):
             **keys,
         ).problem
         return [
-            {b.limit for b in own(problem)} - {"year_max"}
-            for own in (audit_history, audit_prorating)
+            {b.limit for b in check(problem)} - {"year_max"}
+            for check in (audit_history, audit_prorating)
         ]
 
     assert found([44, 7.25]) == [set(), {"week_max", "rolling_limit"}]

@@ -17,7 +17,7 @@ def editor(scenario):
 
 def test_tasks_follow_an_edit_so_that_the_change_in_cover_is_true(tmp_path):
     demand = "week,a,b\n" + "".join(f"{t},40,30\n" for t in range(1, 9))
-    own = editor(
+    judge = editor(
         year(
             tmp_path,
             demand,
@@ -25,19 +25,19 @@ def test_tasks_follow_an_edit_so_that_the_change_in_cover_is_true(tmp_path):
             contract={"week_min": 0, "week_max": 48, "year_min": 0, "year_max": 400},
         )
     )
-    edits = own.unedited()
+    edits = judge.unedited()
     weekly = edits.weekly
     weekly[:, 2] = 47, 20.1
-    assert own.judged(edits).short.sum() == pytest.approx(2.9)
-    plan = own.handout(edits)
+    assert judge.judged(edits).short.sum() == pytest.approx(2.9)
+    plan = judge.handout(edits)
     assert plan.hours.sum(axis=1) == pytest.approx(weekly) and plan.hours[0, 1, 2] >= 7
-    assert np.delete(plan.hours, 2, axis=2) == pytest.approx(np.delete(own.plan.hours, 2, axis=2))
+    assert np.delete(plan.hours, 2, axis=2) == pytest.approx(np.delete(judge.plan.hours, 2, axis=2))
 
 
 @pytest.mark.parametrize("keys", [{}, {"days": {"day_max": 10}, "leave": {"weeks": 1}}])
 def test_a_long_week_may_be_moved_but_not_added(tmp_path, keys):
     contract = {"week_min": 0, "week_max": 48, "year_min": 0, "year_max": 400}
-    own = editor(
+    judge = editor(
         year(
             tmp_path,
             by_week(46, 40, 40, 40, 0, 40, 40, 40),
@@ -46,22 +46,22 @@ def test_a_long_week_may_be_moved_but_not_added(tmp_path, keys):
             **keys,
         )
     )
-    edits = own.unedited()
+    edits = judge.unedited()
     weekly = edits.weekly
     weekly[0, 1] = 45
-    assert [breach.limit for breach in own.judged(edits).breaches] == ["long_weeks"]
+    assert [breach.limit for breach in judge.judged(edits).breaches] == ["long_weeks"]
     with pytest.raises(InputError, match="not handed out"):
-        own.handout(edits)
+        judge.handout(edits)
     weekly[0, 0] = 41
-    assert own.handout(edits).hours.sum(axis=1) == pytest.approx(weekly)
+    assert judge.handout(edits).hours.sum(axis=1) == pytest.approx(weekly)
 
 
 def test_hours_that_no_day_can_hold_are_a_breach(tmp_path):
-    own = editor(year(tmp_path, by_week(*[38] * 8), days={"day_min": 4}))
-    edits = own.unedited()
+    judge = editor(year(tmp_path, by_week(*[38] * 8), days={"day_min": 4}))
+    edits = judge.unedited()
     weekly = edits.weekly
     weekly[0, 2:4] = 2, 48
-    assert (3, "days") in [(breach.week, breach.limit) for breach in own.judged(edits).breaches]
+    assert (3, "days") in [(breach.week, breach.limit) for breach in judge.judged(edits).breaches]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -78,15 +78,15 @@ def test_what_is_shown_of_any_edits_is_what_is_handed_out(tmp_path, seed):
         "leave": {"weeks": 1},
     }
     demand = "week,a,b\n" + "".join(f"{t},60,45\n" for t in range(1, 9))
-    own = editor(year(tmp_path, demand, "worker,a,b\nA,1,1\nB,,1\nC,1,0.8\n", **keys))
-    edits, away = own.unedited(), int(own.proposed[0].argmax())
+    judge = editor(year(tmp_path, demand, "worker,a,b\nA,1,1\nB,,1\nC,1,0.8\n", **keys))
+    edits, away = judge.unedited(), int(judge.proposed[0].argmax())
     edits.move_leave(0, away, (away + random.randint(1, 8)) % 8)
-    edits.set_week(1, int(own.planned[1].argmax()), random.randint(12, 30) + 0.25)
-    t = int(own.planned[2].argmax())
-    days = own.plan.daily[2, :, t].sum(axis=0)
+    edits.set_week(1, int(judge.planned[1].argmax()), random.randint(12, 30) + 0.25)
+    t = int(judge.planned[2].argmax())
+    days = judge.plan.daily[2, :, t].sum(axis=0)
     days[days.argmax()] = 0
     edits.set_days(2, t, days)
-    shown, plan = own.judged(edits), own.handout(edits)
+    shown, plan = judge.judged(edits), judge.handout(edits)
     assert plan.daily[2, :, t].sum(axis=0) == pytest.approx(days)
     assert (
         plan.hours.sum(axis=1) == pytest.approx(edits.weekly) and plan.account.worked[0, away] > 0

@@ -21,15 +21,15 @@ from annualhours.reading.tables.formats import MOST_BYTES
 
 @pytest.fixture
 def folder(tmp_path):
-    (own := tmp_path / "plan").mkdir()
-    year(own, by_week(*[70] * 8), "worker\nA\nB\n", output="out")
-    return own
+    (home := tmp_path / "plan").mkdir()
+    year(home, by_week(*[70] * 8), "worker\nA\nB\n", output="out")
+    return home
 
 
 @pytest.fixture
 def server(folder):
-    with served(folder) as own:
-        yield own
+    with served(folder) as running:
+        yield running
 
 
 def upload(server, name, data, status=200, place=("staff", 0)):
@@ -39,7 +39,7 @@ def upload(server, name, data, status=200, place=("staff", 0)):
 
 def test_it_needs_the_token_our_host_and_our_origin_and_listens_on_loopback(server):
     sockets = psutil.Process(server.process.pid).net_connections()
-    assert [own.laddr.ip for own in sockets if own.status == "LISTEN"] == ["127.0.0.1"]
+    assert [port.laddr.ip for port in sockets if port.status == "LISTEN"] == ["127.0.0.1"]
     path = f"{server.url.path}api/studies"
     assert server.request("GET", path, headers={"Origin": f"http://{server.url.netloc}"})[0] == 200
     for wrong in (
@@ -107,7 +107,7 @@ def test_an_upload_over_the_limit_is_refused_before_it_is_sent(server):
 def test_no_upload_replaces_a_file_and_no_save_an_edit_made_outside(server, folder):
     upload(server, "staff.csv", b"worker\nC\n")
     upload(server, "staff.csv", b"worker\nC\n")
-    assert {own.name: own.read_text() for own in folder.glob("staff*")} == {
+    assert {file.name: file.read_text() for file in folder.glob("staff*")} == {
         "staff.csv": "worker\nA\nB\n",
         "staff (2).csv": "worker\nC\n",
     }
@@ -141,7 +141,7 @@ def test_a_kill_in_mid_run_leaves_a_study_that_opens(tmp_path):
         server.ask("run", {})
         while not server.ask("watch")["run"]["done"]:
             time.sleep(0.1)
-        family = [own := psutil.Process(server.process.pid), *own.children(recursive=True)]
+        family = [parent := psutil.Process(server.process.pid), *parent.children(recursive=True)]
         for process in family:
             process.kill()
     with served(tmp_path) as server:
@@ -193,6 +193,6 @@ def test_the_countries_are_those_of_the_manual():
     )
     manual = {name: yaml.safe_load(text) for name, text in blocks}
     manual["France"] = {
-        key: own for key, own in manual["France"].items() if key not in ("demand", "staff")
+        key: value for key, value in manual["France"].items() if key not in ("demand", "staff")
     } | {"calendar": {"public_holidays": "FR"}}
     assert manual == COUNTRIES

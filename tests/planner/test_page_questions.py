@@ -42,9 +42,9 @@ def test_three_ordinary_files_take_two_questions(tmp_path):
         page.select_option("#country", "France")
         page.fill("[name='contract.week_hours']", "35")
         press(page, "Save and go on")
-    own = load_study(tmp_path / "study.yaml").scenario()
-    assert own.problem.efficiency.tolist() == [[1, 0], [0, 1]] and not own.context.warnings
-    assert own.workforce.terms.booked.tolist() == [1, 0]
+    case = load_study(tmp_path / "study.yaml").scenario()
+    assert case.problem.efficiency.tolist() == [[1, 0], [0, 1]] and not case.context.warnings
+    assert case.workforce.terms.booked.tolist() == [1, 0]
 
 
 def test_a_leave_grid_has_no_menu_for_each_day_and_a_timesheet_is_asked_about(tmp_path):

@@ -29,7 +29,9 @@ class Business:
         self.folder, self.random = folder, np.random.RandomState(seed)
         wave = 1 + 0.3 * np.sin(np.arange(53) / 8 + 6 * self.random.rand())
         hours = (self.random.uniform(120, 175) * wave * self.random.uniform(0.9, 1.1, 53)).round(1)
-        self.demand = "date,ward\n" + "".join(f"{day(t)},{own}\n" for t, own in enumerate(hours, 1))
+        self.demand = "date,ward\n" + "".join(
+            f"{day(t)},{amount}\n" for t, amount in enumerate(hours, 1)
+        )
         self.staff = {
             name: [fte, "", ""] for name, fte in zip("ABCDE", (1, 1, 1, 0.8, 0.5), strict=True)
         }
@@ -154,8 +156,8 @@ class Hotel(Business):
 
     def changed(self, done):
         """Those whose past differs from the last workbook's, and those of whom that is told."""
-        own = self.scenario()
-        now = statement(own).set_index("worker")[["due", "worked", "credited", "leave_taken"]]
+        case = self.scenario()
+        now = statement(case).set_index("worker")[["due", "worked", "credited", "leave_taken"]]
         then = (
             self.account[self.account.week <= done]
             .groupby("worker")[["due", "hours", "credited", "leave"]]
@@ -163,7 +165,7 @@ class Hotel(Business):
         )
         differs = np.abs(now.loc[then.index].to_numpy() - then.to_numpy()).max(axis=1) > 0.05
         told = {
-            text.split('"')[1] for text in own.context.warnings if "the past has changed" in text
+            text.split('"')[1] for text in case.context.warnings if "the past has changed" in text
         }
         return set(then.index[differs]), told
 
@@ -179,7 +181,7 @@ def test_the_past_stays_or_its_change_is_told_through_a_year_and_into_the_next(t
         if who is None:
             break
         hotel.hand_out()
-        row = [own for own in hotel.rows if own[0] == "ABCDE"[who]][-1]
+        row = [contract for contract in hotel.rows if contract[0] == "ABCDE"[who]][-1]
         old, row[1] = row[1], fte  # a new list that does not say from when
         assert hotel.changed(done) == ({row[0]}, {row[0]})
         change = day(stop + 2, hotel.random.randint(7))

@@ -36,22 +36,22 @@ def days(first, number, hours, people="A"):
 
 def test_timesheets_add_up_in_any_order_and_the_later_stands(tmp_path):
     files = {"a": weeks(3, 4, 40), "b": weeks(1, 2, 30), "c": weeks(2, 2, 33, "A")}
-    own = with_files(tmp_path, entry={"worked": ["a.csv", "b.csv", "c.csv"]}, **files)
-    assert statement(own).worked.tolist() == [143, 140]
+    case = with_files(tmp_path, entry={"worked": ["a.csv", "b.csv", "c.csv"]}, **files)
+    assert statement(case).worked.tolist() == [143, 140]
     assert any(
-        "c.csv" in note and "week 2" in note and "30 h" in note for note in own.context.notes
+        "c.csv" in note and "week 2" in note and "30 h" in note for note in case.context.notes
     )
 
 
 def test_a_week_is_made_of_days_from_two_timesheets(tmp_path):
     files = {"a": days("2027-01-04", 3, 8, "AB"), "b": days("2027-01-06", 3, 5, "AB")}
-    own = with_files(tmp_path, entry={"worked": ["a.csv", "b.csv"]}, **files)
-    assert statement(own).worked.tolist() == [31, 31] and not own.context.warnings
+    case = with_files(tmp_path, entry={"worked": ["a.csv", "b.csv"]}, **files)
+    assert statement(case).worked.tolist() == [31, 31] and not case.context.warnings
 
 
 def test_weeks_without_any_row_are_a_missing_timesheet(tmp_path):
-    own = with_files(tmp_path, entry={"worked": "a.csv"}, a=days("2027-01-18", 5, 7, "AB"))
-    (warning,) = own.context.warnings
+    case = with_files(tmp_path, entry={"worked": "a.csv"}, a=days("2027-01-18", 5, 7, "AB"))
+    (warning,) = case.context.warnings
     assert "a timesheet is missing, as nobody has a row in week 1-2" in warning
     with pytest.raises(InputError, match="a timesheet is missing"):
         with_files(tmp_path, entry={"worked": "a.csv"}, a=weeks(3, 4, 35))
@@ -67,10 +67,10 @@ def test_a_change_of_contract_leaves_the_hours_due_before_it(tmp_path, apart):
         else "worker,fte,start,end\nA,1,2027-02-01,\nA,0.5,,2027-01-31\n"
     )
     entry = {"worked": "a.csv"} | ({"earlier_contracts": "old.csv"} if apart else {})
-    own = with_files(tmp_path, staff, entry, **files)
-    assert statement(own)[["due", "balance"]].to_numpy().tolist() == [[70, 0]]
-    assert own.problem.limits.year_min.tolist() == approx([210])
-    assert own.problem.limits.week_max[0].tolist() == [24] * 4 + [48] * 4
+    case = with_files(tmp_path, staff, entry, **files)
+    assert statement(case)[["due", "balance"]].to_numpy().tolist() == [[70, 0]]
+    assert case.problem.limits.year_min.tolist() == approx([210])
+    assert case.problem.limits.week_max[0].tolist() == [24] * 4 + [48] * 4
 
 
 def test_each_contract_has_its_own_skills(tmp_path):
@@ -115,8 +115,8 @@ def test_a_run_tells_it_too(tmp_path):
 
 
 def test_what_is_carried_outlasts_a_new_staff_list(tmp_path):
-    own = with_files(tmp_path, entry={"worked": "a.csv"}, a=timesheet(A=[37] * 8, B=[35] * 8))
-    assert main(["roll", str(own.context.path), str(tmp_path / "next")]) == 0
+    case = with_files(tmp_path, entry={"worked": "a.csv"}, a=timesheet(A=[37] * 8, B=[35] * 8))
+    assert main(["roll", str(case.context.path), str(tmp_path / "next")]) == 0
     (tmp_path / "next/staff.csv").write_text("worker\nC\nB\nA\n")
     assert load_study(tmp_path / "next/study.yaml").scenario().problem.opening_balance.tolist() == [
         0,
@@ -127,18 +127,18 @@ def test_what_is_carried_outlasts_a_new_staff_list(tmp_path):
 
 def test_too_much_leave_is_named(tmp_path):
     away = "worker,from,to\nA,2027-02-01,2027-02-14\n"
-    own = with_files(
+    case = with_files(
         tmp_path, entry={"absences": "away.csv"}, keys={"leave": {"weeks": 1}}, away=away
     )
-    assert '"A" has 2 weeks of leave booked, and is due 1.' in own.context.warnings[0]
-    assert statement(own).leave_to_book.tolist() == [-1, 1]
+    assert '"A" has 2 weeks of leave booked, and is due 1.' in case.context.warnings[0]
+    assert statement(case).leave_to_book.tolist() == [-1, 1]
 
 
 def test_agreed_leave_can_be_opened_again(tmp_path):
     def planned(**entry):
-        own = year(tmp_path, DEMAND, PAIR, entry, leave={"weeks": 1})
-        handed_out(own, tmp_path / "plan.xlsx")
-        return own.workforce.terms.booked.tolist()
+        case = year(tmp_path, DEMAND, PAIR, entry, leave={"weeks": 1})
+        handed_out(case, tmp_path / "plan.xlsx")
+        return case.workforce.terms.booked.tolist()
 
     assert planned() == [0, 0]
     assert planned(previous_plan="plan.xlsx", leave_agreed=["B"]) == [0, 1]
@@ -165,14 +165,16 @@ def test_days_running_and_days_a_week_count_over_new_year(tmp_path):
         "calendar": {"start": "2028-01-01", "end": "2028-02-27", "working_days": ALL_WEEK},
     }
     demand = days("2028-01-01", 58, 30).replace("worker,date,hours", "date,ward").replace("A,", "")
-    own = with_files(tmp_path, entry={"last_year": "last.csv"}, keys=keys, demand=demand, last=last)
-    worked = handed_out(own).daily[:, 0].reshape(2, -1)[:, 5:] > 0
+    case = with_files(
+        tmp_path, entry={"last_year": "last.csv"}, keys=keys, demand=demand, last=last
+    )
+    worked = handed_out(case).daily[:, 0].reshape(2, -1)[:, 5:] > 0
     assert not worked[0, :2].any() and not worked[1, :3].all()
 
 
 def test_a_replan_takes_a_forecast_of_the_remaining_weeks(tmp_path):
     demand = "date,ward\n" + "".join(f"2027-02-{day:02},70\n" for day in (1, 8, 15, 22))
-    own = with_files(tmp_path, entry={"worked": "a.csv"}, demand=demand, a=weeks(1, 4, 35))
-    assert own.problem.forecast.tolist() == [[70] * 4]
+    case = with_files(tmp_path, entry={"worked": "a.csv"}, demand=demand, a=weeks(1, 4, 35))
+    assert case.problem.forecast.tolist() == [[70] * 4]
     with pytest.raises(InputError, match=r"2027-01-25|week 4"):
         with_files(tmp_path, entry={"worked": "a.csv"}, demand=demand, a=weeks(1, 3, 35))

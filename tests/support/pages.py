@@ -85,8 +85,9 @@ def visited(server):
         page.on("dialog", trouble.append)
         page.on(
             "request",
-            lambda own: (
-                own.url.startswith((server.address, "data:", "blob:")) or trouble.append(own.url)
+            lambda request: (
+                request.url.startswith((server.address, "data:", "blob:"))
+                or trouble.append(request.url)
             ),
         )
         page.goto(server.address)
@@ -119,8 +120,8 @@ def focused_text(page):
 def give(page, table, name, text):
     """Drop a file on a table's place."""
     carried = page.evaluate_handle(
-        "([name, bytes]) => { const own = new DataTransfer(); "
-        "own.items.add(new File([new Uint8Array(bytes)], name)); return own; }",
+        "([name, bytes]) => { const transfer = new DataTransfer(); "
+        "transfer.items.add(new File([new Uint8Array(bytes)], name)); return transfer; }",
         [name, list(text if isinstance(text, bytes) else text.encode())],
     )
     page.dispatch_event(f"#{table}", "drop", {"dataTransfer": carried})

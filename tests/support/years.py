@@ -18,12 +18,14 @@ KEYS = {
 
 
 def by_week(*hours):
-    return "week,ward\n" + "".join(f"{t},{own}\n" for t, own in enumerate(hours, 1))
+    return "week,ward\n" + "".join(f"{t},{amount}\n" for t, amount in enumerate(hours, 1))
 
 
 def timesheet(**people):
     rows = (
-        f"{name},{t},{own}\n" for name, weeks in people.items() for t, own in enumerate(weeks, 1)
+        f"{name},{t},{amount}\n"
+        for name, weeks in people.items()
+        for t, amount in enumerate(weeks, 1)
     )
     return "worker,week,hours\n" + "".join(rows)
 
