@@ -1,4 +1,4 @@
-"""A demand table and a staff, matched and joined into a problem."""
+"""A demand table and a staff are matched, and joined into a problem."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -8,7 +8,6 @@ import numpy as np
 from annualhours.core.problem import RollingLimit
 from annualhours.errors import Findings, InputError
 from annualhours.reading.demand.table import DemandTable
-from annualhours.reading.hours.table import HoursTable
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.staff.table import StaffTable
 from annualhours.reading.tables.headings import did_you_mean
@@ -32,15 +31,16 @@ MOST_HOURS_VARIABLES = 20_000_000
 def assemble(
     settings: Settings, demand: DemandTable, workforce: Workforce, size: int, findings: Findings
 ) -> WorkforceProblem:
-    """Tasks take the staff table's order and spelling, so the demand's layout changes nothing."""
-    files, terms = workforce.files, workforce.terms
-    roster, staff = files.roster, files.roster.table
+    """Return the problem of covering this demand with this many of the staff.
+
+    Tasks take the staff table's order and spelling, so the demand's layout changes nothing.
+    """
+    files = workforce.files
+    staff = files.roster.table
     rows = {name_key(task): j for j, task in enumerate(demand.tasks)}
     tasks = [task for task in staff.efficiency if name_key(task) in rows]
-    counts, efficiency = (
-        roster.counts(size),
-        np.column_stack([staff.efficiency[task] for task in tasks])[roster.rows],
-    )
+    counts = files.roster.counts(size)
+    efficiency = np.column_stack([staff.efficiency[task] for task in tasks])[files.roster.rows]
     variables = (len(counts) if settings.solver.pool else size) * demand.hours.size
     if variables > MOST_HOURS_VARIABLES:
         raise InputError(
@@ -52,32 +52,18 @@ def assemble(
             raise InputError(f'{staff.label}: at size {size}, no one is left who can do "{task}".')
     hours = demand.hours[[rows[name_key(task)] for task in tasks]] * settings.demand_scale
     if demand.is_share:  # rounded, so that every machine has the same year, and a file can hold it
-        hours = (hours * (counts @ np.maximum(terms.annual("year_min"), 0))).round(6)
+        hours = (hours * (counts @ np.maximum(workforce.terms.annual("year_min"), 0))).round(6)
     elif files.entry.scale_demand:
         hours = hours * (size / staff.counts.sum())
     problem = WorkforceProblem(
-        workers=tuple(roster.workers),
+        workers=tuple(files.roster.workers),
         tasks=tuple(tasks),
         counts=counts,
         efficiency=efficiency,
         demand=hours,
         availability=workforce.availability,
-        limits=Limits(
-            workforce.week_bounds["week_min"],
-            workforce.week_bounds["week_max"],
-            terms.annual("year_min"),
-            terms.annual("year_max"),
-            tuple(RollingLimit(r.weeks, r.average) for r in settings.rolling_limits),
-        ),
-        history=History(
-            workforce.worked,
-            workforce.lead,
-            files.year.origin * files.year.iso,
-            terms.opening if terms.opening.any() else None,
-            gain if np.abs(gain := terms.absence.gain(terms.due)).max() > 1e-6 else None,
-            workforce.spill,
-            *terms.earlier or (),
-        ),
+        limits=limits_of(settings, workforce),
+        history=history_of(workforce),
         goal=Goal(
             settings.objective.alpha,
             settings.objective.equal_shortage,
@@ -85,38 +71,63 @@ def assemble(
         ),
         previous=Previous(frozen_weeks=files.entry.frozen_weeks),
     )
-    low, high = terms.written["balance_min"], terms.written["balance_max"]
-    if not np.isnan([low, high]).all():
-        problem = problem.with_limits(
-            balance_min=np.where(np.isnan(low), -np.inf, low),
-            balance_max=np.where(np.isnan(high), np.inf, high),
-        )
-    long_weeks = (
-        LongWeeks(own.above, np.inf if own.most is None else own.most, own.in_a_row or 0)
-        for own in settings.long_weeks
-    )
-    problem = problem.with_limits(long_weeks=tuple(sorted(long_weeks)), week_cap=workforce.week_cap)
-    if not np.isnan(threshold := terms.weekly["weekly_overtime"]).all():
-        threshold = np.nan_to_num(threshold, nan=np.inf)
-        steady = (threshold == threshold[:, :1]).all()
-        problem = problem.with_limits(weekly_overtime=threshold[:, 0] if steady else threshold)
     if staff.periods and len(problem.weeks):
         problem = with_skills_ahead(problem, workforce)
-    if files.previous:
-        problem, (worst, week) = with_previous(problem, files.previous.hours), files.previous.worst
-        if workforce.frozen is not None and problem.previous.hours is not None:
-            problem = problem.with_previous(
-                kept=np.where(np.isnan(workforce.frozen), problem.previous.hours, workforce.frozen)
-            )
-        problem = problem.with_goal(worst_so_far=worst * (week < problem.first_week))
+    problem = with_previous_plan(problem, workforce)
     if settings.leave:
         problem = with_entitlements(problem, settings.leave, workforce, findings)
     present = np.flatnonzero(counts)
     return problem if counts.all() else problem.take(present, counts[present])
 
 
+def limits_of(settings: Settings, workforce: Workforce) -> Limits:
+    """Return what each worker's contract and the study's rules allow."""
+    terms = workforce.terms
+    long_weeks = (
+        LongWeeks(keys.above, np.inf if keys.most is None else keys.most, keys.in_a_row or 0)
+        for keys in settings.long_weeks
+    )
+    limits = Limits(
+        workforce.week_bounds["week_min"],
+        workforce.week_bounds["week_max"],
+        terms.annual("year_min"),
+        terms.annual("year_max"),
+        tuple(RollingLimit(r.weeks, r.average) for r in settings.rolling_limits),
+        long_weeks=tuple(sorted(long_weeks)),
+        week_cap=workforce.week_cap,
+    )
+    low, high = terms.written["balance_min"], terms.written["balance_max"]
+    if not np.isnan([low, high]).all():
+        limits = replace(
+            limits,
+            balance_min=np.where(np.isnan(low), -np.inf, low),
+            balance_max=np.where(np.isnan(high), np.inf, high),
+        )
+    if not np.isnan(threshold := terms.weekly["weekly_overtime"]).all():
+        threshold = np.nan_to_num(threshold, nan=np.inf)
+        steady = (threshold == threshold[:, :1]).all()
+        limits = replace(limits, weekly_overtime=threshold[:, 0] if steady else threshold)
+    return limits
+
+
+def history_of(workforce: Workforce) -> History:
+    """Return the hours that are worked, and what the account brings into the weeks to plan."""
+    terms = workforce.terms
+    year = workforce.files.year
+    gain = terms.absence.gain(terms.due)
+    return History(
+        workforce.worked,
+        workforce.lead,
+        year.origin * year.iso,
+        terms.opening if terms.opening.any() else None,
+        gain if np.abs(gain).max() > 1e-6 else None,
+        workforce.spill,
+        *terms.earlier or (),
+    )
+
+
 def with_skills_ahead(problem: WorkforceProblem, workforce: Workforce) -> WorkforceProblem:
-    """A week in which a contract changes has the skills of its last day's."""
+    """Return the problem with skills by week, each week having those of its last day's contract."""
     _, rows, table = workforce.files.roster.periods
     each = np.column_stack([table.efficiency[task] for task in problem.tasks])[rows]
     skills = each[workforce.days.contract[:, 6::7][:, problem.ahead]].transpose(0, 2, 1)
@@ -126,17 +137,26 @@ def with_skills_ahead(problem: WorkforceProblem, workforce: Workforce) -> Workfo
     )
 
 
-def with_previous(problem: WorkforceProblem, plan: HoursTable) -> WorkforceProblem:
+def with_previous_plan(problem: WorkforceProblem, workforce: Workforce) -> WorkforceProblem:
+    """Return the problem with the hours of the previous plan for the weeks ahead, if there is one."""
+    if not (previous := workforce.files.previous):
+        return problem
+    plan = previous.hours
     shape = len(problem.workers), range(problem.first_week, problem.demand.shape[1] + 1)
-    weekly, by_task = plan.array(*shape), None
+    weekly = plan.array(*shape)
+    by_task = None
     if plan.tasks:
         given = np.stack([plan.array(*shape, task) for task in problem.tasks], axis=1)
         by_task = np.nan_to_num(given) + 0 * weekly[:, None, :]
-    return problem.with_previous(hours=weekly, by_task=by_task)
+    problem = problem.with_previous(hours=weekly, by_task=by_task)
+    if (frozen := workforce.frozen) is not None:
+        problem = problem.with_previous(kept=np.where(np.isnan(frozen), weekly, frozen))
+    worst, week = previous.worst
+    return problem.with_goal(worst_so_far=worst * (week < problem.first_week))
 
 
 def match_tasks(demand: DemandTable, staff: StaffTable, findings: Findings) -> None:
-    """Every task needs someone who can do it, and every worker a task."""
+    """Record an error for each task that no one can do, and each worker who can do no task."""
     efficiency = {name_key(task): values for task, values in staff.efficiency.items()}
     able = np.zeros(len(staff.workers), dtype=bool)
     faults = len(findings.errors)
@@ -164,7 +184,8 @@ def match_tasks(demand: DemandTable, staff: StaffTable, findings: Findings) -> N
         staff = staff.periods[1]
         wanted = set(map(name_key, demand.tasks))
         able = np.any(
-            [own > 0 for task, own in staff.efficiency.items() if name_key(task) in wanted], axis=0
+            [skill > 0 for task, skill in staff.efficiency.items() if name_key(task) in wanted],
+            axis=0,
         )
     if len(findings.errors) == faults:
         unable = np.flatnonzero(~able & (staff.counts > 0) & staff.readable).tolist()
@@ -181,7 +202,7 @@ def match_tasks(demand: DemandTable, staff: StaffTable, findings: Findings) -> N
 def costs_of(
     money: Money | None, tasks: tuple[str, ...], known: Collection[str], label: str
 ) -> Costs | None:
-    """`known` are the keys of the tasks of all demand patterns."""
+    """Return the rates for these tasks. `known` are the keys of the tasks of all demand patterns."""
     if money is None:
         return None
     rates = money.short if isinstance(money.short, dict) else dict.fromkeys(tasks, money.short)

@@ -5,7 +5,8 @@ from functools import partial
 
 from annualhours.errors import Findings
 from annualhours.reading.demand.generated import generated
-from annualhours.reading.demand.table import DemandTable, read_demand
+from annualhours.reading.demand.reader import read_demand
+from annualhours.reading.demand.table import DemandTable
 from annualhours.reading.demand.timing import TIME_COLUMNS
 from annualhours.reading.keys.calendar import NATIONAL
 from annualhours.reading.keys.public_holidays import regions_with_more

@@ -1,4 +1,4 @@
-"""Whether a task's demand rows fill the calendar, once each."""
+"""This checks that a task's rows of demand fill the calendar, once each."""
 
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
@@ -21,12 +21,15 @@ IF_MISSING = "Add the rows, or set missing: zero for this file if there is no de
 
 
 class TaskRows:
-    """The rows of one task, or of all in a wide table."""
+    """These are the rows of one task, or those of all tasks in a wide table."""
 
     def __init__(
         self, table: Table, column: int, label: str, rows: Ints, times: Times, year: Year
     ) -> None:
-        self.table, self.column, self.label, self.year = table, column, label, year
+        self.table = table
+        self.column = column
+        self.label = label
+        self.year = year
         self.whole = times.known[rows].all()
         self.rows = rows[times.known[rows]]
         self.times = times.at(self.rows)
@@ -43,6 +46,7 @@ class TaskRows:
         self.hourly = self.daily and len(self.seen) >= 2 * len(self.days)
 
     def check_repeats(self) -> None:
+        """Record an error for the rows that repeat an earlier row's time."""
         finer = self.daily or self.monthly or (np.diff(self.moments % DAY) != 0).any()
         slots = self.moments if finer else self.weeks
         _, first, places, times = np.unique(
@@ -53,21 +57,9 @@ class TaskRows:
             again = np.setdiff1d(again, self.clocks_set_back(again[times[places[again]] == 2]))
         if not len(again):
             return
-        table, pair = self.table, self.rows[[first[places[again[0]]], again[0]]].tolist()
-        differing = [c for c in table.unused if len(table.cells[c].take(pair).unique()) > 1]
-        telling = [
-            c
-            for c in differing
-            if len(set(table.sample(c))) < 50 and len(table.cells[c].unique()) < 50
-        ]
-        advice = "Remove one, or set repeated: sum for this file if both count."
-        if telling:
-            heading, values = (
-                table.header[telling[0]],
-                dict.fromkeys(table.labels(telling[0])[1], ()),
-            )
-            choice = ask("where", table.source.where | {heading: [CHOOSE]}, values)
-            advice = f'They differ in "{heading}". If all count, set repeated to sum. {choice}'
+        table = self.table
+        pair = self.rows[[first[places[again[0]]], again[0]]].tolist()
+        advice = advice_on_repeats(table, pair)
         what = (
             str(moment(slots[again[0]])).removesuffix(" 00:00:00")
             if finer
@@ -77,6 +69,7 @@ class TaskRows:
         table.fault(self.rows[again], self.column, shown, kind="repeats")
 
     def clocks_set_back(self, again: Ints) -> list[int]:
+        """Return those of the repeated rows that fall in an hour that clocks go through twice."""
         hours: dict[int, tuple[date, int]] = {}
         excused = []
         for n in again.tolist():
@@ -89,7 +82,10 @@ class TaskRows:
         return excused
 
     def gaps(self, log: bool, first: int) -> list[str]:
-        """From the day `first`. In a `log`, a day or an hour with no row is no surprise."""
+        """Return the months, weeks, days and times that have no row, from the day `first`.
+
+        In a `log`, a day or an hour with no row is no gap.
+        """
         year = self.year
         if not self.whole:
             return []  # an unreadable date would show up again as a gap
@@ -97,7 +93,8 @@ class TaskRows:
             wanted = {date.fromordinal(day).replace(day=1) for day in range(first, year.stop)}
             absent = sorted(wanted - set(map(date.fromordinal, np.unique(self.times.day).tolist())))
             return [first_few([f"{month:%B %Y}" for month in absent], "month")] if absent else []
-        gaps, days = [], np.arange(first, year.stop)
+        gaps = []
+        days = np.arange(first, year.stop)
         open_weeks = (days[np.array(year.working)[(days - 1) % 7]] - year.origin) // 7 + 1
         if lacking := np.setdiff1d(open_weeks, self.weeks).tolist():
             dated = f" (from {year.first_day(lacking[0])})" if year.dated else ""
@@ -107,8 +104,9 @@ class TaskRows:
         return gaps + (self.missing_parts(days) if self.daily and not log and len(days) else [])
 
     def missing_parts(self, days: Ints) -> list[str]:
-        """Days, and then times of day, that most weeks have and some lack."""
-        weeks, origin = np.unique(self.weeks), self.year.origin
+        """Return the days, and then the times of day, that most weeks have and some lack."""
+        weeks = np.unique(self.weeks)
+        origin = self.year.origin
         usual = 2 * np.bincount(self.days % 7, minlength=7) >= len(weeks)
         if closed := [
             f"{date.fromordinal(day):%A}s"
@@ -119,13 +117,9 @@ class TaskRows:
                 f"few or no rows{self.label} on {', '.join(closed)}; read as no demand."
             )
         expected = days[usual[days % 7] & np.isin((days - origin) // 7 + 1, weeks)]
-        lacking, gaps = (
-            np.setdiff1d(
-                expected,
-                [*self.days, *(own.day for own in self.year.holidays(days[0], days[-1] + 1))],
-            ),
-            [],
-        )
+        holidays = [holiday.day for holiday in self.year.holidays(days[0], days[-1] + 1)]
+        lacking = np.setdiff1d(expected, [*self.days, *holidays])
+        gaps = []
         if len(lacking):
             partial = spans(
                 list(map(self.year.shown, np.unique((lacking - origin) // 7 + 1).tolist()))
@@ -133,22 +127,25 @@ class TaskRows:
             gaps.append(
                 f"{first_few(list(map(date.fromordinal, lacking)), 'day')}, so week {partial} is incomplete"
             )
-        if self.hourly:
-            slots, times = np.unique(self.seen % (7 * DAY), return_counts=True)
-            slots = slots[2 * times > len(weeks)]
-            due = [day * DAY + slots[slots // DAY == day % 7] % DAY for day in self.days]
-            absent = list(
-                map(moment, np.setdiff1d(np.concatenate(due), self.seen, assume_unique=True))
-            )
-            if skipped := [at for at in absent if clocks_may_change(at, (3, 3))]:
-                self.table.note(f"no row for {skipped[0]}, as clocks go forward.")
-            if absent := [at for at in absent if not clocks_may_change(at, (3, 3))]:
-                gaps.append(first_few(absent, "time"))
+        if self.hourly and (absent := self.missing_times(len(weeks))):
+            gaps.append(first_few(absent, "time"))
         return gaps
 
+    def missing_times(self, weeks: int) -> list[datetime]:
+        """Return the times of day that most of the weeks have, on each day that lacks them."""
+        slots, times = np.unique(self.seen % (7 * DAY), return_counts=True)
+        slots = slots[2 * times > weeks]
+        due = [day * DAY + slots[slots // DAY == day % 7] % DAY for day in self.days]
+        absent = list(map(moment, np.setdiff1d(np.concatenate(due), self.seen, assume_unique=True)))
+        if skipped := [at for at in absent if clocks_may_change(at, (3, 3))]:
+            self.table.note(f"no row for {skipped[0]}, as clocks go forward.")
+        return [at for at in absent if not clocks_may_change(at, (3, 3))]
+
     def check_alignment(self) -> None:
-        """Weekly rows whose weeks may not be the calendar's."""
-        table, year, order = self.table, self.year, self.weeks.tolist()
+        """Report weekly rows whose weeks may not be the calendar's."""
+        table = self.table
+        year = self.year
+        order = self.weeks.tolist()
         if not (year.week_one and order) or self.daily or self.monthly:
             return
         if self.times.kind[0] == Kind.WEEK and year.week_numbers:
@@ -162,9 +159,8 @@ class TaskRows:
                 )
                 table.fault(self.rows[:1], self.column, cause)
             elif len({year.iso_week(t)[1] for t in range(1, year.length + 1)} - set(order)) < 2:
-                check_numbering(
-                    table, self.column, self.times, year
-                )  # as ISO's, they would fill it too
+                # As ISO's weeks, they would fill the calendar too.
+                check_numbering(table, self.column, self.times, year)
             elif not year.counts_iso_weeks:
                 table.note(f"week 1 is the week from {year.start}, not ISO week 1.")
         elif np.bincount((self.times.day - year.origin) % 7).argmax():
@@ -174,9 +170,25 @@ class TaskRows:
             )
 
 
+def advice_on_repeats(table: Table, pair: list[int]) -> str:
+    """Return what could be done about two rows for the same time and task."""
+    differing = [c for c in table.unused if len(table.cells[c].take(pair).unique()) > 1]
+    telling = [
+        c for c in differing if len(set(table.sample(c))) < 50 and len(table.cells[c].unique()) < 50
+    ]
+    if not telling:
+        return "Remove one, or set repeated: sum for this file if both count."
+    heading = table.header[telling[0]]
+    values = dict.fromkeys(table.labels(telling[0])[1], ())
+    choice = ask("where", table.source.where | {heading: [CHOOSE]}, values)
+    return f'They differ in "{heading}". If all count, set repeated to sum. {choice}'
+
+
 def check_series(series: Sequence[TaskRows], entry: Demand, log: bool, first: int) -> None:
-    """Tasks with the same gap share a message."""
-    table, column, found = series[0].table, series[0].column, dict[str, list[str]]()
+    """Report the repeats and gaps in each task's rows. Tasks with the same gap share a message."""
+    table = series[0].table
+    column = series[0].column
+    found: dict[str, list[str]] = {}
     for one in series:
         if not log and entry.repeated == "error":
             one.check_repeats()
@@ -209,7 +221,7 @@ def moment(seconds: int) -> datetime:
 
 
 def clocks_may_change(at: datetime, months: tuple[int, int]) -> bool:
-    """On the Sunday nights of Europe's and North America's changes; `months` has one for each."""
+    """Return whether clocks may change then, in Europe's or North America's of the `months`."""
     europe = at.month == months[0] and at.day >= 25
     america = at.month == months[1] and (at.day - 1) // 7 == (months[1] == 3)
     return at.weekday() == 6 and 1 <= at.hour <= 3 and (europe or america)

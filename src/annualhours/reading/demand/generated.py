@@ -1,4 +1,4 @@
-"""A year of demand from a seed."""
+"""This draws a year of demand from a seed."""
 
 import numpy as np
 
@@ -7,8 +7,12 @@ from annualhours.reading.keys.generation import Generate
 
 
 def generated(keys: Generate, weeks: int, replicate: int, label: str) -> DemandTable:
-    """In shares of the staff's contracted hours. A task's draws depend on the seed and the replicate alone."""
-    numbers, shapes = np.arange(1, weeks + 1), []
+    """Return demand in shares of the staff's contracted hours.
+
+    A task's draws depend on the seed and the replicate alone.
+    """
+    numbers = np.arange(1, weeks + 1)
+    shapes = []
     for j in range(len(keys.tasks)):
         # Unlike NumPy's newer generators, this one gives the same numbers in every release.
         random = np.random.RandomState([keys.seed, replicate, j])

@@ -1,4 +1,4 @@
-"""Which of a demand table's columns say when, and when each row is."""
+"""This finds which of a demand table's columns say when, and when each row is."""
 
 import re
 from contextlib import suppress
@@ -28,7 +28,9 @@ TIME_COLUMNS = (*DATE_COLUMNS, "week", "iso_week", "week_number", "week_no", "mo
 CLOCK_COLUMNS = ("time", "hour", "interval", "interval_start", "start_time", "time_slot", "slot")
 
 
-class Candidate(NamedTuple):
+class TimeColumn(NamedTuple):
+    """This is a column that could hold the table's times."""
+
     column: int
     key: str
     values: int  # how many differ
@@ -40,7 +42,7 @@ class Candidate(NamedTuple):
 
 
 def time_column(table: Table, entry: Demand, year: Year) -> tuple[int, list[int]]:
-    """The column of weeks or dates, and the others that only repeat it or rival it."""
+    """Return the column of weeks or dates, and the others that only repeat it or rival it."""
     translate(table, entry)
     join_parts(table)
     dated = [
@@ -62,42 +64,51 @@ def time_column(table: Table, entry: Demand, year: Year) -> tuple[int, list[int]
         )
     if len(usable) == 1:
         return usable[0], aside
-    found = [candidate(table, column, year) for column in usable]
-    found = [own for own in found if own.values > 1] or found  # not the day of the export
-    best = found[0] if found[0].column in named else max(found, key=lambda own: own.values)
-    while finer := [own for own in found if refines(own, best, year)]:
-        best = max(finer, key=lambda own: own.values)
-    rivals = [own for own in found if own is not best and not refines(best, own, year)]
+    return finest_time(table, [candidate(table, c, year) for c in usable], named, year), aside
+
+
+def finest_time(table: Table, found: list[TimeColumn], named: list[int], year: Year) -> int:
+    """Return the column of times that the others only label, and ask about any that rival it.
+
+    `named` are the columns that have one of our headings for a time.
+    """
+    found = [other for other in found if other.values > 1] or found  # not the day of the export
+    best = found[0] if found[0].column in named else max(found, key=lambda other: other.values)
+    while finer := [other for other in found if refines(other, best, year)]:
+        best = max(finer, key=lambda other: other.values)
+    rivals = [other for other in found if other is not best and not refines(best, other, year)]
     apart = [
-        own for own in rivals if not np.array_equal(own.times.week(year), best.times.week(year))
+        other
+        for other in rivals
+        if not np.array_equal(other.times.week(year), best.times.week(year))
     ]
     if found[0].column not in named and (
-        tied := apart or [own for own in rivals if own.values == best.values]
+        tied := apart or [other for other in rivals if other.values == best.values]
     ):
-        both = quoted(table.header[own.column] for own in (best, *tied))
+        both = quoted(table.header[other.column] for other in (best, *tied))
         raise InputError(
-            f"{table.place()}: the columns {both} could each be the time. {which(table, [best, *tied])}"
+            f"{table.place()}: the columns {both} could each be the time. {ask_which_time(table, [best, *tied])}"
         )
-    table.selected |= {
-        own.column for own in found if all(own is not other for other in apart)
-    }  # they only repeat the time
-    for own in apart:
+    table.selected |= {other.column for other in found}
+    for other in apart:
         table.warn(
-            own.column,
-            f'is not used: the time is read from "{table.header[best.column]}". {which(table, [best, *apart])}',
+            other.column,
+            f'is not used: the time is read from "{table.header[best.column]}". '
+            + ask_which_time(table, [best, *apart]),
         )
-        table.selected.add(own.column)
-    return best.column, aside
+    return best.column
 
 
-def which(table: Table, found: list[Candidate]) -> str:
+def ask_which_time(table: Table, found: list[TimeColumn]) -> str:
     return ask(
-        "date_column", CHOOSE, {table.header[own.column]: table.sample(own.column) for own in found}
+        "date_column",
+        CHOOSE,
+        {table.header[rival.column]: table.sample(rival.column) for rival in found},
     )
 
 
 def translate(table: Table, entry: Demand) -> None:
-    """A table with no dates and no heading of ours may name its weeks or months in another language."""
+    """Give our names to foreign headings of weeks, months and years, in a table with no other times."""
     if entry.date_column or set(table.keys) & set(TIME_COLUMNS):
         return
     if not any(
@@ -109,7 +120,7 @@ def translate(table: Table, entry: Demand) -> None:
 
 
 def join_parts(table: Table) -> None:
-    """A month beside a year, perhaps with a day, becomes one column."""
+    """Join a month and the year beside it, perhaps with a day, into one column."""
     place = {key: column for column, key in enumerate(table.keys)}
     if not {"year", "month"} <= place.keys() or place.keys() & set(TIME_COLUMNS[:-1]):
         return
@@ -131,7 +142,7 @@ def join_parts(table: Table) -> None:
         table.use(column, "month" if column == place["month"] else table.keys[column])
 
 
-def candidate(table: Table, column: int, year: Year) -> Candidate:
+def candidate(table: Table, column: int, year: Year) -> TimeColumn:
     cells = table.cells[column][:SAMPLE].to_pylist()
     orders = (
         frozenset([table.source.date_order])
@@ -145,7 +156,7 @@ def candidate(table: Table, column: int, year: Year) -> Candidate:
             whens[cell] = dates.parse_when(
                 cell, Spelling(orders, table.source.language or "en", period, True)
             )
-    return Candidate(
+    return TimeColumn(
         column,
         table.keys[column],
         len(table.cells[column].unique()),
@@ -153,9 +164,10 @@ def candidate(table: Table, column: int, year: Year) -> Candidate:
     )
 
 
-def refines(fine: Candidate, coarse: Candidate, year: Year) -> bool:
-    """Whether `coarse` only labels the day, week or month of `fine`."""
-    kind, known = coarse.times.kind.max(), fine.times.known & coarse.times.known
+def refines(fine: TimeColumn, coarse: TimeColumn, year: Year) -> bool:
+    """Return whether `coarse` only labels the day, week or month of `fine`."""
+    kind = coarse.times.kind.max()
+    known = fine.times.known & coarse.times.known
     if fine.times.kind.max() <= Kind.WEEK and coarse.key != "month":
         return False
     if coarse.key == "month" or kind == Kind.MONTH:
@@ -189,7 +201,7 @@ def refines(fine: Candidate, coarse: Candidate, year: Year) -> bool:
 
 
 def clock_column(table: Table, entry: Demand, time: int) -> int | None:
-    """The time of day, where it has a column of its own beside dates."""
+    """Return the column of times of day, if one stands beside the dates."""
 
     def unmistakable(cell: str) -> bool:
         return dates.time_of_day(cell) is not None and not numerals.looks_numeric(cell)
@@ -210,6 +222,7 @@ def clock_column(table: Table, entry: Demand, time: int) -> int | None:
 
 
 def read_when(table: Table, entry: Demand, time: int, clock: int | None, year: Year) -> Times:
+    """Return each row's week, month or day, with its time of day."""
     (times,) = read_times(table, [time], year, year_first=True)
     if clock is not None:
         return times._replace(
@@ -219,7 +232,7 @@ def read_when(table: Table, entry: Demand, time: int, clock: int | None, year: Y
 
 
 def as_months(table: Table, time: int, times: Times) -> Times:
-    """Dates that are all the same day of their months, or all the last, stand for those months."""
+    """Return the times as months if the dates are all the same day of their months, or all the last."""
     known = times.at(times.known)
     days, places = np.unique(known.day, return_inverse=True)
     if not 1 < len(days) < 2000 or (known.kind != Kind.DAY).any() or (known.clock > 0).any():
