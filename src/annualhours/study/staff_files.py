@@ -1,6 +1,8 @@
-"""A staff entry's tables, each read against the roster."""
+"""This module reads every table of a staff entry against its roster."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,16 +18,36 @@ from annualhours.reading.keys.sources import Source, Staff
 from annualhours.reading.keys.year import Year
 from annualhours.reading.reader import Reader
 from annualhours.reading.staff.carried import read_carried
-from annualhours.reading.staff.periods import after_earlier, by_person
+from annualhours.reading.staff.periods import by_person, with_earlier_contracts
 from annualhours.reading.staff.roster import Roster
 from annualhours.reading.staff.table import StaffTable, read_staff
 from annualhours.reading.staff.week_bounds import WeekBounds, read_week_bounds
+from annualhours.reading.tables.table import Table
 from annualhours.study.keys.settings import Settings
 from annualhours.text.phrases import spans
 
+T = TypeVar("T")
+
+
+class EntryReader:
+    """An entry reader reads the tables of one staff entry, or recalls what they were found to mean."""
+
+    def __init__(self, reader: Reader, findings: Findings, key: str) -> None:
+        self.reader = reader
+        self.findings = findings
+        self.key = key  # of all that the roster rests on
+
+    def file(self, source: Source, read: Callable[[Findings], T], *given: object) -> T:
+        """Return what `read` makes of a file. It may depend only on the roster and on what is `given`."""
+        return self.reader.meaning(self.reader.key(source, self.key, *given), self.findings, read)
+
+    def table(self, source: Source, read: Callable[[Table], T], *given: object) -> T:
+        """Return what `read` makes of the file's table of workers."""
+        return self.file(source, partial(self.reader.understood, source, read=read), *given)
+
 
 class StaffFiles:
-    """What the files say, whatever the contract. A faulty one counts as not given."""
+    """Staff files hold what an entry's tables say, whatever the contract. A faulty table counts as not given."""
 
     def __init__(
         self,
@@ -37,105 +59,119 @@ class StaffFiles:
         findings: Findings,
         apart: bool = False,
     ) -> None:
-        self.entry, self.year = entry, year
-        own = entry.model_copy(
-            update=dict.fromkeys([*entry.TABLES, "frozen_weeks", "leave_agreed", "leave_reopened"])
-        )
-        # The people of a counted row cannot all have the same leave, long weeks or days off.
-        by_day, split = bool(settings.days), bool(settings.days) or settings.places
-        key = reader.key(own, tasks, year, split, by_day, apart)
-
-        def staff_in(source: Source, own_key: str) -> StaffTable:
-            keys = entry if source is entry else entry.model_copy(update={"levels": None})
-            read = partial(read_staff, entry=keys, tasks=tasks, year=year, by_day=by_day)
-            return reader.meaning(own_key, findings, partial(reader.understood, source, read=read))
-
-        table, listed = staff_in(entry, key), 0
+        self.entry = entry
+        self.year = year
         self.earlier: StaffTable | None = None
-        if earlier := entry.earlier_contracts:
-            key, listed = reader.key(earlier, key), len(table.workers)
-            self.earlier = staff_in(earlier, key)
-            table = after_earlier(table, self.earlier, findings)
-        table = by_person(table, findings, listed and len(table.workers) - listed)
-        self.roster = roster = Roster.of(table, entry.sizes or [], split, apart)
+        self.carried: dict[str, Floats] = {}
+        self.previous: EarlierPlan | None = None
         self.worked: HoursTable | None = None
+        self.span = range(1, 1)  # the weeks of history
         self.spells: Spells | None = None
         self.bounds: WeekBounds | None = None
-        self.previous: EarlierPlan | None = None
-        self.span = range(1, 1)
-        self.carried: dict[str, Floats] = {}
-        with findings.collecting():
-            if carried := entry.carried:
-                self.carried = reader.meaning(
-                    reader.key(carried, key, "carried"),
-                    findings,
-                    partial(reader.understood, carried, read=partial(read_carried, roster=roster)),
-                )
-        with findings.collecting():
-            if plan := entry.previous_plan:
-                self.previous = reader.meaning(
-                    reader.key(plan, key, "plan"),
-                    findings,
-                    lambda found: PlanFile(reader, plan, found).read(roster, year, strict=False),
-                )
 
-        def hours_in(source: Source) -> HoursTable:
-            read = partial(read_hours, roster=roster, year=year, worked=True)
-            return reader.meaning(
-                reader.key(source, key), findings, partial(reader.understood, source, read=read)
-            )
-
-        with findings.collecting():
-            faults, sheets = len(findings.errors), list(map(hours_in, entry.worked))
-            given = added_up(sheets, year, findings) if sheets else None
-            if sheets:
-                warn_of_part_week(sheets, year, findings)
-            if given and self.previous:  # a workbook holds the weeks that were worked before it
-                given = given.filled_from(self.previous.hours, self.previous.first_week)
-            if entry.last_year:
-                before = added_up(list(map(hours_in, entry.last_year)), year, None)
-                given = (given or before.emptied()).filled_from(before, 1)
-            if given:
-                self.span = history_span(given, year.length)
-                self.worked = given if len(findings.errors) == faults else None
-        self.timeline = timeline = range(self.span.start, year.length + 1)
-        with findings.collecting():
-            if away := entry.absences:
-                self.spells = reader.meaning(
-                    reader.key(away, key, timeline),
-                    findings,
-                    partial(read_absence_file, reader, away, roster, year, timeline),
-                )
-        with findings.collecting():
-            if bounds := entry.week_bounds:
-                self.bounds = reader.meaning(
-                    reader.key(bounds, key, timeline, "bounds"),
-                    findings,
-                    lambda found: reader.understood(
-                        bounds,
-                        found,
-                        partial(read_week_bounds, roster=roster, year=year, timeline=timeline),
-                    ),
-                )
+        by_day = bool(settings.days)
+        # The people of a counted row cannot all have the same leave, long weeks or days off.
+        split = by_day or settings.places
+        others = [*entry.TABLES, "frozen_weeks", "leave_agreed", "leave_reopened"]
+        key = reader.key(
+            entry.model_copy(update=dict.fromkeys(others)), tasks, year, split, by_day, apart
+        )
+        files = EntryReader(reader, findings, key)
+        self.roster = Roster.of(
+            self.read_staff(files, tasks, by_day), entry.sizes or [], split, apart
+        )
+        for read in (
+            self.read_carried,
+            self.read_previous_plan,
+            self.read_timesheets,
+            self.read_absences,
+            self.read_week_bounds,
+        ):
+            with findings.collecting():
+                read(files)
         with findings.collecting():
             if self.previous and self.span.stop <= year.length:
                 self.check_previous(self.previous.hours, findings)
 
+    @property
+    def timeline(self) -> range:
+        """Return the weeks from the first of history to the last of the year."""
+        return range(self.span.start, self.year.length + 1)
+
+    def read_staff(self, files: EntryReader, tasks: dict[str, str], by_day: bool) -> StaffTable:
+        """Return the staff table with a row for each person, joined with their earlier contracts."""
+        read = partial(read_staff, tasks=tasks, year=self.year, by_day=by_day)
+        parse = partial(files.reader.understood, self.entry, read=partial(read, entry=self.entry))
+        table = files.reader.meaning(files.key, files.findings, parse)
+        if not (source := self.entry.earlier_contracts):
+            return by_person(table, files.findings)
+        without_levels = self.entry.model_copy(update={"levels": None})
+        self.earlier = files.table(source, partial(read, entry=without_levels))
+        files.key = files.reader.key(source, files.key)
+        joined = with_earlier_contracts(table, self.earlier, files.findings)
+        return by_person(joined, files.findings, len(joined.workers) - len(table.workers))
+
+    def read_carried(self, files: EntryReader) -> None:
+        if source := self.entry.carried:
+            self.carried = files.table(source, partial(read_carried, roster=self.roster), "carried")
+
+    def read_previous_plan(self, files: EntryReader) -> None:
+        if source := self.entry.previous_plan:
+            self.previous = files.file(
+                source,
+                lambda found: PlanFile(files.reader, source, found).read(
+                    self.roster, self.year, strict=False
+                ),
+                "plan",
+            )
+
+    def read_timesheets(self, files: EntryReader) -> None:
+        findings = files.findings
+        faults = len(findings.errors)
+        read = partial(read_hours, roster=self.roster, year=self.year, worked=True)
+        worked = None
+        if sheets := [files.table(source, read) for source in self.entry.worked]:
+            worked = added_up(sheets, self.year, findings)
+            warn_of_part_week(sheets, self.year, findings)
+            if self.previous:  # a workbook holds the weeks that were worked before it
+                worked = worked.filled_from(self.previous.hours, self.previous.first_week)
+        if sheets := [files.table(source, read) for source in self.entry.last_year]:
+            before = added_up(sheets, self.year, None)
+            worked = (worked or before.emptied()).filled_from(before, 1)
+        if worked:
+            self.span = history_span(worked, self.year.length)
+            self.worked = worked if len(findings.errors) == faults else None
+
+    def read_absences(self, files: EntryReader) -> None:
+        if source := self.entry.absences:
+            read = partial(
+                read_absence_file, files.reader, source, self.roster, self.year, self.timeline
+            )
+            self.spells = files.file(source, read, self.timeline)
+
+    def read_week_bounds(self, files: EntryReader) -> None:
+        if source := self.entry.week_bounds:
+            read = partial(
+                read_week_bounds, roster=self.roster, year=self.year, timeline=self.timeline
+            )
+            self.bounds = files.table(source, read, self.timeline, "bounds")
+
     def brought(self, name: str, findings: Findings) -> Floats:
-        """Each worker's balance or leave_carried. The table `carried` stands before the staff's own column."""
-        roster, table = self.roster, self.roster.table
-        own = table.own.get(name, np.full(len(table.workers), np.nan))[roster.rows]
-        kept = self.carried.get(name, own)
-        for i in np.flatnonzero(np.abs(kept - own) > 0.005)[:1]:
+        """Return each worker's balance or leave_carried. The table `carried` wins over the staff's own column."""
+        roster = self.roster
+        table = roster.table
+        in_staff = table.numbers.get(name, np.full(len(table.workers), np.nan))[roster.rows]
+        kept = self.carried.get(name, in_staff)
+        for i in np.flatnonzero(np.abs(kept - in_staff) > 0.005)[:1]:
             assert self.entry.carried
             findings.warn(
-                f"{table.place(roster.rows[i])}: its {name} {own[i]:g} is not used, as {self.entry.carried.file} "
+                f"{table.place(roster.rows[i])}: its {name} {in_staff[i]:g} is not used, as {self.entry.carried.file} "
                 f"has {kept[i]:g}. Correct that file, or put this column under ignore."
             )
-        return np.nan_to_num(np.where(np.isnan(kept), own, kept))
+        return np.nan_to_num(np.where(np.isnan(kept), in_staff, kept))
 
     def among(self, key: str, findings: Findings) -> Flags:
-        """The workers that a key such as leave_agreed names."""
+        """Return whether each worker is named by a key such as leave_agreed."""
         who = getattr(self.entry, key)
         named = np.full(len(self.roster.workers), who is True)
         for name in who if isinstance(who, list) else ():
@@ -145,6 +181,7 @@ class StaffFiles:
         return named
 
     def check_previous(self, plan: HoursTable, findings: Findings) -> None:
+        """Refuse a previous plan that has none of the weeks ahead, and note any that it lacks."""
         ahead = range(self.span.stop, self.year.length + 1)
         lacking = np.setdiff1d(ahead, plan.weeks).tolist()
         if len(lacking) == len(ahead):

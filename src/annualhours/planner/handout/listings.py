@@ -1,4 +1,4 @@
-"""Each table as it was understood, as plain CSV, with the row of the file beside each line."""
+"""This module writes each table as it was understood, as plain CSV with the file's row beside each line."""
 
 import csv
 import io
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from annualhours.core.arrays import Ints
 from annualhours.errors import InputError, Listing
 from annualhours.reading.keys.calendar import DAYS
 from annualhours.reading.keys.year import Year
@@ -17,9 +18,9 @@ from annualhours.results.store import write_bytes
 
 
 def lines_of(listing: Listing) -> Iterator[list[Any]]:
-    """The headings, then the lines in the file's order, those left out too."""
+    """Yield a listing's headings, and then its lines in the file's order, with those that were left out."""
     columns: dict[str, list[Any]] = {"row": []} | {
-        name: np.asarray(own).tolist() for name, own in listing.columns.items()
+        name: np.asarray(values).tolist() for name, values in listing.columns.items()
     }
     lines: list[list[Any]] = [[*line, None] for line in zip(*columns.values(), strict=True)]
     for rows, why in listing.left_out:
@@ -28,8 +29,8 @@ def lines_of(listing: Listing) -> Iterator[list[Any]]:
     yield from sorted(lines, key=lambda line: line[0])
 
 
-def cell_text(value: Any) -> str:
-    """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
+def cell_text(value: object) -> str:
+    """Return a value as text for a CSV file. A leading apostrophe keeps a spreadsheet from running it as a formula."""
     if isinstance(value, str):
         return re.sub(r"^(?=[=+@-])", "'", value)
     if value is None or value != value:
@@ -37,14 +38,14 @@ def cell_text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def as_csv(lines: Iterable[Iterable[Any]]) -> bytes:
+def as_csv(lines: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(cell_text, line) for line in lines)
     return text.getvalue().encode()
 
 
 def write_listings(listings: Mapping[str, Listing], folder: Path, inputs: list[Path]) -> list[str]:
-    """Returns the files' names."""
+    """Write a file for each listing into the folder, without overwriting `inputs`, and return the files' names."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Name a folder for --tables.")
     files: dict[str, Listing] = {}
@@ -65,17 +66,16 @@ def write_listings(listings: Mapping[str, Listing], folder: Path, inputs: list[P
 
 
 def as_rows(columns: Mapping[str, Any]) -> list[list[Any]]:
-    """Under their headings."""
-    values = (np.asarray(own, dtype=object) for own in columns.values())
+    """Return the columns as a row of headings, followed by a row for each entry."""
+    values = (np.asarray(column, dtype=object) for column in columns.values())
     return [list(columns), *map(list, zip(*values, strict=True))]
 
 
-def contract_columns(table: StaffTable, rows: Any, year: Year) -> dict[str, Any]:
-    """What these rows of a staff table say of skills, hours and working days, as it would be written."""
-    own = {name: values[rows] for name, values in (table.efficiency | table.own).items()}
+def contract_columns(table: StaffTable, rows: Ints | slice, year: Year) -> dict[str, Any]:
+    """Return what these rows of a staff table say of skills, hours and working days, as columns to write."""
     columns: dict[str, Any] = {
-        name: values
-        for name, values in own.items()
+        name: values[rows]
+        for name, values in (table.efficiency | table.numbers).items()
         if name not in ("count", "balance", "leave_carried")
     }
     if (shares := columns.pop("year_max_share", None)) is not None:

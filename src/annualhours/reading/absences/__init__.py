@@ -1,1 +1,1 @@
-"""What a table or a calendar of absences means."""
+"""This package reads absences from a list, a grid of people by days, or a calendar."""

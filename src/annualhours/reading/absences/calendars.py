@@ -1,12 +1,13 @@
-"""An .ics calendar's events, turned into a list of absences."""
+"""This module turns the events of an .ics calendar into a list of absences."""
 
 import re
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from annualhours.core.arrays import Ints
 from annualhours.errors import Findings, InputError
 from annualhours.reading.keys.sources import Absences
 from annualhours.reading.keys.values import name_key
@@ -17,77 +18,91 @@ from annualhours.reading.tables.headings import Header
 from annualhours.reading.tables.text import as_utf8
 from annualhours.text.phrases import spans
 
+if TYPE_CHECKING:
+    from icalendar import Calendar, Event
+
 HEADINGS = ["worker", "from", "to", "kind", "status", "summary"]
 NUMBER = "X-ANNUALHOURS-EVENT"
 
 
 def tidied(text: bytes) -> bytes:
-    """With folded lines joined, and without spaces at the ends of lines."""
+    """Return a calendar's text with folded lines joined, and without spaces at the ends of lines."""
     whole = re.sub(rb"\n[ \t]", b"", re.sub(rb"\r\n?", b"\n", text.strip()))
     return b"\r\n".join(line.rstrip() for line in whole.split(b"\n"))
 
 
 def calendar_list(
-    data: bytes, entry: Absences, roster: Roster, year: Year, days: np.ndarray, findings: Findings
+    data: bytes, entry: Absences, roster: Roster, year: Year, days: Ints, findings: Findings
 ) -> Header:
-    """A row is an event, counted from 1. One that recurs has a row each time that it falls within `days`."""
-    import icalendar  # few studies need them
-    import recurring_ical_events
+    """Return a list with a row for each person and each time that an event falls within `days`.
 
+    A row's number is that of its event, counted from 1.
+    """
     if not year.dated:
         raise InputError(f"{entry.file}: dates need the key calendar.start in the study.")
-    try:
-        calendar: Any = icalendar.Calendar.from_ical(tidied(as_utf8(data, entry, findings)))
-        for number, event in enumerate(calendar.walk("VEVENT"), 1):
-            event[NUMBER] = str(number)
-            event.setdefault("UID", f"event-{number}")
-            if event.errors or "DTSTART" not in event:
-                name, why = next(iter(event.errors), ("DTSTART", "it is missing"))
-                raise InputError(f"{entry.file}, event {number}: its {name} cannot be read: {why}.")
-        tell_apart(calendar.walk("VEVENT"), entry.file, findings)
-        span = date.fromordinal(int(days[0]) - 1), date.fromordinal(int(days[-1]) + 2)
-        events = recurring_ical_events.of(calendar).between(*span)
-    except InputError:
-        raise
-    except (ValueError, TypeError, KeyError, OverflowError) as error:
-        raise InputError(f"{entry.file}: is not a readable calendar ({error}).") from None
-    if calendar.walk("VEVENT") and not events:
+    calendar, events = read_events(as_utf8(data, entry, findings), entry.file, days, findings)
+    lost = set(map(number_of, calendar.events)) - set(map(number_of, events))
+    if lost and not events:
         findings.warn(f"{entry.file}: every event is outside the calendar. Check its year.")
-    elif lost := sorted(
-        {int(own[NUMBER]) for own in calendar.walk("VEVENT")} - {int(own[NUMBER]) for own in events}
-    ):
+    elif lost:
         findings.note(
-            f"{entry.file}: event {spans(lost)} is outside the calendar or replaced, and is left out."
+            f"{entry.file}: event {spans(sorted(lost))} is outside the calendar or replaced, and is left out."
         )
-    rows, numbers = [HEADINGS], [0]
-    for event in sorted(events, key=lambda own: (int(own[NUMBER]), str(own.start))):
-        title, ends = as_text(str(event.get("SUMMARY", ""))), moments(event.start, event.end, year)
+    rows = [HEADINGS]
+    numbers = [0]
+    for event in sorted(events, key=lambda event: (number_of(event), str(event.start))):
+        title = as_text(str(event.get("SUMMARY", "")))
         people, rest = people_in(event, title, str(calendar.get("X-WR-CALNAME", "")), roster)
         if people and not named_in(title, roster)[0]:
             findings.note(
                 f"{entry.file}: where a title names no worker, the event's attendees, organiser or description do."
             )
-        categories = getattr(event.get("CATEGORIES"), "cats", [])
+        ends = first_and_last(event.start, event.end, year)
+        kind = rest or ", ".join(getattr(event.get("CATEGORIES"), "cats", []))
         for person in people or [title or "(no title)"]:
-            rows.append(
-                [person, *ends, rest or ", ".join(categories), str(event.get("STATUS", "")), title]
-            )
-            numbers.append(int(event[NUMBER]))
-    grid = Grid(
-        np.array(numbers), [of_values(own) for own in zip(*rows, strict=True)], place_column=5
-    )
-    return Header(grid, 0, HEADINGS)
+            rows.append([person, *ends, kind, str(event.get("STATUS", "")), title])
+            numbers.append(number_of(event))
+    columns = [of_values(column) for column in zip(*rows, strict=True)]
+    return Header(Grid(np.array(numbers), columns, place_column=5), 0, HEADINGS)
 
 
-def tell_apart(events: list[Any], label: str, findings: Findings) -> None:
-    """Events with one UID are versions of one if they have the same title and are numbered. Others all count."""
-    by_id: dict[str, list[Any]] = {}
-    for event in (own for own in events if "RECURRENCE-ID" not in own):
+def read_events(
+    text: bytes, label: str, days: Ints, findings: Findings
+) -> "tuple[Calendar, list[Event]]":
+    """Return the calendar with its events numbered, and each occurrence of one within `days`."""
+    import icalendar  # few studies need them
+    import recurring_ical_events
+
+    try:
+        calendar = icalendar.Calendar.from_ical(tidied(text))
+        for number, event in enumerate(calendar.events, 1):
+            event[NUMBER] = str(number)
+            event.setdefault("UID", f"event-{number}")
+            if event.errors or "DTSTART" not in event:
+                name, why = next(iter(event.errors), ("DTSTART", "it is missing"))
+                raise InputError(f"{label}, event {number}: its {name} cannot be read: {why}.")
+        tell_apart(calendar.events, label, findings)
+        span = date.fromordinal(int(days[0]) - 1), date.fromordinal(int(days[-1]) + 2)
+        return calendar, recurring_ical_events.of(calendar).between(*span)
+    except InputError:
+        raise
+    except (ValueError, TypeError, KeyError, OverflowError) as error:
+        raise InputError(f"{label}: is not a readable calendar ({error}).") from None
+
+
+def number_of(event: "Event") -> int:
+    return int(event[NUMBER])
+
+
+def tell_apart(events: list["Event"], label: str, findings: Findings) -> None:
+    """Give events that share a UID each their own, unless they are numbered versions with the same title."""
+    by_id: dict[str, list[Event]] = {}
+    for event in (event for event in events if "RECURRENCE-ID" not in event):
         by_id.setdefault(str(event["UID"]), []).append(event)
-    for shared in (own for own in by_id.values() if len(own) > 1):
-        numbers = spans([int(own[NUMBER]) for own in shared])
+    for shared in (group for group in by_id.values() if len(group) > 1):
+        numbers = spans(list(map(number_of, shared)))
         titles, versions = (
-            {str(own.get(key, 0)) for own in shared} for key in ("SUMMARY", "SEQUENCE")
+            {str(event.get(key, 0)) for event in shared} for key in ("SUMMARY", "SEQUENCE")
         )
         if len(titles) == 1 and len(versions) == len(shared):
             findings.note(f"{label}: events {numbers} are versions of one, and the latest counts.")
@@ -96,22 +111,24 @@ def tell_apart(events: list[Any], label: str, findings: Findings) -> None:
         say(
             f"{label}: events {numbers} share a UID, and each counts. If one replaces another, delete the old one."
         )
-        for event in sorted(shared, key=lambda own: "RRULE" not in own)[1:]:
+        for event in sorted(shared, key=lambda event: "RRULE" not in event)[1:]:
             event["UID"] = f"event-{event[NUMBER]}"
 
 
-def moments(start: Any, end: Any, year: Year) -> list[str]:
-    """An all-day event ends at the next midnight, and so does any that ends at 00:00."""
-    if not isinstance(start, datetime):
+def first_and_last(start: date, end: date, year: Year) -> list[str]:
+    """Return an event's ends as cells. One that ends at midnight, as all-day events do, does not take the next day."""
+    if not (isinstance(start, datetime) and isinstance(end, datetime)):
         return [str(start), str(max(end - timedelta(days=1), start))]
     if year.timezone and start.tzinfo:
-        start, end = (own.astimezone(ZoneInfo(year.timezone)) for own in (start, end))
+        start, end = (moment.astimezone(ZoneInfo(year.timezone)) for moment in (start, end))
     end -= timedelta(seconds=end > start and (end.hour, end.minute) == (0, 0))
     return [as_cell(start), as_cell(end)]
 
 
-def people_in(event: Any, title: str, calendar_name: str, roster: Roster) -> tuple[list[str], str]:
-    """Those named in its title or, failing that, elsewhere in it; and the rest of its title."""
+def people_in(
+    event: "Event", title: str, calendar_name: str, roster: Roster
+) -> tuple[list[str], str]:
+    """Return the workers that an event names in its title or else elsewhere, and the rest of its title."""
     attendees = event.get("ATTENDEE", [])
     addresses = [
         attendees if isinstance(attendees, list) else [attendees],
@@ -120,16 +137,16 @@ def people_in(event: Any, title: str, calendar_name: str, roster: Roster) -> tup
     fields = [
         "; ".join(
             f"{getattr(one, 'params', {}).get('CN', '')}; {one.removeprefix('mailto:')}"
-            for one in own
+            for one in field
         )
-        for own in addresses
+        for field in addresses
     ]
     found, rest = named_in(title, roster)
     for text in (*fields, str(event.get("DESCRIPTION", "")), calendar_name):
         found = found or named_in(text, roster)[0]
     # A title with part of someone else's name is about them, whoever sent it.
     hinted = {
-        own for word in words_in(rest) if len(word) > 2 for own in roster.by_word.get(word, ())
+        span for word in words_in(rest) if len(word) > 2 for span in roster.by_word.get(word, ())
     }
     if rest == title and hinted and not hinted & set(map(roster.lookup, found)):
         found = []
@@ -137,7 +154,7 @@ def people_in(event: Any, title: str, calendar_name: str, roster: Roster) -> tup
 
 
 def named_in(text: str, roster: Roster) -> tuple[list[str], str]:
-    """The workers that stand in the text as whole words, the longest names first; and the text without them."""
+    """Return the workers that stand in a text as whole words, longest names first, and the text without them."""
     found: dict[range, str] = {}
     plain = name_key(text)
     spellings = [
@@ -146,7 +163,9 @@ def named_in(text: str, roster: Roster) -> tuple[list[str], str]:
         if all(word in plain for word in key.split()) and (words := key.split())
         for n in range(len(words))
     ]
-    for key, spelling, turned in sorted(spellings, key=lambda own: (-len(own[0]), own[2] > 0)):
+    for key, spelling, turned in sorted(
+        spellings, key=lambda found_as: (-len(found_as[0]), found_as[2] > 0)
+    ):
         between = r",?\s+" if turned else r"\s+"
         pattern = (
             r"(?i)(?<!\w)" + between.join(map(re.escape, spelling.split())) + r"(?:['’]s)?(?!\w)"

@@ -1,10 +1,11 @@
-"""An absences file in any of its forms: a list, a grid of people by days, or a calendar."""
+"""This module reads an absences file in any of its forms: a list, a grid of people by days, or a calendar."""
 
 from functools import partial
 
 from annualhours.errors import Findings, InputError
 from annualhours.reading.absences.calendars import calendar_list
-from annualhours.reading.absences.leave_grid import FEWEST_DAYS, leave_grid
+from annualhours.reading.absences.grid_days import FEWEST_DAYS
+from annualhours.reading.absences.leave_grid import leave_grid
 from annualhours.reading.absences.spell_times import time_columns
 from annualhours.reading.absences.table import Spells, read_absences
 from annualhours.reading.keys.sources import Absences
@@ -22,15 +23,11 @@ from annualhours.reading.words.vocabulary import KNOWN
 def read_absence_file(
     reader: Reader, entry: Absences, roster: Roster, year: Year, timeline: range, findings: Findings
 ) -> Spells:
+    """Return the spells in a file. A grid or a calendar is first turned into a list."""
     read = partial(read_absences, entry=entry, roster=roster, year=year, timeline=timeline)
     if entry.file not in reader.frames and is_calendar(data := reader.data(entry)):
-        return read(
-            Table(
-                calendar_list(data, entry, roster, year, year.days(timeline), findings),
-                entry,
-                findings,
-            )
-        )
+        events = calendar_list(data, entry, roster, year, year.days(timeline), findings)
+        return read(Table(events, entry, findings))
     grids = reader.grids(entry, findings)
     if (
         year.dated
@@ -44,6 +41,7 @@ def read_absence_file(
 
 
 def is_list(grids: list[Grid], entry: Absences) -> bool:
+    """Return whether the file has a row for each absence, and not a column for each day."""
     try:
         table = Table(find_header(grids, entry, ["worker"], KNOWN), entry, Findings())
         return bool(time_columns(table)) and len(week_columns(table)) < FEWEST_DAYS

@@ -1,4 +1,4 @@
-"""How each kind of absence is treated: as the study says, with advice from the words for it."""
+"""This module settles how each kind of absence is treated: as the study says, with advice from its words."""
 
 from collections.abc import Sequence
 
@@ -23,8 +23,8 @@ TREATMENTS = {
 HOLIDAY, CREDITED, UNPAID, TIME_OFF, WISH, PRESENT = range(len(TREATMENTS))
 
 
-def guess(kind: str) -> str | None:
-    """The treatment that its words suggest. Sick leave is sickness before it is leave."""
+def guess_treatment(kind: str) -> str | None:
+    """Return the treatment that the words of a kind suggest, or None. Sick leave is sickness before it is leave."""
     for topic in ("unpaid", "sick", "credited", "time-off", "wish"):
         if KNOWN.mentions(f"kinds.{topic}", kind):
             return topic.replace("sick", "credited")
@@ -33,17 +33,20 @@ def guess(kind: str) -> str | None:
     )
 
 
-def stated(entry: Absences) -> dict[str, str]:
-    """By the key of each kind that the study names."""
+def stated_treatments(entry: Absences) -> dict[str, str]:
+    """Return the treatment of each kind that the study names, by the kind's key."""
     named = dict.fromkeys(entry.credited or [], "credited") | dict(entry.kinds or {})
     return {name_key(kind): treatment for kind, treatment in named.items()}
 
 
 def ask_kinds(entry: Absences, kinds: Sequence[str], plain: bool = True) -> str:
-    """A kind is filled in only if it is a word that we know, and the file is `plain` about it."""
-    named = stated(entry)
+    """Return the question of how the kinds are treated.
+
+    A kind is filled in only if it is a word that we know, and the file is `plain` about it.
+    """
+    named = stated_treatments(entry)
     wanted = dict(entry.kinds or {}) | {
-        kind: (plain and len(kind) > 1 and guess(kind)) or CHOOSE
+        kind: (plain and len(kind) > 1 and guess_treatment(kind)) or CHOOSE
         for kind in {name_key(kind): kind for kind in kinds}.values()
         if kind and name_key(kind) not in named
     }
@@ -51,53 +54,56 @@ def ask_kinds(entry: Absences, kinds: Sequence[str], plain: bool = True) -> str:
 
 
 def read_kinds(table: Table, entry: Absences) -> Ints:
-    """Each row's place in TREATMENTS."""
-    named = stated(entry)
+    """Return the place in TREATMENTS of each row's kind. A kind that the study does not name is holiday."""
+    named = stated_treatments(entry)
     if (column := table.find("kind")) is None:
         if named and len(table):
             key = "kinds" if entry.kinds else "credited"
-            table.error(
-                None,
-                f'{key} needs a column "kind". {table.ask(["kind"])}',
-            )
+            table.error(None, f'{key} needs a column "kind". {table.ask(["kind"])}')
         return np.full(len(table), HOLIDAY)
     codes, labels = table.labels(column)
-    others = list(
-        {name_key(own): own for own in labels if own and name_key(own) not in named}.values()
-    )
     if table.findings.listings is not None:
         table.findings.listings[table.label].kinds = {
-            own: named.get(
-                name_key(own), "holiday" * (entry.kinds is None and guess(own) == "holiday")
-            )
-            for own in labels
-            if own
+            kind: settled_treatment(entry, kind) for kind in labels if kind
         }
-    line = ask_kinds(entry, labels)
+    unnamed = list(
+        {name_key(kind): kind for kind in labels if kind and name_key(kind) not in named}.values()
+    )
     if entry.kinds is not None:
-        unlisted = np.array(
-            [bool(own) and name_key(own) not in named for own in labels], dtype=bool
-        )[codes]
-        table.fault(
-            unlisted, column, lambda row: f'"{labels[codes[row]]}" is not under kinds. {line}'
-        )
-        if "" in labels:
-            table.warn(
-                column,
-                f"is blank in row {table.numbers[codes == labels.index('')][0]}, which is read as holiday.",
-            )
-    elif len(others) > 1 or any(guess(own) != "holiday" for own in others):
-        sick = [own for own in others if KNOWN.mentions("kinds.sick", own)]
+        refuse_unnamed_kinds(table, entry, column)
+    elif len(unnamed) > 1 or any(guess_treatment(kind) != "holiday" for kind in unnamed):
+        sick = [kind for kind in unnamed if KNOWN.mentions("kinds.sick", kind)]
         why = f" {quoted(sick[:4])} looks like sickness, whose hours the law may forbid you to have worked back."
         table.warn(
             column,
-            f"{quoted(others[:8])} {'are all' if others[1:] else 'is'} read as holiday, which uses up leave."
-            f"{why * bool(sick)} {line}",
+            f"{quoted(unnamed[:8])} {'are all' if unnamed[1:] else 'is'} read as holiday, which uses up leave."
+            f"{why * bool(sick)} {ask_kinds(entry, labels)}",
         )
-    for kind in (
-        kind for kind in entry.credited or [] if name_key(kind) not in map(name_key, labels)
-    ):
-        if hint := did_you_mean(kind, others):
+    for kind in entry.credited or []:
+        if name_key(kind) not in map(name_key, labels) and (hint := did_you_mean(kind, unnamed)):
             table.warn(column, f'no row has the credited kind "{kind}".{hint}')
-    treatments = [list(TREATMENTS).index(named.get(name_key(own), "holiday")) for own in labels]
+    treatments = [list(TREATMENTS).index(named.get(name_key(kind), "holiday")) for kind in labels]
     return np.array(treatments, dtype=int)[codes]
+
+
+def settled_treatment(entry: Absences, kind: str) -> str:
+    """Return the treatment of a kind, or "" if it is in doubt."""
+    is_holiday = entry.kinds is None and guess_treatment(kind) == "holiday"
+    return stated_treatments(entry).get(name_key(kind), "holiday" if is_holiday else "")
+
+
+def refuse_unnamed_kinds(table: Table, entry: Absences, column: int) -> None:
+    """Report the rows whose kind is not under the key `kinds`, and warn of those that have none."""
+    codes, labels = table.labels(column)
+    named = stated_treatments(entry)
+    unnamed = np.array([bool(kind) and name_key(kind) not in named for kind in labels], dtype=bool)
+    table.fault(
+        unnamed[codes],
+        column,
+        lambda row: f'"{labels[codes[row]]}" is not under kinds. {ask_kinds(entry, labels)}',
+    )
+    if "" in labels:
+        table.warn(
+            column,
+            f"is blank in row {table.numbers[codes == labels.index('')][0]}, which is read as holiday.",
+        )

@@ -1,4 +1,4 @@
-"""When each row of an absences table begins and ends, and how much of its first and last day it takes."""
+"""This module reads when each absence begins and ends, and how much of its first and last day it takes."""
 
 from typing import NamedTuple
 
@@ -19,27 +19,29 @@ from annualhours.reading.words.vocabulary import KNOWN, SETTLED
 HOUR = 3600
 
 
-class Spans(NamedTuple):
-    """For each row."""
+class SpellTimes(NamedTuple):
+    """Spell times are the first and last day of each row, with their times of day."""
 
     first: Ints
     stop: Ints  # the day after the last; no later than `first` if the row cannot be read
     clocks: Ints  # the two times of day
     by_week: Flags  # the row names a week, and no days
 
-    def at(self, rows: Flags) -> "Spans":
-        return Spans._make(array[rows] for array in self)
+    def at(self, rows: Flags) -> "SpellTimes":
+        return SpellTimes._make(array[rows] for array in self)
 
 
-def read_spans(table: Table, columns: dict[str, int], year: Year) -> Spans:
+def read_spans(table: Table, columns: dict[str, int], year: Year) -> SpellTimes:
     found = read_times(table, list(columns.values()), year, None, year_first=True)
     times = dict(zip(columns, found, strict=True))
     first, stop, clocks = spans_of(table, columns, times, year)
     by_week = times["week"].known if "week" in times else np.zeros(len(table), dtype=bool)
-    return Spans(first, stop - all_day_ends(table, first, stop, clocks), clocks, by_week)
+    return SpellTimes(first, stop - all_day_ends(table, first, stop, clocks), clocks, by_week)
 
 
 def time_columns(table: Table) -> dict[str, int]:
+    """Return the columns that say when an absence is: `from` and `to` or `date`, and perhaps `week`."""
+
     def dated(cell: str) -> bool:
         return dates.looks_dated(cell, table.source.language)
 
@@ -51,8 +53,9 @@ def time_columns(table: Table) -> dict[str, int]:
     ends = [table.candidates(name, fits=timed) for name in ("from", "to")]
     if "to" in table.named and ends[1] and not ends[0]:  # the one date is then the first day
         for first in table.candidates("date", fits=timed)[:1]:
-            table.keys[first], ends[0] = "from", [first]
-    for found in (own for own in ends if len(own) > 1):
+            table.keys[first] = "from"
+            ends[0] = [first]
+    for found in (candidates for candidates in ends if len(candidates) > 1):
         raise InputError(
             f"{table.place()}: the columns {quoted(table.header[c] for c in found)} "
             f"could each be the time. {table.ask(['from', 'to'], table.holding(dated))}"
@@ -84,42 +87,25 @@ def time_columns(table: Table) -> dict[str, int]:
 def spans_of(
     table: Table, columns: dict[str, int], times: dict[str, Times], year: Year
 ) -> tuple[Ints, Ints, Ints]:
-    """Each row's first day, the day after its last, and its two times of day. A row's dates win over its week."""
-    first, stop = np.zeros((2, len(table)), dtype=int)
-    clocks, given = (
-        np.full((len(table), 2), UNTIMED),
-        {name: filled(table.cells[c]) for name, c in columns.items()},
-    )
+    """Return each row's first day, the day after its last, and its two times of day. Dates win over a week."""
     opening, closing = ("from", "to") if "to" in columns else ("date", "date")
-    dated = given.get(opening, np.zeros(len(table), dtype=bool)) & given.get(closing, True)
-    weekly = (
-        given.get("week", np.zeros(len(table), dtype=bool))
-        & ~given.get(opening, dated)
-        & ~given.get(closing, dated)
-    )
-    wanted = " or ".join(
-        ['"week"'] * ("week" in columns) + ['both "from" and "to"' if "to" in columns else '"date"']
-    )
-    table.fault(
-        ~dated & ~weekly,
-        columns.get(closing, columns.get("week")),
-        f"give {'either ' * ('week' in columns)}{wanted}.",
-    )
-    if weekly.any():
-        own = times["week"]
-        monday = np.where(own.kind == Kind.DAY, own.day - (own.day - year.origin) % 7, own.day)
-        first, stop = np.where(weekly & own.known, [monday, np.maximum(own.end, monday + 7)], 0)
+    dated, weekly = dated_or_weekly(table, columns, opening, closing)
+    first, stop = np.zeros((2, len(table)), dtype=int)
+    clocks = np.full((len(table), 2), UNTIMED)
     if "week" in times:
-        times["week"].kind[~weekly] = Kind.NONE
+        week = times["week"]
+        monday = np.where(week.kind == Kind.DAY, week.day - (week.day - year.origin) % 7, week.day)
+        first, stop = np.where(weekly & week.known, [monday, np.maximum(week.end, monday + 7)], 0)
+        week.kind[~weekly] = Kind.NONE
     if dated.any():
         begins, ends = times[opening], times[closing]
         dated &= begins.known & ends.known
         first[dated], stop[dated] = begins.day[dated], ends.end[dated]
         clocks[dated, 0] = begins.clock[dated]
         clocks[dated, 1] = ends.clock[dated] if "to" in columns else UNTIMED
-        reversed_ = dated & (first >= stop)
-        elsewhere = reversed_ & ((first < year.first) | (stop > year.stop))
-        table.fault(reversed_ & ~elsewhere, columns[closing], 'is before "from".')
+        backwards = dated & (first >= stop)
+        elsewhere = backwards & ((first < year.first) | (stop > year.stop))
+        table.fault(backwards & ~elsewhere, columns[closing], 'is before "from".')
         for row in np.flatnonzero(elsewhere)[:1]:
             table.warn(
                 columns[closing],
@@ -132,8 +118,29 @@ def spans_of(
     return first, stop, np.where(dated[:, None] & (apart != UNTIMED), apart, clocks)
 
 
+def dated_or_weekly(
+    table: Table, columns: dict[str, int], opening: str, closing: str
+) -> tuple[Flags, Flags]:
+    """Return whether each row has its dates, and whether it has only a week. Any other row is a fault."""
+
+    def given(name: str) -> Flags:
+        return (
+            filled(table.cells[columns[name]])
+            if name in columns
+            else np.zeros(len(table), dtype=bool)
+        )
+
+    dated = given(opening) & given(closing)
+    weekly = given("week") & ~given(opening) & ~given(closing)
+    wanted = 'both "from" and "to"' if "to" in columns else '"date"'
+    if "week" in columns:
+        wanted = f'either "week" or {wanted}'
+    table.fault(~dated & ~weekly, columns.get(closing, columns.get("week")), f"give {wanted}.")
+    return dated, weekly
+
+
 def clock_columns(table: Table) -> Ints:
-    """Each row's two times of day, where they have columns of their own."""
+    """Return each row's two times of day, where they have columns of their own."""
 
     def timed(cell: str) -> bool:
         return dates.time_of_day(cell) is not None
@@ -142,15 +149,18 @@ def clock_columns(table: Table) -> Ints:
     found = [table.candidates(name, fits=lambda c: table.mostly(c, timed)) for name in names]
     if not all(found):
         return np.full((len(table), 2), UNTIMED)
-    columns = (table.use(own[0], name) for own, name in zip(found, names, strict=True))
+    columns = (
+        table.use(candidates[0], name) for candidates, name in zip(found, names, strict=True)
+    )
     return np.column_stack([read_clock(table, column, None) for column in columns])
 
 
-def by_clock(table: Table, spans: Spans) -> tuple[Floats, Ints, Floats]:
-    """What the times of day say: the shares of the first and last day, the stop, and hours within a day."""
+def by_clock(table: Table, spans: SpellTimes) -> tuple[Floats, Ints, Floats]:
+    """Return what the times of day say: the shares of the first and last day, the stop, and the hours within a day."""
     first, stop, clocks, _ = spans
     begins, ends = clocks.T
-    edges, hours = np.ones((len(first), 2)), np.full(len(first), np.nan)
+    edges = np.ones((len(first), 2))
+    hours = np.full(len(first), np.nan)
     longer = stop - first > 1
     if not ((clocks > 0) & (clocks < 23.9 * HOUR) & (longer | (ends >= 0))[:, None]).any():
         return edges, stop, hours  # midnight is only how the file writes a date
@@ -169,20 +179,22 @@ def by_clock(table: Table, spans: Spans) -> tuple[Floats, Ints, Floats]:
 
 
 def flags(table: Table, column: int) -> Flags:
+    """Return whether each row of a column says yes."""
     codes, labels = table.labels(column)
-    return np.array([own == "1" or KNOWN.has("values.yes", own) for own in labels], dtype=bool)[
-        codes
-    ]
+    return np.array(
+        [label == "1" or KNOWN.has("values.yes", label) for label in labels], dtype=bool
+    )[codes]
 
 
 def all_day_ends(table: Table, first: Ints, stop: Ints, clocks: Ints) -> Flags:
-    """The rows marked as all-day events that end at the next midnight, as calendars write them.
+    """Return which rows are all-day events that end at the next midnight, as calendars write them.
 
-    Their times of day say nothing more, and are cleared.
+    The times of day of all-day events say nothing more, and are cleared.
     """
     if (column := table.find("all_day")) is None:
         return np.zeros(len(table), dtype=bool)
-    marked, longer = flags(table, column), stop - first > 1
+    marked = flags(table, column)
+    longer = stop - first > 1
     at_midnight = marked & longer & (clocks[:, 1] == 0)
     if (marked & ~longer & (clocks[:, 1] <= 0)).any():
         at_midnight[:] = False  # an event ends on the day that it starts, so the last day counts
@@ -197,15 +209,14 @@ def all_day_ends(table: Table, first: Ints, stop: Ints, clocks: Ints) -> Flags:
 
 
 def half_days(table: Table, longer: Flags) -> tuple[Flags, Flags]:
-    """By row: whether its first and its last day are halves; and whether it has a half that it does not place."""
-    edges, unplaced = np.zeros((len(table), 2), dtype=bool), np.zeros(len(table), dtype=bool)
+    """Return whether each row's first and last day are halves, and whether it has a half that it does not place."""
+    edges = np.zeros((len(table), 2), dtype=bool)
+    unplaced = np.zeros(len(table), dtype=bool)
     flagged = table.candidates("half")
     columns = flagged + [c for c in table.unused if c not in flagged and holds_halves(table, c)]
     for n, column in enumerate(columns):
-        codes, labels = table.labels(column)
         half, early, late = (
-            np.array([KNOWN.has(f"values.{topic}", own) for own in labels], dtype=bool)[codes]
-            for topic in ("half", "morning", "afternoon")
+            says(table, column, topic) for topic in ("half", "morning", "afternoon")
         )
         half |= flags(table, column) & (column in flagged)
         table.use(column, "half")
@@ -216,16 +227,23 @@ def half_days(table: Table, longer: Flags) -> tuple[Flags, Flags]:
         else:
             edges |= np.column_stack([half & (late | ~longer), half & early & longer])
             unplaced |= half & longer & ~early & ~late
-    if (
-        len(columns) == 2
-    ):  # a single day is half, whichever column says so; both the same half is still one
-        early = np.array([KNOWN.has("values.morning", own) for own in table.labels(columns[0])[1]])
-        lone = early[table.labels(columns[0])[0]] & ~filled(table.cells[columns[1]])
-        edges[~longer, 0], edges[~longer, 1] = (edges.any(axis=1) | lone)[~longer], False
+    if len(columns) == 2:
+        # A single day is half, whichever column says so. Both the same half is still one half.
+        only_morning = says(table, columns[0], "morning") & ~filled(table.cells[columns[1]])
+        edges[~longer, 0] = (edges.any(axis=1) | only_morning)[~longer]
+        edges[~longer, 1] = False
     return edges, unplaced
 
 
+def says(table: Table, column: int, topic: str) -> Flags:
+    """Return whether each row of a column is a word for a topic, such as "morning"."""
+    codes, labels = table.labels(column)
+    return np.array([KNOWN.has(f"values.{topic}", label) for label in labels], dtype=bool)[codes]
+
+
 def holds_halves(table: Table, column: int, settled: bool = False) -> bool:
-    words, labels = SETTLED if settled else table.words, set(table.sample(column))
-    halves = {own for own in labels if words.has("values.half", own)}
-    return bool(halves) and all(words.has("values.whole", own) for own in labels - halves)
+    """Return whether a column has only words for half and whole days, and some for a half."""
+    words = SETTLED if settled else table.words
+    labels = set(table.sample(column))
+    halves = {label for label in labels if words.has("values.half", label)}
+    return bool(halves) and all(words.has("values.whole", label) for label in labels - halves)

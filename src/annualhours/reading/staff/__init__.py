@@ -1,1 +1,1 @@
-"""What a staff table means, and the tables that add to its rows."""
+"""This package reads the staff table, and the tables that add to its rows."""

@@ -1,4 +1,7 @@
-"""What each person brings from last year. It has a table of its own, so that a new staff list leaves it alone."""
+"""This module reads what each person brings from last year.
+
+That has a table of its own, so that a new staff list leaves it alone.
+"""
 
 import numpy as np
 
@@ -13,21 +16,22 @@ NAMES = ("balance", "leave_carried")
 
 
 def read_carried(table: Table, roster: Roster) -> dict[str, Floats]:
-    """By worker of the roster; NaN for someone who has no row."""
+    """Return the balance and the leave that each worker carries, with NaN for someone who has no row."""
     worker = roster.column(table)
     columns = {name: column for name in NAMES if (column := table.find(name)) is not None}
     if not columns:
         raise InputError(f'{table.place()}: needs a column "balance" or "leave_carried".')
-    values, (codes, names) = (
-        amounts(table, dict.fromkeys(columns.values(), "signed hours")),
-        table.names(worker),
-    )
+    values = amounts(table, dict.fromkeys(columns.values(), "signed hours"))
+    codes, names = table.names(worker)
     found = {name: np.full(len(roster.workers), np.nan) for name in columns}
     seen: dict[int, int] = {}
     for row, code in enumerate(codes.tolist()):
-        own = {name: values[column][row] for name, column in columns.items()}
-        if not (people := roster.lookup(names[code])) and np.nan_to_num(list(own.values())).any():
-            lost = " and ".join(f"{name} {value:g}" for name, value in own.items() if value)
+        brought = {name: values[column][row] for name, column in columns.items()}
+        if (
+            not (people := roster.lookup(names[code]))
+            and np.nan_to_num(list(brought.values())).any()
+        ):
+            lost = " and ".join(f"{name} {value:g}" for name, value in brought.items() if value)
             table.warn(
                 worker,
                 f'"{names[code]}" is not in {roster.table.label}, so their {lost} count for no one. '
@@ -36,7 +40,7 @@ def read_carried(table: Table, roster: Roster) -> dict[str, Floats]:
         for i in people:
             if seen.setdefault(i, row) != row:
                 table.fault(np.array([row]), worker, f"repeats row {table.numbers[seen[i]]}.")
-            for name, value in own.items():
+            for name, value in brought.items():
                 found[name][i] = value
     close_table(table, ["worker", *NAMES])
     listed = {name: values[column] for name, column in columns.items()}

@@ -1,8 +1,6 @@
-"""When each person in a staff table is employed, and on which days of the week they work."""
+"""This module reads when each person in a staff table is employed, and on which weekdays they work."""
 
 import re
-from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
@@ -18,6 +16,8 @@ NEVER = 10**7  # days
 
 
 def read_employment(table: Table, year: Year) -> Ints:
+    """Return each row's first day and the day after its last, or -NEVER and NEVER where it gives none."""
+
     def dated(column: int) -> bool:
         return table.mostly(
             column,
@@ -47,51 +47,48 @@ def read_employment(table: Table, year: Year) -> Ints:
 
 
 def read_working_days(table: Table, year: Year) -> Flags:
-    def read(cell: str, names: tuple[str, ...]) -> list[bool]:
-        days = set[int]()
-        text = re.sub(r"\s*(-|–|\b(to|bis|à|au|a|al|t/m)\b)\s*", "-", cell.casefold())
-        for part in re.findall(r"[^\s,;/+&|]+", re.sub(r" (and|et|und|y|en|e) ", " ", text)):
-            starts = [
-                "".join(months.words(word))[:3] for word in part.split("-") if word != "feira"
-            ]
-            ends = [
-                n
-                for start in starts
-                for n, name in enumerate(names)
-                if start[1:] and name.startswith(start)
-            ]
-            if len(ends) != len(starts):
-                days.clear()
-                break
-            days |= (
-                {(ends[0] + n) % 7 for n in range((ends[1] - ends[0]) % 7 + 1)}
-                if len(ends) == 2
-                else set(ends)
-            )
-        if not days:
-            raise ValueError("should name days, as in mon tue fri or Mon-Thu.")
-        return [n in days for n in range(7)]
-
-    def failures(names: tuple[str, ...]) -> int:
-        cells = set(table.sample(found[0]))
-        for cell in list(cells):
-            with suppress(ValueError):
-                read(cell, names)
-                cells.remove(cell)
-        return len(cells)
-
+    """Return the weekdays on which each row works, from Monday. By default they are the calendar's."""
     # A number of days does not say which they are.
     found = [
         c for c in table.candidates("working_days") if not table.mostly(c, numerals.looks_numeric)
     ]
     if not found:
         return np.tile(year.working, (len(table), 1))
-    names = (
-        DAYS
-        if not failures(DAYS)
-        else min(months.weekday_names(table.source.language), key=failures)
-    )
-    codes, values = table.parse(
-        table.use(found[0], "working_days"), partial(read, names=names), None
-    )
+    column = table.use(found[0], "working_days")
+    cells = set(table.sample(column))
+
+    def failures(names: tuple[str, ...]) -> int:
+        return sum(not weekdays_in(cell, names) for cell in cells)
+
+    names: tuple[str, ...] = DAYS
+    if failures(names):
+        names = min(months.weekday_names(table.source.language), key=failures)
+
+    def read(cell: str) -> list[bool]:
+        if not (days := weekdays_in(cell, names)):
+            raise ValueError("should name days, as in mon tue fri or Mon-Thu.")
+        return [n in days for n in range(7)]
+
+    codes, values = table.parse(column, read, None)
     return np.array([value or year.working for value in values])[codes]
+
+
+def weekdays_in(cell: str, names: tuple[str, ...]) -> set[int]:
+    """Return the weekdays that a text such as "Mon-Wed, Fri" lists, or none if a word is not among `names`."""
+    days = set[int]()
+    text = re.sub(r"\s*(-|–|\b(to|bis|à|au|a|al|t/m)\b)\s*", "-", cell.casefold())
+    for part in re.findall(r"[^\s,;/+&|]+", re.sub(r" (and|et|und|y|en|e) ", " ", text)):
+        prefixes = ["".join(months.words(word))[:3] for word in part.split("-") if word != "feira"]
+        named = [
+            n
+            for prefix in prefixes
+            for n, name in enumerate(names)
+            if len(prefix) > 1 and name.startswith(prefix)
+        ]
+        if len(named) != len(prefixes):
+            return set()
+        if len(named) == 2:
+            first, last = named
+            named = [(first + n) % 7 for n in range((last - first) % 7 + 1)]
+        days.update(named)
+    return days

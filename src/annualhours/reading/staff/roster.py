@@ -1,4 +1,4 @@
-"""The workers that get a plan, and the names by which other tables know them."""
+"""This module lists the workers that get a plan, and finds them by the names that other tables use."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -27,9 +27,11 @@ MOST_APART = 5_000  # people
 
 @dataclass(frozen=True)
 class Roster:
-    """A worker for each row of the staff table. Where leave is to be placed, the people of a counted
-    row cannot all be away at once, so it is split into groups that each take their own weeks.
-    Where an extension needs everyone apart, each group is one person."""
+    """The roster has a worker for each row of the staff table, or several for a row with a count.
+
+    Where leave is to be placed, the people of a counted row cannot all be away at once, so it is split into groups
+    that each take their own weeks. Where an extension needs everyone apart, each group is one person.
+    """
 
     table: StaffTable
     groups: tuple[int, ...]  # for each row
@@ -37,6 +39,7 @@ class Roster:
 
     @classmethod
     def of(cls, table: StaffTable, sizes: list[int], split: bool, apart: bool = False) -> "Roster":
+        """Return the roster of a staff table, with counted rows `split` into groups, or `apart` into people."""
         counts = (
             np.max([apportion(table.counts, size) for size in sizes], axis=0)
             if sizes and table.counts.any()
@@ -53,19 +56,22 @@ class Roster:
 
     @cached_property
     def rows(self) -> Ints:
+        """Return each worker's row of the staff table."""
         return np.repeat(np.arange(len(self.groups)), self.groups)
 
     @cached_property
     def group(self) -> Ints:
+        """Return each worker's place among the groups of their row."""
         return np.concatenate([np.arange(groups) for groups in self.groups])
 
     @cached_property
     def periods(self) -> tuple[Ints, Ints, StaffTable]:
-        """Of every contract, in order of worker and time: its worker, its row, and the table of those rows."""
+        """Return every contract's worker and row, in order of worker and time, and the table of those rows."""
         if self.table.periods is None:
             return np.arange(len(self.rows)), self.rows, self.table
         person, table = self.table.periods
-        starts, lengths = np.searchsorted(person, self.rows), np.bincount(person)[self.rows]
+        starts = np.searchsorted(person, self.rows)
+        lengths = np.bincount(person)[self.rows]
         return *expanded(starts, lengths, table.label), table
 
     @cached_property
@@ -77,6 +83,7 @@ class Roster:
         ]
 
     def counts(self, size: int | None = None) -> Ints:
+        """Return how many people each worker stands for, in a staff that is scaled to `size`."""
         people = self.table.counts if size is None else apportion(self.table.counts, size)
         each, extra = np.divmod(people[self.rows], np.array(self.groups)[self.rows])
         return np.asarray(each + (self.group < extra))
@@ -86,7 +93,10 @@ class Roster:
 
     @cached_property
     def known(self) -> dict[str, range]:
-        """A name in another column, or an id without its leading zeros, serves if it fits one row."""
+        """Return the workers that each key of a name stands for.
+
+        A name in another column, or an id without its leading zeros, serves if it fits only one row.
+        """
         ends = np.cumsum(self.groups).tolist()
         spans = [range(end - groups, end) for end, groups in zip(ends, self.groups, strict=True)]
         loose: dict[str, set[range]] = {}
@@ -94,14 +104,14 @@ class Roster:
             for name, span in zip(names, spans, strict=True):
                 loose.setdefault(unpadded(name), set()).add(span)
         return (
-            {key: own.pop() for key, own in loose.items() if key and len(own) == 1}
+            {key: fitting.pop() for key, fitting in loose.items() if key and len(fitting) == 1}
             | {name_key(name): range(i, i + 1) for i, name in enumerate(self.workers)}
             | dict(zip(map(name_key, self.table.workers), spans, strict=True))
         )
 
     @cached_property
     def spellings(self) -> list[tuple[tuple[str, ...], range]]:
-        """The words of every name in the staff table, each with its row's workers."""
+        """Return the words of every name in the staff table, each with its row's workers."""
         spans = [self.known[name_key(name)] for name in self.table.workers]
         return [
             (words_in(name), span)
@@ -118,7 +128,7 @@ class Roster:
         return grouped((words, span) for words, span in self.spellings if words)
 
     def lookup(self, name: str) -> range:
-        """The surname may come first, if only one person has those names."""
+        """Return the workers of that name, or none. The surname may come first, if only one person fits."""
         name = unguarded(name)
         if found := self.known.get(name_key(name)) or self.known.get(unpadded(name)):
             return found
@@ -130,27 +140,31 @@ class Roster:
         return next(iter(fitting)) if len(fitting) == 1 else range(0)
 
     def several(self, cell: str) -> list[range]:
-        """The people of a cell that lists more than one."""
+        """Return the people in a cell that lists more than one, or none if any of them is unknown."""
         parts = [self.lookup(part) for part in SEPARATOR.split(cell) if part]
         return list(dict.fromkeys(parts)) if len(parts) > 1 and all(parts) else []
 
     def could_be(self, name: str) -> list[int]:
-        """A worker of each row whose name has these words, or these initials."""
+        """Return a worker of each row whose name has these words, or these initials."""
         words = words_in(name)
         return sorted(
             {
                 span.start
-                for own, span in self.spellings
+                for spelling, span in self.spellings
                 if any(len(word) > 1 for word in words)
                 and all(
-                    word in own or (len(word) == 1 and any(other[0] == word for other in own))
+                    word in spelling
+                    or (len(word) == 1 and any(other[0] == word for other in spelling))
                     for word in words
                 )
             }
         )
 
     def column(self, table: Table) -> int:
-        """Of several that may name the worker, the one that names most."""
+        """Return the column of another table that names the worker, with the key `names` applied to it.
+
+        Of several that could, it is the one that names the most workers.
+        """
         found = table.candidates("worker")
         if not (found and table.keys[found[0]] == "worker"):
             found = [c for c in found if table.sample(c) or not len(table)]
@@ -163,46 +177,47 @@ class Roster:
             )
             table.selected |= set(found)  # the others only name the same people again
             table.use(column, "worker")
-        self.ask_of_turned(table, column)
+        self.warn_of_reversed_names(table, column)
         if meant := {name_key(name): worker for name, worker in table.source.names.items()}:
             codes, cells = distinct(table.cells[column])
             table.cells[column] = pa.array(
-                [meant.get(name_key(own), own) for own in cells], pa.string()
+                [meant.get(name_key(cell), cell) for cell in cells], pa.string()
             ).take(codes)
         return column
 
-    def ask_of_turned(self, table: Table, column: int) -> None:
-        """In a file that has surnames first, a name that is one worker's may be another's, turned round."""
-        names, settled = table.labels(column)[1], set(map(name_key, table.source.names))
-        if any(
-            self.lookup(name) and not {name_key(name), unpadded(name)} & self.known.keys()
-            for name in names
-        ):
-            for name in (own for own in names if self.lookup(own) and name_key(own) not in settled):
-                if len(self.in_any_order.get(words_in(name), ())) > 1:
-                    table.warn(column, f'has surnames first, so "{name}" {self.who(table, name)}')
+    def warn_of_reversed_names(self, table: Table, column: int) -> None:
+        """Warn where a file has surnames first, and one worker's name is another's in reverse."""
+        names = [name for name in table.labels(column)[1] if self.lookup(name)]
+        if all({name_key(name), unpadded(name)} & self.known.keys() for name in names):
+            return
+        settled = set(map(name_key, table.source.names))
+        for name in names:
+            if name_key(name) not in settled and len(self.in_any_order.get(words_in(name), ())) > 1:
+                table.warn(column, f'has surnames first, so "{name}" {self.ask_who(table, name)}')
 
-    def who(self, table: Table, name: str) -> str:
+    def ask_who(self, table: Table, name: str) -> str:
+        """Return the question of which worker a name stands for, with those that it could be."""
         rows = self.rows[self.could_be(name)]
         choices = {
-            self.table.workers[row]: [own[row] for own in self.table.aliases] for row in rows
+            self.table.workers[row]: [names[row] for names in self.table.aliases] for row in rows
         }
         return f"could be {quoted(list(choices)[:6])}. {ask('names', table.source.names | {name: CHOOSE}, choices)}"
 
     def unknown(self, table: Table, column: int) -> Flags:
+        """Return whether each row of another table names nobody on the roster."""
         codes, names = table.labels(column)
         return np.array(
             [not (self.lookup(name) or self.several(name)) for name in names], dtype=bool
         )[codes]
 
-    def why_not(self, table: Table, name: str) -> str:
-        """Why a cell names no one worker, and what to do."""
+    def why_unknown(self, table: Table, name: str) -> str:
+        """Return a message that says why a cell names no one worker, and what to do."""
         if sum(
             bool(self.lookup(part)) for part in SEPARATOR.split(name) if part
         ) and SEPARATOR.search(name):
             return f'"{name}" is not one worker of {self.table.label}. Give each person a row of their own.'
         if len(self.could_be(name)) > 1:
-            return f'"{name}" {self.who(table, name)}'
+            return f'"{name}" {self.ask_who(table, name)}'
         advice = (
             did_you_mean(name, self.workers)
             or " Add them, with an end date if they have left, or keep only the others with where."
@@ -215,7 +230,10 @@ class Roster:
     def match(
         self, table: Table, column: int, everyone: bool = False, strict: bool = True
     ) -> tuple[Ints, Ints]:
-        """Each pair of a row of another table and a worker that it names. With `everyone`, it may name many."""
+        """Return each pair of a row of another table and a worker that it names, as two arrays.
+
+        With `everyone`, a row may name several people or `all`. Unless `strict`, an unknown name is only noted.
+        """
         codes, names = table.names(column)
 
         def people(name: str) -> Sequence[int]:
@@ -227,7 +245,7 @@ class Roster:
         strangers = [n for n, name in enumerate(names) if name and not named[n]]
         if strict and strangers:
             rows = np.unique(codes, return_index=True)[1][strangers]
-            table.fault(rows, column, self.why_not(table, names[strangers[0]]))
+            table.fault(rows, column, self.why_unknown(table, names[strangers[0]]))
         for name in (names[n] for n in strangers[:20] if not strict):
             table.note(
                 f'"{name}" is no longer in {self.table.label}.{did_you_mean(name, self.workers)}'
@@ -249,7 +267,7 @@ def grouped(pairs: Iterable[tuple[T, range]]) -> dict[T, set[range]]:
 
 
 def expanded(starts: Ints, lengths: Ints, label: str) -> tuple[Ints, Ints]:
-    """For runs of whole numbers: each member's run, and the member."""
+    """Return the members of runs of whole numbers as two arrays: each member's run, and the member."""
     if lengths.sum() > 50_000_000:
         raise InputError(f"{label}: comes to over 50,000,000 days or weeks of people.")
     runs = np.repeat(np.arange(len(starts)), lengths)
@@ -257,4 +275,5 @@ def expanded(starts: Ints, lengths: Ints, label: str) -> tuple[Ints, Ints]:
 
 
 def unpadded(name: str) -> str:
+    """Return the key of a name, without the leading zeros if it is a number."""
     return re.sub(r"^0+(?=\d+$)", "", name_key(name))

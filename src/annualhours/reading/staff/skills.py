@@ -1,8 +1,7 @@
-"""A staff table's columns for the tasks: efficiencies, ticks or levels."""
+"""This module reads which tasks each row of a staff table can do, from efficiencies, ticks, levels or names."""
 
 import re
 from collections.abc import Collection, Mapping
-from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -24,18 +23,14 @@ MARKS = dict.fromkeys("✓✔☑", "1") | dict.fromkeys("-–—☐", "")
 
 
 def tick(cell: str) -> str | None:
-    """1 for yes, blank for no, and None if it is neither."""
-    return (
-        "1"
-        if KNOWN.has("values.yes", cell)
-        else ""
-        if KNOWN.has("values.no", cell)
-        else MARKS.get(cell)
-    )
+    """Return "1" for a word or mark that means yes, "" for one that means no, and None for any other."""
+    if KNOWN.has("values.yes", cell):
+        return "1"
+    return "" if KNOWN.has("values.no", cell) else MARKS.get(cell)
 
 
 def task_columns(table: Table, tasks: Collection[str]) -> dict[int, str]:
-    """Each with its task's name. `tasks` are the keys of those in demand."""
+    """Return the columns that are headed by a task, each with its name. `tasks` are the keys of those in demand."""
     renamed = {column_key(name): name for name in table.source.columns}
     found: dict[int, str] = {}
     for column in table.unused:
@@ -50,98 +45,103 @@ def task_columns(table: Table, tasks: Collection[str]) -> dict[int, str]:
 def named_tasks(
     table: Table, tasks: Mapping[str, str], efficiency: dict[str, Floats]
 ) -> dict[str, Floats] | None:
-    """With those that a column names for each person, at full speed. None if there is no such column."""
-
-    def keys_in(cell: str) -> list[str]:
-        whole = name_key(as_text(cell))
-        return (
-            [whole]
-            if whole in tasks
-            else [key for part in re.split("[;,|/]", whole) if (key := part.strip())]
-        )
-
+    """Return the efficiencies, with full speed for the tasks that a column names. Without that column, return None."""
     # Where tasks have columns of their own, this one counts only if the study says so.
-    column = (
-        table.find("task", usual=False)
-        if "task" in table.named or (not efficiency and len(tasks) > 1)
-        else None
-    )
-    if column is None:
-        for c in table.holding(lambda cell: tasks.keys() & keys_in(cell))[
-            : not efficiency and "task" not in table.named
-        ]:
-            cause = f"names each person's task. {table.ask([], task=c)}"
-            if len(tasks) > 1:
-                raise InputError(f"{table.place(None, c)}: {cause}")
-            if not all(tasks.keys() & keys_in(cell) for cell in table.sample(c)):
-                table.warn(c, f"is not used, so everyone does the one task, but it {cause}")
-            table.selected.add(c)
+    counts = "task" in table.named or (not efficiency and len(tasks) > 1)
+    if not counts or (column := table.find("task", usual=False)) is None:
+        if not efficiency and "task" not in table.named:
+            offer_task_column(table, tasks)
         return None
     codes, cells = table.labels(column)
-    named, given = (
-        list(map(keys_in, cells)),
-        {name_key(task): own for task, own in efficiency.items()},
-    )
-    for key in sorted({key for own in named for key in own} - tasks.keys())[:10]:
-        hint = did_you_mean(key, tasks.values())
-        (partial(table.warn, column) if hint else table.note)(
-            f'"{key}" is not a task in the demand.{hint}'
-        )
-    return {
-        task: np.where(
-            given.get(key, 0) > 0,
-            given.get(key, 0),
-            np.array([key in own for own in named], dtype=float)[codes],
-        )
-        for key, task in tasks.items()
-    }
+    named = [task_keys_in(cell, tasks) for cell in cells]
+    for key in sorted({key for keys in named for key in keys} - tasks.keys())[:10]:
+        if hint := did_you_mean(key, tasks.values()):
+            table.warn(column, f'"{key}" is not a task in the demand.{hint}')
+        else:
+            table.note(f'"{key}" is not a task in the demand.')
+    given = {name_key(task): speeds for task, speeds in efficiency.items()}
+    found = {}
+    for key, task in tasks.items():
+        is_named = np.array([key in keys for keys in named], dtype=float)[codes]
+        found[task] = np.where(given.get(key, 0) > 0, given.get(key, 0), is_named)
+    return found
+
+
+def task_keys_in(cell: str, tasks: Collection[str]) -> list[str]:
+    """Return the keys of the one or more tasks that a cell lists."""
+    whole = name_key(as_text(cell))
+    if whole in tasks:
+        return [whole]
+    return [key for part in re.split("[;,|/]", whole) if (key := part.strip())]
+
+
+def offer_task_column(table: Table, tasks: Mapping[str, str]) -> None:
+    """Offer the first unused column whose values are tasks. With several tasks, it is an error to lack one."""
+
+    def names_a_task(cell: str) -> bool:
+        return bool(tasks.keys() & task_keys_in(cell, tasks))
+
+    for column in table.holding(names_a_task)[:1]:
+        cause = f"names each person's task. {table.ask([], task=column)}"
+        if len(tasks) > 1:
+            raise InputError(f"{table.place(None, column)}: {cause}")
+        if not all(map(names_a_task, table.sample(column))):
+            table.warn(column, f"is not used, so everyone does the one task, but it {cause}")
+        table.selected.add(column)
 
 
 def read_skills(table: Table, entry: Staff, columns: dict[int, str]) -> dict[str, Floats]:
+    """Return each row's efficiency in each task that has a column."""
     if entry.levels:
         return {task: by_level(table, column, entry.levels) for column, task in columns.items()}
-    written = [label for column in columns for label in table.labels(column)[1]]
+    in_percent = any(label.endswith("%") for c in columns for label in table.labels(c)[1])
     for column in columns:
-        codes, cells = distinct(table.cells[column])
-        table.cells[column] = pa.array(
-            [cell if (mark := tick(cell)) is None else mark for cell in cells], pa.string()
-        ).take(codes)
-        worded = np.array(
-            [cell[:1].isalpha() and tick(cell) is None for cell in cells], dtype=bool
-        )[codes]
-        table.fault(
-            worded,
-            column,
-            f'"{cells[codes[worded.argmax()]]}" is not a number. If it is a level, set levels for this staff.',
-        )
-        table.cells[column] = pa.array(
-            np.where(worded, "", table.cells[column].to_pylist()), pa.string()
-        )
-    values = {
-        column: np.nan_to_num(own)
-        for column, own in amounts(table, dict.fromkeys(columns, "share")).items()
-    }
-    for column, own in values.items():
-        given = own[(own > MOST_EFFICIENT).argmax()]
+        replace_ticks(table, column)
+    values = amounts(table, dict.fromkeys(columns, "share"))
+    efficiency = {task: np.nan_to_num(values[column]) for column, task in columns.items()}
+    for column, task in columns.items():
+        too_high = efficiency[task] > MOST_EFFICIENT
+        given = efficiency[task][too_high.argmax()]
         advice = f"For a percentage, write {given:g}%. For levels, set levels for this staff."
         table.fault(
-            own > MOST_EFFICIENT,
-            column,
-            f"an efficiency of {given:g} is over {MOST_EFFICIENT}. {advice}",
+            too_high, column, f"an efficiency of {given:g} is over {MOST_EFFICIENT}. {advice}"
         )
-    every = np.unique([0, *(value for own in values.values() for value in own)])[1:]
-    if every.max(initial=0) >= 2 and not any(label.endswith("%") for label in written):
-        levels = line("levels", {f"{level:g}": CHOOSE for level in every[:6]})
+    if not in_percent:
+        warn_of_levels(table, efficiency)
+    return efficiency
+
+
+def replace_ticks(table: Table, column: int) -> None:
+    """Turn a column's words for yes and no into numbers, and report and blank any other word."""
+    codes, cells = distinct(table.cells[column])
+    cells = [cell if (mark := tick(cell)) is None else mark for cell in cells]
+    worded = np.array([cell[:1].isalpha() for cell in cells], dtype=bool)
+    table.fault(
+        worded[codes],
+        column,
+        lambda row: (
+            f'"{cells[codes[row]]}" is not a number. If it is a level, set levels for this staff.'
+        ),
+    )
+    table.cells[column] = pa.array(np.where(worded, "", cells), pa.string()).take(codes)
+
+
+def warn_of_levels(table: Table, efficiency: dict[str, Floats]) -> None:
+    """Warn if an efficiency is 2 or more, since such numbers are more often levels of skill."""
+    speeds = np.unique(np.concatenate([[0], *efficiency.values()]))[1:]
+    if (fastest := speeds.max(initial=0)) >= 2:
+        levels = line("levels", {f"{level:g}": CHOOSE for level in speeds[:6]})
         table.warn(
             None,
-            f"{quoted(columns.values())} are read as speeds, so {every.max():g} is {every.max():.0%} of full speed. "
+            f"{quoted(efficiency)} are read as speeds, so {fastest:g} is {fastest:.0%} of full speed. "
             f"If they are levels, set {levels} for this staff, and replace {CHOOSE} with each one's speed, "
-            f"such as 0.8. If not, write {every.max():.0%}.",
+            f"such as 0.8. If not, write {fastest:.0%}.",
         )
-    return {columns[column]: own for column, own in values.items()}
 
 
 def by_level(table: Table, column: int, levels: Mapping[str, float]) -> Floats:
+    """Return the efficiency that the key `levels` gives to each row's mark."""
+
     def plain(mark: str) -> str:
         return re.sub(r"[.,]0+$", "", name_key(as_text(mark)).replace(",", "."))
 
@@ -160,7 +160,7 @@ def by_level(table: Table, column: int, levels: Mapping[str, float]) -> Floats:
 
 
 def single_task(table: Table, task: str) -> dict[str, Floats]:
-    """With one task and no column for it, everyone does it; unless its heading is only misspelt."""
+    """Return full speed for everyone in the one task, which has no column, unless a heading only misspells it."""
     if did_you_mean(
         task, (table.header[c] for c in table.unused if table.mostly(c, looks_skilled))
     ):

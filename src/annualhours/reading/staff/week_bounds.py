@@ -1,4 +1,4 @@
-"""Bounds given for single weeks."""
+"""This module reads the table week_bounds, which sets the bounds of single weeks."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ NAMES = "week_min", "week_max"
 
 @dataclass(frozen=True)
 class WeekBounds:
-    """By worker and week of the timeline."""
+    """Week bounds replace the contract's, by worker and week of the timeline."""
 
     label: str
     rows: Ints  # in the file; 0 where there is none
@@ -35,9 +35,9 @@ class WeekBounds:
         timeline: range,
         findings: Findings,
     ) -> None:
-        """Overwrite `bounds`, which are for full weeks. `share` is how much of each is available."""
-        for name, own in self.values.items():
-            bounds[name] = np.where(np.isnan(own), bounds[name], own)
+        """Overwrite `bounds`, which are for full weeks. `share` is how much of each week is available."""
+        for name, given in self.values.items():
+            bounds[name] = np.where(np.isnan(given), bounds[name], given)
         low, high = (bounds[name] for name in NAMES)
         crossed = np.argwhere(((low > high) | (high > 168)) & (self.rows > 0))
         for i, t in crossed[:1]:
@@ -67,8 +67,9 @@ class WeekBounds:
 
 
 def read_week_bounds(table: Table, roster: Roster, year: Year, timeline: range) -> WeekBounds:
-    """A worker's own row wins over `all`."""
-    worker, week = roster.column(table), table.require("week")
+    """Return the bounds that a table sets for single weeks. A worker's own row wins over one for `all`."""
+    worker = roster.column(table)
+    week = table.require("week")
     columns = {
         name: column for name in NAMES if (column := table.find(name, usual=False)) is not None
     }
@@ -79,34 +80,34 @@ def read_week_bounds(table: Table, roster: Roster, year: Year, timeline: range) 
     outside = times.known & ~np.isin(times.week(year), timeline)
     table.leave_out(outside, "outside the calendar")
     times = times.at(~outside)
-    values, places = (
-        amounts(table, dict.fromkeys(columns.values(), "hours")),
-        times.week(year) - timeline.start,
-    )
+    values = amounts(table, dict.fromkeys(columns.values(), "hours"))
+    places = times.week(year) - timeline.start
     rows, workers = roster.match(table, worker, everyone=True)
-    named = np.bincount(rows, minlength=len(table))
-    found = WeekBounds(table.label, np.zeros((len(roster.workers), len(timeline)), dtype=int), {})
-    found.values.update({name: np.full(found.rows.shape, np.nan) for name in columns})
+    sizes = np.bincount(rows, minlength=len(table)) * times.known
+    shape = len(roster.workers), len(timeline)
+    bounds = WeekBounds(
+        table.label, np.zeros(shape, dtype=int), {name: np.full(shape, np.nan) for name in columns}
+    )
     seen: dict[tuple[int, int, int], int] = {}
-    for row in (
-        row for row in np.argsort(-named, kind="stable").tolist() if named[row] and times.known[row]
-    ):
-        own = workers[np.searchsorted(rows, row) :][: named[row]]
-        if (earlier := seen.setdefault((own[0], len(own), places[row]), row)) != row:
+    for row in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)].tolist():
+        people = workers[np.searchsorted(rows, row) :][: sizes[row]]
+        if (earlier := seen.setdefault((people[0], len(people), places[row]), row)) != row:
             table.fault(np.array([row]), week, f"repeats row {table.numbers[earlier]}.")
-        found.rows[own, places[row]] = table.numbers[row]
+        bounds.rows[people, places[row]] = table.numbers[row]
         for name, column in columns.items():
             if not np.isnan(values[column][row]):
-                found.values[name][own, places[row]] = values[column][row]
+                bounds.values[name][people, places[row]] = values[column][row]
     close_table(table, ["worker", "week", "year", *NAMES])
-    i, t = np.nonzero(found.rows)
-    table.findings.listed(
-        table.label,
-        lambda: {
-            "row": found.rows[i, t],
-            "worker": np.array(roster.workers)[i],
-            "week": [year.shown(timeline[n]) for n in t],
-            **{name: own[i, t] for name, own in found.values.items()},
-        },
-    )
-    return found
+    table.findings.listed(table.label, lambda: listing(bounds, roster, year, timeline))
+    return bounds
+
+
+def listing(bounds: WeekBounds, roster: Roster, year: Year, timeline: range) -> dict[str, object]:
+    """Return the columns that show the user how the table was understood."""
+    i, t = np.nonzero(bounds.rows)
+    return {
+        "row": bounds.rows[i, t],
+        "worker": np.array(roster.workers)[i],
+        "week": [year.shown(timeline[n]) for n in t],
+        **{name: values[i, t] for name, values in bounds.values.items()},
+    }
