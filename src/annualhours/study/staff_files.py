@@ -11,7 +11,7 @@ from annualhours.errors import Findings, InputError
 from annualhours.reading.absences.files import read_absence_file
 from annualhours.reading.absences.table import Spells
 from annualhours.reading.hours.plan_file import EarlierPlan, PlanFile
-from annualhours.reading.hours.reader import read_hours
+from annualhours.reading.hours.reader import read_timesheet
 from annualhours.reading.hours.table import HoursTable
 from annualhours.reading.hours.timesheets import added_up, history_span, warn_of_part_week
 from annualhours.reading.keys.sources import Source, Staff
@@ -128,7 +128,7 @@ class StaffFiles:
     def read_timesheets(self, files: EntryReader) -> None:
         findings = files.findings
         faults = len(findings.errors)
-        read = partial(read_hours, roster=self.roster, year=self.year, worked=True)
+        read = partial(read_timesheet, roster=self.roster, year=self.year)
         worked = None
         if sheets := [files.table(source, read) for source in self.entry.worked]:
             worked = added_up(sheets, self.year, findings)

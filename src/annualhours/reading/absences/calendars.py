@@ -91,7 +91,7 @@ def read_events(
 
 
 def number_of(event: "Event") -> int:
-    return int(event[NUMBER])
+    return int(str(event[NUMBER]))
 
 
 def tell_apart(events: list["Event"], label: str, findings: Findings) -> None:

@@ -48,9 +48,9 @@ def days_in(
             "name. Write it above the first day, as in January 2027."
         )
     reached = [month for c, month in named if c <= min(numbers)]
-    month, its_year = reached[-1] if reached else named[0][1]
+    number, its_year = reached[-1] if reached else named[0][1]
     years = (int(m[0]) for _, text in titles if (m := re.search(r"\b20\d\d\b", text)))
-    return days_from(first_of(month, its_year or next(years, None), year), numbers)
+    return days_from(first_of(number, its_year or next(years, None), year), numbers)
 
 
 def day_numbers(row: list[str]) -> dict[int, int]:

@@ -1,1 +1,1 @@
-"""What a timesheet or a plan file means."""
+"""This package reads tables of hours: timesheets, and plans to audit or stay close to."""

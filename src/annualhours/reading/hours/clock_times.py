@@ -1,6 +1,5 @@
-"""A timesheet's clock-in, clock-out and break."""
+"""This module reads a timesheet's times of clocking in and out."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -11,18 +10,16 @@ from annualhours.reading.keys.year import Year
 from annualhours.reading.tables import dates
 from annualhours.reading.tables.dates import UNTIMED
 from annualhours.reading.tables.grid import NUMBER, as_text, filled
+from annualhours.reading.tables.roles import BARE_CLOCK, has_clock, is_dated
 from annualhours.reading.tables.table import Table
 from annualhours.reading.tables.times import Times
 from annualhours.reading.tables.zones import DAY, offsets_at
 
 TOPICS = {"from": ("from", "from_time", "clock_in"), "to": ("to", "to_time", "clock_out")}
-BARE = re.compile(
-    r"(\d\d?)(?:[.,](\d+))? ?(?:h|uhr)?|(\d\d?)([0-5]\d)", re.IGNORECASE
-)  # 8, 8.30, 8h or 0830
 
 
-class Clocks(NamedTuple):
-    """The columns."""
+class ClockColumns(NamedTuple):
+    """Clock columns hold the times at which shifts begin and end, and perhaps their days."""
 
     begins: int
     ends: int
@@ -30,20 +27,12 @@ class Clocks(NamedTuple):
     last_day: int | None
 
 
-def is_dated(cell: str) -> bool:
-    return dates.looks_dated(cell) or bool(re.fullmatch(rf"{NUMBER}?\d{{5}}([.,]\d+)?", cell))
+def find_clocks(table: Table) -> ClockColumns | None:
+    """Return the columns of clock-in and clock-out, or None if the table gives its hours in another way."""
 
-
-def has_clock(cell: str) -> bool:
-    if is_dated(cell):
-        return dates.untimed(cell)[1] != UNTIMED or bool(re.fullmatch(r"\d+[.,]\d+", as_text(cell)))
-    return dates.time_of_day(cell) is not None
-
-
-def find_clocks(table: Table) -> Clocks | None:
     def timed(column: int) -> bool:
         return not table.sample(column) or table.mostly(
-            column, lambda cell: has_clock(cell) or BARE.fullmatch(as_text(cell))
+            column, lambda cell: has_clock(cell) or BARE_CLOCK.fullmatch(as_text(cell))
         )
 
     found = {
@@ -58,7 +47,7 @@ def find_clocks(table: Table) -> Clocks | None:
     }
     if not all(found.values()) or not table.sample(found["from"][0]):
         return None
-    if any(len(own) > 1 for own in found.values()):
+    if any(len(columns) > 1 for columns in found.values()):
         if table.candidates("hours"):
             return None
         question = table.ask(TOPICS, sorted({*found["from"], *found["to"]}))
@@ -70,47 +59,49 @@ def find_clocks(table: Table) -> Clocks | None:
         topic = (c for c in table.unused if table.words.rank(name, table.keys[c]) is not None)
         return next((c for c in (column, *topic) if table.mostly(c, is_dated)), None)
 
-    begins, ends = (table.use(own[0], name) for name, own in found.items())
-    clocks = Clocks(begins, ends, day("from", begins), day("to", ends))
+    begins, ends = (table.use(columns[0], name) for name, columns in found.items())
+    clocks = ClockColumns(begins, ends, day("from", begins), day("to", ends))
     table.selected |= {c for c in clocks if c is not None}
     return clocks
 
 
 def times_of_day(table: Table, columns: list[int]) -> list[Ints]:
-    """In seconds. 8.30 is half past eight or a decimal, as the columns' other values prove."""
+    """Return each column's times in seconds. Its other values show whether 8.30 is half past eight or a decimal."""
     cells = {as_text(cell) for column in columns for cell in table.sample(column)}
-    bare = [found for cell in cells if (found := BARE.fullmatch(cell)) and found[2]]
-    stored = any(
-        cell.startswith(NUMBER) for column in columns for cell in table.sample(column)
-    )  # 8.30 is 8.3
+    bare = [found for cell in cells if (found := BARE_CLOCK.fullmatch(cell)) and found[2]]
+    # A spreadsheet stores 8.30 as the number 8.3.
+    stored = any(cell.startswith(NUMBER) for column in columns for cell in table.sample(column))
     parts = {found[2].ljust(2 * stored, "0") for found in bare}
     decimal = any(len(part) != 2 or part >= "60" for part in parts)
     of_a_day = bool(bare) and all(found[1] == "0" for found in bare) and decimal
 
     def seconds(cell: str) -> int:
         found = dates.time_of_day(cell)
-        if found is None and (own := BARE.fullmatch(as_text(cell))):
-            part = (own[2] or own[4] or "").ljust(2, "0")
-            if not decimal and part != "00" and own[2] and parts <= {"00", "25", "50"}:
+        if found is None and (number := BARE_CLOCK.fullmatch(as_text(cell))):
+            part = (number[2] or number[4] or "").ljust(2, "0")
+            if not decimal and part != "00" and number[2] and parts <= {"00", "25", "50"}:
                 raise ValueError(
                     f'"{as_text(cell)}" could be minutes or a decimal. Write times as 8:30.'
                 )
-            fraction = float(f"0.{part}") if decimal and own[2] else int(part) / 60
-            found = round((int(own[1] or own[3]) + fraction) * 60 * (24 if of_a_day else 1)) * 60
+            fraction = float(f"0.{part}") if decimal and number[2] else int(part) / 60
+            found = (
+                round((int(number[1] or number[3]) + fraction) * 60 * (24 if of_a_day else 1)) * 60
+            )
         if found is None or not 0 <= found <= 2 * DAY:
             raise ValueError(f'"{as_text(cell)}" is not a time of day, such as 8:30.')
         return found
 
     read = (table.parse(column, seconds, None) for column in columns)
     return [
-        np.array([UNTIMED if own is None else own for own in values], dtype=int)[codes]
+        np.array([UNTIMED if value is None else value for value in values], dtype=int)[codes]
         for codes, values in read
     ]
 
 
-class Entries(NamedTuple):
-    """By row, in seconds. NaN where a row lacks one of its times."""
+class Shifts(NamedTuple):
+    """Shifts are the moments, in seconds, at which each row begins and ends. They are NaN if it lacks either."""
 
+    columns: ClockColumns
     begins: Floats
     ends: Floats
 
@@ -119,10 +110,13 @@ class Entries(NamedTuple):
         return (self.ends - self.begins) / 3600
 
 
-def read_entries(
-    table: Table, clocks: Clocks, day: Ints, dated: dict[int, Times], year: Year
-) -> Entries:
-    """`day` is each row's, and `dated` has the columns that hold dates. An end before its start is on the next day."""
+def read_shifts(
+    table: Table, clocks: ClockColumns, day: Ints, dated: dict[int, Times], year: Year
+) -> Shifts:
+    """Return when each row begins and ends. An end before its start is on the next day.
+
+    `day` is the first day of each row, and `dated` has the columns that hold dates.
+    """
     pair = [clocks.begins, clocks.ends]
     plain = [column for column in pair if column not in dated]
     seconds = dict(zip(plain, times_of_day(table, plain), strict=True))
@@ -131,7 +125,8 @@ def read_entries(
             raise InputError(f"{table.place(None, column)}: has dates, but no times of day.")
         seconds[column] = np.where(dated[column].known, np.maximum(dated[column].clock, 0), UNTIMED)
     begins, ends = (seconds[column] for column in pair)
-    known, last = (begins != UNTIMED) & (ends != UNTIMED), day + (ends < begins)
+    known = (begins != UNTIMED) & (ends != UNTIMED)
+    last = day + (ends < begins)
     if clocks.last_day is not None:
         last = np.where(dated[clocks.last_day].known, dated[clocks.last_day].day, last)
     first, second = (
@@ -139,11 +134,11 @@ def read_entries(
         for days, clock in ((day, begins), (last, ends))
     )
     table.fault(second < first, clocks.ends, "is before the clock-in.")
-    return Entries(first, np.where(second < first, np.nan, second))
+    return Shifts(clocks, first, np.where(second < first, np.nan, second))
 
 
-def name_lone_times(table: Table, clocks: Clocks, has_length: Flags) -> None:
-    """A row with only one of its two times is an error, unless it gives its length too."""
+def check_lone_times(table: Table, clocks: ClockColumns, has_length: Flags) -> None:
+    """Report the rows that have only one of their two times: as an error, unless they give their length too."""
     given = {column: filled(table.cells[column]) for column in (clocks.begins, clocks.ends)}
     for lacking, other, what in (
         (clocks.ends, clocks.begins, "clock-out"),
@@ -155,14 +150,13 @@ def name_lone_times(table: Table, clocks: Clocks, has_length: Flags) -> None:
             table.warn(lacking, f"row {table.numbers[row]} has no {what}, so its duration is used.")
 
 
-def name_overlaps(table: Table, entries: Entries, rows: Ints, workers: Ints) -> None:
-    order = np.lexsort([entries.begins[rows], workers])
-    order = order[entries.hours[rows[order]] > 0]
-    rows, shift = (
-        rows[order],
-        workers[order] * 1e11,
-    )  # so that each worker's times come after the last one's
-    begins, ends = entries.begins[rows] + shift, entries.ends[rows] + shift
+def warn_of_overlaps(table: Table, shifts: Shifts, rows: Ints, workers: Ints) -> None:
+    """Warn of rows that begin before an earlier one of the same worker has ended."""
+    order = np.lexsort([shifts.begins[rows], workers])
+    order = order[shifts.hours[rows[order]] > 0]
+    rows = rows[order]
+    offset = workers[order] * 1e11  # so that each worker's times come after the last one's
+    begins, ends = shifts.begins[rows] + offset, shifts.ends[rows] + offset
     overlap = np.minimum(np.maximum.accumulate(ends)[:-1], ends[1:]) - begins[1:]
     for n in (found := np.flatnonzero(overlap > 60))[:1]:
         earlier, more = rows[ends[: n + 1].argmax()], len(np.unique(rows[found + 1])) - 1

@@ -1,27 +1,26 @@
-"""The hours in each row of a timesheet: its duration, in whatever unit, or else its clock times less its break."""
-
-import re
+"""This module works out the hours in each row of a timesheet: its duration, or its clock times less its break."""
 
 import numpy as np
 
 from annualhours.core.arrays import Floats
 from annualhours.errors import InputError
-from annualhours.reading.demand.columns import SHORTER
-from annualhours.reading.hours.clock_times import Clocks, Entries, name_lone_times
+from annualhours.reading.hours.clock_times import Shifts, check_lone_times
 from annualhours.reading.keys.values import CHOOSE
 from annualhours.reading.tables.amounts import amounts
 from annualhours.reading.tables.asking import ask
 from annualhours.reading.tables.grid import NUMBER, matches
 from annualhours.reading.tables.table import Table
+from annualhours.reading.tables.units import IN_AN_HOUR, unit_in
 from annualhours.text.phrases import counted
 from annualhours.text.phrases import hours as h
 
-IN_AN_HOUR = {"hours": 1, "minutes": 60, "seconds": 3600}
+UNIT_NAMES = {size: name for name, size in IN_AN_HOUR.items()}
 LONGEST_DAY = 14  # hours, beyond which a day is in doubt
 AGREEMENT = 1.5 / 60  # hours: clock times are often cut to the minute
 
 
 def duration_column(table: Table) -> int | None:
+    """Return the column of hours, or else the first filled one with a usual heading for a duration."""
     if (column := table.find("hours")) is None and "hours" not in table.named:
         found = [c for c in table.candidates("duration") if table.sample(c)]
         table.selected |= set(found)  # the others give the same in another form
@@ -29,14 +28,8 @@ def duration_column(table: Table) -> int | None:
     return column
 
 
-def unit_in(heading: str) -> int | None:
-    """So many in an hour, if the heading says."""
-    text = heading.casefold().replace("_", " ")
-    return next((size for pattern, size in SHORTER.items() if re.search(pattern, text)), None)
-
-
 def read_lengths(table: Table, column: int, blank: str | None) -> tuple[Floats, Floats]:
-    """Its values, and those again that are plain numbers above 0, and so have no unit of their own."""
+    """Return a column's lengths, and again with NaN for all but the plain numbers above 0, which lack a unit."""
     values = amounts(table, {column: "hours"}, blank, summed=True)[column]
     return values, np.where(
         matches(table.cells[column], rf"^{NUMBER}?[\d.,' ]+$") & (values > 0), values, np.nan
@@ -51,25 +44,28 @@ def median(values: Floats) -> float:
 def read_durations(
     table: Table, column: int, blank: str | None, most: float, by_clock: Floats | None
 ) -> Floats:
-    """A row holds at `most` so many hours. Its unit is as the study says, the heading, or the clock times."""
+    """Return a column's durations in hours, of which a usual row holds at `most` so many.
+
+    The unit of plain numbers is as the study says, or else the heading, or else the clock times.
+    """
     values, plain = read_lengths(table, column, blank)
     unit = getattr(table.source, "unit", None)
     size = IN_AN_HOUR[unit] if unit else unit_in(table.header[column])
     if size is None and by_clock is not None:
         ratio = median(plain / np.where(by_clock > 0, by_clock, np.nan))
-        size = next((own for own in (60, 3600) if 0.7 < ratio / own < 1.3), None)
+        size = next((per_hour for per_hour in (60, 3600) if 0.7 < ratio / per_hour < 1.3), None)
     if size is None and median(plain) > most:
         samples = {
-            name: [f"{median(plain):g} is {h(median(plain) / own)}"]
-            for name, own in IN_AN_HOUR.items()
-            if own > 1
+            name: [f"{median(plain):g} is {h(median(plain) / per_hour)}"]
+            for name, per_hour in IN_AN_HOUR.items()
+            if per_hour > 1
         }
         raise InputError(
             f"{table.place(None, column)}: has numbers that are too large for hours, so they may be "
             f"minutes or seconds. {ask('unit', CHOOSE, samples)}"
         )
-    if size and size > 1 and (usual := median(plain) / size) == usual:
-        name = next(name for name, own in IN_AN_HOUR.items() if own == size)
+    if size and size > 1 and not np.isnan(usual := median(plain) / size):
+        name = UNIT_NAMES[size]
         if usual < 5 / 60:
             table.warn(
                 column,
@@ -81,7 +77,10 @@ def read_durations(
 
 
 def read_breaks(table: Table) -> Floats:
-    """No usual break lasts five hours, or less than five minutes, so a plain number shows its unit."""
+    """Return each row's break in hours.
+
+    No usual break lasts five hours, or less than five minutes, so a plain number shows its unit.
+    """
     if (column := table.find("break")) is None:
         return np.zeros(len(table))
     values, plain = read_lengths(table, column, None)
@@ -89,21 +88,22 @@ def read_breaks(table: Table) -> Floats:
         3600 if median(plain) >= 300 else 60 if median(plain) >= 5 else 1
     )
     if not np.isnan(plain).all():
-        table.note(
-            f'"{table.header[column]}" is read as {next(name for name, own in IN_AN_HOUR.items() if own == size)}.'
-        )
+        table.note(f'"{table.header[column]}" is read as {UNIT_NAMES[size]}.')
     return np.nan_to_num(np.where(np.isnan(plain), values, plain / size))
 
 
-def clocked_hours(table: Table, column: int | None, clocks: Clocks, entries: Entries) -> Floats:
-    """Where a row has a duration too, that is used: a time clock takes off breaks that it does not show."""
-    by_clock = entries.hours - read_breaks(table)
+def clocked_hours(table: Table, column: int | None, shifts: Shifts) -> Floats:
+    """Return the hours of each shift, less its break.
+
+    Where a row has a duration too, that is used, since a time clock takes off breaks that it does not show.
+    """
+    by_clock = shifts.hours - read_breaks(table)
     given = (
         np.full(len(table), np.nan)
         if column is None
         else read_durations(table, column, None, 24, by_clock)
     )
-    name_lone_times(table, clocks, given > 0)
+    check_lone_times(table, shifts.columns, given > 0)
     table.fault(
         np.isnan(given) & (by_clock < 0),
         table.find("break"),
@@ -111,7 +111,7 @@ def clocked_hours(table: Table, column: int | None, clocks: Clocks, entries: Ent
     )
     for row in np.flatnonzero(np.isnan(given) & (by_clock > LONGEST_DAY))[:1]:
         table.warn(
-            clocks.ends,
+            shifts.columns.ends,
             f"row {table.numbers[row]} lasts {h(by_clock[row])}. If that is wrong, correct its times, "
             "on a 24-hour clock.",
         )

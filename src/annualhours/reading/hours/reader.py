@@ -1,22 +1,37 @@
-"""Tables of hours by worker and week: hours worked, a plan file, or the exported workbook."""
+"""This module reads a table of hours by worker and time, which is a timesheet or a plan."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from annualhours.core.arrays import Flags, Floats, Ints, sums_by
-from annualhours.errors import InputError
-from annualhours.reading.hours.clock_times import Clocks, find_clocks, name_overlaps, read_entries
-from annualhours.reading.hours.columns import ask_columns, pass_over_remarks, with_time
+from annualhours.core.arrays import Flags, Floats
+from annualhours.reading.hours.clock_times import (
+    ClockColumns,
+    Shifts,
+    find_clocks,
+    read_shifts,
+    warn_of_overlaps,
+)
+from annualhours.reading.hours.columns import lacks_hours, pass_over_remarks, with_time
 from annualhours.reading.hours.durations import (
     LONGEST_DAY,
     clocked_hours,
     duration_column,
     read_durations,
 )
-from annualhours.reading.hours.table import HoursTable
+from annualhours.reading.hours.rows import (
+    HoursColumns,
+    MatchedRows,
+    as_hours_table,
+    match_rows,
+    refuse_overfull_weeks,
+    refuse_repeated_weeks,
+    stand_for_weeks,
+)
+from annualhours.reading.hours.table import HoursTable, day_slots
+from annualhours.reading.hours.year_start import before_start, spill_of
 from annualhours.reading.keys.sources import MOST_WEEKS
-from annualhours.reading.keys.values import name_key
 from annualhours.reading.keys.year import Year
 from annualhours.reading.staff.roster import Roster
 from annualhours.reading.statuses import holds_statuses, leave_out_void, void_rows
@@ -44,223 +59,148 @@ COLUMNS = (
 )
 
 
-def read_hours(
-    table: Table,
-    roster: Roster,
-    year: Year,
-    worked: bool = False,
-    strict: bool = True,
-    ours: bool = False,
+def read_planned_hours(
+    table: Table, roster: Roster, year: Year, strict: bool = True, ours: bool = False
 ) -> HoursTable:
-    """Long (`worker`, `week`, `hours`, perhaps `task`), or wide (`worker`, a column per week).
+    """Return the hours of a plan, which has a row or a column for each week, or a row for each day.
 
-    Hours `worked` may be by `date`, and have no blanks. Without `strict`, an unknown worker is only noted.
-    In a table of `ours` a date is a day, even if all are the same weekday.
+    Unless `strict`, an unknown worker is only noted. In a table of `ours` a date is a day, even if all
+    are the same weekday.
     """
-    worker, count = roster.column(table), table.find("count", usual=False)
+    worker = roster.column(table)
+    people = table.find("count", usual=False)
     leave_out_totals(table, worker)
-    clocks = find_clocks(table) if worked else None
-    table, time, daily = with_time(table, worked, clocks)
-    task = table.find("task", usual=False) if not (daily and worked) else None
-    if worked:
-        leave_out_void(table, void_rows(table))
-    dated_columns = times_in(table, time, clocks, year)
-    table.fault(dated_columns[time].kind == Kind.MONTH, time, "is a month. Give weeks or days.")
-    check_numbering(table, time, dated_columns[time], year)
-    if worked:
-        kept = in_reach(table, worker, dated_columns[time], roster, year, daily)
-        dated_columns = {column: own.at(kept) for column, own in dated_columns.items()}
-    times = dated_columns[time]
-    weeks = times.week(year)
-    entries = clocks and read_entries(table, clocks, times.day, dated_columns, year)
-    column = duration_column(table) if worked else table.find("hours")
-    if clocks and entries:
-        amount, values = (
-            clocks.ends if column is None else column,
-            clocked_hours(table, column, clocks, entries),
-        )
-    elif column is None:
-        raise InputError(
-            f'{table.place()}: no column "hours". {ask_columns(table, worked, has_time=True)}'
-        )
-    elif worked:
-        most = 24 if daily and not by_weeks(times.day, year) else 168
-        blank = "is blank. Write 0 for a week not worked."
-        amount, values = column, read_durations(table, column, blank, most, None)
-    else:
-        amount, values = column, amounts(table, {column: "hours"}, summed=True)[column]
-    values = np.nan_to_num(values)
-    table.fault(
-        times.known & (np.abs(weeks) > MOST_WEEKS),
-        time,
-        lambda row: f"week {weeks[row]:,} is beyond the limit of {MOST_WEEKS} weeks.",
-    )
-    table.fault(
-        values > 168, amount, lambda row: f"{values[row]:g} is more than a week's 168 hours."
-    )
-    codes, labels = (np.zeros(len(table), dtype=int), []) if task is None else table.names(task)
-    tasks, places = np.unique([name_key(label) for label in labels] or [""], return_inverse=True)
-    rows, workers = roster.match(table, worker, strict=strict)
-    usable = times.known[rows] & (np.abs(weeks[rows]) <= MOST_WEEKS)
-    rows, workers = rows[usable], workers[usable]
-    spill = spill_days = None
-    # One date alone is a day, unless its hours are too many for one.
-    dated = daily and (
-        ours
-        or bool(clocks)
-        or not by_weeks(times.day[rows], year)
-        or is_one_day(times.day[rows], workers, values[rows])
-    )
-    if worked and (early := before_start(table, time, times, year)[rows]).any():
-        size = len(roster.workers)
-        spill = np.where(
-            np.isin(range(size), workers[early]),
-            sums_by(workers[early], values[rows[early]], size),
-            np.nan,
-        )
-        if dated:
-            spill_days, own = np.zeros((size, 7), dtype=bool), early & (values[rows] > 0)
-            spill_days[workers[own], times.day[rows[own]] - year.origin] = True
-        table.findings.left_out(
-            table.label, table.numbers[rows[early]], "of the year before; for rolling limits only"
-        )
-        table.note(f"the hours before {year.start} count only toward the rolling limits.")
-        rows, workers = rows[~early], workers[~early]
-    if entries:
-        name_overlaps(table, entries, rows, workers)
-    if daily and worked:
-        check_days(table, amount, rows, workers, times, values, year, bool(clocks))
-        pass_over_remarks(table)
-    elif not daily:
-        slots = (workers * (2 * MOST_WEEKS + 1) + weeks[rows]) * len(tasks) + places[codes][rows]
-        _, first, same = np.unique(slots, return_index=True, return_inverse=True)
-        if len(again := np.flatnonzero(first[same] != np.arange(len(rows)))):
-            by_day = (
-                " If its rows are days, name the column of their dates as date under columns."
-                * (bool(worked and times.kind.max() == Kind.DAY))
-            )
-            cause = f"repeats the worker and week of row {table.numbers[rows[first[same[again[0]]]]]}.{by_day}"
-            table.fault(np.unique(rows[again]), worker, cause)
-    people = (
-        amounts(table, {count: "count"})[count][rows]
-        if count is not None
-        else np.full(len(rows), np.nan)
-    )
-    counts = dict(zip(workers[people >= 0].tolist(), people[people >= 0].tolist(), strict=True))
-    if table.origins and (total := total_column(table)) is not None:
-        check_melted_total(table, total, values)
-    doubts: Doubts = {
-        "status": partial(holds_statuses, table),
-        "year": lambda c: not daily and holds_years(table, c),
-        "break": lambda c: clocks and column is None and table.mostly(c, numerals.looks_numeric),
-    }
-    close_table(table, COLUMNS, doubts=doubts if worked else {})
-    table.findings.listed(
-        table.label,
-        lambda: {
-            "row": table.numbers[rows],
-            "worker": np.array(roster.workers)[workers],
-            "week": list(map(year.shown, weeks[rows].tolist())),
-            **({"date": list(map(year.named, times.day[rows].tolist()))} if daily else {}),
-            **({"task": np.array(labels)[codes[rows]]} if labels else {}),
-            "hours": values[rows],
-        },
-    )
-    return HoursTable(
-        table.label,
-        workers,
-        weeks[rows],
-        values[rows],
-        tasks.tolist() if labels else [],
-        places[codes][rows],
-        counts,
-        daily,
-        times.day[rows] if dated else None,
-        spill,
-        spill_days,
-    )
+    table, time, daily = with_time(table, worked=False, clocks=None)
+    columns = HoursColumns(worker, time, daily, table.find("task", usual=False), people)
+    times = read_dates(table, time, None, year)[time]
+    if (amount := table.find("hours")) is None:
+        raise lacks_hours(table, worked=False)
+    hours = np.nan_to_num(amounts(table, {amount: "hours"}, summed=True)[amount])
+    refuse_overfull_weeks(table, amount, hours)
+    matched = match_rows(table, columns, times, hours, roster, year, strict)
+    if not daily:
+        refuse_repeated_weeks(table, worker, matched)
+    check_row_totals(table, hours)
+    close_table(table, COLUMNS)
+    dated = daily and (ours or matched.are_days(year))
+    return as_hours_table(table, columns, matched, dated, roster, year)
 
 
-def times_in(table: Table, time: int, clocks: Clocks | None, year: Year) -> dict[int, Times]:
-    """Of each column that has dates. A row without clock times needs no last day."""
-    others = [clocks.last_day] if clocks and clocks.last_day not in (None, time) else []
-    columns = [time, *(column for column in others if column is not None)]
-    table.fault(~filled(table.cells[time]), time, "is blank.")
-    return dict(zip(columns, read_times(table, columns, year, None, year_first=True), strict=True))
+def read_timesheet(table: Table, roster: Roster, year: Year) -> HoursTable:
+    """Return the hours worked in a timesheet, which gives them by week, by day or as clock times."""
+    worker = roster.column(table)
+    people = table.find("count", usual=False)
+    leave_out_totals(table, worker)
+    clocks = find_clocks(table)
+    table, time, daily = with_time(table, worked=True, clocks=clocks)
+    task = None if daily else table.find("task", usual=False)
+    columns = HoursColumns(worker, time, daily, task, people)
+    leave_out_void(table, void_rows(table))
+    dates = read_dates(table, time, clocks, year)
+    kept = keep_within_reach(table, columns, dates[time], roster, year)
+    dates = {column: times.at(kept) for column, times in dates.items()}
+    times = dates[time]
 
+    shifts = read_shifts(table, clocks, times.day, dates, year) if clocks else None
+    most = 24 if daily and not stand_for_weeks(times.day, year) else 168
+    amount, hours = hours_worked(table, shifts, most)
+    refuse_overfull_weeks(table, amount, hours)
+    matched = match_rows(table, columns, times, hours, roster, year)
+    dated = daily and (bool(clocks) or matched.are_days(year))
+    early = before_start(table, time, times, year)[matched.rows]
+    spill, spill_days = spill_of(table, matched.at(early), dated, len(roster.workers), year)
+    matched = matched.at(~early)
 
-def in_reach(
-    table: Table, worker: int, times: Times, roster: Roster, year: Year, daily: bool
-) -> Flags:
-    """The rows that are kept: not those from before the year that no limit reaches, or that are of former staff."""
-    outside = (times.day < year.first) & roster.unknown(table, worker)
-    outside |= (times.day >= year.stop) & (times.kind > Kind.WEEK)
+    if shifts:
+        warn_of_overlaps(table, shifts, matched.rows, matched.workers)
     if daily:
+        check_days(table, amount, matched, year, bool(clocks))
+        pass_over_remarks(table)
+    else:
+        advice = " If its rows are days, name the column of their dates as date under columns."
+        refuse_repeated_weeks(table, worker, matched, advice * bool((times.kind == Kind.DAY).any()))
+    check_row_totals(table, hours)
+    close_table(table, COLUMNS, doubts=doubts_of(table, daily, bool(clocks)))
+    worked = as_hours_table(table, columns, matched, dated, roster, year)
+    return replace(worked, spill=spill, spill_days=spill_days)
+
+
+def read_dates(
+    table: Table, time: int, clocks: ClockColumns | None, year: Year
+) -> dict[int, Times]:
+    """Return the times in each column that has them: `time`, and any with the day of a clock-out."""
+    columns = [time]
+    if clocks and clocks.last_day is not None and clocks.last_day != time:
+        columns.append(clocks.last_day)  # it may be blank, in a row without clock times
+    table.fault(~filled(table.cells[time]), time, "is blank.")
+    dates = dict(zip(columns, read_times(table, columns, year, None, year_first=True), strict=True))
+    table.fault(dates[time].kind == Kind.MONTH, time, "is a month. Give weeks or days.")
+    check_numbering(table, time, dates[time], year)
+    return dates
+
+
+def keep_within_reach(
+    table: Table, columns: HoursColumns, times: Times, roster: Roster, year: Year
+) -> Flags:
+    """Leave out the rows that no limit reaches, and those of former staff before the year. Return which are kept."""
+    outside = (times.day < year.first) & roster.unknown(table, columns.worker)
+    outside |= (times.day >= year.stop) & (times.kind > Kind.WEEK)
+    if columns.daily:
         outside |= times.week(year) < -MOST_WEEKS
-    table.leave_out(outside := outside & times.known, "outside the calendar")
+    outside &= times.known
+    table.leave_out(outside, "outside the calendar")
     return ~outside
 
 
-def by_weeks(days: Ints, year: Year) -> bool:
-    """Whether dates stand for weeks: all fall on one weekday, but for the first and last day of the year."""
-    return len(np.unique(days[(days != year.first) & (days != year.stop - 1)] % 7)) < 2
+def hours_worked(table: Table, shifts: Shifts | None, most: float) -> tuple[int, Floats]:
+    """Return the column that gives each row's hours, and those hours. A usual row holds at `most` so many."""
+    column = duration_column(table)
+    if shifts:
+        hours = clocked_hours(table, column, shifts)
+        return shifts.columns.ends if column is None else column, np.nan_to_num(hours)
+    if column is None:
+        raise lacks_hours(table, worked=True)
+    blank = "is blank. Write 0 for a week not worked."
+    return column, np.nan_to_num(read_durations(table, column, blank, most, None))
 
 
-def is_one_day(days: Ints, workers: Ints, hours: Floats) -> bool:
-    return len(np.unique(days)) == 1 and sums_by(workers, hours).max() <= LONGEST_DAY
+def check_row_totals(table: Table, hours: Floats) -> None:
+    """Hold a column of totals against its row, in a table that has a column for each week."""
+    if table.origins and (total := total_column(table)) is not None:
+        check_melted_total(table, total, hours)
 
 
-def before_start(table: Table, time: int, times: Times, year: Year) -> Flags:
-    """The rows of last year's days within week 1.
-
-    A week's total that is dated before the start is week 1's own if later weeks follow it without a gap.
-    """
-    weeks = times.week(year)
-    early = (times.kind == Kind.DAY) & (weeks == 1) & (times.day < year.first)
-    own = (weeks == 1) & ~early
-    if (
-        early.any()
-        and by_weeks(times.day[times.known], year)
-        and (weeks > 1).any()
-        and not own.any()
-    ):
-        table.warn(
-            time,
-            f"the hours dated {year.named(times.day[early][0])} all count toward the year that starts on {year.start}. "
-            "Give last year's part that date, and this year's the date of its first day.",
-        )
-        return np.zeros(len(early), dtype=bool)
-    return np.asarray(early)
+def doubts_of(table: Table, daily: bool, clocked: bool) -> Doubts:
+    """Return a test for each column that a timesheet may lack, of whether an unused column could be it."""
+    by_clock = clocked and "hours" not in table.used.values()
+    return {
+        "status": partial(holds_statuses, table),
+        "year": lambda c: not daily and holds_years(table, c),
+        "break": lambda c: by_clock and table.mostly(c, numerals.looks_numeric),
+    }
 
 
-def check_days(
-    table: Table,
-    amount: int,
-    rows: Ints,
-    workers: Ints,
-    times: Times,
-    values: Floats,
-    year: Year,
-    clocked: bool,
-) -> None:
-    if not len(rows):
+def check_days(table: Table, amount: int, matched: MatchedRows, year: Year, clocked: bool) -> None:
+    """Refuse a worker's day of over 24 hours, and warn of a long one that is the same row twice."""
+    if not len(matched.rows):
         return
-    days = times.day[rows]
-    _, first, same = np.unique(workers * 10**7 + days, return_index=True, return_inverse=True)
-    totals, each = np.bincount(same, values[rows]), np.bincount(same)
-    if not clocked and by_weeks(days, year) and (totals.max() > 24 or len(np.unique(days)) > 1):
-        return  # weeks, by a date in each
+    slots = day_slots(matched.workers, matched.days)
+    _, first, same = np.unique(slots, return_index=True, return_inverse=True)
+    totals = np.bincount(same, matched.hours)
+    sizes = np.bincount(same)
+    may_be_weeks = not clocked and stand_for_weeks(matched.days, year)
+    if may_be_weeks and (totals.max() > 24 or len(np.unique(matched.days)) > 1):
+        return
     for day in np.flatnonzero(totals > 24)[:1]:
         table.fault(
-            rows[first[totals > 24]],
+            matched.rows[first[totals > 24]],
             amount,
             f"this worker's day comes to {totals[day]:g} hours. Remove the rows that are given twice.",
         )
-    if (
-        doubled := (each > 1) & (totals > LONGEST_DAY) & (totals == each * values[rows[first]])
-    ).any():
+    doubled = (sizes > 1) & (totals > LONGEST_DAY) & (totals == sizes * matched.hours[first])
+    if doubled.any():
         table.warn(
             amount,
-            f"row {table.numbers[rows[first[doubled][0]]]} has the "
+            f"row {table.numbers[matched.rows[first[doubled][0]]]} has the "
             "same worker, day and hours as another, and both count.",
         )

@@ -1,4 +1,4 @@
-"""Hours by worker and week, as they were read from a timesheet or a plan."""
+"""This module holds hours by worker and week, as they were read from a timesheet or a plan."""
 
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,7 @@ from annualhours.reading.keys.values import name_key
 
 @dataclass(frozen=True)
 class HoursTable:
-    """Hours per person, with an entry for each worker, week and task given."""
+    """A table of hours has an entry, per person, for each worker, week or day, and task that is given."""
 
     label: str
     workers: Ints  # by their place in the roster
@@ -27,19 +27,21 @@ class HoursTable:
     spill_days: Flags | None = None  # the days of week 1 that they were worked on, if it says
 
     def by_day(self, workers: int, days: Ints, task: str | None = None) -> Floats:
-        """By worker, week and day, for whole weeks of `days`. NaN in a week for which a worker has no day."""
+        """Return the hours by worker, week and day, for whole weeks of `days`. A week without an entry is NaN."""
         hours = np.full((workers, len(days) // 7, 7), np.nan)
         if self.dates is not None and len(days):
-            own = (self.dates >= days[0]) & (self.dates <= days[-1])
-            (week, day), who = np.divmod(self.dates[own] - days[0], 7), self.workers[own]
+            within = (self.dates >= days[0]) & (self.dates <= days[-1])
+            week, day = np.divmod(self.dates[within] - days[0], 7)
+            who = self.workers[within]
             of_task = np.array(
                 [task is None or key == name_key(task) for key in self.tasks or [""]]
             )
             hours[who, week] = 0
-            np.add.at(hours, (who, week, day), (self.hours * of_task[self.task_of])[own])
+            np.add.at(hours, (who, week, day), (self.hours * of_task[self.task_of])[within])
         return hours
 
     def emptied(self) -> "HoursTable":
+        """Return the table without any entries, but with its hours from before the start."""
         none = self.weeks[:0]
         return replace(
             self, workers=none, weeks=none, hours=self.hours[:0], task_of=none, dates=None
@@ -47,12 +49,12 @@ class HoursTable:
 
     @property
     def slots(self) -> Ints:
-        """Equal for entries of the same worker and week."""
-        return self.workers * (2 * MOST_WEEKS + 1) + self.weeks
+        """Return a number for each entry, which is equal for those of the same worker and week."""
+        return week_slots(self.workers, self.weeks)
 
     def with_entries(self, other: "HoursTable", chosen: Flags) -> "HoursTable":
-        """With these of the other's. An entry that is for a whole week has the date 0."""
-        dates = [0 * own.weeks if own.dates is None else own.dates for own in (self, other)]
+        """Return the table with the `chosen` entries of another. Beside days, a whole week's entry has the date 0."""
+        dates = [0 * table.weeks if table.dates is None else table.dates for table in (self, other)]
         spill = other.spill if self.spill is None else self.spill
         if self.spill is not None and other.spill is not None:
             spill = np.where(np.isnan(self.spill), other.spill, self.spill)
@@ -70,18 +72,26 @@ class HoursTable:
         )
 
     def filled_from(self, other: "HoursTable", before: int) -> "HoursTable":
-        """With the weeks `before` that one that only `other` has for a worker."""
+        """Return the table with each week, up to but without `before`, that only `other` has for a worker."""
         return self.with_entries(other, ~np.isin(other.slots, self.slots) & (other.weeks < before))
 
     def array(self, workers: int, weeks: range, task: str | None = None) -> Floats:
-        """NaN where the table has nothing."""
-        own = (self.weeks >= weeks.start) & (self.weeks < weeks.stop)
+        """Return the hours by worker and week, with NaN where the table has none."""
+        chosen = (self.weeks >= weeks.start) & (self.weeks < weeks.stop)
         if task is not None:
-            own &= np.array([key == name_key(task) for key in self.tasks or [""]])[self.task_of]
-        hours, places = (
-            np.full((workers, len(weeks)), np.nan),
-            (self.workers[own], self.weeks[own] - weeks.start),
-        )
+            chosen &= np.array([key == name_key(task) for key in self.tasks or [""]])[self.task_of]
+        hours = np.full((workers, len(weeks)), np.nan)
+        places = self.workers[chosen], self.weeks[chosen] - weeks.start
         hours[places] = 0
-        np.add.at(hours, places, self.hours[own])
+        np.add.at(hours, places, self.hours[chosen])
         return hours
+
+
+def week_slots(workers: Ints, weeks: Ints) -> Ints:
+    """Return one number for each pair of a worker and a week."""
+    return workers * (2 * MOST_WEEKS + 1) + weeks
+
+
+def day_slots(workers: Ints, days: Ints) -> Ints:
+    """Return one number for each pair of a worker and a day."""
+    return workers * 10**7 + days

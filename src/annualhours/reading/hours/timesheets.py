@@ -1,4 +1,4 @@
-"""Several timesheets as one, and the weeks of history that they make."""
+"""This module joins several timesheets, and makes them the weeks of history."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,10 @@ from annualhours.text.phrases import hours as h
 
 
 def added_up(tables: Sequence[HoursTable], year: Year, findings: Findings | None) -> HoursTable:
-    """Where two have the same person and day, the later stands. If either is by weeks, so does its whole week."""
+    """Return the timesheets as one. Where two have the same person and day, the later stands.
+
+    If either goes by weeks, the later stands for the whole week.
+    """
     whole = tables[0]
     for later in tables[1:]:
         replaced = np.isin(whole.slots, later.slots)
@@ -33,17 +36,17 @@ def added_up(tables: Sequence[HoursTable], year: Year, findings: Findings | None
                 f"Its hours stand, in place of {h(whole.hours[replaced].sum())}."
             )
         whole = later.with_entries(whole, ~replaced)
-    labels = ", ".join(dict.fromkeys(own.label for own in tables))
-    return replace(whole, label=labels, daily=any(own.daily for own in tables))
+    labels = ", ".join(dict.fromkeys(table.label for table in tables))
+    return replace(whole, label=labels, daily=any(table.daily for table in tables))
 
 
 def warn_of_part_week(tables: Sequence[HoursTable], year: Year, findings: Findings) -> None:
-    """Of the last week alone: another timesheet may have the rest of an earlier one."""
+    """Warn if the last timesheet ends before the last working day of its week."""
     table = max(
         tables,
-        key=lambda own: (
-            own.weeks.max(initial=0),
-            np.inf if own.dates is None else own.dates.max(initial=0),
+        key=lambda sheet: (
+            sheet.weeks.max(initial=0),
+            np.inf if sheet.dates is None else sheet.dates.max(initial=0),
         ),
     )
     if table.dates is None or not len(table.dates):
@@ -58,14 +61,14 @@ def warn_of_part_week(tables: Sequence[HoursTable], year: Year, findings: Findin
 
 
 def missing_weeks(worked: HoursTable, span: range, availability: Floats) -> list[int]:
-    """Those of the year in which someone should have worked, and nobody has a row."""
+    """Return the weeks of the year in which someone should have worked, and nobody has a row."""
     staffed = availability[:, : len(span)].any(axis=0)
     weeks = np.array(span)[staffed]
     return np.setdiff1d(weeks[weeks >= 1], worked.weeks).tolist()
 
 
 def history_span(worked: HoursTable, weeks: int) -> range:
-    """From the earliest week given, or week 1, to the last."""
+    """Return the weeks of history, from the earliest that is given, or week 1, to the last."""
     last = int(worked.weeks.max(initial=0))
     if last > weeks:
         raise InputError(f"{worked.label}: reaches week {last}, but the calendar has {weeks}.")
@@ -80,9 +83,10 @@ def history(
     availability: Floats,
     findings: Findings,
 ) -> Floats:
-    """Hours worked. Only a week wholly off may be left out, or a worker's earliest weeks last year.
+    """Return the hours worked by worker and week of `span`.
 
-    A timesheet has no row for a day not worked, so there a missing week is only a warning.
+    Only a week wholly off may be left out, or a worker's earliest weeks last year. A timesheet by date has no row
+    for a day not worked, so there a missing week is only a warning.
     """
     hours = worked.array(len(roster.workers), span)
     expected = (np.cumsum(~np.isnan(hours), axis=1) > 0) | (np.array(span) >= 1)
@@ -100,11 +104,11 @@ def history(
         nobody = gaps & np.isin(span, missing)
         hours[nobody], gaps[nobody] = 0, False
     if len(lacking := np.flatnonzero(gaps.any(axis=1))):
-        own = [year.shown(span[t]) for t in np.flatnonzero(gaps[lacking[0]])]
+        weeks = [year.shown(span[t]) for t in np.flatnonzero(gaps[lacking[0]])]
         others = f", nor for {len(lacking) - 1:,} more in some: {quoted(roster.workers[i] for i in lacking[1:9])}"
         text = (
             f'no row for worker "{roster.workers[lacking[0]]}" in '
-            f"{counted(len(own), 'week')} ({spans(own)}){others * (len(lacking) > 1)}."
+            f"{counted(len(weeks), 'week')} ({spans(weeks)}){others * (len(lacking) > 1)}."
         )
         if not worked.daily:
             raise InputError(
