@@ -14,11 +14,11 @@ from annualhours.reading.hours.plan_file import EarlierPlan, PlanFile
 from annualhours.reading.hours.reader import read_timesheet
 from annualhours.reading.hours.table import HoursTable
 from annualhours.reading.hours.timesheets import added_up, history_span, warn_of_part_week
-from annualhours.reading.keys.sources import Source, Staff
+from annualhours.reading.keys.sources import Absences, Source, Staff
 from annualhours.reading.keys.year import Year
 from annualhours.reading.reader import Reader
 from annualhours.reading.staff.carried import read_carried
-from annualhours.reading.staff.periods import by_person, with_earlier_contracts
+from annualhours.reading.staff.periods import by_person, with_earlier_contracts, with_leavers
 from annualhours.reading.staff.roster import Roster
 from annualhours.reading.staff.table import StaffTable, read_staff
 from annualhours.reading.staff.week_bounds import WeekBounds, read_week_bounds
@@ -61,12 +61,14 @@ class StaffFiles:
     ) -> None:
         self.entry = entry
         self.year = year
+        self.leavers: StaffTable | None = None
         self.earlier: StaffTable | None = None
         self.carried: dict[str, Floats] = {}
         self.previous: EarlierPlan | None = None
         self.worked: HoursTable | None = None
         self.span = range(1, 1)  # the weeks of history
         self.spells: Spells | None = None
+        self.carried_spells: Spells | None = None
         self.bounds: WeekBounds | None = None
 
         by_day = bool(settings.days)
@@ -85,6 +87,7 @@ class StaffFiles:
             self.read_previous_plan,
             self.read_timesheets,
             self.read_absences,
+            self.read_carried_absences,
             self.read_week_bounds,
         ):
             with findings.collecting():
@@ -99,17 +102,26 @@ class StaffFiles:
         return range(self.span.start, self.year.length + 1)
 
     def read_staff(self, files: EntryReader, tasks: dict[str, str], by_day: bool) -> StaffTable:
-        """Return the staff table with a row for each person, joined with their earlier contracts."""
+        """Return the staff table with a row for each person, joined with the leavers and earlier contracts."""
         read = partial(read_staff, tasks=tasks, year=self.year, by_day=by_day)
         parse = partial(files.reader.understood, self.entry, read=partial(read, entry=self.entry))
         table = files.reader.meaning(files.key, files.findings, parse)
-        if not (source := self.entry.earlier_contracts):
-            return by_person(table, files.findings)
-        without_levels = self.entry.model_copy(update={"levels": None})
-        self.earlier = files.table(source, partial(read, entry=without_levels))
-        files.key = files.reader.key(source, files.key)
-        joined = with_earlier_contracts(table, self.earlier, files.findings)
-        return by_person(joined, files.findings, len(joined.workers) - len(table.workers))
+
+        def further_rows(source: Source) -> StaffTable:
+            rows = files.table(
+                source, partial(read, entry=self.entry.model_copy(update={"levels": None}))
+            )
+            files.key = files.reader.key(source, files.key)
+            return rows
+
+        if self.entry.leavers:
+            self.leavers = further_rows(self.entry.leavers)
+            table = with_leavers(table, self.leavers, files.findings)
+        listed = len(table.workers)
+        if self.entry.earlier_contracts:
+            self.earlier = further_rows(self.entry.earlier_contracts)
+            table = with_earlier_contracts(table, self.earlier, files.findings)
+        return by_person(table, files.findings, len(table.workers) - listed)
 
     def read_carried(self, files: EntryReader) -> None:
         if source := self.entry.carried:
@@ -144,10 +156,17 @@ class StaffFiles:
 
     def read_absences(self, files: EntryReader) -> None:
         if source := self.entry.absences:
-            read = partial(
-                read_absence_file, files.reader, source, self.roster, self.year, self.timeline
-            )
-            self.spells = files.file(source, read, self.timeline)
+            self.spells = self.spells_in(source, files)
+
+    def read_carried_absences(self, files: EntryReader) -> None:
+        if source := self.entry.carried_absences:
+            self.carried_spells = self.spells_in(source, files)
+
+    def spells_in(self, source: Absences, files: EntryReader) -> Spells:
+        read = partial(
+            read_absence_file, files.reader, source, self.roster, self.year, self.timeline
+        )
+        return files.file(source, read, self.timeline)
 
     def read_week_bounds(self, files: EntryReader) -> None:
         if source := self.entry.week_bounds:

@@ -39,7 +39,7 @@ from annualhours.workforce.problem import WorkforceProblem
 WEEKLY_SHEET, TASK_SHEET, LEAVE_SHEET = "Weekly hours", "Hours by task", "Proposed leave"
 TEMPORARY_SHEET, ACCOUNT_SHEET, ABOUT_SHEET = "Temporary staff", "Account", "About"
 DAYS_SHEET = "Days"
-SHOWN = ("total", "year_min", "year_max", "balance")
+SHOWN = ("name", "total", "year_min", "year_max", "balance")
 T = TypeVar("T")
 
 

@@ -11,7 +11,6 @@ from annualhours.errors import Findings, InputError
 from annualhours.reading.hours.table import HoursTable
 from annualhours.reading.keys.year import Year
 from annualhours.reading.staff.roster import Roster
-from annualhours.reading.tables.headings import quoted
 from annualhours.text.phrases import counted, spans
 from annualhours.text.phrases import hours as h
 
@@ -105,9 +104,9 @@ def history(
         hours[nobody], gaps[nobody] = 0, False
     if len(lacking := np.flatnonzero(gaps.any(axis=1))):
         weeks = [year.shown(span[t]) for t in np.flatnonzero(gaps[lacking[0]])]
-        others = f", nor for {len(lacking) - 1:,} more in some: {quoted(roster.workers[i] for i in lacking[1:9])}"
+        others = f", nor for {len(lacking) - 1:,} more in some: {', '.join(map(roster.quoted, lacking[1:9]))}"
         text = (
-            f'no row for worker "{roster.workers[lacking[0]]}" in '
+            f"no row for worker {roster.quoted(lacking[0])} in "
             f"{counted(len(weeks), 'week')} ({spans(weeks)}){others * (len(lacking) > 1)}."
         )
         if not worked.daily:

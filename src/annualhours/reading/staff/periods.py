@@ -1,6 +1,7 @@
 """This module joins the dated rows of one worker, each of which is a period of their contract."""
 
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -29,6 +30,55 @@ def rows_of(table: StaffTable, rows: Ints) -> StaffTable:
     )
 
 
+def stacked(upper: StaffTable, lower: StaffTable, like: StaffTable) -> StaffTable:
+    """Return the rows of two staff tables as one, with the label and the tasks of the one that it is `like`."""
+    halves = upper, lower
+
+    def skill(half: StaffTable, task: str) -> Floats:
+        by_key = {name_key(name): speeds for name, speeds in half.efficiency.items()}
+        return by_key.get(name_key(task), np.zeros(len(half.workers)))
+
+    def numbers(half: StaffTable, name: str) -> Floats:
+        return half.numbers.get(name, np.full(len(half.workers), np.nan))
+
+    return replace(
+        like,
+        workers=upper.workers + lower.workers,
+        aliases=[
+            (above or [""] * len(upper.workers)) + (below or [""] * len(lower.workers))
+            for above, below in zip_longest(upper.aliases, lower.aliases)
+        ],
+        rows=np.append(upper.rows, lower.rows),
+        counts=np.append(upper.counts, lower.counts),
+        efficiency={
+            task: np.concatenate([skill(half, task) for half in halves]) for task in like.efficiency
+        },
+        numbers={
+            name: np.concatenate([numbers(half, name) for half in halves])
+            for name in like.numbers | upper.numbers | lower.numbers
+        },
+        employed=np.vstack([upper.employed, lower.employed]),
+        working=np.vstack([upper.working, lower.working]),
+    )
+
+
+def with_leavers(table: StaffTable, leavers: StaffTable, findings: Findings) -> StaffTable:
+    """Return the staff table with the rows of those `leavers` who are not in it, below its own.
+
+    If their table has no column for any task, they did every task.
+    """
+    keys = set(map(name_key, table.workers))
+    gone = [n for n, name in enumerate(leavers.workers) if name_key(name) not in keys]
+    leavers = rows_of(
+        leavers, np.array([n for n in gone if has_end(leavers, n, findings)], dtype=int)
+    )
+    if not leavers.efficiency:
+        leavers = replace(
+            leavers, efficiency=dict.fromkeys(table.efficiency, np.ones(len(leavers.workers)))
+        )
+    return stacked(table, leavers, like=table)
+
+
 def with_earlier_contracts(
     table: StaffTable, earlier: StaffTable, findings: Findings
 ) -> StaffTable:
@@ -37,46 +87,27 @@ def with_earlier_contracts(
     Each row, of either table, starts once the same person's row before it has ended.
     """
     earlier = ended_contracts(earlier, table, findings)
-    spelt = {name_key(name): name for name in table.workers}
-    earlier_workers = [spelt[name_key(name)] for name in earlier.workers]
-    workers = [*earlier_workers, *table.workers]
-    employed = np.vstack([earlier.employed, table.employed])
-    ended: dict[str, int] = {}
-    for n, name in enumerate(workers):
-        employed[n, 0] = max(employed[n, 0], ended.get(name, -NEVER))
-        if n < len(earlier_workers):
-            ended[name] = int(employed[n, 1])
-
-    def stacked(
-        upper: dict[str, Floats], lower: dict[str, Floats], blank: float
-    ) -> dict[str, Floats]:
-        halves = (upper, len(earlier_workers)), (lower, len(table.workers))
-        return {
-            key: np.concatenate([half.get(key, np.full(size, blank)) for half, size in halves])
-            for key in lower | upper
-        }
-
-    tasks = {name_key(task): task for task in table.efficiency}
-    skills = {
-        tasks[key]: speeds
-        for task, speeds in earlier.efficiency.items()
-        if (key := name_key(task)) in tasks
-    }
-    counts = dict(zip(table.workers, table.counts, strict=True))
-    return replace(
-        table,
-        workers=workers,
-        aliases=[[""] * len(earlier_workers) + names for names in table.aliases],
-        rows=np.append(earlier.rows, table.rows),
-        counts=np.array(
-            [*(counts[name] for name in earlier_workers), *table.counts], dtype=np.int64
-        ),
-        efficiency=stacked(skills, table.efficiency, 0.0),
-        numbers=stacked(earlier.numbers, table.numbers, np.nan),
-        employed=np.column_stack([employed[:, 0], employed.max(axis=1)]),
-        working=np.vstack([earlier.working, table.working]),
-        whole_year=np.isin(workers, list(ended)),
+    row_of = {name_key(name): n for n, name in enumerate(table.workers)}
+    current = rows_of(
+        table, np.array([row_of[name_key(name)] for name in earlier.workers], dtype=int)
     )
+    earlier = replace(
+        earlier, workers=current.workers, aliases=current.aliases, counts=current.counts
+    )
+    joined = stacked(earlier, table, like=table)
+    ended: dict[str, int] = {}
+    for n, name in enumerate(joined.workers):
+        joined.employed[n] = np.maximum(joined.employed[n], ended.get(name, -NEVER))
+        if n < len(earlier.workers):
+            ended[name] = int(joined.employed[n, 1])
+    return replace(joined, whole_year=np.isin(joined.workers, list(ended)))
+
+
+def has_end(table: StaffTable, n: int, findings: Findings) -> bool:
+    """Return whether row `n` has a last day, and report it if not."""
+    if open_ended := table.employed[n, 1] > NEVER / 2:
+        findings.errors.append(f"{table.place(n)}: needs its last day, in a column end.")
+    return not open_ended
 
 
 def ended_contracts(earlier: StaffTable, table: StaffTable, findings: Findings) -> StaffTable:
@@ -88,9 +119,7 @@ def ended_contracts(earlier: StaffTable, table: StaffTable, findings: Findings) 
             findings.warn(
                 f"{earlier.place(n)}: is no longer in {table.label}, so this row is not used."
             )
-        elif earlier.employed[n, 1] > NEVER / 2:
-            findings.errors.append(f"{earlier.place(n)}: needs its last day, in a column end.")
-        else:
+        elif has_end(earlier, n, findings):
             usable.append(n)
     usable.sort(key=lambda n: earlier.employed[n, 1])
     return rows_of(earlier, np.array(usable, dtype=int))

@@ -1,6 +1,7 @@
 """This module lists the workers that get a plan, and finds them by the names that other tables use."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +19,7 @@ from annualhours.reading.tables.asking import ask
 from annualhours.reading.tables.grid import distinct, unguarded
 from annualhours.reading.tables.headings import did_you_mean, quoted
 from annualhours.reading.tables.table import Table
+from annualhours.reading.words.vocabulary import KNOWN
 
 T = TypeVar("T")
 SEPARATOR = re.compile(r"\s*[|;,/&+]\s*|\s+(?:and|et|und|y|en|e)\s+")
@@ -76,11 +78,36 @@ class Roster:
 
     @cached_property
     def workers(self) -> list[str]:
-        names = self.table.workers
+        """Return what identifies each worker in the results, such as a payroll number."""
+        return self.with_groups(self.table.workers)
+
+    @cached_property
+    def display_names(self) -> dict[str, str]:
+        """Return what people read for each worker: their name, with their number if another has that name too."""
+        pairs = list(zip(self.table.workers, self.table.names, strict=True))
+        uses = Counter(name_key(name or worker) for worker, name in pairs)
+        names = [
+            f"{name} ({worker})" if name and uses[name_key(name)] > 1 else name or worker
+            for worker, name in pairs
+        ]
+        return dict(zip(self.workers, self.with_groups(names), strict=True))
+
+    @cached_property
+    def has_names(self) -> bool:
+        """Return whether anyone's name differs from what identifies them."""
+        return any(worker != name for worker, name in self.display_names.items())
+
+    def with_groups(self, names: list[str]) -> list[str]:
+        """Return a name for each worker from those of the rows, numbered where a row is split."""
         return [
             f"{names[row]} ({self.unit} {n + 1})" if self.groups[row] > 1 else names[row]
             for row, n in zip(self.rows, self.group, strict=True)
         ]
+
+    def quoted(self, i: int) -> str:
+        """Return worker `i` as a message names them, such as `"E101" (Ann Ash)`."""
+        name = self.table.names[self.rows[i]]
+        return quoted([self.workers[i]]) + (f" ({name})" if name else "")
 
     def counts(self, size: int | None = None) -> Ints:
         """Return how many people each worker stands for, in a staff that is scaled to `size`."""
@@ -110,6 +137,13 @@ class Roster:
         )
 
     @cached_property
+    def as_displayed(self) -> dict[str, range]:
+        """Return the worker that each key of a display name stands for."""
+        return {
+            name_key(name): range(i, i + 1) for i, name in enumerate(self.display_names.values())
+        }
+
+    @cached_property
     def spellings(self) -> list[tuple[tuple[str, ...], range]]:
         """Return the words of every name in the staff table, each with its row's workers."""
         spans = [self.known[name_key(name)] for name in self.table.workers]
@@ -131,6 +165,8 @@ class Roster:
         """Return the workers of that name, or none. The surname may come first, if only one person fits."""
         name = unguarded(name)
         if found := self.known.get(name_key(name)) or self.known.get(unpadded(name)):
+            return found
+        if found := self.as_displayed.get(name_key(name)):
             return found
         fitting = (
             self.in_any_order.get(words_in(name), set())
@@ -171,6 +207,7 @@ class Roster:
             found += [table.joined(parts)] if (parts := table.name_parts()) else []
         if not found or table.keys[found[0]] == "worker":
             column = table.require("worker")
+            table.selected |= {c for c in table.unused if self.names_workers(table, c)}
         else:
             column = max(
                 found, key=lambda c: sum(bool(self.lookup(name)) for name in table.sample(c))
@@ -184,6 +221,11 @@ class Roster:
                 [meant.get(name_key(cell), cell) for cell in cells], pa.string()
             ).take(codes)
         return column
+
+    def names_workers(self, table: Table, column: int) -> bool:
+        """Return whether a column of another table is headed as one of workers, and mostly names them."""
+        headed = KNOWN.rank("worker", table.keys[column]) is not None
+        return headed and table.mostly(column, self.lookup)
 
     def warn_of_reversed_names(self, table: Table, column: int) -> None:
         """Warn where a file has surnames first, and one worker's name is another's in reverse."""
@@ -211,20 +253,28 @@ class Roster:
         )[codes]
 
     def why_unknown(self, table: Table, name: str) -> str:
-        """Return a message that says why a cell names no one worker, and what to do."""
-        if sum(
-            bool(self.lookup(part)) for part in SEPARATOR.split(name) if part
-        ) and SEPARATOR.search(name):
-            return f'"{name}" is not one worker of {self.table.label}. Give each person a row of their own.'
+        """Return a message that says why a cell names no one worker, and what to do.
+
+        However like another's the name is, it may be that of someone who has left.
+        """
+        leaver = "If they have left, keep them in that file, with their last day in a column end."
+        parts = [part for part in SEPARATOR.split(name) if part]
+        if SEPARATOR.search(name) and any(map(self.lookup, parts)):
+            return f'"{name}" is not one worker of {self.table.label}. {leaver} Give each person a row of their own.'
+        unknown = f'"{name}" is not a worker in {self.table.label}. {leaver}'
         if len(self.could_be(name)) > 1:
-            return f'"{name}" {self.ask_who(table, name)}'
-        advice = (
-            did_you_mean(name, self.workers)
-            or " Add them, with an end date if they have left, or keep only the others with where."
-        )
+            return f"{unknown} Otherwise it {self.ask_who(table, name)}"
         return (
-            f'"{name}" is not a worker in {self.table.label}.{advice} '
-            "If it is another name for someone, say so under names."
+            f"{unknown} If they are new, add them.{self.did_you_mean(name)} If it is another name for someone, "
+            "say so under names. To leave them out, keep only the others with where."
+        )
+
+    def did_you_mean(self, name: str) -> str:
+        """Return a sentence that suggests a like name, if there is one. Another number is another person."""
+        lettered = re.sub(r"\d", "", name_key(name))
+        names = chain(self.workers, *self.table.aliases)
+        return did_you_mean(
+            name, (n for n in names if n and re.sub(r"\d", "", name_key(n)) != lettered)
         )
 
     def match(
@@ -247,9 +297,7 @@ class Roster:
             rows = np.unique(codes, return_index=True)[1][strangers]
             table.fault(rows, column, self.why_unknown(table, names[strangers[0]]))
         for name in (names[n] for n in strangers[:20] if not strict):
-            table.note(
-                f'"{name}" is no longer in {self.table.label}.{did_you_mean(name, self.workers)}'
-            )
+            table.note(f'"{name}" is no longer in {self.table.label}.{self.did_you_mean(name)}')
         lengths = np.array(list(map(len, named)), dtype=int)
         rows, places = expanded((lengths.cumsum() - lengths)[codes], lengths[codes], table.label)
         return rows, np.fromiter(chain(*named), dtype=int)[places]

@@ -1,5 +1,6 @@
 """This module reads a staff table: who there is, what they can do, and what their row says of their contract."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -23,7 +24,7 @@ from annualhours.reading.staff.numbers import (
 )
 from annualhours.reading.tables import dates, numerals
 from annualhours.reading.tables.closing import Doubts, close_table
-from annualhours.reading.tables.grid import as_text
+from annualhours.reading.tables.grid import as_text, unguarded
 from annualhours.reading.tables.headings import column_key
 from annualhours.reading.tables.table import Table
 from annualhours.reading.tables.totals import leave_out_totals
@@ -31,7 +32,7 @@ from annualhours.reading.words.vocabulary import KNOWN, SETTLED
 
 MOST_ROWS = 20_000
 EVERYONE = "all"
-COLUMNS = ("worker", "task", *NUMBERS, "start", "end", "working_days")
+COLUMNS = ("worker", "name", "task", *NUMBERS, "start", "end", "working_days")
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class StaffTable:
     label: str
     header: StaffHeader
     workers: list[str]
-    aliases: list[list[str]]  # for each other column that names them
+    aliases: list[list[str]]  # `names`, and then each other column that identifies them
     rows: Ints
     counts: Ints
     efficiency: dict[str, Floats]  # by the task's heading, in the table's order
@@ -61,6 +62,11 @@ class StaffTable:
     whole_year: Flags | None = None  # the row's own annual figures are not only for its period
     # Where contracts change: the person of each contract, and a table with a row for each.
     periods: "tuple[Ints, StaffTable] | None" = None
+
+    @property
+    def names(self) -> list[str]:
+        """Return the name that people read for each row, or "" where the table has only `worker`."""
+        return self.aliases[0]
 
     @property
     def own(self) -> dict[str, Floats]:
@@ -80,7 +86,8 @@ class StaffTable:
 
     def place(self, i: int) -> str:
         """Return the file, row and worker with which a message about row `i` begins."""
-        return f'{self.label}, row {self.rows[i]} (worker "{self.workers[i]}")'
+        name = f", {self.names[i]}" if self.names[i] else ""
+        return f'{self.label}, row {self.rows[i]} (worker "{self.workers[i]}"{name})'
 
 
 def read_staff(
@@ -99,7 +106,7 @@ def read_staff(
     leave_out_totals(table, worker)
     check_size(table)
     workers = read_workers(table, worker)
-    aliases = alias_columns(table, full_name)
+    aliases = read_aliases(table, worker, full_name)
     numeric_columns = {
         name_key(table.header[c])
         for c in (*task_columns, *table.unused)
@@ -121,7 +128,7 @@ def read_staff(
         label=table.label,
         header=StaffHeader(table.header, table.header[worker], numeric_columns, table.sound),
         workers=workers,
-        aliases=[[labels[code] for code in codes] for codes, labels in map(table.labels, aliases)],
+        aliases=aliases,
         rows=table.numbers,
         counts=counts,
         efficiency=efficiency,
@@ -143,13 +150,38 @@ def check_size(table: Table) -> None:
         )
 
 
-def alias_columns(table: Table, full_name: list[int]) -> list[int]:
-    """Return the further columns that name the workers, by which other tables may know them."""
-    return [
-        table.use(c, "other names")
-        for c in table.unused
-        if KNOWN.rank("worker", table.keys[c]) is not None or c in full_name
+def read_aliases(table: Table, worker: int, full_name: list[int]) -> list[list[str]]:
+    """Return each row's name for people to read, and then its text in each further column that identifies it."""
+
+    def texts(column: int) -> list[str]:
+        codes, labels = table.labels(column)
+        return [unguarded(labels[code]) for code in codes]
+
+    columns = [
+        c for c in table.unused if KNOWN.rank("worker", table.keys[c]) is not None or c in full_name
     ]
+    name = name_column(table, worker, columns, full_name)
+    names = [""] * len(table) if name is None else texts(table.use(name, "name"))
+    return [names, *(texts(table.use(c, "other names")) for c in columns if c != name)]
+
+
+def name_column(table: Table, worker: int, columns: list[int], full_name: list[int]) -> int | None:
+    """Return the one of `columns` that holds people's names, unless the column `worker` does so itself."""
+    if "name" in table.named:
+        return table.find("name")
+
+    def is_headed_name(column: int) -> bool:
+        return KNOWN.has("headings.name", table.header[column])
+
+    def holds_words(column: int) -> bool:
+        return table.mostly(column, lambda cell: not re.search(r"[\d@]", cell))
+
+    if worker in full_name or (is_headed_name(worker) and worker not in table.name_parts()):
+        return None
+    found = [*full_name, *filter(is_headed_name, columns)]
+    if not holds_words(worker):  # beside a number, a column such as Employee is the name too
+        found += columns
+    return next(filter(holds_words, found), None)
 
 
 def worker_column(table: Table, full_name: list[int]) -> int:
@@ -204,6 +236,7 @@ def listing(staff: StaffTable, year: Year) -> dict[str, object]:
     return {
         "row": staff.rows,
         "worker": staff.workers,
+        **({"name": staff.names} if any(staff.names) else {}),
         **(staff.efficiency | staff.numbers),
         "start": [named(day) for day in staff.employed[:, 0].tolist()],
         "end": [named(day - 1) for day in staff.employed[:, 1].tolist()],

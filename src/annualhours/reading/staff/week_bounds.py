@@ -43,7 +43,7 @@ class WeekBounds:
         for i, t in crossed[:1]:
             findings.errors.append(
                 f'{self.label}, row {self.rows[i, t]}, column "week": '
-                f'worker "{roster.workers[i]}" gets week_min {low[i, t]:g} '
+                f"worker {roster.quoted(i)} gets week_min {low[i, t]:g} "
                 f"and week_max {high[i, t]:g}; they must rise, and stay within 168."
                 + f" Likewise {len(crossed) - 1:,} more."
                 * (len(crossed) > 1)
@@ -55,7 +55,7 @@ class WeekBounds:
                 for part in (1, share[i, t])
             )
             findings.warn(
-                f'{self.label}, row {self.rows[i, t]}: worker "{roster.workers[i]}" '
+                f"{self.label}, row {self.rows[i, t]}: worker {roster.quoted(i)} "
                 f"has {1 - share[i, t]:.0%} of week {year.shown(timeline[t])} off, "
                 f"so {before} becomes {after}. The row is for a full week: "
                 f"divide it by {share[i, t]:.4g} to keep its hours."
