@@ -30,7 +30,7 @@ from transcription import Printed
 
 import annualhours
 from annualhours.pipeline.tasks import cells_of
-from annualhours.workforce.cell import solve_cell
+from annualhours.workforce.translation import solve_cell
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-c2"]
 RUN = [sys.executable, "-m", "annualhours", "run", "study.yaml"]

@@ -22,15 +22,15 @@ from workforces import (
 )
 
 import annualhours
-from annualhours.core.equations import cost_scale
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.highs import Highs
 from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
 from annualhours.core.solvers.options import SolverOptions
-from annualhours.workforce.cell import solve_cell
 from annualhours.workforce.days.split import split_plan
 from annualhours.workforce.leave import diving, placing
 from annualhours.workforce.leave.rules import build_with_leave, with_none_left
+from annualhours.workforce.paper_problem import paper_problem
+from annualhours.workforce.translation import solve_cell
 
 
 def pooling() -> None:
@@ -87,7 +87,7 @@ def long_weeks() -> None:
 def placing_of(what: str, scenario: annualhours.Scenario) -> None:
     problem = with_none_left(scenario.problem)
     options, relaxed, found = SolverOptions("highs"), build_with_leave(problem, integral=False), []
-    goal = relaxed.shortage.z * cost_scale(problem) + relaxed.excess * diving.PENALTY
+    goal = relaxed.shortage.z * paper_problem(problem).cost_scale + relaxed.excess * diving.PENALTY
     with Optimiser(relaxed.lp, SolveSettings(Highs, 1, math.inf), by_blocks=True) as optimiser:
         once = seconds(lambda: optimiser.minimise(goal))
     ours = seconds(lambda: found.append(placing.place_leave(scenario.problem, options)))

@@ -17,18 +17,16 @@ from annualhours.analyses.question import Question, Row, Solved
 from annualhours.analyses.stress import answer as stress_of
 from annualhours.core.algebra.expressions import Expression as Expression
 from annualhours.core.algebra.program import ExportedProgram
-from annualhours.core.exporting import whole_model
+from annualhours.core.exporting import exported_program
 from annualhours.core.extensions.interface import Model as Model
-from annualhours.core.operators import CRISP, FUZZY, HEDGED, LEAST_COST, OPERATORS, has_gamma
+from annualhours.core.operators import CRISP, FUZZY
 from annualhours.core.outcome import TIME_LIMIT, Outcome
 from annualhours.core.parallel import usable_cores
 from annualhours.core.problem import Tolerances
-from annualhours.core.session import as_modelled
 from annualhours.core.solvers.engine import OutOfTime
 from annualhours.errors import Findings, InputError
-from annualhours.pipeline.stored import beside_plan
 from annualhours.pipeline.tasks import cells_of
-from annualhours.results import records, schemas
+from annualhours.results import cell_records, records, schemas
 from annualhours.study.extensions import Extensions
 from annualhours.study.keys.study_file import merged, validate
 from annualhours.study.results import Result, measures_of, result_of
@@ -36,7 +34,10 @@ from annualhours.study.scenario import Scenario as Scenario
 from annualhours.study.solving import Solves, with_leave_placed
 from annualhours.study.statement import statement_of
 from annualhours.study.study import Study
-from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.operator_names import HEDGED, LEAST_COST, OPERATORS, has_gamma
+from annualhours.workforce.paper_problem import paper_problem
+from annualhours.workforce.problem import TEMPORARY, WorkforceProblem
+from annualhours.workforce.translation import modelled
 
 if TYPE_CHECKING:
     import gurobipy
@@ -90,7 +91,11 @@ def solve(scenario: Scenario, operator: str = CRISP, gamma: float | None = None)
     problem = solves.problem(operator, gamma, outcome)
     split = solves.split(operator, gamma, outcome)
     result = result_of(scenario, cell, problem, outcome, split)
-    attributes = beside_plan(scenario, problem) | {schemas.CELL_METADATA.decode(): json.dumps(cell)}
+    attributes = (
+        solves.time_off
+        | cell_records.supplies_metadata(paper_problem(problem), outcome.supplies)
+        | {schemas.CELL_METADATA.decode(): json.dumps(cell)}
+    )
     result.plan.attrs = result.days.attrs = attributes
     for name, value in measures_of(scenario, result).items():
         result.summary[name] = value
@@ -214,8 +219,9 @@ def written_model(scenario: Scenario, operator: str, gamma: float | None) -> Exp
     if isinstance(tolerances, Outcome):
         raise InputError(str(tolerances.message))
     problem = scenario.as_seen_by(operator, _problem(scenario), gamma)
-    modelled = as_modelled(problem, scenario.solver.pool)[0]
-    return whole_model(modelled, operator, gamma, tolerances)
+    return exported_program(
+        modelled(problem, tolerances, scenario.solver.pool), operator, gamma, tolerances
+    )
 
 
 def _frame(
@@ -253,15 +259,18 @@ def _solved(scenario: Scenario, result: Result) -> Solved:
     """Return a result in the form that the analyses take, if it is of this scenario."""
     problem = scenario.problem
     summary = result.summary
-    hours = temporary = None
+    hours = None
+    supplies = {}
     if len(result.plan):
         if len(result.plan) != (problem.efficiency > 0).sum() * len(problem.weeks):
             raise InputError("The result is not of this scenario's workers, tasks and weeks.")
-        hours = records.hours_of(problem, pa.table({"hours": result.plan.hours}))
-        temporary = result.coverage.temporary.to_numpy().reshape(problem.forecast.shape)
+        hours = cell_records.hours_of(
+            paper_problem(problem), pa.table({"hours": result.plan.hours})
+        )
+        supplies[TEMPORARY] = result.coverage.temporary.to_numpy().reshape(problem.forecast.shape)
     gamma = None if pd.isna(summary.gamma) else summary.gamma
     return Solved(
-        summary.operator, gamma, Outcome(summary.status, summary.solver, None, hours, {}, temporary)
+        summary.operator, gamma, Outcome(summary.status, summary.solver, None, hours, {}, supplies)
     )
 
 

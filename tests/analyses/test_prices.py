@@ -96,4 +96,4 @@ def test_a_weekly_bound_as_calculated_by_hand():
 
 def test_integers_have_none():
     own = scenario({"a": [30]}, extensions=example("finite_set", weeks=[10]), prices=True)
-    assert solve(own).prices.empty and "no prices" in " ".join(own.study.notes)
+    assert solve(own).prices.empty and "no prices" in " ".join(own.context.notes)

@@ -160,7 +160,7 @@ OPERATORS = {
 def test_a_false_claim_to_pool_is_found_and_everyone_is_planned_apart(tmp_path, line, most):
     staff = {"worker": ["A", "B", "C"], "a": [1, 1, 1]}
     own = with_own(tmp_path, constraints(line), {"a": [99, 99]}, staff, contract={"week_max": 30})
-    assert "own.py, line 2: POOLS is True, but" in own.study.warnings[0]
+    assert "own.py, line 2: POOLS is True, but" in own.context.warnings[0]
     assert [weekly(solve(own), name)[0] for name in "ABC"] == pytest.approx(most, abs=1e-5)
 
 
@@ -183,7 +183,7 @@ def test_pooling_and_the_block_method_change_nothing(tmp_path, monkeypatch, way)
     keys = {"demand": SEASON, "staff": TEAM, "settings": {"step": 3}, "contract": CONTRACT}
     pooled = with_own(tmp_path, text, **keys)
     expected = solve(pooled)
-    assert not pooled.study.warnings and len(expected.plan.worker.unique()) == 2
+    assert not pooled.context.warnings and len(expected.plan.worker.unique()) == 2
     if way == "blocks":
         monkeypatch.setattr(session, "LARGE", (1, 1))
     found = solve(
@@ -284,7 +284,7 @@ def test_a_faulty_definition_is_refused(tmp_path, text, cause):
 
 
 def test_a_setting_that_is_never_read_is_named(tmp_path):
-    warning = with_own(tmp_path, RAMP, settings={"step": 4, "setp": 2}).study.warnings[-1]
+    warning = with_own(tmp_path, RAMP, settings={"step": 4, "setp": 2}).context.warnings[-1]
     assert warning.endswith("own.py never reads setp.")
 
 

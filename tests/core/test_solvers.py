@@ -13,12 +13,11 @@ from studies import scenario
 from threadpoolctl import threadpool_info
 
 from annualhours import SolverError, solve
-from annualhours.core import solvers
+from annualhours.core import cell, solvers
 from annualhours.core.solvers import blas, interior, optimiser
 from annualhours.core.solvers.engine import Infeasible, NoAnswer
 from annualhours.core.solvers.face import Face
 from annualhours.core.solvers.highs import Highs
-from annualhours.workforce import cell
 
 CROWD = {"x": [2000] * 30}, {"worker": ["A"], "count": [40], "x": [1]}  # 2,400 columns one by one
 
@@ -110,7 +109,7 @@ def test_threads_reach_both_solvers_and_may_change_between_solves(monkeypatch):
 
 
 def test_a_time_limit_that_the_solver_itself_meets_is_reported(solver, monkeypatch):
-    monkeypatch.setattr(cell.Optimiser, "seconds_left", lambda _: 1e-9)
+    monkeypatch.setattr(optimiser.Optimiser, "seconds_left", lambda _: 1e-9)
     staff = {"worker": list("ABC"), "x": [1, 0.9, 0.8]}
     keys = {
         "rolling_limits": [{"weeks": 5, "average": 30}],
@@ -138,8 +137,8 @@ def test_a_wrong_plan_from_the_solver_never_gets_out(monkeypatch, factor, fault)
     honest = cell.optimise
 
     def wrong(*arguments):
-        hours, *rest = honest(*arguments)
-        return hours * factor, *rest
+        claim = honest(*arguments)
+        return claim._replace(hours=claim.hours * factor)
 
     monkeypatch.setattr(cell, "optimise", wrong)
     with pytest.raises(SolverError, match=fault):

@@ -105,7 +105,7 @@ def test_a_run_that_began_on_gurobi_does_not_go_on_with_highs(tmp_path, monkeypa
     import gurobipy
 
     from annualhours import SolverError
-    from annualhours.workforce.cell import solve_cell
+    from annualhours.workforce.translation import solve_cell
 
     def refuse(**_):
         raise gurobipy.GurobiError(10022, "server lost")

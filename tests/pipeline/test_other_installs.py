@@ -94,14 +94,13 @@ def test_the_code_behind_a_job_is_all_that_it_imports():
         path = PACKAGE.parent.joinpath(*module.split("."))
         return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
 
-    graph = grimp.build_graph("annualhours", cache_dir=None)
+    graph = grimp.build_graph("annualhours", cache_dir=None, exclude_type_checking_imports=True)
     for module in graph.modules - {"annualhours"}:
         imported = graph.find_modules_directly_imported_by(module) - {"annualhours"}
         assert set(map(file_of, imported)) <= imported_by(file_of(module).read_text()), module
     for script in ROOT.glob("workflow/scripts/*.py"):
-        nodes = [
-            n for n in ast.walk(ast.parse(script.read_text())) if isinstance(n, ast.ImportFrom)
-        ]
+        statements = ast.parse(script.read_text()).body
+        nodes = [node for node in statements if isinstance(node, ast.ImportFrom)]
         named = {file_of(node.module) for node in nodes if node.module in graph.modules}
         assert named <= files_behind(script.read_text()), script
 

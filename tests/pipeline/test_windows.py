@@ -7,7 +7,7 @@ import pytest
 from studies import read
 
 from annualhours import InputError
-from annualhours.pipeline import config, grid, tasks
+from annualhours.pipeline import config, grid
 from annualhours.planner.handout.saving import save
 from annualhours.results.store import write_bytes
 
@@ -40,7 +40,7 @@ def test_a_workbook_that_is_open_is_named_and_leaves_nothing_behind(tmp_path, mo
 
 
 def test_folders_are_short_and_distinct(tmp_path, monkeypatch):
-    monkeypatch.setattr(tasks, "LONGEST_FOLDER", 40)
+    monkeypatch.setattr("annualhours.pipeline.folders.LONGEST_FOLDER", 40)
     sweep = {"contract.year_max": [151, 152], "contract.week_max": [41, 42]}
     study = read(tmp_path, demand=[{"name": "d" * 40, "file": "low.csv"}], sweep=sweep)
     folders = {cell.folder for cell in grid.JobGrid(study).cells}

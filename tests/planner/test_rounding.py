@@ -9,7 +9,7 @@ from studies import scenario
 from annualhours.core.problem import Tolerances
 from annualhours.planner.handout.rounding import round_plan
 from annualhours.workforce.audit import audit, audit_tasks
-from annualhours.workforce.cell import solve_cell
+from annualhours.workforce.translation import solve_cell
 
 
 def rounded(case, step):

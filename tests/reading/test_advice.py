@@ -123,7 +123,7 @@ class Planner:
             "demand": own.problem.demand,
         }
         return totals[self.role].sum(), [
-            text for text in own.study.warnings if text.startswith("t.csv")
+            text for text in own.context.warnings if text.startswith("t.csv")
         ]
 
     def answered(self, key, value):
@@ -164,20 +164,20 @@ def test_offered_lines_never_mislead_and_true_answers_give_the_total(tmp_path, c
 
 def test_a_line_with_a_gap_cannot_be_pasted(tmp_path):
     own = year(tmp_path, by_week(*[35] * 8), tables={"absences": "worker,week,kind\nA,2,MAL\n"})
-    offered = re.search(r"kinds: \{.*?\}", own.study.warnings[0])[0]
-    text = own.study.path.read_text().replace(
+    offered = re.search(r"kinds: \{.*?\}", own.context.warnings[0])[0]
+    text = own.context.path.read_text().replace(
         "file: absences.csv", f"file: absences.csv\n    {offered}"
     )
-    own.study.path.write_text(text)
+    own.context.path.write_text(text)
     with pytest.raises(InputError, match=r"line \d+: MAL still has <choose>"):
-        load_study(own.study.path)
+        load_study(own.context.path)
 
 
 def test_a_grid_in_which_everyone_is_always_away_is_doubted(tmp_path):
     text = "Name," + ",".join(DAYS[:5].strftime("%Y-%m-%d")) + "\nA,TRUE,FALSE,FALSE,FALSE,FALSE\n"
     entry = {"absences": {"kinds": {"TRUE": "holiday", "FALSE": "holiday"}}}
     own = year(tmp_path, by_week(*[35] * 8), entry=entry, tables={"absences": text})
-    assert "away on 100% of its working days" in own.study.warnings[0]
+    assert "away on 100% of its working days" in own.context.warnings[0]
 
 
 def test_a_column_that_names_the_tasks_is_offered_and_read(tmp_path):
@@ -186,13 +186,15 @@ def test_a_column_that_names_the_tasks_is_offered_and_read(tmp_path):
     with pytest.raises(InputError, match=r'Set columns: {"task": "Service"} for this file.$'):
         year(tmp_path, demand, staff)
     own = year(tmp_path, demand, staff, {"columns": {"task": "Service"}})
-    assert own.problem.efficiency.tolist() == [[1, 0], [1, 1]] and not own.study.warnings
+    assert own.problem.efficiency.tolist() == [[1, 0], [1, 1]] and not own.context.warnings
 
 
 def booked_days(folder, text):
     (folder / "away").write_text(text)
     own = year(folder, by_week(*[70] * 8), "worker\n" + "\n".join(PEOPLE), {"absences": "away"})
-    return (5 * own.workforce.terms.booked).tolist(), " ".join(own.study.warnings + own.study.notes)
+    return (5 * own.workforce.terms.booked).tolist(), " ".join(
+        own.context.warnings + own.context.notes
+    )
 
 
 def calendar(*events):
@@ -235,7 +237,7 @@ def test_several_names_in_a_cell_are_each_away(tmp_path):
 
 
 def test_a_stray_byte_leaves_the_other_accents_alone(tmp_path):
-    path = year(tmp_path, by_week(*[70] * 8)).study.path
+    path = year(tmp_path, by_week(*[70] * 8)).context.path
     (tmp_path / "staff.csv").write_bytes(
         "worker\nZoé Ångström\n".encode() + "René\n".encode("cp1252")
     )

@@ -28,7 +28,7 @@ def read(folder, text, staff=STAFF, calendar=None, **keys):
         calendar=calendar | {"week_numbers": "calendar"},
         contract={"week_min": 0, "week_max": 36, "year_min": 0, "year_max": 320},
     )
-    return statement(own).worked.tolist(), own.study.warnings
+    return statement(own).worked.tolist(), own.context.warnings
 
 
 # In each, Ann works 4 h and 3.5 h on one day, and Bo 8 h over midnight.
@@ -208,5 +208,5 @@ def test_numbered_weeks_are_asked_about_in_any_table(tmp_path):
     demand = by_week(*[35] * 53)
     calendar = {"start": "2027-01-01", "end": "2027-12-31"}
     own = year(tmp_path, demand, tables={"worked": "worker,S01,S02\nA,7,35\n"}, calendar=calendar)
-    asked = [text.partition(",")[0] for text in own.study.warnings if "not ISO week 1" in text]
+    asked = [text.partition(",")[0] for text in own.context.warnings if "not ISO week 1" in text]
     assert asked == ["demand.csv", "worked.csv"]

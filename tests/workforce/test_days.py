@@ -53,7 +53,7 @@ def test_a_weekend_on_which_no_one_works_is_short_or_warned_of(tmp_path):
     assert solve(scenario).summary.hours_short_by_day == pytest.approx(64)
     weekly = rota(tmp_path, *files, weeks=2, days=None)
     assert pd.isna(solve(weekly).summary.hours_short_by_day) and solve(weekly).days.empty
-    warnings = "\n".join(weekly.study.warnings)
+    warnings = "\n".join(weekly.context.warnings)
     assert "64 h of the demand" in warnings and '"C"' in warnings and "12 h" in warnings
 
 

@@ -17,8 +17,8 @@ from annualhours.planner.handout.rounding import round_plan
 from annualhours.reporting.words import covered
 from annualhours.workforce.account.account import reference
 from annualhours.workforce.audit import audit, balances
-from annualhours.workforce.cell import solve_cell
 from annualhours.workforce.history.freezing import freeze_weeks
+from annualhours.workforce.translation import solve_cell
 
 YEAR = {"start": "2027-01-01", "end": "2027-12-31"}  # 261 working days, from a Friday to a Friday
 FRENCH = {"week_min": 24, "week_max": 48, "year_min": 1607, "year_max": 1700}
@@ -112,7 +112,7 @@ def test_a_credited_week_lowers_both_annual_bounds_by_the_reference_week(operato
     uncredited = scenario({"x": [0] * 4}, **keys)
     assert (
         uncredited.problem.limits.year_min[0] == 90
-        and "looks like sickness" in uncredited.study.warnings[0]
+        and "looks like sickness" in uncredited.context.warnings[0]
     )
 
 

@@ -11,7 +11,7 @@ from annualhours import InputError, solve, stress
 from annualhours.analyses.sampling import sampled_years, simulate
 from annualhours.api import _solves, written_model
 from annualhours.core.solvers.highs import least_whole
-from annualhours.study.keys.settings import Stress
+from annualhours.study.keys.analyses import Stress
 from annualhours.workforce.measures import costs
 
 ERRORS = {"demand_error": 0.1, "level_error": 0.05, "sickness": 0.04}
@@ -66,7 +66,7 @@ def random_study(seed, large=False, **keys):
 
 def mean_loss(study, operator, years):
     outcome = _solves(study).outcome(operator, None)
-    problem = study.problem.priced(study.costs, outcome.temporary)
+    problem = study.problem.as_planned(study.costs, outcome)
     sampled = sampled_years(
         problem, Stress(**study.settings.stress.model_dump() | {"years": years}), None
     )

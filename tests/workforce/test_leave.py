@@ -71,7 +71,7 @@ def test_the_block_is_unbroken_within_its_weeks_and_booked_leave_may_be_part_of_
     spent = scenario(demand, contract=FORTY, leave=leave, absences=away(("A", 1)))
     assert (
         "cannot have a block of 2 weeks in weeks 2 to 5: 1 of 2 weeks are left"
-        in spent.study.warnings[0]
+        in spent.context.warnings[0]
     )
 
 

@@ -176,7 +176,7 @@ def test_weeks_without_days_are_said_not_to_count(tmp_path):
         8,
         tables={"worked": "worker,week,hours\nW0,1,35\n"},
     )
-    assert 'does not say on which days "W0" worked' in own.study.warnings[0]
+    assert 'does not say on which days "W0" worked' in own.context.warnings[0]
 
 
 def test_the_audit_finds_a_breach_of_each(tmp_path):

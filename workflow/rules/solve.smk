@@ -70,7 +70,7 @@ rule batch:
     params:
         settings=lambda w: pipeline.settings("batch", task(w)),
     run:
-        code = pipeline.scripts.checksum("batch")
+        code = pipeline.scripts.checksum("batch", task(wildcards).modules)
         pipeline.run("batch", task(wildcards), input, output, params, log, threads, code=code)
 
 

@@ -9,7 +9,7 @@ from annualhours.core.outcome import TIME_LIMIT, Outcome
 from annualhours.core.solvers.engine import OutOfTime
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.pipeline.grid import Part
-from annualhours.pipeline.stored import Facts, solves_of, stopped, stored
+from annualhours.pipeline.stored import stored
 from annualhours.results.store import write_rows
 from annualhours.workforce.problem import WorkforceProblem
 
@@ -18,9 +18,9 @@ def uses(part: Part) -> dict[str, Any]:
     return part.uses
 
 
-def run(part: Part, output: Path, path: Path, solver: SolverOptions, cores: int) -> Facts:
+def run(part: Part, output: Path, path: Path, solver: SolverOptions, cores: int) -> dict[str, Any]:
     scenario, analysis, rows = part.scenario, ANALYSES[part.name], []
-    solves = solves_of(part, output, solver)
+    solves = part.solving(output, solver)
     problem = solves.placed
     out_of_time = isinstance(problem, Outcome) and problem.status == TIME_LIMIT
     if isinstance(problem, WorkforceProblem):
@@ -38,4 +38,4 @@ def run(part: Part, output: Path, path: Path, solver: SolverOptions, cores: int)
         except OutOfTime:
             out_of_time = True
     write_rows(path, [{**scenario.key, **row} for row in rows], analysis.schema)
-    return stopped(part) if out_of_time else {}
+    return part.stopped if out_of_time else {}

@@ -1,41 +1,47 @@
-"""Solve one scenario with one operator at one γ."""
+"""Solve one scenario with one operator at one γ.
+
+The cell arrives as arrays. So this script imports only the core and the result files, and an edit to
+any other code solves the cell again only if it changes those arrays.
+"""
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from annualhours.core.cell import Request, solve
 from annualhours.core.solvers.options import SolverOptions
-from annualhours.pipeline.stored import (
-    Facts,
-    beside_plan,
-    solves_of,
-    stopped,
-)
-from annualhours.pipeline.tasks import Cell
-from annualhours.results import records, schemas
+from annualhours.results import cell_records, schemas
 from annualhours.results.store import write_rows, write_table
 
+if TYPE_CHECKING:
+    from annualhours.pipeline.tasks import Cell
 
-def uses(cell: Cell) -> dict[str, Any]:
-    return cell.uses
+
+def uses(cell: "Cell") -> dict[str, Any]:
+    return cell.uses | cell.rests_on
 
 
 def run(
-    cell: Cell, output: Path, plan: Path, coverage: Path, result: Path, solver: SolverOptions
-) -> Facts:
-    scenario, solves = cell.scenario, solves_of(cell, output, solver)
-    outcome = solves.outcome(cell.operator, cell.gamma)
-    problem = solves.problem(cell.operator, cell.gamma, outcome)
-    key = cell.plainest.key | {"operator": cell.operator, "gamma": cell.gamma}
+    cell: "Cell", output: Path, plan: Path, coverage: Path, result: Path, solver: SolverOptions
+) -> dict[str, Any]:
+    solves = cell.solving(output, solver)
+    request = solves.request(cell.operator, cell.gamma)
+    outcome = solve(request, solver) if isinstance(request, Request) else request
+
+    problem, key = cell.arrays, cell.key_in_folder
     metadata = {
         **schemas.PLAN.metadata,
         schemas.CELL_METADATA: json.dumps(key),
-        **beside_plan(scenario, problem),
+        **solves.time_off,
+        **cell_records.supplies_metadata(problem, outcome.supplies),
     }
-    write_table(plan, records.plan(problem, outcome.hours).replace_schema_metadata(metadata))
-    write_table(coverage, records.coverage(problem, outcome.hours))
-    row = key | records.details(problem, outcome) | {"path": cell.path}
-    write_rows(result, [row], schemas.DETAILS)
-    facts: Facts = {"status": outcome.status, "solver": outcome.solver, "message": outcome.message}
-    facts["seconds_shared"] = outcome.seconds_shared
-    return facts | (stopped(cell) if solves.was_cut_short(cell.operator, outcome) else {})
+    write_table(plan, cell_records.plan(problem, outcome.hours).replace_schema_metadata(metadata))
+    write_table(coverage, cell_records.coverage(problem, outcome.cover, outcome.supplies))
+    write_rows(result, [key | cell_records.details(outcome) | {"path": cell.path}], schemas.DETAILS)
+    facts = {
+        "status": outcome.status,
+        "solver": outcome.solver,
+        "message": outcome.message,
+        "seconds_shared": outcome.seconds_shared,
+    }
+    return facts | (cell.stopped if solves.was_cut_short(cell.operator, outcome) else {})

@@ -8,23 +8,25 @@ import numpy as np
 from annualhours.core.outcome import OPTIMAL, TIME_LIMIT, Outcome
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.pipeline import receipts
-from annualhours.pipeline.stored import CELL_FILES, Facts, placed, stopped, stored, stored_days
+from annualhours.pipeline.stored import CELL_FILES, stored, stored_days
 from annualhours.pipeline.tasks import Cell
 from annualhours.results import day_records
 from annualhours.results.store import read_table, write_table
 from annualhours.workforce.days.split import SAME, Split, refitted, split_plan
-from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.problem import TEMPORARY, WorkforceProblem
 
 
 def uses(cell: Cell) -> dict[str, Any]:
     return cell.uses
 
 
-def run(cell: Cell, output: Path, hours: Path, cover: Path, solver: SolverOptions) -> Facts:
-    scenario, outcome, problem = cell.scenario, stored(cell, output), placed(cell, output)
-    split, facts = Split(outcome.status), Facts()
+def run(
+    cell: Cell, output: Path, hours: Path, cover: Path, solver: SolverOptions
+) -> dict[str, Any]:
+    scenario, outcome, problem = cell.scenario, stored(cell, output), cell.placed(output)
+    split, facts = Split(outcome.status), dict[str, Any]()
     if outcome.hours is not None and isinstance(problem, WorkforceProblem):
-        problem = cell.seen(problem).priced(scenario.costs, outcome.temporary)
+        problem = cell.seen(problem).as_planned(scenario.costs, outcome)
         days = scenario.days_with_leave(problem)
         assert days
         if not problem.all_extensions and (twin := twin_of(cell, outcome, output)):
@@ -41,7 +43,7 @@ def run(cell: Cell, output: Path, hours: Path, cover: Path, solver: SolverOption
     write_table(cover, day_records.cover(scenario.problem, scenario.days, split))
     plan = receipts.checksums(output / cell.path / file for file in CELL_FILES)
     facts |= {"status": split.status, "message": split.message, "plan": plan}
-    return facts | (stopped(cell) if split.status == TIME_LIMIT else {})
+    return facts | (cell.stopped if split.status == TIME_LIMIT else {})
 
 
 def twin_of(cell: Cell, outcome: Outcome, output: Path) -> Cell | None:
@@ -49,8 +51,7 @@ def twin_of(cell: Cell, outcome: Outcome, output: Path) -> Cell | None:
 
     def all_hours(own: Outcome) -> np.ndarray:
         assert own.hours is not None
-        none = 0 * cell.scenario.problem.forecast
-        return np.append(own.hours, none if own.temporary is None else own.temporary)
+        return np.append(own.hours, own.supplies.get(TEMPORARY, 0 * cell.arrays.demand))
 
     for other in reversed(cell.neighbours):
         has_days = stored_days(other, output, with_hours=False).status == OPTIMAL

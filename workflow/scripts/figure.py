@@ -5,7 +5,6 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from annualhours.pipeline.stored import Facts
 from annualhours.study.study import Study
 
 
@@ -16,7 +15,7 @@ def uses(study: Study) -> dict[str, Any]:
 DRAWING = threading.Lock()  # matplotlib's settings are global
 
 
-def run(study: Study, output: Path, *files: Path) -> Facts:
+def run(study: Study, output: Path, *files: Path) -> dict[str, Any]:
     """Returns its warnings, such as of a letter that the font lacks."""
     from annualhours.reporting import drawing  # only this job waits for matplotlib
 

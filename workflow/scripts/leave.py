@@ -5,7 +5,6 @@ from typing import Any
 
 from annualhours.core.outcome import TIME_LIMIT
 from annualhours.core.solvers.options import SolverOptions
-from annualhours.pipeline.stored import Facts, stopped
 from annualhours.pipeline.tasks import Task
 from annualhours.results import records, schemas
 from annualhours.results.store import write_rows, write_table
@@ -18,11 +17,11 @@ def uses(task: Task) -> dict[str, Any]:
 
 def run(
     task: Task, output: Path, leave: Path, about: Path, *long_weeks: Path, solver: SolverOptions
-) -> Facts:
+) -> dict[str, Any]:
     scenario = task.scenario
     found = place_leave(scenario.problem, solver)
     write_table(leave, records.leave(scenario.problem, found.shares, scenario.key))
     write_rows(about, [scenario.key | found._asdict()], schemas.PLACEMENT)
     for path in long_weeks:
         write_table(path, records.long_weeks(scenario.problem, found.caps, scenario.key))
-    return stopped(task) if found.status == TIME_LIMIT else {}
+    return task.stopped if found.status == TIME_LIMIT else {}

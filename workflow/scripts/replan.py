@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from annualhours.pipeline import describing
 from annualhours.pipeline.grid import JobGrid
-from annualhours.pipeline.stored import placed, stored
+from annualhours.pipeline.stored import stored
 from annualhours.pipeline.tasks import Cell
 from annualhours.results import records
 from annualhours.results.store import write_table
@@ -21,12 +21,12 @@ def uses(grid: JobGrid) -> dict[str, Any]:
 def run(grid: JobGrid, output: Path, changes: Path, history: Path) -> None:
     def moved(cell: Cell) -> pa.Table:
         problem = cell.scenario.problem
-        hours = stored(cell, output, with_plan=problem.previous.hours is not None).hours
+        hours = None if problem.previous.hours is None else stored(cell, output).hours
         return records.changes(problem, hours, cell.key)
 
     def broken(cell: Cell) -> pa.Table:
         scenario = cell.scenario
-        problem = placed(cell, output)
+        problem = cell.placed(output)
         return records.history(
             problem if isinstance(problem, WorkforceProblem) else scenario.problem, scenario.key
         )

@@ -85,5 +85,5 @@ def filled(table: pa.Table, name: str, values: list[Any]) -> pa.Table:
 def cost_of(cell: Cell, output: Path) -> float | None:
     if (outcome := stored(cell, output)).hours is None:
         return None
-    problem = cell.scenario.problem.priced(cell.scenario.costs, outcome.temporary)
+    problem = cell.scenario.problem.as_planned(cell.scenario.costs, outcome)
     return round(measures.cost(problem, outcome.hours), 2)

@@ -1,16 +1,17 @@
 """The paper's fuzzy-com plan at γ = 0, which is the worst of many optima."""
 
 from annualhours.analyses.question import Analysis, Question, Row
-from annualhours.core.equations import build
+from annualhours.core.building import build
 from annualhours.core.operators import fuzzy_com
 from annualhours.core.problem import Tolerances
-from annualhours.core.session import as_modelled, run
+from annualhours.core.session import run
 from annualhours.core.solvers.engine import Infeasible
 from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.results import schemas
-from annualhours.study.study import Scenario
+from annualhours.study.scenario import Scenario
 from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.translation import modelled
 
 
 def solve_with_z_held(
@@ -19,7 +20,7 @@ def solve_with_z_held(
     """The objective and the paper's measures, with Z held at Z1 + P0."""
 
     def work(settings: SolveSettings) -> dict[str, float]:
-        model = build(as_modelled(problem, options.pool)[0], tolerances)
+        model = build(modelled(problem, tolerances, options.pool), tolerances)
         excess = model.shortage.z - tolerances.aspiration - tolerances.objective
         model.lp.add("z_held", (excess * problem.forecast.size).equals(0))
         with Optimiser(model.lp, settings) as optimiser:
@@ -50,11 +51,10 @@ def answer(question: Question) -> list[Row]:
 
 def asked(scenario: Scenario) -> bool:
     """The paper's tables are for its first size."""
-    settings, first = scenario.settings, scenario.study.scenarios[0]
-    compared = (scenario.staff, scenario.size) == (first.staff, first.size)
+    settings = scenario.settings
     return bool(
         settings.published
-        and compared
+        and scenario.has_first_staffing
         and not scenario.problem.has_integers
         and "fuzzy-com" in settings.operators
         and 0 in settings.gammas

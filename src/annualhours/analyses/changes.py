@@ -11,7 +11,7 @@ from annualhours.core.problem import RollingLimit
 from annualhours.core.solvers.engine import OutOfTime
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.reading.keys.values import percent
-from annualhours.study.study import Scenario
+from annualhours.study.scenario import Scenario
 from annualhours.text.phrases import counted
 from annualhours.text.phrases import hours as h
 from annualhours.workforce.leave.placing import place_leave

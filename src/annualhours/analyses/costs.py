@@ -10,7 +10,7 @@ from annualhours.workforce import measures
 def answer(question: Question) -> Iterator[Row]:
     for operator, gamma, outcome in question.cells:
         if outcome.hours is not None:
-            problem = question.problem.priced(question.scenario.costs, outcome.temporary)
+            problem = question.problem.as_planned(question.scenario.costs, outcome)
             parts = measures.costs(problem, outcome.hours)
             money = parts | {"cost": sum(parts.values())}
             yield {"operator": operator, "gamma": gamma} | {

@@ -9,6 +9,7 @@ from annualhours.core.session import opened
 from annualhours.core.solvers.optimiser import SolveSettings
 from annualhours.workforce.history.freezing import freeze_weeks
 from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.translation import full_problem
 
 
 def least_short(
@@ -22,7 +23,7 @@ def least_short(
         problem.changing_skills,
     )
     known = replace(
-        freeze_weeks(problem).with_previous(by_task=None),
+        freeze_weeks(problem).with_previous(hours=None, by_task=None),
         tasks=(*problem.tasks, ""),
         demand=whole,
         efficiency=np.column_stack([problem.efficiency, ever_ill]),
@@ -32,7 +33,7 @@ def least_short(
     ).with_goal(equal_shortage=False)
     away = 1 - present / problem.counts[:, None]
     least, most = (own[:, problem.ahead] for own in (known.limits.week_min, known.limits.week_max))
-    with opened(known, None, settings) as (model, optimiser):
+    with opened(full_problem(known), None, settings) as (model, optimiser):
         lost, ill = model.task_hours[:, -1], (away > 0) & (most > 0)
         model.lp.add("ill", lost >= away * least, ill)
         model.lp.add("at_work", model.hours - lost <= (1 - away) * most, ill)

@@ -4,18 +4,19 @@ from collections.abc import Iterator
 
 from annualhours.analyses import frontier
 from annualhours.analyses.question import Analysis, Question, Row
-from annualhours.core.operators import FUZZY, has_gamma
+from annualhours.core.operators import FUZZY
 from annualhours.core.outcome import OPTIMAL, TIME_LIMIT, Outcome
 from annualhours.core.problem import Tolerances
-from annualhours.core.session import as_modelled, opened, run
+from annualhours.core.session import opened, run
 from annualhours.core.solvers.engine import Infeasible, OutOfTime
 from annualhours.core.solvers.optimiser import SolveSettings
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.results import schemas
-from annualhours.study.study import Scenario
-from annualhours.workforce.cell import solve_cell
+from annualhours.study.scenario import Scenario
 from annualhours.workforce.obstacles import impossible_contracts
+from annualhours.workforce.operator_names import has_gamma
 from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.translation import modelled, solve_cell
 
 
 def operators(scenario: Scenario) -> list[str]:
@@ -57,15 +58,16 @@ def find_gamma_ranges(
         raise OutOfTime
     if isinstance(tolerances, Outcome) or impossible_contracts(problem, tolerances):
         return []
-    modelled, objectives = as_modelled(problem, options.pool)[0], FUZZY[operator].objectives
+    staff = modelled(problem, tolerances, options.pool)
+    objectives = FUZZY[operator].objectives
 
     def work(settings: SolveSettings) -> list[frontier.Corner]:
-        with opened(modelled, tolerances, settings) as (model, optimiser):
+        with opened(staff, tolerances, settings) as (model, optimiser):
 
             def line(gamma: float) -> frontier.Point:
                 """Minus the objective at γ = 1 and at γ = 0, for an optimum at `gamma`."""
                 optimiser.restart()
-                optimiser.minimise(*(goal * -model.cost_scale for goal in objectives(model, gamma)))
+                optimiser.minimise(*(goal * -staff.cost_scale for goal in objectives(model, gamma)))
                 at_one, at_zero = (
                     max(float(goal.value(optimiser.values)) for goal in objectives(model, end))
                     for end in (1, 0)
@@ -85,7 +87,7 @@ def find_gamma_ranges(
         )
         if outcome.status != OPTIMAL:
             raise OutOfTime
-        varying = {"objective", *FUZZY[operator].restated(problem, outcome.figures)}
+        varying = {"objective", *FUZZY[operator].restated(staff, outcome.figures)}
         ends = {
             "gamma_from": start,
             "gamma_to": end,

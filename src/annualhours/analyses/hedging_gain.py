@@ -9,15 +9,16 @@ from annualhours.analyses.foresight import least_short
 from annualhours.analyses.question import Question
 from annualhours.analyses.sampling import sampled_years
 from annualhours.core.arrays import Floats
-from annualhours.core.operators import CRISP, HEDGED
+from annualhours.core.operators import CRISP
 from annualhours.core.outcome import TIME_LIMIT, Outcome
 from annualhours.core.parallel import side_by_side
 from annualhours.core.session import run
 from annualhours.core.solvers.engine import OutOfTime
-from annualhours.study.keys.settings import Stress
+from annualhours.study.keys.analyses import Stress
 from annualhours.workforce import measures
-from annualhours.workforce.cell import solve_cell
-from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.operator_names import HEDGED
+from annualhours.workforce.problem import TEMPORARY, WorkforceProblem
+from annualhours.workforce.translation import solve_cell
 
 # Each year of foresight is a solve of its own, so a large study gets fewer.
 FEWEST_YEARS, COLUMNS_IN_ALL = 12, 60_000
@@ -37,14 +38,14 @@ def against_crisp(
         assert outcome.hours is not None
         return float(
             problem.counts @ outcome.hours.sum(axis=(1, 2))
-            + np.sum(0 if outcome.temporary is None else outcome.temporary)
+            + np.sum(outcome.supplies.get(TEMPORARY, 0))
         )
 
     def cost(outcome: Outcome) -> float:
         assert outcome.hours is not None
         return sum(
             measures.costs(
-                problem.priced(scenario.costs, outcome.temporary),
+                problem.as_planned(scenario.costs, outcome),
                 outcome.hours,
                 0 * problem.forecast,
             ).values()

@@ -7,18 +7,19 @@ import numpy as np
 from annualhours.analyses.changes import Lever, for_everyone, hires, more_long_weeks, trained
 from annualhours.analyses.question import Analysis, Question, Row
 from annualhours.analyses.training import shortlist
+from annualhours.core.measures import shortage_figures
 from annualhours.core.parallel import side_by_side
 from annualhours.core.problem import Tolerances
-from annualhours.core.session import as_modelled, opened, run
+from annualhours.core.session import opened, run
 from annualhours.core.solvers.engine import Infeasible
 from annualhours.core.solvers.optimiser import SolveSettings
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.core.solvers.warm_starts import WarmStart
 from annualhours.core.tie_breaks import cover_steps
 from annualhours.results import schemas
-from annualhours.workforce.measures import shortage_figures
 from annualhours.workforce.obstacles import impossible_contracts
 from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.translation import modelled
 
 
 class Cover(NamedTuple):
@@ -33,21 +34,21 @@ def crisp_cover(
     problem: WorkforceProblem, options: SolverOptions, near: Cover | None = None
 ) -> Cover:
     """Only the steps that settle the shortage."""
-    modelled = as_modelled(problem, options.pool)[0]
+    staff = modelled(problem, None, options.pool)
 
     def work(settings: SolveSettings) -> Cover:
-        with opened(modelled, None, settings) as (model, optimiser):
+        with opened(staff, None, settings) as (model, optimiser):
             if near and near.passed:
-                optimiser.near = near.passed.renumbered(near.workers, modelled.workers)
-            optimiser.minimise(model.shortage.z * model.cost_scale)
+                optimiser.near = near.passed.renumbered(near.workers, staff.workers)
+            optimiser.minimise(model.shortage.z * staff.cost_scale)
             passed = optimiser.passed
-            for goal in cover_steps(model, fuzzy=False, settles_z=True):
+            for goal in cover_steps(model, settles_z=True):
                 optimiser.minimise(goal)
-            demand, values = modelled.forecast, optimiser.values
-        short = np.maximum(demand - model.cover.value(values) * modelled.counts.mean(), 0)
-        worst = shortage_figures(modelled, short).mrcs
+            demand, values = staff.demand, optimiser.values
+        short = np.maximum(demand - model.cover.value(values) * staff.unit, 0)
+        worst = shortage_figures(staff, short).mrcs
         figures = round(float(short.sum()), 4), round(worst, 8)
-        return Cover(*figures, modelled.workers, passed, settings.engine.name)
+        return Cover(*figures, staff.workers, passed, settings.engine.name)
 
     return run(options, work)
 

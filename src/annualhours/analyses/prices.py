@@ -5,19 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from annualhours.analyses.question import Analysis, Question, Row
+from annualhours.core.additions import Formulation
 from annualhours.core.algebra.program import Array
-from annualhours.core.equations import GROUPS, Formulation
 from annualhours.core.limit_names import LOWER, ROW, UPPER, LimitBlock, limits_of
+from annualhours.core.memberships import GROUPS
 from annualhours.core.operators import operator_of
+from annualhours.core.optimising import first_step
 from annualhours.core.outcome import TIME_LIMIT
+from annualhours.core.pooling import as_modelled
 from annualhours.core.problem import Tolerances
-from annualhours.core.session import as_modelled, opened, run
+from annualhours.core.session import opened, run
 from annualhours.core.solvers.engine import OutOfTime
 from annualhours.core.solvers.optimiser import PRICED, SolveSettings
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.results import schemas
-from annualhours.workforce.cell import first_step
 from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.translation import full_problem
 
 
 def answer(question: Question) -> Iterator[Row]:
@@ -44,8 +47,8 @@ def prices_of(
     options: SolverOptions,
 ) -> list[Row]:
     """A pooled class's price is shared among its staff rows by their counts."""
-    modelled, unfold = as_modelled(problem, pool=True)
-    classes, chosen = unfold(np.arange(len(modelled.workers))), operator_of(operator)
+    modelled, unfold = as_modelled(full_problem(problem, tolerances), pooled=True)
+    classes, chosen = unfold(np.arange(len(modelled.workers))), operator_of(modelled, operator)
 
     def work(settings: SolveSettings) -> dict[tuple[str, int, int, int], float]:
         with opened(modelled, tolerances, settings) as (model, optimiser):
@@ -90,9 +93,9 @@ def per_hour(
 ) -> Array | float:
     """How far a row's right side moves when its limit is loosened by one of the user's units."""
     problem = model.problem
-    if limits.name == "demand" and problem.goal.is_z:
+    if limits.name == "demand" and problem.minimises_z:
         # The relative shortage, and a tolerance that is a share, fall with the demand itself.
-        counted = model.shortage.relative.value(values)[problem.forecast > 0]
+        counted = model.shortage.relative.value(values)[problem.demand > 0]
         if tolerances and tolerances.demand_is_share:
             counted = counted + tolerances.demand * (
                 1 - model.satisfaction[GROUPS.index("demand")].value(values)
@@ -100,7 +103,7 @@ def per_hour(
         return (1 - counted) / problem.counts.mean()
     if limits.name in ("demand", "temporary_max"):
         return 1 / float(problem.counts.mean())
-    return problem.forecast.size if limits.name == "aspiration" else 1
+    return problem.demand.size if limits.name == "aspiration" else 1
 
 
 ANALYSIS = Analysis(

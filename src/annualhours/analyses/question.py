@@ -10,7 +10,7 @@ from annualhours.core.outcome import Outcome
 from annualhours.core.parallel import solves_at_once
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.options import SolverOptions
-from annualhours.study.study import Scenario
+from annualhours.study.scenario import Scenario
 from annualhours.workforce.problem import WorkforceProblem
 
 Row = Mapping[str, Any]

@@ -10,7 +10,7 @@ import numpy as np
 from annualhours.core.arrays import Floats, Ints
 from annualhours.core.parallel import side_by_side
 from annualhours.core.solvers.engine import OutOfTime
-from annualhours.study.keys.settings import Stress
+from annualhours.study.keys.analyses import Stress
 from annualhours.workforce.assigning import Assignment
 from annualhours.workforce.problem import WorkforceProblem
 

@@ -9,12 +9,14 @@ from annualhours.analyses.hedging_gain import against_crisp, foresight
 from annualhours.analyses.question import Analysis, Question, Row
 from annualhours.analyses.sampling import sampled_years, simulate
 from annualhours.core.arrays import Floats
-from annualhours.core.operators import CRISP, HEDGED
+from annualhours.core.operators import CRISP
 from annualhours.core.outcome import TIME_LIMIT, Outcome
 from annualhours.core.solvers.engine import Infeasible, OutOfTime
 from annualhours.results import schemas
-from annualhours.study.keys.settings import Stress
+from annualhours.study.keys.analyses import Stress
 from annualhours.workforce import measures
+from annualhours.workforce.operator_names import HEDGED
+from annualhours.workforce.problem import TEMPORARY
 
 SAME = 0.01  # hours in any week, within which two plans are one
 
@@ -30,7 +32,7 @@ def answer(question: Question, stress: Stress | None = None) -> Iterator[Row]:
     def years_of(outcome: Outcome) -> Floats:
         assert outcome.hours is not None
         problem, weekly = (
-            question.problem.priced(scenario.costs, outcome.temporary),
+            question.problem.as_planned(scenario.costs, outcome),
             outcome.hours.sum(axis=1),
         )
         plan = np.vstack([weekly, problem.temporary_cover])
@@ -60,18 +62,14 @@ def answer(question: Question, stress: Stress | None = None) -> Iterator[Row]:
             "difference_error": difference.std(ddof=1) / root,
         }
         if scenario.costs:
-            priced = question.problem.priced(scenario.costs, outcome.temporary)
+            priced = question.problem.as_planned(scenario.costs, outcome)
             figures["cost_mean"] = (
                 sum(measures.costs(priced, outcome.hours, 0 * priced.forecast).values())
                 + money.mean()
             )
         if operator == HEDGED:
             figures |= against_crisp(question, outcome, lambda own: years_of(own)[:, 0])
-            hires = any(
-                np.any(cell.outcome.temporary)
-                for cell in question.cells
-                if cell.outcome.temporary is not None
-            )
+            hires = any(np.any(cell.outcome.supplies.get(TEMPORARY, 0)) for cell in question.cells)
             with suppress(Infeasible):  # an extension's constraints may not fit some sampled year
                 shared = foresight(question, keys, short, hires)
         rows[operator, gamma] = figures

@@ -4,15 +4,16 @@ import numpy as np
 
 from annualhours.analyses import frontier
 from annualhours.analyses.question import Analysis
-from annualhours.core.equations import build
+from annualhours.core.building import build
 from annualhours.core.problem import Tolerances
-from annualhours.core.session import as_modelled, run
+from annualhours.core.session import run
 from annualhours.core.solvers.engine import Infeasible
 from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.results import schemas
 from annualhours.workforce.obstacles import impossible_contracts
 from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.translation import modelled
 
 EXACT_UP_TO = 100  # different workers
 
@@ -23,12 +24,11 @@ def trace_tradeoff(problem: WorkforceProblem, options: SolverOptions) -> list[di
         return []
 
     def work(settings: SolveSettings) -> list[frontier.Corner]:
-        staff = as_modelled(problem.with_goal(equal_shortage=False), options.pool)[0]
+        staff = modelled(problem.with_goal(equal_shortage=False), None, options.pool)
         model = build(staff)
         short = (model.shortage.relative * problem.forecast).sum()
         above = model.lp.variable("overtime", np.zeros(len(staff.workers)))
-        total = model.hours.sum(axis=1) + staff.worked_this_year
-        model.lp.add("overtime", above >= total - staff.limits.year_min)
+        model.lp.add("overtime", above >= model.hours.sum(axis=1) - staff.shares.due)
         overtime = (above * staff.counts).sum()
         # A large staff has hundreds of corners, each a long solve, that no chart could tell apart.
         precision = 1e-6 if len(staff.workers) <= EXACT_UP_TO else 1e-3

@@ -5,10 +5,12 @@ from collections import Counter
 import numpy as np
 
 from annualhours.core.arrays import Floats
-from annualhours.core.session import as_modelled, opened, run
+from annualhours.core.pooling import as_modelled
+from annualhours.core.session import opened, run
 from annualhours.core.solvers.optimiser import SolveSettings
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.translation import full_problem
 
 # Small staffs get a longer list, as their solves are cheap and their prices coarse.
 SHORTEST, LONGEST, WORKER_WEEKS = 3, 20, 16_000
@@ -19,11 +21,12 @@ def cover_prices(problem: WorkforceProblem, options: SolverOptions) -> tuple[Flo
 
     With α = 0, or the few worst weeks would set all prices. Always on HiGHS, as duals are not unique.
     """
-    modelled, unfold = as_modelled(problem.with_goal(alpha=0, equal_shortage=False), pool=True)
+    without_worst = full_problem(problem.with_goal(alpha=0, equal_shortage=False))
+    modelled, unfold = as_modelled(without_worst, pooled=True)
 
     def work(settings: SolveSettings) -> tuple[Floats, Floats]:
         with opened(modelled, None, settings) as (model, optimiser):
-            optimiser.minimise(model.shortage.z * model.cost_scale)
+            optimiser.minimise(model.shortage.z * modelled.cost_scale)
             prices = np.zeros(problem.forecast.shape)
             prices[problem.forecast > 0] = np.abs(optimiser.duals[model.lp.places_of("demand")])
             return prices, unfold(model.task_hours.value(optimiser.values)).sum(axis=1)

@@ -11,7 +11,8 @@ from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.commands.picking import swept_values
 from annualhours.core.arrays import Floats
 from annualhours.core.audit import SLACK, Breach
-from annualhours.core.operators import CRISP, OPERATORS
+from annualhours.core.measures import shortage_figures
+from annualhours.core.operators import CRISP
 from annualhours.core.problem import Tolerances
 from annualhours.errors import Findings, InputError
 from annualhours.reading.hours.plan_file import TASK_SHEET, WEEKLY_SHEET, EarlierPlan, PlanFile
@@ -33,6 +34,8 @@ from annualhours.workforce.extension_audit import audit_extensions
 from annualhours.workforce.history.freezing import unfrozen
 from annualhours.workforce.leave.audit import audit_leave
 from annualhours.workforce.leave.rules import with_leave
+from annualhours.workforce.operator_names import OPERATORS
+from annualhours.workforce.paper_problem import paper_problem
 from annualhours.workforce.problem import WorkforceProblem
 
 
@@ -265,7 +268,7 @@ def cover(
             if problem.goal.costs
             else 0
         )
-        worst = measures.shortage_figures(problem, evenly).mrcs
+        worst = shortage_figures(paper_problem(problem), evenly).mrcs
         return (
             short.sum(),
             worst,

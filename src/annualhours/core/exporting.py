@@ -1,33 +1,39 @@
-"""A cell as one program with one objective, as other tools need it."""
+"""A cell is written here as one program with one objective, as the paper prints it and other tools need it."""
+
+import time
 
 import numpy as np
 
+from annualhours.core.additions import FullProblem
 from annualhours.core.algebra.program import ExportedProgram, Linear, Program
-from annualhours.core.equations import GROUPS, build
+from annualhours.core.building import build
+from annualhours.core.memberships import GROUPS
 from annualhours.core.operators import operator_of
 from annualhours.core.problem import Tolerances
+from annualhours.core.solvers.engine import Method, OutOfTime
+from annualhours.core.solvers.optimiser import SolveSettings
 from annualhours.errors import InputError
-from annualhours.workforce.problem import WorkforceProblem
 
 
-def whole_model(
-    problem: WorkforceProblem, operator: str, gamma: float | None, tolerances: Tolerances | None
+def exported_program(
+    problem: FullProblem, name: str, gamma: float | None, tolerances: Tolerances | None
 ) -> ExportedProgram:
-    """An operator with several objectives gets the paper's binaries π, which switch off all but one.
+    """Return the cell's program, without tie-breaks.
 
-    The big M is the most by which one objective can exceed another.
+    An operator with several objectives gets the paper's binaries π, which switch off all but one. The
+    big M is the most by which one objective can exceed another.
     """
-    model, chosen = build(problem, tolerances), operator_of(operator)
-    lp, goals = model.lp, chosen.objectives(model, gamma or 0)
+    model, operator = build(problem, tolerances), operator_of(problem, name)
+    lp, goals = model.lp, operator.objectives(model, gamma or 0)
     if len(goals) == 1:
-        goal = goals[0] * chosen.sign
-        if goal.constant:  # readers of LP files disagree on one in the objective
+        goal = goals[0] * operator.sign
+        if goal.constant:  # readers of LP files disagree on a constant in the objective
             goal = goal + (lp.variable("one", 1, 1) - 1) * goal.constant
-        return ExportedProgram(lp, goal, chosen.sign > 0)
-    low, high = np.array([reach_of(goal, lp) for goal in goals]).T
+        return ExportedProgram(lp, goal, operator.sign > 0)
+    low, high = np.array([range_of(goal, lp) for goal in goals]).T
     if not np.isfinite([low, high]).all():
         raise InputError(
-            f"{operator} takes the best of several objectives. One model can hold that only if all "
+            f"{name} takes the best of several objectives. One model can hold that only if all "
             "their variables have finite bounds, and these do not."
         )
     cases = GROUPS if len(goals) == len(GROUPS) else range(1, len(goals) + 1)
@@ -36,11 +42,26 @@ def whole_model(
     for n, (case, goal) in enumerate(zip(cases, goals, strict=True)):
         lp.add(f"case_{case}", best <= goal + off[n] * (high.max() - low[n]))
     lp.add("one_case_counts", off.sum() <= len(goals) - 1)
-    return ExportedProgram(lp, best, True)
+    return ExportedProgram(lp, best * operator.sign, operator.sign > 0)
 
 
-def reach_of(goal: Linear, lp: Program) -> tuple[float, float]:
-    """Its least and its most, within the bounds of its variables."""
+def range_of(goal: Linear, lp: Program) -> tuple[float, float]:
+    """Return the least and the most that an objective can be, within the bounds of its variables."""
     costs = lp.costs(goal)
     ends = costs[costs != 0] * np.array([lp.lower, lp.upper])[:, costs != 0]
     return ends.min(axis=0).sum() + goal.constant, ends.max(axis=0).sum() + goal.constant
+
+
+def seconds_to_solve(program: ExportedProgram, settings: SolveSettings) -> float:
+    """Time one cold solve of a program, without the time to load it. Raise Infeasible or OutOfTime."""
+    lp, goal = program.lp, program.objective * (-1 if program.maximise else 1)
+    costs, integers = lp.costs(goal), np.flatnonzero(lp.integer)
+    with settings.engine_with(lp) as engine:
+        start, seconds = time.perf_counter(), settings.deadline - time.monotonic()
+        if not len(integers):
+            engine.minimise(costs, Method("dual"), seconds)
+        elif not engine.minimise_whole(
+            costs, float(goal.constant), integers, settings.options.gap, seconds
+        ).finished:
+            raise OutOfTime
+        return time.perf_counter() - start

@@ -1,68 +1,64 @@
-"""A model's rows and bounds as the limits that a user knows: by name, worker, task and week."""
+"""A model's rows and bounds are named here as the limits that a user knows: by worker, task and week."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from annualhours.core.additions import Formulation
 from annualhours.core.algebra.expressions import TASK, WEEK, WORKER, places_along
 from annualhours.core.algebra.program import Array, Labels, spans_of
-from annualhours.core.equations import Formulation
-from annualhours.workforce.problem import WorkforceProblem
+from annualhours.core.problem import Problem
 
-# The other rows and bounds only define a variable.
-ROWS = (
-    *("rolling_limit", "weekly_overtime", "year_max", "year_min", "balance_min"),
-    *("demand", "temporary_max", "aspiration"),
-)
-BOUNDS = {
-    "hours": ("week_min", "week_max"),
-    "hours_so_far": ("balance_min", "balance_max"),
-    "weekly_overtime": (None, "week_max"),
-}
+# The paper's other rows and bounds only define a variable.
+ROWS = ("rolling_limit", "year_max", "year_min", "demand", "aspiration")
+BOUNDS: dict[str, tuple[str | None, str | None]] = {"hours": ("week_min", "week_max")}
 ROW, LOWER, UPPER = range(3)
 
 
 class LimitBlock(NamedTuple):
-    """A block of them."""
+    """These rows or bounds of the program are all the same limit, in different places."""
 
     name: str
-    owner: str  # the extension, if it is one's
+    owner: str  # the extension that added them, if any
     kind: int  # ROW, LOWER or UPPER
-    members: Array  # the numbers of its rows or columns
-    places: Array  # each member's worker, task and week ahead; below 0 where it has no single one
+    members: Array  # the numbers of the rows or columns
+    places: Array  # each member's worker, task and week; below 0 where it has no single one
 
 
 def limits_of(model: Formulation) -> Iterator[LimitBlock]:
+    """Yield the model's limits, first those that are rows and then those that are bounds."""
     problem, lp = model.problem, model.lp
+    row_names, bound_names = set(ROWS), dict(BOUNDS)
+    for addition in problem.additions:
+        row_names.update(addition.limit_rows)
+        bound_names |= {name: (low, high) for name, low, high in addition.limit_bounds}
     for labels, rows in spans_of(lp.row_labels):
-        if labels.owner or labels.name in ROWS:
-            yield LimitBlock(
-                name_of(labels, problem), labels.owner, ROW, rows, places_of(labels, problem)
-            )
+        if labels.owner or labels.name in row_names:
+            places = places_of(labels, problem)
+            yield LimitBlock(name_of(labels, problem), labels.owner, ROW, rows, places)
     for labels, columns in spans_of(lp.column_labels):
-        own = (f"{labels.name}.lower", f"{labels.name}.upper") if labels.owner else (None, None)
-        for kind, name in zip((LOWER, UPPER), BOUNDS.get(labels.name, own), strict=True):
+        names = bound_names.get(labels.name, (None, None))
+        if labels.owner:
+            names = f"{labels.name}.lower", f"{labels.name}.upper"
+        for kind, name in zip((LOWER, UPPER), names, strict=True):
             if name:
-                # No one works fewer than 0 hours, whatever the contract.
-                real = (
-                    np.full(len(columns), True)
-                    if labels.owner or kind == UPPER
-                    else lp.lower[columns] > 0
-                )
-                yield LimitBlock(
-                    name, labels.owner, kind, columns[real], places_of(labels, problem)[real]
-                )
+                # A lower bound of 0 hours is not the contract's doing.
+                real = (lp.lower[columns] > 0) | (kind == UPPER or bool(labels.owner))
+                places = places_of(labels, problem)[real]
+                yield LimitBlock(name, labels.owner, kind, columns[real], places)
 
 
-def name_of(labels: Labels, problem: WorkforceProblem) -> str:
+def name_of(labels: Labels, problem: Problem) -> str:
+    """Return a block's name. Several rolling limits are told apart by their length."""
     if labels.name != "rolling_limit" or len(problem.limits.rolling) == 1:
         return labels.name
     first, last = str(next(iter(labels.over[1]))).split("_to_")
     return f"rolling_limit_{int(last) - int(first) + 1}"
 
 
-def places_of(labels: Labels, problem: WorkforceProblem) -> Array:
+def places_of(labels: Labels, problem: Problem) -> Array:
+    """Return the worker, task and week of each member of a block."""
     if labels.places is not None:
         return np.asarray(labels.places[labels.exists]).reshape(-1, 3)
     kinds = (

@@ -1,91 +1,63 @@
-"""What each operator optimises. Those of extensions come through the same door, `operator_of`.
+"""The crisp objective and the paper's three fuzzy operators, equations (22) to (64).
 
-An operator gives one or more linear objectives to maximise, and its optimum is the best of theirs.
-A fuzzy one's is γ times the least satisfaction plus 1 - γ times something else, so it is a line in γ.
+A fuzzy operator maximises γ times the least satisfaction λ, plus 1 - γ times something else. To add
+one, write its function here and give it a line in `FUZZY`.
 """
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
-
-import numpy as np
-
+from annualhours.core.additions import Formulation, FullProblem, Operator
 from annualhours.core.algebra.program import Linear
-from annualhours.core.equations import GROUPS, Formulation
-from annualhours.workforce.costs.spending import money_scale, spending
-from annualhours.workforce.problem import WorkforceProblem
-
-Figures = dict[str, float]
+from annualhours.core.memberships import GROUPS
+from annualhours.core.outcome import Figures
+from annualhours.core.problem import Problem
 
 
 def crisp(model: Formulation, gamma: float) -> list[Linear]:
-    """Equation (1)."""
+    """Equation (1): minimise Z."""
     return [-model.shortage.z]
 
 
-def least_spending(model: Formulation, gamma: float) -> list[Linear]:
-    return [spending(model) * -model.problem.counts.mean()]
-
-
 def fuzzy_min(model: Formulation, gamma: float) -> list[Linear]:
-    """Equations (22)-(32)."""
+    """Equations (22) to (32): maximise λ."""
     return [model.least_satisfaction]
 
 
-def fuzzy_and(model: Formulation, gamma: float) -> list[Linear]:
-    """Equations (50)-(64), with μ_k for the paper's λ + λ_k."""
-    mean = model.satisfaction.sum() * (1 / len(GROUPS))
-    return [gamma * model.least_satisfaction + (1 - gamma) * mean]
-
-
 def fuzzy_com(model: Formulation, gamma: float) -> list[Linear]:
-    """Equations (33)-(49). The binaries π only pick the group behind λ2, so each is tried: no big M."""
+    """Equations (33) to (49): maximise γ λ + (1 - γ) max μ_k.
+
+    The paper's binaries π only pick the group with the highest μ. Trying each group needs no big M.
+    """
     return [
         gamma * model.least_satisfaction + (1 - gamma) * model.satisfaction[group]
         for group in range(len(GROUPS))
     ]
 
 
-def own_scale(model: Formulation) -> float:
-    """An extension's objective may be in any unit, so its largest weight is brought to that of Z."""
-    largest = max(np.abs(goal.weights).max(initial=0) for goal in model.own_objectives)
-    return model.cost_scale / (float(largest) or 1)
+def fuzzy_and(model: Formulation, gamma: float) -> list[Linear]:
+    """Equations (50) to (64): maximise γ λ + (1 - γ) mean μ_k, where μ_k is the paper's λ + λ_k."""
+    mean = model.satisfaction.sum() * (1 / len(GROUPS))
+    return [gamma * model.least_satisfaction + (1 - gamma) * mean]
 
 
-def z_ahead(problem: WorkforceProblem, figures: Figures) -> Figures:
-    """In a replan, Z has the floor of the weeks gone by. Like every measure, it is reported without."""
-    return {"objective": figures["z"]} if problem.goal.worst_so_far else {}
+def z_without_floor(problem: Problem, figures: Figures) -> Figures:
+    """Report the plan's own Z as the objective, where the model's had a floor under S."""
+    return {"objective": figures["z"]} if problem.weights.floor else {}
 
 
-class Operator(NamedTuple):
-    objectives: Callable[[Formulation, float], Sequence[Linear]]
-    has_gamma: bool = False
-    sign: int = 1  # -1 where the summary's objective is what the operator minimises
-    scale: Callable[[Formulation], float] = lambda model: (
-        model.cost_scale
-    )  # on its way to the solver
-    restated: Callable[[WorkforceProblem, Figures], Figures] = lambda problem, figures: {}
-    settles_z: bool = False  # no tie-break can lower Z any more
+def objective_as_fp(problem: Problem, figures: Figures) -> Figures:
+    """Report the objective as FP, as the paper does for fuzzy-com. For the others, FP is λ."""
+    return {"fp": figures["objective"]}
 
 
-CRISP, LEAST_COST, HEDGED = "crisp", "least-cost", "hedged"
+CRISP = "crisp"
 FUZZY = {
     "fuzzy-min": Operator(fuzzy_min),
     "fuzzy-and": Operator(fuzzy_and, has_gamma=True),
-    # The paper's FP is otherwise the least satisfaction.
-    "fuzzy-com": Operator(
-        fuzzy_com, has_gamma=True, restated=lambda _, figures: {"fp": figures["objective"]}
-    ),
+    "fuzzy-com": Operator(fuzzy_com, has_gamma=True, restated=objective_as_fp),
 }
-# They see the costs, and may hire temporary staff.
-PRICED = dict.fromkeys([LEAST_COST, HEDGED], Operator(least_spending, sign=-1, scale=money_scale))
-OPERATORS = {CRISP: Operator(crisp, sign=-1, restated=z_ahead, settles_z=True), **FUZZY, **PRICED}
-OF_EXTENSION = Operator(lambda model, _: model.own_objectives, has_gamma=True, scale=own_scale)
+OF_THE_PAPER = {CRISP: Operator(crisp, sign=-1, restated=z_without_floor, settles_z=True), **FUZZY}
 
 
-def operator_of(name: str) -> Operator:
-    """Any name that is not built in is an extension's, which the study has checked."""
-    return OPERATORS.get(name, OF_EXTENSION)
-
-
-def has_gamma(name: str) -> bool:
-    return operator_of(name).has_gamma
+def operator_of(problem: FullProblem, name: str) -> Operator:
+    """Return the operator that one of the problem's additions brings, or else the paper's of this name."""
+    brought = (addition.operator for addition in problem.additions)
+    return next(filter(None, brought), None) or OF_THE_PAPER[name]

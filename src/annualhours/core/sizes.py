@@ -1,24 +1,27 @@
-"""How many constraints and variables a model has, before its extensions and tie-breaks."""
+"""The size of a model is counted here, before its tie-breaks."""
 
 import numpy as np
 
+from annualhours.core.additions import FullProblem
 from annualhours.core.arrays import Ints
-from annualhours.core.equations import build
+from annualhours.core.building import build
 from annualhours.core.pooling import pool
 from annualhours.core.problem import Tolerances
-from annualhours.workforce.problem import WorkforceProblem, without_extensions
 
 
-def model_sizes(problem: WorkforceProblem, fuzzy: bool) -> dict[str, int]:
-    """Pooled and worker by worker. Every person of a class adds the same, so one more is enough."""
+def model_sizes(problem: FullProblem, fuzzy: bool) -> dict[str, int]:
+    """Count the constraints and variables, both pooled and worker by worker.
 
-    def shape(staff: WorkforceProblem) -> Ints:
+    Every person of a class adds the same, so the model with one more is enough to tell how much.
+    """
+
+    def shape(staff: FullProblem) -> Ints:
         return np.array(build(staff, Tolerances() if fuzzy else None).lp.shape)
 
-    def copies(row: int, number: int) -> WorkforceProblem:
+    def copies(row: int, number: int) -> FullProblem:
         return pooled.take(np.full(number, row), np.ones(number, dtype=np.int64))
 
-    pooled = pool(without_extensions(problem))[0]
+    pooled = pool(problem)[0]
     together = shape(pooled)
     apart = together + sum(
         (pooled.counts[row] - 1) * (shape(copies(row, 2)) - shape(copies(row, 1)))

@@ -13,6 +13,7 @@ CODE_FILES = (".py", ".smk", ".html", ".js", ".css", ".yaml", ".toml")
 IMPORT = re.compile(
     r"(?m)^[ \t]*(?:from annualhours([\w.]*) import (\([^)]*\)|.*)|import annualhours([\w.]*))"
 )
+FOR_TYPES_ONLY = re.compile(r"(?m)^if TYPE_CHECKING:\n(?:(?:[ \t].*)?\n)+")
 
 
 @cache
@@ -27,9 +28,9 @@ def modules() -> dict[str, Path]:
 
 
 def imported_by(text: str) -> set[Path]:
-    """Return the package's files that this source imports, also within functions."""
+    """Return the package's files that this source imports, also within functions, but not for types alone."""
     found = set()
-    for origin, names, module in IMPORT.findall(text):
+    for origin, names, module in IMPORT.findall(FOR_TYPES_ONLY.sub("", text)):
         found.add(origin or module)
         found.update(f"{origin}.{name}" for name in re.findall(r"\w+", names))
     return {modules()[name] for name in found if name in modules()}

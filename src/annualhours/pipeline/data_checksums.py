@@ -4,9 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from annualhours.core.problem import Problem
+from annualhours.core.workers import leaves, per_problem
 from annualhours.fingerprints.checksums import checksum
 from annualhours.workforce.days.data import Days
-from annualhours.workforce.problem import WorkforceProblem, leaves, per_problem
+from annualhours.workforce.problem import WorkforceProblem
 
 # Stored checksums take the problem's fields in this order, the second lot under these labels.
 ALWAYS_COUNTED = (
@@ -43,11 +45,20 @@ def problem_checksum(problem: WorkforceProblem) -> str:
             if not isinstance(value, np.ndarray) and value == default:
                 continue
             parts.append(COUNTED_IF_USED.get(name, name).encode())
-        if isinstance(value, np.ndarray):
-            parts += [repr(value.shape).encode(), np.nan_to_num(value + 0.0, nan=-1).tobytes()]
-        else:
-            parts.append(repr(value).encode())
+        parts += as_bytes(value)
     return checksum(*parts)
+
+
+@per_problem
+def arrays_checksum(problem: Problem) -> str:
+    """Return the checksum of every number and label that the core is given."""
+    return checksum(*(part for _, _, value in leaves(problem) for part in as_bytes(value)))
+
+
+def as_bytes(value: object) -> list[bytes]:
+    if isinstance(value, np.ndarray):
+        return [repr(value.shape).encode(), np.nan_to_num(value + 0.0, nan=-1).tobytes()]
+    return [repr(value).encode()]
 
 
 @lru_cache(maxsize=4096)

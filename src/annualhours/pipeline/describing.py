@@ -1,6 +1,5 @@
 """A study's inputs as rows, so that the tables, figures and report need read only results."""
 
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -11,10 +10,13 @@ from annualhours.core.sizes import model_sizes
 from annualhours.fingerprints.checksums import checksum
 from annualhours.pipeline.data_checksums import problem_checksum
 from annualhours.results import schemas
-from annualhours.results.records import labels
+from annualhours.results.cell_records import labels
 from annualhours.study.keys.sweep import REPLICATE
-from annualhours.study.study import Scenario, Study
+from annualhours.study.scenario import Scenario
+from annualhours.study.study import Study
 from annualhours.workforce.account import account
+from annualhours.workforce.problem import without_extensions
+from annualhours.workforce.translation import full_problem
 
 Row = dict[str, Any]
 
@@ -36,7 +38,8 @@ def demand_table(scenario: Scenario) -> pa.Table:
 
 def size_rows(scenario: Scenario) -> list[Row]:
     sizes = cache(model_sizes)  # the fuzzy operators share one model
-    problem = replace(scenario.problem)  # what is worked out for this copy goes with it
+    # What is worked out for this copy goes with it.
+    problem = full_problem(without_extensions(scenario.problem).with_previous(frozen_weeks=0))
     operators = scenario.settings.operators
     return [
         {"operator": name} | sizes(problem, scenario.settings.softens(name)) for name in operators

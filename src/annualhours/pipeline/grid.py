@@ -6,8 +6,10 @@ from functools import cached_property
 from annualhours.analyses import ANALYSES
 from annualhours.core.operators import CRISP
 from annualhours.pipeline.batches import Member, batches_of, members_of
-from annualhours.pipeline.tasks import Cell, Task, Uses, cells_of
-from annualhours.study.study import Scenario, Study
+from annualhours.pipeline.folders import Uses
+from annualhours.pipeline.tasks import Cell, Task, cells_of
+from annualhours.study.scenario import Scenario
+from annualhours.study.study import Study
 
 
 @dataclass(frozen=True)

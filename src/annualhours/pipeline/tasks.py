@@ -1,7 +1,5 @@
-"""Work for a solver: what each piece depends on, and the folder that holds it."""
+"""A task is a piece of work for a solver. It knows what it depends on, and where its files are."""
 
-import sys
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,23 +7,31 @@ from typing import Any
 
 import numpy as np
 
-from annualhours.core.operators import CRISP, HEDGED, PRICED, has_gamma
-from annualhours.core.problem import Tolerances
+from annualhours.core.operators import CRISP
+from annualhours.core.outcome import Outcome
+from annualhours.core.problem import Problem, Tolerances
+from annualhours.core.solvers.options import SolverOptions
 from annualhours.fingerprints.checksums import checksum
-from annualhours.pipeline.data_checksums import days_checksum, problem_checksum
+from annualhours.pipeline.data_checksums import arrays_checksum, days_checksum, problem_checksum
+from annualhours.pipeline.folders import Uses, folder_of, without_irrelevant_sweep_keys
+from annualhours.results import cell_records, records
 from annualhours.results.schemas import LEAVE_TABLE, LONG_WEEKS_TABLE, PLACEMENT_TABLE
-from annualhours.study.study import Scenario
-from annualhours.text.phrases import plain
-from annualhours.text.slugs import key_slug, slug
+from annualhours.results.store import read_table
+from annualhours.study.scenario import Scenario
+from annualhours.study.solving import Solves, time_off_metadata
+from annualhours.workforce.operator_names import HEDGED, PRICED, has_gamma
+from annualhours.workforce.paper_problem import is_only_the_papers, paper_problem
 from annualhours.workforce.problem import WorkforceProblem, without_extensions
+from annualhours.workforce.translation import full_problem
 
-Uses = dict[str, Any]
-# Windows refuses paths of over 260 characters, and Snakemake keeps a record named after each whole path.
-LONGEST_FOLDER = 40 if sys.platform == "win32" else 200
+# The core translates no problem itself. One that is not only the paper's rests on this code too.
+TRANSLATION = "annualhours.workforce.translation"
+PLACING = ("annualhours.workforce.leave.placing", "annualhours.workforce.days.data")
+EXTENSIONS = "annualhours.core.extensions.addition"
 
 
 def scenario_uses(scenario: Scenario, fuzzy: bool) -> Uses:
-    """Threads, the log and the limits of time are left out: none changes a finished result."""
+    """Return what a solve depends on. Threads, the log and limits of time change no finished result."""
     solver = scenario.solver
     return {
         "demand": scenario.demand,
@@ -37,28 +43,9 @@ def scenario_uses(scenario: Scenario, fuzzy: bool) -> Uses:
     }
 
 
-def plainest(scenario: Scenario, uses: Callable[[Scenario], Uses]) -> Scenario:
-    """Without the swept keys that make no difference, so that equal work shares a folder."""
-    own = uses(scenario)
-    for key in scenario.study.settings.sweep:
-        if (plainer := scenario.study.unswept(scenario, key)) and uses(plainer) == own:
-            scenario = plainer
-    return scenario
-
-
-def folder_of(scenario: Scenario) -> str:
-    name = f"{slug(scenario.demand)}.{slug(scenario.staff)}.{scenario.size}"
-    values = "".join(
-        f".{key_slug(key)}-{plain(value).replace(' ', '').replace('%', 'pc').replace('+', '')}"
-        for key, value in sorted(scenario.sweep.items())
-    )
-    options = name + values, f"{name}.{slug(values)}", f"{name[:20]}.{slug(name + values)[-10:]}"
-    return next(own for own in options if len(own) <= LONGEST_FOLDER)
-
-
 @dataclass(frozen=True)
 class Task:
-    """Work for a solver."""
+    """This is one job's work on one scenario."""
 
     scenario: Scenario
 
@@ -72,7 +59,7 @@ class Task:
 
     @property
     def solves(self) -> int:
-        """About how many models of that size it solves."""
+        """Return about how many models it solves."""
         return 1
 
     @property
@@ -87,9 +74,12 @@ class Task:
         return self.uses_at(self.scenario)
 
     @cached_property
-    def plainest(self) -> Scenario:
-        shared = plainest(self.scenario, self.uses_at) if self.shares_folders else self.scenario
-        return replace(shared, sweep=shared.identity)
+    def folder_scenario(self) -> Scenario:
+        """Return the scenario after which the task's folder is named."""
+        scenario = self.scenario
+        if self.shares_folders:
+            scenario = without_irrelevant_sweep_keys(scenario, self.uses_at)
+        return replace(scenario, sweep=scenario.identity)
 
     @property
     def shares_folders(self) -> bool:
@@ -97,11 +87,11 @@ class Task:
 
     @cached_property
     def folder(self) -> str:
-        return folder_of(self.plainest)
+        return folder_of(self.folder_scenario)
 
     @cached_property
     def crisp(self) -> "list[Cell]":
-        """The cell that sets P0, where that is automatic."""
+        """Return the cell that sets P0, where that is automatic."""
         return [Cell(self.scenario, CRISP)] if self.reads_crisp else []
 
     @property
@@ -118,22 +108,41 @@ class Task:
 
     @cached_property
     def variables(self) -> int:
-        """About how many its model has."""
+        """Return about how many variables its model has."""
         problem = self.scenario.problem
         copies = np.ones_like(problem.counts) if self.scenario.solver.pool else problem.counts
         return int(((problem.efficiency > 0).sum(axis=1) + 3) @ copies) * len(problem.weeks)
 
+    @property
+    def stopped(self) -> dict[str, float | None]:
+        """Return the fact for a receipt by which another time limit tries the job again."""
+        return {"stopped_at": self.scenario.solver.time_limit}
+
+    def placed(self, output: Path) -> WorkforceProblem | Outcome:
+        """Return the problem with the leave that an earlier job placed, or why that job could not."""
+        problem = self.scenario.problem
+        if not self.placing:
+            return problem
+        found = records.placement_of(problem, *map(read_table, self.placing[0].files(output)))
+        placed = found.applied(problem)
+        return self.scenario.fitted(placed) if isinstance(placed, WorkforceProblem) else placed
+
+    def solving(self, output: Path, options: SolverOptions) -> Solves:
+        """Return the scenario ready to solve, with the leave and the crisp cell of earlier jobs."""
+        crisp = next((cell.stored_figures(output) for cell in self.crisp), None)
+        return Solves(self.scenario, self.placed(output), options, crisp)
+
 
 @dataclass(frozen=True)
 class Placing(Task):
-    """Of a scenario's leave."""
+    """This places a scenario's leave, and chooses its long weeks."""
 
     def uses_at(self, scenario: Scenario) -> Uses:
         problem = problem_checksum(without_extensions(scenario.problem))
-        own = {"problem": problem, "solver": None, "summer": scenario.problem.leave.summer}
+        uses = {"problem": problem, "solver": None, "summer": scenario.problem.leave.summer}
         if (early := scenario.problem.leave.early) is not None:
-            own["early"] = checksum(early.tobytes())
-        return super().uses_at(scenario) | own
+            uses["early"] = checksum(early.tobytes())
+        return super().uses_at(scenario) | uses
 
     @property
     def wildcards(self) -> dict[str, str]:
@@ -153,6 +162,8 @@ class Placing(Task):
 
 @dataclass(frozen=True)
 class Cell(Task):
+    """This solves a scenario with one operator at one γ."""
+
     operator: str
     gamma: float | None = None
 
@@ -166,11 +177,11 @@ class Cell(Task):
 
     @property
     def shares_folders(self) -> bool:
-        """Finding the plainest scenario of each cell of a large grid would take longer than solving it."""
+        """Share none in a large grid, where finding out which cells are equal takes longer than solving them."""
         return self.scenario.settings.plans
 
     def seen(self, problem: WorkforceProblem) -> WorkforceProblem:
-        """The problem with this cell's operator, if that is an extension's."""
+        """Return the problem with this cell's operator, if that is an extension's."""
         return self.scenario.with_operator(problem, self.operator, self.gamma)
 
     def uses_at(self, scenario: Scenario) -> Uses:
@@ -179,13 +190,35 @@ class Cell(Task):
             uses["costs"] = scenario.costs
         if self.operator == HEDGED:
             uses["errors"] = scenario.as_seen_by(HEDGED, scenario.problem).goal.errors
-        if own := scenario.extended.operators.get(self.operator):
-            uses["extension"] = repr(own)
-        if scenario.problem.has_integers or (own and own.integer):
+        if extension := scenario.extended.operators.get(self.operator):
+            uses["extension"] = repr(extension)
+        if scenario.problem.has_integers or (extension and extension.integer):
             uses["gap"] = scenario.solver.gap
         if scenario.days:  # its folder holds its days too
             uses["days"] = days_checksum(scenario.days)
         return uses
+
+    @property
+    def arrays(self) -> Problem:
+        """Return the cell's problem in the paper's symbols, before any leave is placed."""
+        return paper_problem(self.scenario.problem)
+
+    @property
+    def rests_on(self) -> Uses:
+        """Return what the plan depends on beside `uses` and the core: its arrays, and further modules."""
+        scenario = self.scenario
+        if self.operator in PRICED or not is_only_the_papers(scenario.problem):
+            time_off = repr(time_off_metadata(scenario, scenario.problem)).encode()
+            modules = [TRANSLATION, *PLACING * scenario.settings.places]
+            return {"time_off": checksum(time_off), "modules": sorted(modules)}
+        extended = scenario.problem.extensions or self.operator in scenario.extended.operators
+        arrays = arrays_checksum(full_problem(scenario.problem))
+        return {"arrays": arrays, "modules": [EXTENSIONS] if extended else []}
+
+    def stored_figures(self, output: Path) -> Outcome:
+        """Return the outcome that the cell's job has stored, without its plan."""
+        row = read_table(output / self.path / "result.parquet").to_pylist()[0]
+        return cell_records.outcome_in(row)
 
     @property
     def allowed(self) -> Tolerances:
@@ -193,7 +226,7 @@ class Cell(Task):
 
     @cached_property
     def neighbours(self) -> "list[Cell]":
-        """Earlier cells that may well have the same plan: the last, and each end of another operator's γ."""
+        """Return earlier cells that may well have the same plan: the last, and each end of another operator's γ."""
         cells = cells_of(self.scenario)
         cells = cells[: cells.index(self)] if self in cells else []
         return [
@@ -218,6 +251,11 @@ class Cell(Task):
     @property
     def key(self) -> dict[str, Any]:
         return self.scenario.key | {"operator": self.operator, "gamma": self.gamma}
+
+    @property
+    def key_in_folder(self) -> dict[str, Any]:
+        """Return the key that its files bear, which lacks the swept keys that make no difference."""
+        return self.folder_scenario.key | {"operator": self.operator, "gamma": self.gamma}
 
 
 def option_name(operator: str, gamma: float | None) -> str:

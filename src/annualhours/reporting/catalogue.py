@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from annualhours.analyses import ANALYSES
-from annualhours.core.operators import CRISP, has_gamma
+from annualhours.core.operators import CRISP
 from annualhours.results.schemas import LEAVE_TABLE, LONG_WEEKS_TABLE, PLACEMENT_TABLE
 from annualhours.study.study import Study
 from annualhours.text.slugs import DESIGN, SWEEP, key_slug
+from annualhours.workforce.operator_names import has_gamma
 
 TABLES = [*ANALYSES, LEAVE_TABLE, PLACEMENT_TABLE, LONG_WEEKS_TABLE]
 VIEWS = [name for name in TABLES if (Path(__file__).parent / "views" / f"{name}.py").exists()]

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from annualhours.core.arrays import Ints
 from annualhours.results import schemas
-from annualhours.results.records import labels
+from annualhours.results.cell_records import labels
 from annualhours.workforce.days.data import Days, cover_by_day
 from annualhours.workforce.days.split import Split
 from annualhours.workforce.problem import WorkforceProblem

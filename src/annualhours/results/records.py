@@ -7,21 +7,16 @@ import numpy as np
 import pyarrow as pa
 
 from annualhours.core.arrays import Floats
-from annualhours.core.outcome import Outcome
-from annualhours.results import schemas
+from annualhours.results import cell_records, schemas
+from annualhours.results.cell_records import labels
 from annualhours.workforce import measures
 from annualhours.workforce.audit import audit_history
 from annualhours.workforce.history.freezing import unkeepable_frozen_weeks
+from annualhours.workforce.leave.placing import Placement
+from annualhours.workforce.paper_problem import paper_problem
 from annualhours.workforce.problem import WorkforceProblem
 
 NOTICEABLE = 1e-4  # hours
-
-
-def details(problem: WorkforceProblem, outcome: Outcome) -> dict[str, Any]:
-    row = {"status": outcome.status, "solver": outcome.solver, "message": outcome.message}
-    if (hours := outcome.hours) is None:
-        return row | outcome.figures
-    return row | measures.annual_figures(problem, hours) | outcome.figures
 
 
 def swept(table: pa.Table, values: Mapping[str, Any]) -> pa.Table:
@@ -43,38 +38,10 @@ def each_swept(table: pa.Table, values: Sequence[Mapping[str, Any]], rows: Any =
     return table
 
 
-def labels(names: tuple[str, ...], places: np.ndarray) -> pa.Array:
-    return pa.array(names, pa.string()).take(places)
-
-
-def plan(problem: WorkforceProblem, hours: Floats | None) -> pa.Table:
-    """A row for each worker, week and task that the worker can do."""
-    if hours is None:
-        return schemas.PLAN.empty_table()
-    able = np.broadcast_to((problem.efficiency > 0)[:, :, None], hours.shape)
-    i, t, j = np.nonzero(able.transpose(0, 2, 1))
-    columns = labels(problem.workers, i), problem.counts[i], problem.weeks[t]
-    return pa.table([*columns, labels(problem.tasks, j), hours[i, j, t]], schema=schemas.PLAN)
-
-
-def hours_of(problem: WorkforceProblem, table: pa.Table) -> Floats:
-    """The way back from `plan`."""
-    hours = np.zeros((len(problem.workers), len(problem.weeks), len(problem.tasks)))
-    hours[np.broadcast_to((problem.efficiency > 0)[:, None, :], hours.shape)] = table["hours"]
-    return hours.transpose(0, 2, 1)
-
-
 def coverage(problem: WorkforceProblem, hours: Floats | None) -> pa.Table:
-    if hours is None:
-        return schemas.COVERAGE.empty_table()
-    demand, short = problem.forecast, measures.hours_short(problem, hours).round(6)
-    spare = np.maximum(measures.capacity(problem, hours) - demand, 0).round(6)
-    temporary = 0 * demand if problem.temporary is None else problem.temporary
-    j, t = np.indices(demand.shape).reshape(2, -1)
-    amounts = (
-        array.ravel() for array in (demand, np.maximum(demand - short, 0), short, spare, temporary)
-    )
-    return pa.table([labels(problem.tasks, j), problem.weeks[t], *amounts], schema=schemas.COVERAGE)
+    """Return the table of what these hours, and the problem's supplies, cover and leave short."""
+    cover = None if hours is None else measures.capacity(problem, hours)
+    return cell_records.coverage(paper_problem(problem), cover, problem.supplies)
 
 
 def changes(problem: WorkforceProblem, hours: Floats | None, cell: Mapping[str, Any]) -> pa.Table:
@@ -153,3 +120,12 @@ def caps_of(problem: WorkforceProblem, table: pa.Table) -> Floats:
     for row in table.to_pylist():
         caps[place[row["worker"]], row["week"] - problem.first_week] = row["at_most"] or np.inf
     return caps
+
+
+def placement_of(
+    problem: WorkforceProblem, leave: pa.Table, about: pa.Table, long: pa.Table | None = None
+) -> Placement:
+    """Return the placement that was stored as these tables."""
+    row = about.to_pylist()[0]
+    caps = None if long is None else caps_of(problem, long)
+    return Placement(row["status"], shares_of(problem, leave), caps, message=row["message"])

@@ -1,8 +1,11 @@
 """The columns of the Parquet files. docs/results.md describes them; each analysis has its own."""
 
+from collections.abc import Mapping
+
 import pyarrow as pa
 
-from annualhours.core.equations import GROUPS
+from annualhours.core.arrays import Floats
+from annualhours.core.memberships import GROUPS
 
 LEAVE_TABLE, PLACEMENT_TABLE = "leave", "placement"  # the weeks placed, and how good they are
 LONG_WEEKS_TABLE = "long_weeks"
@@ -54,9 +57,13 @@ DETAILS = schema(
     real("fewest_free_weekends", "weekends", "hours_short_for_weekends"),
     text("days_message"),
 )
+# With `plans: false`. `stopped_at` is the time limit, if that cut the cell short.
+BATCH = schema(list(DETAILS), text("key", "code", "measures"), real("seconds", "stopped_at"))
 PLAN = schema(text("worker"), whole("count", "week"), text("task"), real("hours"))
+SUPPLIES = ("temporary",)  # the columns for hours that are not the staff's
+Supplies = Mapping[str, Floats]
 COVERAGE = schema(
-    text("task"), whole("week"), real("demand", "covered", "short", "spare", "temporary")
+    text("task"), whole("week"), real("demand", "covered", "short", "spare", *SUPPLIES)
 )
 LEAVE = schema(SCENARIO, text("worker"), whole("week"), real("share"))
 LONG_WEEKS = schema(SCENARIO, text("worker"), whole("week"), real("at_most"))

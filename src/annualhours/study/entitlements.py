@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from annualhours.core.arrays import Flags, Floats
+from annualhours.core.arrays import Flags, Floats, trailing
 from annualhours.errors import Findings
 from annualhours.reading.absences.kinds import HOLIDAY, WISH
 from annualhours.reading.keys.terms import Leave
@@ -12,7 +12,6 @@ from annualhours.study.attendance import Attendance
 from annualhours.study.contracted_staff import Workforce
 from annualhours.text.phrases import counted
 from annualhours.workforce.leave.rules import open_weeks, usable_starts
-from annualhours.workforce.limits import trailing
 from annualhours.workforce.problem import LeaveRules, WorkforceProblem
 
 SETTLING = 28  # days from the start of an employment, in which leave is avoided

@@ -9,16 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from annualhours.core.additions import Formulation
 from annualhours.core.algebra.program import spans_of
-from annualhours.core.equations import Formulation, build
+from annualhours.core.building import build
 from annualhours.core.extensions.extension import Code, Extension
 from annualhours.core.extensions.symmetry import first_unlike
-from annualhours.core.operators import HEDGED, OPERATORS
 from annualhours.core.problem import Tolerances
 from annualhours.errors import Findings, InputError
 from annualhours.study.extension_files import place_of, read_extension
 from annualhours.study.keys.settings import Settings
+from annualhours.workforce.operator_names import HEDGED, OPERATORS
 from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.translation import full_problem
 
 # Why an analysis cannot keep an extension's constraints.
 NEEDS_LINEAR = {
@@ -152,9 +154,10 @@ class Extensions:
         """A fault may come only from pooling, as where a person is named. So it is tried apart first."""
         involved = {own.name for own in problem.all_extensions}
         try:
-            model = build(problem, tolerances)
+            full = full_problem(problem.with_previous(frozen_weeks=0), tolerances)
+            model = build(full, tolerances)
             pools = compare and involved <= self.pooling and not model.lp.integer.any()
-            unlike = first_unlike(problem, tolerances) if pools else None
+            unlike = first_unlike(full, tolerances) if pools else None
         except InputError as error:
             if not involved <= self.pooling:
                 raise

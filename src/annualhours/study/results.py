@@ -12,20 +12,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
+from annualhours.core.measures import measure
 from annualhours.core.outcome import OPTIMAL, Outcome
-from annualhours.core.verifying import measure
 from annualhours.errors import InputError, Misuse
-from annualhours.results import day_records, records, schemas
+from annualhours.results import cell_records, day_records, records, schemas
 from annualhours.study.keys.extensions import NAME
+from annualhours.study.scenario import Scenario
 from annualhours.workforce import measures
 from annualhours.workforce.account import account
 from annualhours.workforce.days.split import Split
+from annualhours.workforce.paper_problem import paper_problem
 from annualhours.workforce.problem import WorkforceProblem
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Scenario = Any  # scenarios/study.py has it, and imports this
 
 
 def no_rows() -> pd.DataFrame:
@@ -48,7 +48,7 @@ class Result:
 
 def row_of(problem: WorkforceProblem, outcome: Outcome, split: Split | None) -> dict[str, Any]:
     """A cell's row of the details, without its key. `problem` has its leave placed, and is priced."""
-    row = records.details(problem, outcome)
+    row = cell_records.details(outcome)
     if problem.goal.costs and outcome.hours is not None:
         row["cost"] = round(measures.cost(problem, outcome.hours), 2)
     return row | (day_records.details(split) if split else {})
@@ -62,9 +62,9 @@ def result_of(
     split: Split | None,
 ) -> Result:
     """`problem` has its leave placed. The summary lacks the extensions' measures."""
-    problem = problem.priced(scenario.costs, outcome.temporary)
+    problem = problem.as_planned(scenario.costs, outcome)
     row, days = cell | row_of(problem, outcome, split), schemas.DAYS.empty_table()
-    if split:
+    if split and scenario.days:
         row["message"] = row["message"] or split.message
         days = day_records.hours(problem, scenario.days, split)
     summary, changes, history, leave = (
@@ -76,9 +76,8 @@ def result_of(
             records.leave(problem, problem.leave.proposed, scenario.key),
         )
     )
-    plan, coverage = (
-        own(problem, outcome.hours).to_pandas() for own in (records.plan, records.coverage)
-    )
+    plan = cell_records.plan(paper_problem(problem), outcome.hours).to_pandas()
+    coverage = records.coverage(problem, outcome.hours).to_pandas()
     return Result(
         summary.iloc[0].drop("path"), plan, coverage, changes, history, leave, days.to_pandas()
     )
@@ -119,7 +118,7 @@ def try_measures(scenario: Scenario) -> None:
         * problem.availability[:, problem.ahead]
     )
     hours = (np.arange(len(problem.tasks)) == best[:, None])[:, :, None] * weekly[:, None, :]
-    figures = measure(problem, hours, None, {})
+    figures = measure(paper_problem(problem), hours, measures.capacity(problem, hours))
     cell = scenario.key | {"operator": scenario.settings.operators[0], "gamma": None}
     result = result_of(
         scenario, cell, problem, Outcome(OPTIMAL, "highs", None, hours, figures), None

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from annualhours.core.operators import HEDGED, PRICED
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.errors import YearIsOver
@@ -18,6 +17,7 @@ from annualhours.study.extensions import Extended, objection
 from annualhours.study.keys.settings import Settings
 from annualhours.study.keys.sweep import POINT, REPLICATE, Swept
 from annualhours.workforce.days.data import Days, within_capacity
+from annualhours.workforce.operator_names import HEDGED, PRICED
 from annualhours.workforce.problem import Costs, Errors, WorkforceProblem
 
 

@@ -1,17 +1,23 @@
-"""One scenario's cells, solved in memory. The workflow's jobs and the Python interface share this."""
+"""One scenario's cells are solved in memory here. The workflow's jobs and the Python interface share this."""
 
-from dataclasses import replace
+import json
 from functools import cached_property
 
+import numpy as np
+
+from annualhours.core.cell import Request, automatic_tolerance, solve
 from annualhours.core.operators import CRISP
 from annualhours.core.outcome import FEASIBLE, TIME_LIMIT, Outcome
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.options import SolverOptions
-from annualhours.study.study import Scenario
-from annualhours.workforce.cell import automatic_tolerance, solve_cell
+from annualhours.core.workers import per_problem
+from annualhours.results import cell_records, schemas
+from annualhours.study.scenario import Scenario
 from annualhours.workforce.days.split import Split, split_plan
 from annualhours.workforce.leave.placing import place_leave
-from annualhours.workforce.problem import WorkforceProblem, per_problem
+from annualhours.workforce.paper_problem import paper_problem
+from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.translation import request_for
 
 
 @per_problem
@@ -20,6 +26,7 @@ def _with_leave(problem: WorkforceProblem, options: SolverOptions) -> WorkforceP
 
 
 def with_leave_placed(scenario: Scenario) -> WorkforceProblem | Outcome:
+    """Return the scenario's problem with its leave and long weeks placed, or why they cannot be."""
     scenario.refuse_if_over()
     if not scenario.settings.places:
         return scenario.problem
@@ -28,6 +35,8 @@ def with_leave_placed(scenario: Scenario) -> WorkforceProblem | Outcome:
 
 
 class Solves:
+    """This solves the cells of one scenario, which share their leave and the crisp plan that sets P0."""
+
     def __init__(
         self,
         scenario: Scenario,
@@ -43,44 +52,70 @@ class Solves:
 
     @cached_property
     def tolerances(self) -> Tolerances | Outcome:
+        """Return the tolerances or, if P0 needs a crisp plan and there is none, the outcome that follows."""
         if not self.scenario.automatic:
             return self.scenario.tolerances
         self.crisp = self.crisp or self.outcome(CRISP, None)
         return automatic_tolerance(self.scenario.tolerances, self.crisp)
 
-    def outcome(self, operator: str, gamma: float | None) -> Outcome:
-        scenario = self.scenario
-        tolerances = self.tolerances if scenario.settings.softens(operator) else None
+    def request(self, operator: str, gamma: float | None) -> Request | Outcome:
+        """Return a cell as the core takes it, or its outcome if an earlier step has left it no plan."""
+        tolerances = self.tolerances if self.scenario.settings.softens(operator) else None
         if isinstance(self.placed, Outcome):
-            found = self.placed
-        else:
-            problem = scenario.as_seen_by(operator, self.placed, gamma)
-            found = solve_cell(problem, operator, gamma, tolerances, self.options)
+            return self.placed
+        if isinstance(tolerances, Outcome):
+            return tolerances
+        problem = self.scenario.as_seen_by(operator, self.placed, gamma)
+        return request_for(problem, operator, gamma, tolerances)
+
+    def outcome(self, operator: str, gamma: float | None) -> Outcome:
+        request = self.request(operator, gamma)
+        outcome = solve(request, self.options) if isinstance(request, Request) else request
         if operator == CRISP:
-            self.crisp = found
-        if isinstance(tolerances, Tolerances):
-            return replace(
-                found, figures=found.figures | {"objective_tolerance": tolerances.objective}
-            )
-        return found
+            self.crisp = outcome
+        return outcome
 
     def was_cut_short(self, operator: str, outcome: Outcome) -> bool:
-        """Whether another time limit could change it, also by way of an automatic P0."""
+        """Return whether another time limit could change the outcome, also by way of an automatic P0."""
         rests_on_crisp = self.scenario.automatic and self.scenario.settings.softens(operator)
-        crisp = self.crisp if rests_on_crisp else None
-        return any(own and own.status in (TIME_LIMIT, FEASIBLE) for own in (outcome, crisp))
+        solves = [outcome, self.crisp] if rests_on_crisp else [outcome]
+        return any(solved and solved.status in (TIME_LIMIT, FEASIBLE) for solved in solves)
+
+    @property
+    def problem_with_leave(self) -> WorkforceProblem:
+        """Return the placed problem or, if the leave found no place, the scenario's own."""
+        return self.placed if isinstance(self.placed, WorkforceProblem) else self.scenario.problem
+
+    @property
+    def time_off(self) -> dict[str, str]:
+        return time_off_metadata(self.scenario, self.problem_with_leave)
 
     def problem(self, operator: str, gamma: float | None, outcome: Outcome) -> WorkforceProblem:
-        """That against which the plan is measured and audited."""
-        placed = self.placed if isinstance(self.placed, WorkforceProblem) else self.scenario.problem
-        own = self.scenario.with_operator(placed, operator, gamma)
-        return own.priced(self.scenario.costs, outcome.temporary)
+        """Return the problem against which a cell's plan is measured and audited."""
+        problem = self.scenario.with_operator(self.problem_with_leave, operator, gamma)
+        return problem.as_planned(self.scenario.costs, outcome)
 
     def split(self, operator: str, gamma: float | None, outcome: Outcome) -> Split | None:
-        """None without days, or without a plan."""
+        """Split a cell's plan into days. Return None if the study has no days, or the cell no plan."""
         if outcome.hours is None or not self.scenario.days:
             return None
         problem = self.problem(operator, gamma, outcome)
-        days, allowed = self.scenario.days_with_leave(problem), self.scenario.allowed(operator)
+        days = self.scenario.days_with_leave(problem)
         assert days
+        allowed = self.scenario.allowed(operator)
         return split_plan(problem, days, outcome.hours, allowed, self.options.time_limit)
+
+
+def time_off_metadata(scenario: Scenario, problem: WorkforceProblem) -> dict[str, str]:
+    """Return what a plan's metadata holds of time off, so that the next replan needs only that file."""
+    record = np.stack(scenario.workforce.record(problem), axis=2).round(9)
+    unusual = (record[:, :, 0] != 1) | (np.nan_to_num(record[:, :, 1:]) != 0).any(axis=2)
+    weeks = [
+        [problem.workers[i], t + 1, *(None if np.isnan(x) else x for x in record[i, t].tolist())]
+        for i, t in np.argwhere(unusual).tolist()
+    ]
+    metadata = {schemas.RECORD_METADATA.decode(): json.dumps(weeks)}
+    if (leave := problem.leave.proposed) is not None:
+        listed = cell_records.listed(problem.workers, paper_problem(problem), leave)
+        metadata[schemas.LEAVE_METADATA.decode()] = listed
+    return metadata

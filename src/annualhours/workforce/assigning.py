@@ -4,9 +4,10 @@ import numpy as np
 
 from annualhours.core.algebra.program import Program
 from annualhours.core.arrays import Floats
-from annualhours.core.pooling import kinds_of_skill
 from annualhours.core.solvers.highs import Highs
+from annualhours.workforce.paper_problem import paper_problem
 from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.skills import kinds_of_skill
 
 
 class Assignment:
@@ -18,7 +19,7 @@ class Assignment:
 
     def __init__(self, problem: WorkforceProblem) -> None:
         self.problem, weeks = problem, len(problem.weeks)
-        skills, self.kind = kinds_of_skill(problem)
+        skills, self.kind = kinds_of_skill(paper_problem(problem))
         self.best = skills * (np.arange(skills.shape[1]) == skills.argmax(axis=1)[:, None])
         other, lp = skills > self.best, Program()
         self.movers, self.versatile = np.nonzero(other)[0], other.sum(axis=1) > 1

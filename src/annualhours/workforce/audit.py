@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from annualhours.core.arrays import Floats
-from annualhours.core.audit import SLACK, Breach
+from annualhours.core.audit import SLACK, Breach, impossible_tasks
 from annualhours.text.phrases import hours as h
+from annualhours.workforce.paper_problem import paper_problem
 from annualhours.workforce.problem import WorkforceProblem
 
 
@@ -53,12 +54,7 @@ def audit(
 
 def audit_tasks(problem: WorkforceProblem, by_task: Floats) -> list[Breach]:
     """Hours that are negative, or on a task that the worker cannot do."""
-    found = []
-    unable = (problem.skills == 0) & (by_task > SLACK)
-    for i, j, t in np.argwhere(unable | (by_task < -SLACK)):
-        text = f'cannot work {h(by_task[i, j, t])} on task "{problem.tasks[j]}".'
-        found.append(Breach(problem.workers[i], int(problem.weeks[t]), "task", text))
-    return found
+    return list(impossible_tasks(paper_problem(problem), by_task))
 
 
 def audit_temporary(problem: WorkforceProblem) -> list[Breach]:

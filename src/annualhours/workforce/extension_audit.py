@@ -7,14 +7,16 @@ of those variables are sought that break the rows least.
 import numpy as np
 from scipy import sparse
 
-from annualhours.core.algebra.program import Array, Linear, Program, Rows
+from annualhours.core.additions import Formulation
+from annualhours.core.algebra.program import Array, Program, Rows
 from annualhours.core.arrays import Floats
 from annualhours.core.audit import SLACK, Breach
-from annualhours.core.equations import Formulation, build
+from annualhours.core.building import build
 from annualhours.core.limit_names import ROW, limits_of
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.highs import least_whole
-from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.problem import TEMPORARY, WorkforceProblem
+from annualhours.workforce.translation import full_problem
 
 OURS = 1e4  # what it costs to break a built-in row, which has an audit of its own
 AT_ONCE = 8  # independent pieces with integer variables, in one solve
@@ -23,18 +25,9 @@ AT_ONCE = 8  # independent pieces with integer variables, in one solve
 def model_for_plans(problem: WorkforceProblem, tolerances: Tolerances) -> Formulation:
     """Without the aspiration, which a rounded or edited plan need not meet."""
     soft = None if tolerances == Tolerances() else tolerances._replace(objective=np.inf)
-    return build(
-        problem.with_goal(errors=None)
-        if problem.temporary is not None
-        else problem.priced(None, None),
-        soft,
-    )
-
-
-def fix(lp: Program, variable: Linear, values: Floats, where: Array | bool = True) -> None:
-    chosen = (variable.weights[..., 0] != 0) & where
-    columns = variable.columns[..., 0][chosen]
-    lp.lower[columns] = lp.upper[columns] = values[chosen]
+    costs = None if problem.temporary is None else problem.goal.costs
+    unfrozen = problem.with_goal(costs=costs, errors=None).with_previous(frozen_weeks=0)
+    return build(full_problem(unfrozen, soft), soft)
 
 
 def audit_extensions(
@@ -44,11 +37,11 @@ def audit_extensions(
     if not problem.all_extensions:
         return []
     model = model_for_plans(problem, tolerances)
-    fix(model.lp, model.hours, hours if hours.ndim == 2 else hours.sum(axis=1))
+    model.lp.fix(model.hours, hours if hours.ndim == 2 else hours.sum(axis=1))
     if hours.ndim == 3:
-        fix(model.lp, model.task_hours, hours)
-    if problem.temporary is not None:
-        fix(model.lp, model.temporary, problem.temporary / problem.counts.mean())
+        model.lp.fix(model.task_hours, hours)
+    if problem.temporary is not None and TEMPORARY in model.supplies:
+        model.lp.fix(model.supplies[TEMPORARY].hours, problem.temporary / problem.counts.mean())
     blocks = [own for own in limits_of(model) if own.owner and own.kind == ROW]
     theirs = np.zeros(model.lp.shape[0], dtype=bool)
     for limits in blocks:

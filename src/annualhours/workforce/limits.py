@@ -3,20 +3,14 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from annualhours.core.arrays import Flags, Floats
+from annualhours.core.arrays import Flags, Floats, trailing
 from annualhours.core.problem import RollingLimit, Tolerances
+from annualhours.core.workers import per_problem
 from annualhours.workforce.account import account
-from annualhours.workforce.problem import WorkforceProblem, per_problem
+from annualhours.workforce.problem import WorkforceProblem
 
 SLACK = 1e-7  # hours; sums of pro rata bounds carry rounding noise
-
-
-def trailing(weekly: Floats, length: int) -> Floats:
-    """Each worker's sum over the run of weeks that ends in each week; NaN if it starts too early."""
-    padded = np.pad(weekly, ((0, 0), (length - 1, 0)), constant_values=np.nan)
-    return sliding_window_view(padded, length, axis=1).sum(axis=-1)
 
 
 def with_spill(problem: WorkforceProblem, weekly: Floats, what: int) -> Floats:
@@ -42,6 +36,20 @@ def rolling_spare(problem: WorkforceProblem, limit: RollingLimit) -> Floats:
         with_spill(problem, lightest_year(problem), 0), limit.weeks
     )
     return np.nan_to_num(spare[:, problem.ahead], nan=np.inf)
+
+
+@per_problem
+def rolling_room(problem: WorkforceProblem, limit: RollingLimit) -> Floats:
+    """Return what the weeks ahead may hold in each run. It is infinite where the weekly bounds see to it.
+
+    A run that history has overfilled keeps its weeks ahead at their minimums.
+    """
+    least, most = (
+        trailing(bound[:, problem.ahead], limit.weeks, before=0)
+        for bound in (problem.limits.week_min, problem.limits.week_max)
+    )
+    room = least + np.maximum(rolling_spare(problem, limit), 0)
+    return np.where(room < most, room, np.inf)
 
 
 def balance_bounds(problem: WorkforceProblem) -> tuple[Floats, Floats]:

@@ -1,19 +1,15 @@
 """Why no plan exists, in the planner's terms."""
 
-import math
-
 import numpy as np
 
 from annualhours.core.problem import Tolerances
-from annualhours.core.session import opened
-from annualhours.core.solvers.engine import Infeasible
-from annualhours.core.solvers.optimiser import SolveSettings
+from annualhours.core.workers import per_problem
 from annualhours.text.phrases import counted
 from annualhours.text.phrases import hours as h
 from annualhours.workforce import limits
 from annualhours.workforce.account import account
 from annualhours.workforce.audit import audit
-from annualhours.workforce.problem import WorkforceProblem, per_problem
+from annualhours.workforce.problem import WorkforceProblem
 
 
 @per_problem
@@ -126,27 +122,6 @@ def impossible_balances(problem: WorkforceProblem) -> list[tuple[int, str]]:
 
 def _balance(problem: WorkforceProblem) -> str:
     return "" if problem.limits.balance_min is None else ", within the limits on the balance"
-
-
-def unreachable_aspiration(
-    problem: WorkforceProblem, tolerances: Tolerances, settings: SolveSettings
-) -> str | None:
-    """None if something else is in the way, as an extension's constraint may be."""
-    try:
-        with opened(problem, tolerances._replace(objective=np.inf), settings) as (model, optimiser):
-            lowest = optimiser.minimise(model.shortage.z * model.cost_scale) / model.cost_scale
-    except Infeasible:
-        return None
-    unproved = optimiser.search and not optimiser.search.finished
-    if unproved or lowest < tolerances.aspiration + tolerances.objective - 1e-9:
-        return None
-    enough = math.ceil((lowest - tolerances.aspiration) * 1e6) / 1e6
-    return (
-        f"The aspiration {tolerances.aspiration:g} is out of reach with an objective tolerance of "
-        f"{tolerances.objective:g}: with every other tolerance used in full, Z is still "
-        f"{lowest:.6f}. A tolerance of {enough:.6f} would reach it. Raise fuzzy.objective (or the "
-        "demand's objective_tolerance), or set it to auto."
-    )
 
 
 def _full_week(problem: WorkforceProblem, bound: np.ndarray, i: int) -> str:

@@ -1,19 +1,18 @@
 """The planning problem as arrays. Axes are always ordered worker, task, week."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import wraps
-from typing import Any, NamedTuple, TypeVar
-from weakref import WeakKeyDictionary
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from annualhours.core.arrays import Floats, Ints
 from annualhours.core.extensions.extension import Extension
+from annualhours.core.outcome import Outcome
 from annualhours.core.problem import RollingLimit
+from annualhours.core.workers import WorkerRows, by_worker, per_problem
 
-T = TypeVar("T")
+TEMPORARY = "temporary"  # the name of the supply of temporary staff
 
 
 def iso_week(origin: int, week: int) -> tuple[int, int]:
@@ -52,11 +51,6 @@ class LeaveRules(NamedTuple):
     block: tuple[int, int, int] | None  # its weeks, and the first and last week that it may take
     most_away: int | None
     away: tuple[int, ...]  # people on booked leave, on the fullest day of each week ahead
-
-
-def by_worker(**options: Any) -> Any:
-    """Declares a field whose first axis is the workers."""
-    return field(metadata={"by_worker": True}, **options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,11 +103,6 @@ class Goal:
     most_hours: float | None = None  # for all staff together, in the weeks ahead
     operator: Extension | None = None  # only where the operator is an extension's
 
-    @property
-    def is_z(self) -> bool:
-        """Whether Z comes first, and not money or the expected shortage."""
-        return not (self.costs or self.errors)
-
 
 @dataclass(frozen=True, eq=False)
 class Previous:
@@ -150,16 +139,13 @@ class Unbooked:
 
 
 @dataclass(frozen=True, eq=False)
-class WorkforceProblem:
+class WorkforceProblem(WorkerRows):
     """One demand pattern and one staff. A worker stands for `counts` people; hours are per person.
 
     The weekly arrays of workers run over a timeline: `history.lead` weeks of the year before, then
     the year. `history.worked` fills the start of that timeline, and the weeks `ahead` are planned.
     """
 
-    workers: tuple[str, ...]
-    tasks: tuple[str, ...]
-    counts: Ints
     demand: Floats  # D_jt, for the whole year
     limits: Limits
     history: History
@@ -240,6 +226,11 @@ class WorkforceProblem:
         return self.history.worked[:, self.this_year].sum(axis=1)
 
     @property
+    def supplies(self) -> dict[str, Floats]:
+        """Return the hours that a plan has beside the staff's, by their columns in its coverage."""
+        return {} if self.temporary is None else {TEMPORARY: self.temporary}
+
+    @property
     def temporary_cover(self) -> Floats:
         if self.temporary is None or self.goal.costs is None:
             return np.zeros(self.forecast.shape)
@@ -249,10 +240,6 @@ class WorkforceProblem:
     def opening_balance(self) -> Floats:
         opening = self.history.opening
         return np.zeros(len(self.workers)) if opening is None else opening
-
-    @property
-    def beta(self) -> float:
-        return (1 - self.goal.alpha) / self.forecast.size
 
     def shown(self, week: int) -> int:
         """The number by which people know a week."""
@@ -271,65 +258,13 @@ class WorkforceProblem:
     def with_leave(self, **changes: Any) -> "WorkforceProblem":
         return replace(self, leave=replace(self.leave, **changes))
 
+    def as_planned(self, costs: Costs | None, plan: Outcome) -> "WorkforceProblem":
+        """Return the problem with the rates, and the plan's supplies, by which that plan is measured."""
+        return self.priced(costs, plan.supplies.get(TEMPORARY))
+
     def priced(self, costs: Costs | None, temporary: Floats | None) -> "WorkforceProblem":
         """With the rates, and the temporary hours, by which a plan is costed."""
         return replace(self.with_goal(costs=costs), temporary=temporary)
-
-    @property
-    def worker_arrays(self) -> dict[str, Floats]:
-        """All that tells workers apart, by names such as `limits.week_max`."""
-        return {
-            name: value
-            for name, declared, value in leaves(self)
-            if declared.metadata.get("by_worker") and value is not None
-        }
-
-    def with_workers(
-        self, workers: tuple[str, ...], counts: Ints, arrays: dict[str, Floats]
-    ) -> "WorkforceProblem":
-        """With other workers, given their `worker_arrays`."""
-        return replace(with_leaves(self, arrays), workers=workers, counts=counts)
-
-    def take(self, rows: Ints, counts: Ints) -> "WorkforceProblem":
-        """The problem for the given workers, with new counts."""
-        arrays = {name: array[rows] for name, array in self.worker_arrays.items()}
-        return self.with_workers(tuple(self.workers[row] for row in rows), counts, arrays)
-
-
-def leaves(group: Any, prefix: str = "") -> Iterator[tuple[str, Any, Any]]:
-    """The dotted name, declaration and value of each field of a dataclass and of those within it."""
-    for declared in fields(group):
-        value = getattr(group, declared.name)
-        if is_dataclass(value):
-            yield from leaves(value, f"{prefix}{declared.name}.")
-        else:
-            yield prefix + declared.name, declared, value
-
-
-def with_leaves(group: Any, values: dict[str, Any], prefix: str = "") -> Any:
-    """A copy of a dataclass with new `values`, named as by `leaves`."""
-    changes = {}
-    for declared in fields(group):
-        name, own = prefix + declared.name, getattr(group, declared.name)
-        if is_dataclass(own):
-            changes[declared.name] = with_leaves(own, values, f"{name}.")
-        elif name in values:
-            changes[declared.name] = values[name]
-    return replace(group, **changes)
-
-
-def per_problem(derive: Callable[..., T]) -> Callable[..., T]:
-    """Work something out once for a problem and the other arguments. Callers must not change it."""
-    known: WeakKeyDictionary[WorkforceProblem, dict[tuple[Any, ...], T]] = WeakKeyDictionary()
-
-    @wraps(derive)
-    def cached(problem: WorkforceProblem, *arguments: Any) -> T:
-        own = known.setdefault(problem, {})
-        if arguments not in own:
-            own[arguments] = derive(problem, *arguments)
-        return own[arguments]
-
-    return cached
 
 
 @per_problem

@@ -7,10 +7,9 @@ import numpy as np
 
 from annualhours.core.algebra.program import Linear, Program
 from annualhours.core.arrays import Flags, Floats
-from annualhours.core.equations import rolling_room
 from annualhours.core.problem import Tolerances
 from annualhours.workforce.account import account
-from annualhours.workforce.limits import balance_in_reach
+from annualhours.workforce.limits import balance_in_reach, rolling_room
 from annualhours.workforce.problem import WorkforceProblem
 
 NOISE = 1e-6

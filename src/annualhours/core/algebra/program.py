@@ -211,6 +211,18 @@ class Program:
         matrix.sum_duplicates()
         self.blocks.append(Rows(name, matrix, -rows.constant, np.full(len(used), constraint.equal)))
 
+    def bound(
+        self, variables: Linear, lower: ArrayLike, upper: ArrayLike, where: ArrayLike = True
+    ) -> None:
+        """Give an array of variables new bounds, wherever they exist and `where` is true."""
+        chosen = (variables.weights[..., 0] != 0) & np.asarray(where)
+        columns = variables.columns[..., 0][chosen]
+        self.lower[columns] = np.broadcast_to(lower, chosen.shape)[chosen]
+        self.upper[columns] = np.broadcast_to(upper, chosen.shape)[chosen]
+
+    def fix(self, variables: Linear, values: ArrayLike, where: ArrayLike = True) -> None:
+        self.bound(variables, values, values, where)
+
     def costs(self, objective: Linear) -> Array:
         return np.bincount(objective.columns, objective.weights, minlength=len(self.lower))
 

@@ -1,13 +1,15 @@
-"""What an extension is given. docs/extending.md describes it, and every later release keeps it."""
+"""This is the model as an extension sees it. docs/extending.md describes it, and every later release keeps it."""
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from annualhours.core.additions import Formulation
 from annualhours.core.algebra.expressions import (
     TASK,
     WEEK,
@@ -17,65 +19,69 @@ from annualhours.core.algebra.expressions import (
     numbers,
     places_along,
 )
-from annualhours.core.algebra.program import Array, Labels, Linear, Program
+from annualhours.core.algebra.program import Array, Labels, Linear
 from annualhours.core.extensions.extension import Extension
+from annualhours.core.memberships import GROUPS
+from annualhours.core.workers import by_worker
 from annualhours.errors import Misuse
-from annualhours.workforce.problem import WorkforceProblem
 
 # Limits that messages and prices name, though the model may have no rows for them.
 RESERVED = ("week_min", "week_max", "balance_min", "balance_max", "rolling_limit", "aspiration")
 
 
+STATED_LATER = ("year_max", "year_min", "worst_shortage", "demand")  # the rows of (2), (3) and (5)
+
+
+@dataclass(frozen=True, eq=False)
+class StaffFacts:
+    """An extension may read these of each worker, though the paper's model has no use for them."""
+
+    year_min: Array = by_worker()  # for the whole year, and not only for the weeks still to plan
+    year_max: Array = by_worker()
+    worked: Array = by_worker()  # by week gone by
+
+
 class Names(np.ndarray):
-    """An array, so that `== "Ann"` gives a mask, with a list's `index`."""
+    """Labels are an array, so that `== "Ann"` gives a mask, and have a list's `index`."""
 
     def index(self, name: Any) -> int:
-        if name not in (own := self.tolist()):
-            raise Misuse(f"there is no {name!r} among {', '.join(map(str, own[:12]))}")
-        return int(own.index(name))
+        if name not in (names := self.tolist()):
+            raise Misuse(f"there is no {name!r} among {', '.join(map(str, names[:12]))}")
+        return int(names.index(name))
 
 
-def read_only(values: Any) -> Any:
+def read_only(values: ArrayLike) -> Array:
     view = np.asarray(values).view()
     view.flags.writeable = False
     return view
 
 
 class Model:
-    """One cell's model. Axes are in the order worker, task, week, and hours are per person."""
+    """This is one cell's model. Axes are in the order worker, task, week, and hours are per person."""
 
-    def __init__(
-        self,
-        extension: Extension,
-        problem: WorkforceProblem,
-        lp: Program,
-        task_hours: Linear,
-        hours: Linear,
-        z: Linear,
-        satisfaction: Mapping[str, Linear],
-        least_satisfaction: Linear,
-    ) -> None:
+    def __init__(self, extension: Extension, model: Formulation, staff: StaffFacts) -> None:
+        problem = model.problem
         self._extension = extension
-        self._lp = lp
+        self._lp = model.lp
         self.workers: Names = read_only(problem.workers).view(Names)
         self.tasks: Names = read_only(problem.tasks).view(Names)
         self.weeks: Names = read_only(problem.weeks).view(Names)
         self.counts: Array = read_only(problem.counts)
-        self.efficiency: Array = read_only(problem.efficiency)
-        self.demand: Array = read_only(problem.forecast)
-        self.availability: Array = read_only(problem.availability[:, problem.ahead])
-        self.year_min: Array = read_only(problem.limits.year_min)
-        self.year_max: Array = read_only(problem.limits.year_max)
-        self.worked: Array = read_only(problem.history.worked[:, problem.this_year])
-        self.hours = Expression(hours, places_along(hours.shape, {0: WORKER, 1: WEEK}))
+        self.efficiency: Array = read_only(problem.efficiency.max(axis=2))
+        self.demand: Array = read_only(problem.demand)
+        self.availability: Array = read_only(problem.shares.presence)
+        self.year_min: Array = read_only(staff.year_min)
+        self.year_max: Array = read_only(staff.year_max)
+        self.worked: Array = read_only(staff.worked)
+        self.hours = Expression(model.hours, places_along(model.hours.shape, {0: WORKER, 1: WEEK}))
         self.task_hours = Expression(
-            task_hours, places_along(task_hours.shape, {0: WORKER, 1: TASK, 2: WEEK})
+            model.task_hours, places_along(model.task_hours.shape, {0: WORKER, 1: TASK, 2: WEEK})
         )
-        self.z = Expression(z)
         self.satisfaction: Mapping[str, Expression] = MappingProxyType(
-            {group: Expression(own) for group, own in satisfaction.items()}
+            {group: Expression(model.satisfaction[n]) for n, group in enumerate(GROUPS)}
         )
-        self.least_satisfaction = Expression(least_satisfaction)
+        self.least_satisfaction = Expression(model.least_satisfaction)
+        self.z = Expression(model.shortage.z)
 
     def variable(
         self,
@@ -85,8 +91,8 @@ class Model:
         upper: ArrayLike = np.inf,
         integer: bool = False,
     ) -> Expression:
-        """A new array of variables."""
-        check_name(name, self._lp.column_labels, "variable")
+        """Add an array of variables, and return it."""
+        check_name(name, self._lp.column_labels, RESERVED, "variable")
         shape = np.empty(shape, dtype=bool).shape
         low, high = (spread(numbers(bound), shape, "a bound") for bound in (lower, upper))
         if not ((low <= high) & (low < np.inf) & (high > -np.inf)).all():
@@ -102,8 +108,8 @@ class Model:
         return Expression(linear, places)
 
     def add(self, name: str, constraint: Comparison, where: ArrayLike = True) -> None:
-        """New rows: one for each element of `constraint` at which `where` is true."""
-        check_name(name, self._lp.row_labels, "constraint")
+        """Add a row for each element of `constraint` at which `where` is true."""
+        check_name(name, self._lp.row_labels, RESERVED + STATED_LATER, "constraint")
         if not isinstance(constraint, Comparison):
             raise Misuse(
                 f"{name} should compare an expression with <=, >= or ==, but is {constraint!r:.40}"
@@ -124,16 +130,16 @@ class Model:
         labels[-1] = labels[-1]._replace(owner=self._extension.name, places=places)
 
     def _axes_of(self, shape: tuple[int, ...]) -> dict[int, int]:
-        """What each axis seems to run over, by its length. Only names and speed depend on it."""
+        """Guess from its length what each axis runs over. Only names and speed depend on it."""
         axes = {0: WORKER} if shape[:1] == (len(self.workers),) else {}
         weekly = (n for n, size in enumerate(shape) if size == len(self.weeks) and n not in axes)
         return axes | dict.fromkeys(list(weekly)[:1], WEEK)
 
 
-def check_name(name: Any, taken: list[Labels], kind: str) -> None:
+def check_name(name: Any, taken: list[Labels], reserved: tuple[str, ...], kind: str) -> None:
     if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name)):
         raise Misuse(f"a {kind}'s name should be letters, digits and _, not {name!r:.40}")
-    owners = [own.owner for own in taken if own.name == name] + [""] * (name in RESERVED)
+    owners = [labels.owner for labels in taken if labels.name == name] + [""] * (name in reserved)
     for owner in owners:
         user = f"extension {owner}" if owner else "the model itself"
         raise Misuse(f"the name {name} is used twice: {user} has such a {kind} already")
@@ -147,7 +153,7 @@ def spread(values: Array, shape: tuple[int, ...], what: str) -> Array:
 
 
 def objectives_of(returned: Any) -> tuple[Linear, ...]:
-    """What an extension's operator gave: an expression to maximise, or a list of them."""
+    """Check that an operator gave an expression to maximise, or a list of them, and return those."""
     goals = returned if isinstance(returned, list | tuple) else [returned]
     for goal in goals or [None]:
         if not isinstance(goal, Expression) or goal.shape:

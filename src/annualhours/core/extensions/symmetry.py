@@ -9,18 +9,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from annualhours.core.additions import Formulation, FullProblem
 from annualhours.core.algebra.program import Array, Labels, spans_of
-from annualhours.core.equations import Formulation, build
+from annualhours.core.building import build
 from annualhours.core.pooling import pool
 from annualhours.core.problem import Tolerances
-from annualhours.workforce.problem import WorkforceProblem
 
 
 class Unlike(Exception):
     """The name of a block that differs."""
 
 
-def first_unlike(problem: WorkforceProblem, tolerances: Tolerances | None) -> str | None:
+def first_unlike(problem: FullProblem, tolerances: Tolerances | None) -> str | None:
     """The first variable, constraint or objective for which pooling would not be exact."""
     rows = np.repeat(np.arange(len(problem.workers)), 2)
     counts = np.column_stack([problem.counts, problem.counts + 1]).ravel()
@@ -110,7 +110,7 @@ def rows_at(model: Formulation, point: dict[str, Array]) -> dict[str, Array]:
     lp, rows = model.lp, model.lp.rows()
     values = np.concatenate([point[own.name][own.exists].ravel() for own in lp.column_labels])
     found = arrays(lp.row_labels, rows.matrix @ values - rows.bound)
-    goals = np.array([goal.value(values) for goal in model.own_objectives])
+    goals = np.array([goal.value(values) for goal in model.objectives])
     return {own.name: found[own.name] for own in lp.row_labels if own.owner} | {
         "the objective": goals
     }

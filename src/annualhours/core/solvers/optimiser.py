@@ -133,12 +133,15 @@ class Optimiser:
                 objective = self.lp.costs(goal), float(goal.constant)
                 found.append(engine.minimise_whole(*objective, integers, options.gap, seconds))
         points = [own.values for own in found if own.values is not None]
+        stop = next((search.stop for search in found if search.stop), None)
         if not points:
-            raise OutOfTime
+            raise stop or OutOfTime
         best = min(points, key=lambda point: min(goal.value(point) for goal in alternatives))
         bound = min(own.bound for own in found)
-        self.search = Search(best, bound, all(own.finished for own in found))
-        self.settings = self.settings.renewed(options.time_limit)
+        self.search = Search(best, bound, not stop, stop)
+        linear = options.without_work_limits()  # which must not cost the plan in hand
+        self.settings = replace(self.settings, options=linear).renewed(options.time_limit)
+        self.engine.configure(linear)
         lower, upper = (np.where(self.lp.integer, best, own) for own in self.whole[:2])
         return self.whole._replace(lower=lower, upper=upper)
 

@@ -18,13 +18,13 @@ from annualhours.study.scenario import Scenario
 from annualhours.text.phrases import hours as h
 from annualhours.workforce.assigning import Assignment
 from annualhours.workforce.audit import audit
-from annualhours.workforce.cell import solve_cell
 from annualhours.workforce.days.audit import audit_days
 from annualhours.workforce.days.data import Days, cover_by_day, short_by_day
 from annualhours.workforce.history.freezing import unfrozen
 from annualhours.workforce.leave.audit import audit_leave
 from annualhours.workforce.leave.rules import with_leave
 from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.translation import solve_cell
 
 T = TypeVar("T")
 MOST_KEPT = 500

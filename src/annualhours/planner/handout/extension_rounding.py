@@ -9,7 +9,7 @@ from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.engine import Infeasible, OutOfPivots
 from annualhours.core.solvers.highs import least_whole
 from annualhours.planner.handout.rounding import NOISE, round_plan
-from annualhours.workforce.extension_audit import audit_extensions, fix, model_for_plans
+from annualhours.workforce.extension_audit import audit_extensions, model_for_plans
 from annualhours.workforce.problem import WorkforceProblem
 
 
@@ -45,7 +45,7 @@ def rounded_again(
     low, high = np.minimum(low, steps.round()), np.maximum(high, steps.round())
     whole = model.lp.variable("steps", low, high, movable, integer=True)
     model.lp.add("steps", model.task_hours.equals(whole * step), movable)
-    fix(model.lp, model.task_hours, rounded, ~movable)
+    model.lp.fix(model.task_hours, rounded, ~movable)
     distance = (whole * np.where(steps > low + 0.5, -1, 1)).sum()
     values = least_whole(
         model.lp, distance, np.flatnonzero(model.lp.integer), np.inf, nodes=200, gap=1e-3

@@ -6,7 +6,7 @@ from typing import Any
 from annualhours.core.outcome import PLANNED, Outcome
 from annualhours.pipeline import receipts
 from annualhours.pipeline.judge import joint_checksum
-from annualhours.pipeline.stored import CELL_FILES, DAY_FILES, placed, stored, stored_days
+from annualhours.pipeline.stored import CELL_FILES, DAY_FILES, stored, stored_days
 from annualhours.pipeline.tasks import Cell
 from annualhours.planner.handout.plan import Handout, hand_out
 from annualhours.study.solving import Solves, with_leave_placed
@@ -50,8 +50,8 @@ def stored_handout(cell: Cell, output: Path, step: float) -> Handout:
     """Return the hand-out of a cell whose plan is among the results."""
     scenario = cell.scenario
     outcome = stored(cell, output)
-    problem = placed(cell, output)
+    problem = cell.placed(output)
     assert outcome.hours is not None and isinstance(problem, WorkforceProblem)
-    problem = cell.seen(problem).priced(scenario.costs, outcome.temporary)
+    problem = cell.seen(problem).as_planned(scenario.costs, outcome)
     split = stored_days(cell, output) if scenario.days else None
     return hand_out(scenario, problem, outcome.hours, cell.allowed, step, cell.key, split)

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from annualhours.core.operators import OPERATORS
 from annualhours.reporting.results import Key, Results
+from annualhours.workforce.operator_names import OPERATORS
 
 if TYPE_CHECKING:  # the report imports the views, and must not wait for matplotlib
     from matplotlib.artist import Artist

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from annualhours.core.operators import HEDGED
 from annualhours.reporting.figures import style
 from annualhours.reporting.results import Key, Results, of_cell
 from annualhours.reporting.views import Options, Section
 from annualhours.reporting.words import NOTICED, difference, hours
+from annualhours.workforce.operator_names import HEDGED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

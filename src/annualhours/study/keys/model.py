@@ -8,7 +8,7 @@ from pydantic import (
     field_validator,
 )
 
-from annualhours.core.operators import CRISP, OPERATORS
+from annualhours.core.operators import CRISP
 from annualhours.reading.keys.values import (
     Hours,
     Keys,
@@ -19,6 +19,7 @@ from annualhours.reading.keys.values import (
 from annualhours.study.keys.costs import Money
 from annualhours.study.keys.extensions import Entries
 from annualhours.study.keys.solver import Solver
+from annualhours.workforce.operator_names import OPERATORS
 
 
 class Objective(Keys):

@@ -7,7 +7,7 @@ from pydantic import (
     model_validator,
 )
 
-from annualhours.core.operators import FUZZY, HEDGED, LEAST_COST, OPERATORS, has_gamma
+from annualhours.core.operators import FUZZY
 from annualhours.reading.keys.sources import Source
 from annualhours.reading.keys.values import (
     name_key,
@@ -24,6 +24,7 @@ from annualhours.study.keys.outputs import OutputKeys
 from annualhours.study.keys.outputs import Published as Published
 from annualhours.study.keys.presentation import PresentationKeys
 from annualhours.study.keys.rules import RuleKeys
+from annualhours.workforce.operator_names import HEDGED, LEAST_COST, OPERATORS, has_gamma
 
 MOST_CELLS = 20_000
 MOST_WITHOUT_PLANS = 1_000_000

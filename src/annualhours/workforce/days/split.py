@@ -133,7 +133,7 @@ def split_plan(
         )
     return Split(
         OPTIMAL,
-        "\n".join(abridged(changes, 50)) or None,
+        "\n".join(changes) or None,
         hours.round(9) + 0.0,
         short.round(6) + 0.0,
         round(weekend_bound(problem, days, weekly, bounds), 5),

@@ -11,8 +11,9 @@ import numpy as np
 
 from annualhours.core.arrays import Floats
 from annualhours.core.pooling import pool
+from annualhours.core.workers import per_problem
 from annualhours.workforce.hedging.loss_curves import Curve, Mix, loss_curve
-from annualhours.workforce.problem import WorkforceProblem, per_problem
+from annualhours.workforce.problem import WorkforceProblem
 
 MOST_WORKERS = 40  # different ones, for cases
 # The tasks' errors in each case, in standard deviations: columns with mean 0 and no correlation.

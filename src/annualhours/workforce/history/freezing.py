@@ -1,16 +1,34 @@
 """The next weeks, held at the previous plan's hours as far as the hard limits allow."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
+from annualhours.core.additions import Addition, Formulation
 from annualhours.core.arrays import Floats
 from annualhours.core.audit import SLACK, Breach
+from annualhours.core.workers import by_worker, per_problem
 from annualhours.text.phrases import hours as h
 from annualhours.workforce import limits
 from annualhours.workforce.account import account
 from annualhours.workforce.long_weeks import rules as long_weeks
-from annualhours.workforce.problem import WorkforceProblem, per_problem
+from annualhours.workforce.problem import WorkforceProblem
+
+
+@dataclass(frozen=True, eq=False)
+class FrozenWeeks(Addition):
+    """This holds the hours of the first weeks where they are."""
+
+    weeks: int
+    week_min: Floats = by_worker()  # the weekly bounds, which are equal in a week that is held
+    week_max: Floats = by_worker()
+
+    def add_to(self, model: Formulation) -> None:
+        model.lp.bound(model.hours, self.week_min, self.week_max)
+
+    def limit_name(self, name: str, week: int) -> str:
+        return name + " or frozen_weeks" * (name.startswith("week_") and week < self.weeks)
 
 
 @per_problem

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from annualhours.core.algebra.program import Linear, Program
+from annualhours.core.algebra.program import Program
 from annualhours.core.arrays import Flags, Floats
-from annualhours.core.equations import cost_scale
 from annualhours.core.session import by_blocks
 from annualhours.core.solvers.engine import Infeasible, OutOfPivots
 from annualhours.core.solvers.highs import least_whole
@@ -20,6 +19,7 @@ from annualhours.workforce import measures
 from annualhours.workforce.history.freezing import freeze_weeks
 from annualhours.workforce.leave import rules
 from annualhours.workforce.long_weeks import rules as long_weeks
+from annualhours.workforce.paper_problem import paper_problem
 from annualhours.workforce.problem import WorkforceProblem
 
 PENALTY = 1e3  # for an hour beyond a limit; an hour of cover is worth about 1
@@ -61,7 +61,10 @@ def best_cover(problem: WorkforceProblem, settings: SolveSettings) -> Choice:
     """Raises Infeasible if most_away leaves no room."""
     found = dive(problem, settings)
     if found.gap > PROVED and rules.open_weeks(problem).sum() <= EXACT_UP_TO:
-        model, scale = rules.build_with_leave(problem, integral=True), cost_scale(problem)
+        model, scale = (
+            rules.build_with_leave(problem, integral=True),
+            paper_problem(problem).cost_scale,
+        )
         goal, integers = model.shortage.z * scale + model.excess * PENALTY, model.away.integers
         if model.long is not None:
             integers = np.append(integers, model.long.columns[model.long.weights > 0])
@@ -99,10 +102,10 @@ def choice(
 
 
 def dive(problem: WorkforceProblem, settings: SolveSettings) -> Choice:
-    coarse = problem.limits.balance_min is not None and by_blocks(problem, settings)
+    coarse = problem.limits.balance_min is not None and by_blocks(paper_problem(problem), settings)
     model, scale = (
         rules.build_with_leave(problem, False, STRIDE if coarse else 1),
-        cost_scale(problem),
+        paper_problem(problem).cost_scale,
     )
     lp, share = model.lp, model.away.share
     goal, shares = model.shortage.z * scale + model.excess * PENALTY, np.zeros(share.shape)
@@ -114,7 +117,7 @@ def dive(problem: WorkforceProblem, settings: SolveSettings) -> Choice:
         [0.7] if waiting.sum() > 100 else [0.5, 0.7] if waiting.sum() > 12 else [1 / 6] * 12
     )
 
-    with Optimiser(lp, settings, by_blocks(problem, settings)) as optimiser:
+    with Optimiser(lp, settings, by_blocks(paper_problem(problem), settings)) as optimiser:
 
         def solve() -> float:
             optimiser.restart()
@@ -125,13 +128,13 @@ def dive(problem: WorkforceProblem, settings: SolveSettings) -> Choice:
             before, values = waiting.copy(), optimiser.values
             try:
                 give_weeks(problem, model, values, shares, waiting, next(rounds, 1))
-                fix(lp, share, shares, ~waiting)
+                lp.fix(share, shares, ~waiting[:, None])
                 give_long_weeks(problem, model, values, shares, before & ~waiting)
                 if waiting.any() or not coarse:
                     solve()
             except Infeasible:  # the rules are tight, and need to be met for everyone at once
                 shares[:], waiting[:] = nearest_lawful(problem, first, settings), False
-                fix(lp, share, shares, ~waiting)
+                lp.fix(share, shares, ~waiting[:, None])
                 give_long_weeks(problem, model, values, shares, ~waiting)
                 solve()
         if not coarse:
@@ -139,16 +142,10 @@ def dive(problem: WorkforceProblem, settings: SolveSettings) -> Choice:
     long = None if model.long is None else model.long.value(lp.lower)
     model = rules.build_with_leave(placed := rules.with_leave(problem, shares, done=False), False)
     if model.long is not None and long is not None:
-        fix(model.lp, model.long, long, np.ones(len(shares), dtype=bool))
+        model.lp.fix(model.long, long)
     with Optimiser(model.lp, settings, by_blocks=True) as optimiser:
         optimiser.minimise(model.shortage.z * scale + model.excess * PENALTY)
         return choice(placed, model, optimiser.values, shares, bound)
-
-
-def fix(lp: Program, variables: Linear, values: np.ndarray, workers: Flags) -> None:
-    exists = variables.weights[workers][..., 0] > 0
-    columns = variables.columns[workers][exists, 0]
-    lp.lower[columns] = lp.upper[columns] = values[workers][exists]
 
 
 def give_long_weeks(
@@ -176,7 +173,7 @@ def give_long_weeks(
             problem, i, used + debt * (used > 1e-3) + 1e-4 * hours, widths[i] > long_weeks.ABOVE
         )
         owed += mix * problem.counts[i] * (widths[i] * (used - long[i])).sum(axis=0)
-    fix(model.lp, model.long, long, batch)
+    model.lp.fix(model.long, long, batch[:, None, None])
 
 
 def give_weeks(

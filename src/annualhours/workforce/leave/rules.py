@@ -5,19 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from annualhours.core import equations
 from annualhours.core.algebra.program import Linear, Program
 from annualhours.core.arrays import Flags, Floats, Ints
-from annualhours.core.equations import (
-    Shortage,
-    add_cover,
-    add_hours,
-    add_shortage,
-    add_weekly_overtime,
-    rolling_room,
-)
+from annualhours.core.equations import Shortage
 from annualhours.workforce import limits
 from annualhours.workforce.account import account
+from annualhours.workforce.account.weekly_overtime import weekly_overtime_of
 from annualhours.workforce.long_weeks.rules import add_long_weeks
+from annualhours.workforce.paper_problem import paper_problem
 from annualhours.workforce.problem import LeaveRules, WorkforceProblem
 
 
@@ -186,12 +182,16 @@ def build_with_leave(problem: WorkforceProblem, integral: bool, stride: int = 1)
     away = add_leave(lp, problem, integral)
     share, movable = away.share, open_weeks(problem) & (np.add(*to_place(problem)) > 0)[:, None]
     week_min, week_max = problem.limits.week_min[:, ahead], problem.limits.week_max[:, ahead]
-    task_hours, hours = add_hours(lp, problem, np.where(movable, 0, week_min))
+    paper = paper_problem(problem)
+    paper = replace(paper, limits=replace(paper.limits, week_min=np.where(movable, 0, week_min)))
+    hours = equations.weekly_hours(lp, paper)
+    task_hours = equations.hours_by_task(lp, paper, hours)
     lp.add("week_max", hours + share * week_max <= week_max, movable)
     lp.add("week_min", hours + share * week_min >= week_min, movable & (week_min > 0))
     long = add_long_weeks(lp, hours, problem) if problem.limits.long_weeks else None
     for limit in problem.limits.rolling:
-        most, overfull = rolling_room(problem, limit), limits.rolling_spare(problem, limit) < 0
+        most = limits.rolling_room(problem, limit)
+        overfull = limits.rolling_spare(problem, limit) < 0
         for rate, where in ((limit.average, ~overfull), (week_min, overfull)):
             lp.add(
                 "rolling_limit",
@@ -202,7 +202,8 @@ def build_with_leave(problem: WorkforceProblem, integral: bool, stride: int = 1)
     beyond = lp.variable("beyond_annual_limits", np.zeros(len(problem.workers)), parted=True)
     total = hours.sum(axis=1) + problem.worked_this_year
     lp.add("year_max", total <= problem.limits.year_max + beyond)
-    counting = add_weekly_overtime(lp, hours, problem)
+    overtime = weekly_overtime_of(problem)
+    counting = overtime.counted(lp, paper, hours) if overtime else hours
     lp.add(
         "year_min",
         counting.sum(axis=1) + account.counted_so_far(problem) >= problem.limits.year_min - beyond,
@@ -220,13 +221,10 @@ def build_with_leave(problem: WorkforceProblem, integral: bool, stride: int = 1)
         ).trailing_sums(stride)[ends]
         lp.add("hours_so_far", (so_far - so_far.earlier()).equals(since + lent - forgiven))
         excess = excess + (lent + forgiven).sum(axis=1)
-    shortage = add_shortage(
-        lp,
-        add_cover(lp, task_hours, problem, by_blocks=False),
-        problem,
-        0,
-        problem.goal.equal_shortage,
-    )
+    shortage = equations.objective(lp, paper, paper.weights.equal_shortage, paper.weights.floor)
+    if not paper.weights.equal_shortage:
+        equations.add_worst_shortage(lp, paper, shortage)
+    equations.add_demand(lp, paper, equations.staff_cover(paper, task_hours), shortage)
     return LeaveModel(
         lp,
         away,
