@@ -171,7 +171,7 @@ def test_each_quadratic_method_stands_in_for_the_other_and_without_both_the_plan
         {"worker": ["A", "B"], "x": [1, 1], "week_max": [70, 80]},
         contract={"year_min": 20},
     )
-    monkeypatch.setattr(optimiser, "least_by_piqp", fail)
+    monkeypatch.setattr(optimiser, "minimise_by_piqp", fail)
     assert solve(case).plan.hours.tolist() == approx([25, 30] * 2, abs=1e-3) and not caplog.text
     monkeypatch.setattr(interior.Interior, "minimise", fail)
     assert solve(case).summary.hours_planned == approx(110)

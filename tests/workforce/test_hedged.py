@@ -10,7 +10,7 @@ from studies import ONE_CELL, read, run, scenario, solved_at, solved_since, week
 from annualhours import InputError, solve, stress
 from annualhours.analyses.sampling import sampled_years, simulate
 from annualhours.api import _solves, written_model
-from annualhours.core.solvers.highs import least_whole
+from annualhours.core.solvers.highs import best_integer_point
 from annualhours.study.keys.analyses import Stress
 from annualhours.workforce.measures import costs
 
@@ -140,7 +140,9 @@ def test_pooled_or_not_equals_are_treated_alike_and_the_seed_is_not_seen():
 def test_the_written_model_has_the_same_optimum(seed):
     study = random_study(seed)
     model = written_model(study, "hedged", None)
-    values = least_whole(model.lp, model.objective, np.flatnonzero(model.lp.integer), np.inf)[0]
+    values = best_integer_point(
+        model.lp, model.objective, np.flatnonzero(model.lp.integer), np.inf
+    )[0]
     assert model.objective.value(values) == pytest.approx(
         solve(study, "hedged").summary.objective, rel=1e-6
     )

@@ -60,7 +60,7 @@ def seconds_to_solve(program: ExportedProgram, settings: SolveSettings) -> float
         start, seconds = time.perf_counter(), settings.deadline - time.monotonic()
         if not len(integers):
             engine.minimise(costs, Method("dual"), seconds)
-        elif not engine.minimise_whole(
+        elif not engine.minimise_integer(
             costs, float(goal.constant), integers, settings.options.gap, seconds
         ).finished:
             raise OutOfTime

@@ -115,4 +115,5 @@ WORKERS = schema(
         "wishes",
         "threshold",
     ),
+    text("name"),
 )

@@ -14,7 +14,7 @@ from annualhours.core.audit import SLACK, Breach
 from annualhours.core.building import build
 from annualhours.core.limit_names import ROW, limits_of
 from annualhours.core.problem import Tolerances
-from annualhours.core.solvers.highs import least_whole
+from annualhours.core.solvers.highs import best_integer_point
 from annualhours.workforce.problem import TEMPORARY, WorkforceProblem
 from annualhours.workforce.translation import full_problem
 
@@ -93,6 +93,6 @@ def nearest(lp: Program, columns: Array, rows: Rows, costs: Array) -> Array:
     matrix = sparse.hstack([rows.matrix, -identity, identity], format="csr")
     own.blocks.append(rows._replace(matrix=matrix))
     integers = np.flatnonzero(lp.integer[columns])
-    return least_whole(own, ((above + below) * costs).sum(), integers, np.inf, nodes=20_000)[0][
-        : len(columns)
-    ]
+    return best_integer_point(own, ((above + below) * costs).sum(), integers, np.inf, nodes=20_000)[
+        0
+    ][: len(columns)]

@@ -21,7 +21,7 @@ def find_conflict(lp: Program, settings: SolveSettings) -> Conflict | None:
         try:
             engine.minimise(costs, Method("dual"), np.inf)
             if len(integers):
-                engine.minimise_whole(costs, 0, integers, 0, seconds_left())
+                engine.minimise_integer(costs, 0, integers, 0, seconds_left())
         except Infeasible:
             if found := engine.conflict(seconds_left()):
                 return found
@@ -43,7 +43,7 @@ def without_needless_rows(engine: Engine, lp: Program, deadline: float) -> Array
         run = waiting.pop(0)
         engine.bound_rows(run, np.full(len(run), np.inf), run < 0)
         try:
-            engine.minimise_whole(np.zeros(len(lp.lower)), 0, integers, 0, 2)
+            engine.minimise_integer(np.zeros(len(lp.lower)), 0, integers, 0, 2)
         except Infeasible:
             kept[run] = False
             continue

@@ -116,7 +116,7 @@ class Engine(ABC):
         """Return an optimal vertex, or raise Infeasible, or a SolverError that says why the solver stopped."""
 
     @abstractmethod
-    def minimise_whole(
+    def minimise_integer(
         self,
         costs: Array,
         constant: float,

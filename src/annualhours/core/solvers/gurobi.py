@@ -214,7 +214,7 @@ class Gurobi(Engine):
         )
 
     @plain_errors()
-    def minimise_whole(
+    def minimise_integer(
         self,
         costs: Array,
         constant: float,

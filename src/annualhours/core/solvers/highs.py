@@ -167,7 +167,7 @@ class Highs(Engine):
             np.array(found.col_value), np.array(found.col_dual), np.array(found.row_dual)
         )
 
-    def minimise_whole(
+    def minimise_integer(
         self,
         costs: Array,
         constant: float,
@@ -237,7 +237,7 @@ class Highs(Engine):
         highspy.Highs.resetGlobalScheduler(True)  # or the caller's own next solve could be refused
 
 
-def least_whole(
+def best_integer_point(
     lp: Program,
     goal: Linear,
     integers: Array,
@@ -250,7 +250,9 @@ def least_whole(
         engine.add_columns(lp.lower, lp.upper)
         engine.add_rows(lp.rows())
         engine.set(mip_max_nodes=nodes or highspy.kHighsIInf)
-        found = engine.minimise_whole(lp.costs(goal), 0, integers, gap, deadline - time.monotonic())
+        found = engine.minimise_integer(
+            lp.costs(goal), 0, integers, gap, deadline - time.monotonic()
+        )
         if found.stop and engine.highs.getModelStatus() != Status.kSolutionLimit:
             raise found.stop
         if found.values is None:

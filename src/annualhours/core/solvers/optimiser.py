@@ -27,7 +27,7 @@ from annualhours.core.solvers.engine import (
 )
 from annualhours.core.solvers.face import NOTHING, Face, Reduced
 from annualhours.core.solvers.options import SolverOptions
-from annualhours.core.solvers.quadratic import least_by_piqp
+from annualhours.core.solvers.quadratic import minimise_by_piqp
 from annualhours.core.solvers.warm_starts import WarmStart
 from annualhours.errors import SolverError
 
@@ -131,7 +131,7 @@ class Optimiser:
             seconds = (self.settings.deadline - time.monotonic()) / (len(alternatives) - n)
             with self.settings.engine_with(self.lp) as engine:
                 objective = self.lp.costs(goal), float(goal.constant)
-                found.append(engine.minimise_whole(*objective, integers, options.gap, seconds))
+                found.append(engine.minimise_integer(*objective, integers, options.gap, seconds))
         points = [own.values for own in found if own.values is not None]
         stop = next((search.stop for search in found if search.stop), None)
         if not points:
@@ -151,7 +151,7 @@ class Optimiser:
         face = self.faces[0].grown(self.whole)
         costs, squares = (own * self.lift for own in self.lp.quadratic_costs(goal))
         methods = [
-            lambda: least_by_piqp(Reduced(self.matrix, face, self.lp.part), costs, squares),
+            lambda: minimise_by_piqp(Reduced(self.matrix, face, self.lp.part), costs, squares),
             lambda: self.interior(face, costs, squares).values,
         ]
         for method in methods[:: -1 if self.by_blocks else 1]:

@@ -9,7 +9,7 @@ from annualhours.core.solvers.engine import NoAnswer
 from annualhours.core.solvers.face import Reduced
 
 
-def least_by_piqp(program: Reduced, costs: Array, squares: Array) -> Array:
+def minimise_by_piqp(program: Reduced, costs: Array, squares: Array) -> Array:
     """Return the point with the least costs·x + ½ squares·x², or raise NoAnswer."""
     solver = piqp.SparseSolver()
     solver.settings.eps_abs, solver.settings.eps_rel = 1e-9, 1e-12

@@ -7,7 +7,7 @@ import numpy as np
 from annualhours.core.arrays import Flags, Floats
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.engine import Infeasible, OutOfPivots
-from annualhours.core.solvers.highs import least_whole
+from annualhours.core.solvers.highs import best_integer_point
 from annualhours.planner.handout.rounding import NOISE, round_plan
 from annualhours.workforce.extension_audit import audit_extensions, model_for_plans
 from annualhours.workforce.problem import WorkforceProblem
@@ -47,7 +47,7 @@ def rounded_again(
     model.lp.add("steps", model.task_hours.equals(whole * step), movable)
     model.lp.fix(model.task_hours, rounded, ~movable)
     distance = (whole * np.where(steps > low + 0.5, -1, 1)).sum()
-    values = least_whole(
+    values = best_integer_point(
         model.lp, distance, np.flatnonzero(model.lp.integer), np.inf, nodes=200, gap=1e-3
     )[0]
     return np.where(movable, whole.value(values) * step, rounded).round(9) + 0.0

@@ -13,7 +13,7 @@ from annualhours.core.algebra.program import Program
 from annualhours.core.arrays import Flags, Floats
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.engine import Infeasible
-from annualhours.core.solvers.highs import Highs, least_whole
+from annualhours.core.solvers.highs import Highs, best_integer_point
 from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
 from annualhours.workforce.measures import capacity
 from annualhours.workforce.problem import WorkforceProblem
@@ -121,7 +121,7 @@ def round_worker(
         optimiser.minimise(distance)
         values = optimiser.values
     if snap_sums and np.abs(steps.value(values) - steps.value(values).round()).max() > NOISE:
-        values = least_whole(lp, distance, steps.columns.ravel(), np.inf)[0]
+        values = best_integer_point(lp, distance, steps.columns.ravel(), np.inf)[0]
     return steps.value(values) * step
 
 

@@ -9,7 +9,7 @@ from annualhours.core.arrays import Floats
 from annualhours.core.audit import Breach
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.engine import Infeasible, OutOfPivots
-from annualhours.core.solvers.highs import least_whole
+from annualhours.core.solvers.highs import best_integer_point
 from annualhours.text.phrases import hours as h
 from annualhours.workforce.days.data import NO_LIMIT, PATTERNS, Days
 from annualhours.workforce.days.worker import NOISE, Worker
@@ -74,7 +74,7 @@ def nearest_hours(
         add_own_limits(lp, hours, worker, planned, tolerances)
         rise, drop = (lp.variable("moved", 0 * planned) for _ in range(2))
         lp.add("moved", hours.equals(planned + rise - drop))
-        values = least_whole(
+        values = best_integer_point(
             lp, (rise + drop).sum(), worked.columns.ravel(), deadline, nodes=2000, gap=0.01
         )[0]
         on = worked.value(values) * ~days.spilt

@@ -13,7 +13,7 @@ from annualhours.core.algebra.program import Program
 from annualhours.core.arrays import Flags, Floats
 from annualhours.core.session import by_blocks
 from annualhours.core.solvers.engine import Infeasible, OutOfPivots
-from annualhours.core.solvers.highs import least_whole
+from annualhours.core.solvers.highs import best_integer_point
 from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
 from annualhours.workforce import measures
 from annualhours.workforce.history.freezing import freeze_weeks
@@ -69,7 +69,9 @@ def best_cover(problem: WorkforceProblem, settings: SolveSettings) -> Choice:
         if model.long is not None:
             integers = np.append(integers, model.long.columns[model.long.weights > 0])
         with suppress(OutOfPivots):
-            values, bound = least_whole(model.lp, goal, integers, settings.deadline, nodes=2000)
+            values, bound = best_integer_point(
+                model.lp, goal, integers, settings.deadline, nodes=2000
+            )
             exact = choice(problem, model, values, model.away.share.value(values), bound / scale)
             return exact if exact.gap <= found.gap else found
     return found
@@ -233,7 +235,7 @@ def give_weeks(
 def nearest_lawful(problem: WorkforceProblem, relaxed: Floats, settings: SolveSettings) -> Floats:
     lp = Program()
     away = rules.add_leave(lp, problem, integral=True)
-    values = least_whole(
+    values = best_integer_point(
         lp, (away.share * -relaxed).sum(), away.integers, settings.deadline, gap=0.05
     )[0]
     return np.asarray(away.share.value(values).round(9))
