@@ -1,4 +1,4 @@
-"""Which run an output belongs to, so that the jobs of an earlier one can do it no harm.
+"""This module records which run an output belongs to, so that an earlier run's jobs can do it no harm.
 
 The lock ends with the run's process, but its jobs on a cluster live on. They inherit the run's token, and
 write only while the output still bears it.
@@ -21,13 +21,15 @@ LONGEST_WAIT = 120  # seconds, for cancelled jobs to end
 
 
 class Ownership:
+    """This class keeps the record of the run that holds an output, and of its jobs in Slurm."""
+
     def __init__(self, output: Path) -> None:
         self.output = output
         self.record = output / receipts.STATE / "owner"
         self.job_names: list[str] = []  # under which Slurm may have jobs for this output
 
     def take(self) -> None:
-        """By the run that holds the lock."""
+        """Make the output this run's, once it holds the lock, and cancel the jobs of earlier runs."""
         earlier = receipts.read(self.record)
         if earlier.get("output") == str(self.output.resolve()):  # a copy's jobs are the original's
             self.job_names = list(earlier.get("slurm", []))
@@ -38,7 +40,7 @@ class Ownership:
             self.write()
 
     def stop_jobs(self, name: str) -> bool:
-        """Whether none is left."""
+        """Cancel the Slurm jobs of this name, and return whether none is left."""
         if not (jobs := slurm.living(name)):
             return jobs is not None
         logging.getLogger("annualhours").warning(
@@ -48,7 +50,7 @@ class Ownership:
         return slurm.wait_for_end(name, LONGEST_WAIT)
 
     def note_slurm_jobs(self, name: str) -> None:
-        """Before the first is submitted."""
+        """Record the name of this run's Slurm jobs, before the first is submitted."""
         self.job_names.append(name)
         self.write()
 
@@ -57,7 +59,7 @@ class Ownership:
         write_bytes(self.record, receipts.as_settings(record).encode())
 
     def leave_if_lost(self) -> None:
-        """By a job. It leaves at once, or Snakemake would tidy away the files of the run that came after."""
+        """End a job whose run has lost the output, at once, or Snakemake would tidy away the new run's files."""
         token = os.environ.get(TOKEN)
         if token and receipts.read(self.record).get("run") != token:
             message = f"Another run has taken over {self.output}, so this job writes nothing."

@@ -1,1 +1,1 @@
-"""A run on a cluster: the size of its submissions, their fate, and what the nodes report."""
+"""This package sizes the submissions of a run on a cluster, follows them, and says how they ended."""

@@ -1,4 +1,4 @@
-"""What jobs ask of a cluster: memory, time, and which of them share a submission."""
+"""This module works out the memory and time that jobs ask of a cluster, and which share a submission."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ USUAL_CEILING = 60  # minutes, up to which jobs are packed unless the user state
 
 
 class JobSize(NamedTuple):
-    """What one job takes of a submission."""
+    """A job takes this much of a submission."""
 
     minutes: float
     variables: int
@@ -24,12 +24,12 @@ class JobSize(NamedTuple):
 
 
 def mem_mb(task: Task, attempt: int) -> int:
-    """About twice the peak in benchmarks/, and twice as much on each retry."""
+    """Return a job's memory, which is about twice the peak in benchmarks/, and doubles on each retry."""
     return (600 + task.variables // 400 + SEARCH_MB * task.has_integers) * int(2 ** (attempt - 1))
 
 
 def minutes(task: Task, at_least: int = 1) -> int:
-    """Of the job's own work, in Snakemake's whole minutes."""
+    """Return the whole minutes that a job's work is expected to take, without its start-up."""
     estimate = (task.variables / 20_000) ** 1.5 * task.solves
     if task.has_integers:  # the search may take all the time that it is allowed
         limit = task.scenario.solver.time_limit
@@ -38,35 +38,38 @@ def minutes(task: Task, at_least: int = 1) -> int:
 
 
 def size(task: Task) -> int:
-    """In variables. A cell with integer variables fills a submission."""
+    """Return the variables that a job counts for. A cell with integer variables fills a submission."""
     return MOST_VARIABLES if task.has_integers else task.variables
 
 
 def work(runtime: float | None) -> float:
+    """Return the minutes that a job with this runtime counts for, which are never 0."""
     return runtime or SMALL_JOB
 
 
 def submission_minutes(runtimes: Sequence[float | None], waiting: float, attempt: int) -> int:
-    """Start-up and the work, tripled on each retry, and the minutes `waiting` for a licence."""
+    """Return a submission's minutes: start-up and work, tripled on each retry, plus `waiting` for a licence."""
     needed = math.ceil(START_UP + sum(map(work, runtimes)) - 1e-9)
     return needed * int(3 ** (attempt - 1)) + math.ceil(waiting)
 
 
 def batches(scenarios: Sequence[Sequence[JobSize]], waiting: float) -> list[int]:
-    """Each job's batch. A scenario's jobs need one another, so they stay together unless they overfill one."""
+    """Return the number of each job's submission. A scenario's jobs stay together unless they overfill one."""
     found: list[int] = []
-    batch, load = 0, 0.0
+    batch = 0
+    load = 0.0
     for jobs in scenarios:
         shares = [share_of(job, waiting) for job in jobs]
         for share, ahead in zip(shares, [sum(shares), *shares[1:]], strict=True):
             if load and load + ahead > 1 + 1e-9:
-                batch, load = batch + 1, 0.0
+                batch += 1
+                load = 0.0
             found.append(batch)
             load += share
     return found
 
 
 def share_of(job: JobSize, waiting: float) -> float:
-    """How much of a submission the job fills. Under a low ceiling, half of the time is kept for work."""
+    """Return the share of a submission that a job fills. Under a low ceiling, half the time is kept for work."""
     room = max(job.ceiling - START_UP - waiting, job.ceiling / 2)
     return max(job.minutes / room, job.variables / MOST_VARIABLES, 1 / MOST_JOBS)
