@@ -10,7 +10,7 @@ from typing import Any
 from annualhours.errors import InputError
 from annualhours.pipeline.cluster import causes, reports, sizing, slurm
 from annualhours.pipeline.internals.executor import Executor, Submission
-from annualhours.pipeline.internals.hooks import Snakemake
+from annualhours.pipeline.internals.session import Snakemake
 from annualhours.pipeline.judge import Judge
 from annualhours.pipeline.tasks import Task
 
@@ -31,6 +31,12 @@ class Submissions:
         self.seen = Counter[tuple[str, str]]()
         self.causes: dict[str, causes.Failure] = {}  # of the jobs that we cancelled
         self.left_at_ceiling: dict[Any, int] = {}  # by submission: its jobs that were still to do
+
+    def follow(self, note_slurm_jobs: Callable[[str], None]) -> None:
+        """Hook into the executor, before its first submission."""
+        executor = Executor(self.snakemake.executor, self, self.snakemake.on_slurm)
+        if executor.job_name:
+            note_slurm_jobs(executor.job_name)
 
     def say(self, message: str, about: str = "") -> None:
         if (about or message) not in self.said:

@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from annualhours.pipeline.internals.hooks import require
+from annualhours.pipeline.internals.compatibility import require
 
 ON_ANY = ("run_jobs", "report_job_success", "report_job_error")
 ON_SLURM = ("run_uuid", "check_active_jobs", "cancel_jobs", "sleep", "_job_submission_executor")
