@@ -1,35 +1,24 @@
-"""Write study.json: all that is needed to cite a run and to repeat it."""
+"""Write study.json, which holds all that is needed to cite a run and to repeat it."""
 
-import hashlib
-import json
 from pathlib import Path
-from typing import Any
 
-from annualhours.pipeline import provenance
-from annualhours.results import schemas
+from annualhours.pipeline.study_record import (
+    Record,
+    as_json,
+    link_to_study,
+    result_checksums,
+    study_record,
+)
 from annualhours.results.store import write_bytes
 from annualhours.study.study import Study
 
 
-def uses(study: Study) -> dict[str, Any]:
-    return {
-        "format_version": schemas.FORMAT_VERSION,
-        "study": study.settings.model_dump(mode="json"),
-        "sha256": {
-            name: hashlib.sha256(path.read_bytes()).hexdigest()
-            for name, path in study.files.items()
-        },
-        "extensions": {
-            file: text
-            for code in study.extensions.code.values()
-            for file, text in code.texts.items()
-        },
-        "versions": provenance.versions(),
-        "git": provenance.git_state(Path(__file__).parents[2]),
-        "notes": study.notes,
-        "warnings": study.warnings,
-    }
+def uses(study: Study) -> Record:
+    """Return all that the record depends on, beside the results."""
+    return study_record(study, Path(__file__).parents[2])
 
 
-def run(study: Study, output: Path, path: Path) -> None:
-    write_bytes(path, (json.dumps(uses(study), indent=2, ensure_ascii=False) + "\n").encode())
+def run(study: Study, output: Path, path: Path) -> dict[str, str | None]:
+    """Write the record, and return where the study file is for the job's receipt."""
+    write_bytes(path, as_json(uses(study) | result_checksums(study, output)))
+    return link_to_study(study, output)

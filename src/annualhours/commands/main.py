@@ -14,6 +14,7 @@ from annualhours.version import __version__
 
 DONE = 0
 NO_PLAN_OR_BREACH = 1
+RESULTS_DIFFER = 1
 BAD_INPUT = 2
 UNFINISHED = 3
 INTERRUPTED = 130
@@ -26,8 +27,8 @@ def parser() -> argparse.ArgumentParser:
         prog="annualhours",
         description="Spread each person's annual hours over the weeks, to follow demand within the rules. "
         "Start with: annualhours open my-plan",
-        epilog="Exit codes: 0 done; 1 a cell has no optimal plan, or an audit found a breach; "
-        "2 bad input; 3 the work could not finish, as on a full disk.",
+        epilog="Exit codes: 0 done; 1 a cell has no optimal plan, an audit found a breach, or results "
+        "differ; 2 bad input; 3 the work could not finish, as on a full disk.",
     )
     top.add_argument("--version", action="version", version=f"annualhours {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -35,6 +36,7 @@ def parser() -> argparse.ArgumentParser:
     add_running_commands(commands)
     add_handout_commands(commands)
     add_inspecting_commands(commands)
+    add_sharing_commands(commands)
     return top
 
 
@@ -219,6 +221,40 @@ def add_inspecting_commands(commands: Commands) -> None:
         audit,
         "what the plan records, or else the study's first. Only a fuzzy operator may use the annual tolerances",
         gamma=False,
+    )
+
+
+def add_sharing_commands(commands: Commands) -> None:
+    """Add `compare` and `pack`, with which one researcher checks another's results."""
+    compare = add_command(
+        commands,
+        "compare",
+        "say how two folders of results differ",
+        "It exits with 0 if their cells agree, and with 1 if not. Times and solvers do not count.",
+        study=False,
+    )
+    compare.add_argument("first", type=Path, metavar="A", help="an output, such as results/before")
+    compare.add_argument("second", type=Path, metavar="B", help="another, such as results/paper")
+    compare.add_argument(
+        "--tolerance",
+        type=float,
+        default=1e-6,
+        metavar="T",
+        help="figures agree within T times the larger one, or within T if both are below 1; "
+        "default: %(default)g",
+    )
+    compare.add_argument(
+        "--all", action="store_true", help="list every cell and figure that differs"
+    )
+
+    pack = add_command(
+        commands,
+        "pack",
+        "write a supplement with which others can check the results",
+        "Run the study first.",
+    )
+    pack.add_argument(
+        "-o", "--output", type=Path, metavar="FILE.zip", required=True, help="where to write it"
     )
 
 

@@ -18,6 +18,7 @@ from annualhours.study.keys.study_file import read_settings
 from annualhours.study.keys.sweep import REPLICATE, combinations, keys_in, varied
 from annualhours.study.scenario import Scenario
 from annualhours.study.scenario_builder import ScenarioBuilder
+from annualhours.study.study_checksums import StudyChecksums, sha256_of
 from annualhours.text.phrases import abridged, plain
 
 if TYPE_CHECKING:
@@ -62,6 +63,10 @@ class Study(StudyContext):
             check_extensions(self.extensions, self.scenarios)
         patterns.refuse_late_starts(min(scenario.problem.first_week for scenario in self.scenarios))
         self.check_past()
+        self.checksums = StudyChecksums(
+            sha256_of(path) if path else None,
+            {name: sha256_of(file) for name, file in self.files.items() if name not in self.frames},
+        )
 
     @classmethod
     def from_file(cls, path: Path, overrides: Mapping[str, Any] | None = None) -> "Study":
@@ -83,11 +88,17 @@ class Study(StudyContext):
             warn_of_changed_past(staffings, self.reader, self.findings)
 
     @property
+    def extension_files(self) -> dict[str, list[str]]:
+        """Return the names of the files that make up each extension."""
+        return {name: list(code.texts) for name, code in self.extensions.code.items()}
+
+    @property
     def files(self) -> dict[str, Path]:
-        """Return the path of each table and extension file, by its name in the study."""
-        tables = (source.file for source in self.settings.sources)
-        programs = (file for code in self.extensions.code.values() for file in code.texts)
-        return {name: self.folder / name for name in (*tables, *programs)}
+        """Return the path of each file that the study reads, by its name in the study."""
+        names = [source.file for source in self.settings.sources]
+        names += (name for _, name in self.settings.published or ())
+        names += (name for files in self.extension_files.values() for name in files)
+        return {name: self.folder / name for name in names}
 
     @property
     def staffings(self) -> list[Scenario]:

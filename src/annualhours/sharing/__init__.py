@@ -1,0 +1,1 @@
+"""This package compares two folders of results, and packs a study as a journal's supplement."""
