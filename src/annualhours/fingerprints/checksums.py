@@ -12,9 +12,10 @@ def checksum(*parts: bytes) -> str:
     return digest.hexdigest()
 
 
-def file_checksum(path: Path) -> str | None:
+def file_checksum(path: str | Path) -> str | None:
     """Return the checksum of a file's bytes, or None if it cannot be read."""
     try:
-        return checksum(path.read_bytes())
+        with open(path, "rb", buffering=0) as file:  # noqa: PTH123  (making a Path costs as much)
+            return checksum(file.readall())
     except OSError:
         return None

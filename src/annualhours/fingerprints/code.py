@@ -56,6 +56,7 @@ def needs_of(file: Path) -> set[Path]:
     return needs
 
 
+@cache
 def files_behind(text: str) -> set[Path]:
     """Return every file of the package that this source needs, directly or not."""
     found: set[Path] = set()
@@ -75,6 +76,19 @@ def code_checksum(text: str) -> str:
 @cache
 def content_of(file: Path) -> bytes:
     return file.read_bytes()
+
+
+def name_of(file: Path) -> str:
+    """Return the name by which a file of the package is shown, such as annualhours/core/audit.py."""
+    return file.relative_to(PACKAGE.parent).as_posix()
+
+
+def package_files() -> list[Path]:
+    """Return every file of the package's code, without the workflow and studies that an install adds."""
+    places = (
+        path for path in PACKAGE.iterdir() if path.is_file() or (path / "__init__.py").exists()
+    )
+    return files_within(places)
 
 
 def files_within(places: Iterable[Path]) -> list[Path]:

@@ -51,13 +51,13 @@ class LoadedStudy(NamedTuple):
         """Return all that a script may be asked to work on."""
         return [self.study, self.grid, *self.grid.tasks.values()]
 
-    def task(self, wildcards: Wildcards) -> Task:
+    def task(self, wildcards: Wildcards | Mapping[str, str]) -> Task:
         """Return the solver's work that a job's wildcards name."""
         if batch := wildcards.get("batch"):
             name = [batch]
         else:
             kind = wildcards.get("option") or wildcards.get("analysis", LEAVE_TABLE)
-            name = [wildcards.scenario, kind]
+            name = [wildcards["scenario"], kind]
         if not (task := self.grid.task(*name)):
             raise WorkflowError(f"The study has no {' for '.join(reversed(name))}.")
         return task

@@ -1,7 +1,7 @@
 """A job's last act is its receipt: its settings, and a checksum of each file it read and wrote."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from annualhours.fingerprints.checksums import file_checksum
 from annualhours.results.store import write_bytes
 
 STATE = ".state"
+Checksum = Callable[[str | Path], str | None]
 
 
 def as_settings(uses: Mapping[str, Any]) -> str:
@@ -17,8 +18,8 @@ def as_settings(uses: Mapping[str, Any]) -> str:
     return json.dumps(uses, sort_keys=True, default=str)
 
 
-def checksums(files: Iterable[str | Path]) -> list[str | None]:
-    return [file_checksum(Path(file)) for file in files]
+def checksums(files: Iterable[str | Path], of: Checksum = file_checksum) -> list[str | None]:
+    return [of(file) for file in files]
 
 
 def place(output: Path, *name: str) -> Path:
@@ -41,9 +42,16 @@ def read(path: Path) -> dict[str, Any]:
     return {}
 
 
-def vouches(receipt: Mapping[str, Any], files: Iterable[str | Path], limit: float | None) -> bool:
+def vouches(
+    receipt: Mapping[str, Any],
+    files: Iterable[str | Path],
+    limit: float | None,
+    of: Checksum = file_checksum,
+) -> bool:
     """Return whether the files are as written, and no other time limit than `limit` cut them short."""
-    return receipt.get("stopped_at", limit) == limit and receipt.get("files") == checksums(files)
+    return receipt.get("stopped_at", limit) == limit and receipt.get("files") == checksums(
+        files, of
+    )
 
 
 def has_same_data(receipt: Mapping[str, Any], uses: Mapping[str, Any]) -> bool:

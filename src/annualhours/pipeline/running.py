@@ -42,6 +42,7 @@ class JobRunner:
         self.judge = judge
         self.workers = workers
         self.licensing = licensing
+        self.snapshot: str | None = None  # the name of the study's, for each receipt
 
     def run(self, job: JobOrder, options: Mapping[str, Any]) -> None:
         """Run a job, whose script also takes `options`. An error is written to its log too."""
@@ -51,6 +52,7 @@ class JobRunner:
             add_to_log(job.log, facts | {"host": platform.node(), "process": os.getpid()})
             if isinstance(job.subject, Task):
                 facts["solver_log"] = self.judge.solver_log
+            facts["snapshot"] = self.snapshot
             receipt = self.judge.receipt_of(job.log)
             receipts.write(receipt, job.settings, job.outputs, inputs=inputs, **facts)
         except Exception as error:

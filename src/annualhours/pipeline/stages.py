@@ -2,11 +2,13 @@
 
 import logging
 import shlex
+from functools import cached_property
 from pathlib import Path
 
 from snakemake.jobs import Job
 
 from annualhours.errors import InputError
+from annualhours.pipeline import queued, receipts, snapshots
 from annualhours.pipeline.claim import claim, clear_remains
 from annualhours.pipeline.cluster import reports, sizing
 from annualhours.pipeline.cluster.submissions import Submissions
@@ -14,12 +16,17 @@ from annualhours.pipeline.failures import Failures
 from annualhours.pipeline.internals.executor import Executor
 from annualhours.pipeline.internals.hooks import guard_outputs
 from annualhours.pipeline.internals.session import Mode, Snakemake
+from annualhours.pipeline.judge import Cause
 from annualhours.pipeline.loading import FoundStudy, LoadedStudy
 from annualhours.pipeline.ownership import Ownership
+from annualhours.pipeline.reasons import Reasons, listed
 from annualhours.pipeline.running import JobRunner
 from annualhours.pipeline.signals import handle_endings
 from annualhours.results import store
 from annualhours.text.phrases import abridged
+
+# Seconds to wait for a receipt, at least. NFS may show a folder as it was a minute ago.
+RECEIPT_WAIT = 90
 
 
 class Stages:
@@ -37,13 +44,19 @@ class Stages:
         self.snakemake = snakemake
         self.found = found
         self.loaded = loaded
+        self.runner = runner
         self.judge = runner.judge
-        self.workers = runner.workers
         self.licensing = runner.licensing
         self.failures = failures
         self.ownership = Ownership(found.root)
         waiting = found.settings.solver.licence_wait * (self.licensing.sessions is not None)
         self.submissions = Submissions(snakemake, self.judge, waiting, failures.record.failures)
+        self.receipts_come = True  # until one has been awaited in vain
+
+    @cached_property
+    def reasons(self) -> Reasons:
+        assert isinstance(self.loaded, LoadedStudy)
+        return Reasons(self.found, self.loaded, self.runner.workers.scripts, self.judge)
 
     def before_run(self, mode: Mode, locks: Path) -> None:
         """Take the output folder for this run, and clear away what an earlier one left in it."""
@@ -57,7 +70,7 @@ class Stages:
         root = self.found.root
         with self.failures.reporting():
             if mode.threads:  # before the claim, which they must not share
-                self.workers.start(mode.cores or 2 if mode.local else 2)
+                self.runner.workers.start(mode.cores or 2 if mode.local else 2)
             claim(root)
             self.ownership.take()
             self.licensing.forget()
@@ -83,6 +96,14 @@ class Stages:
         """Return the study's tables, which a rule of the user's own may make."""
         return self.found.tables
 
+    def causes(self, job: Job) -> list[Cause]:
+        """Return why one of our jobs must run."""
+        if isinstance(self.loaded, Exception):
+            return [Cause("The study's tables cannot be read")]
+        mode = self.snakemake.mode
+        is_dry_run = bool(mode and not mode.writes and not self.snakemake.is_spawned)
+        return self.reasons.causes(job, in_detail=is_dry_run)
+
     def before_jobs(self, ours: list[Job], remade: list[Path]) -> None:
         """Stop if the tables are faulty or have yet to be `remade`. On a cluster, pack the jobs."""
         with self.failures.reporting():
@@ -94,8 +115,21 @@ class Stages:
                 )
             if isinstance(self.loaded, Exception):
                 raise self.loaded
-        if (mode := self.snakemake.mode) and self.snakemake.on_cluster and not mode.node:
-            self.pack(self.snakemake.to_run(ours), self.loaded)
+            mode = self.snakemake.mode
+            if not (mode and (due := self.snakemake.to_run(ours))):
+                return
+            if mode.writes or self.snakemake.is_spawned:
+                self.keep_snapshot(mode, due)
+        if self.snakemake.on_cluster and not mode.node:
+            self.pack(due, self.loaded)
+
+    def keep_snapshot(self, mode: Mode, due: list[Job]) -> None:
+        """Store what the study and the code are now, for later runs and for jobs in other processes."""
+        if mode.writes:
+            snapshots.clear_unused(self.found.root)
+        self.runner.snapshot = name = self.reasons.now.keep(self.found.root)
+        if mode.hands_over:
+            queued.note_queued(self.found, name, due, self.runner.workers.scripts, self.judge)
 
     def pack(self, jobs: list[Job], loaded: LoadedStudy) -> None:
         """Share the solver's jobs among submissions, each job after those that it needs."""
@@ -125,14 +159,37 @@ class Stages:
             if executor.job_name:
                 self.ownership.note_slurm_jobs(executor.job_name)
 
+    def after_job(self, job: Job, latency: float) -> None:
+        """Wait for the receipt of a job that ran elsewhere, as Snakemake has for its files."""
+        if self.receipts_come and (mode := self.snakemake.mode) and mode.hands_over:
+            self.receipts_come = self.judge.await_receipts([job], max(latency, RECEIPT_WAIT))
+
     def after_run(self, ours: list[Job]) -> None:
         """Fail a run that leaves any result without a valid receipt, and else record its success."""
         with self.failures.reporting():
             if stale := self.judge.unfinished(ours):
-                raise OSError(
-                    f"{', '.join(abridged(stale, 3))}: not what this study and this code give, though "
-                    "Snakemake has finished. Something changed them after their rule's script"
-                )
+                raise OSError(f"{', '.join(abridged(stale, 3))}: {self.why_stale(ours)}")
         has_report = any(job.log[0].endswith("logs/report.log") for job in ours)
         if has_report and isinstance(self.loaded, LoadedStudy):
             self.failures.record.reported = self.loaded.grid
+
+    def why_stale(self, ours: list[Job]) -> str:
+        """Return why some results have no valid receipt, though every job has ended well."""
+        if not self.receipts_come and any(map(self.judge.is_late, ours)):
+            return (
+                "their jobs have ended, but this host cannot see their receipts yet. "
+                "If the file system is that slow, raise --latency-wait"
+            )
+        # A job in another process reads the study anew, and notes the snapshot of what it found.
+        notes = (
+            receipts.read(self.judge.receipt_of(job.log[0]))
+            for job in ours
+            if not self.judge.done(job)
+        )
+        for later in filter(None, map(self.reasons.snapshot_of, notes)):
+            if self.runner.snapshot and (edits := later.changes_since(self.reasons.now)):
+                return f"made after this changed during the run: {listed(edits)}"
+        return (
+            "not what this study and this code give, though Snakemake has finished. "
+            "Something changed them after their rule's script"
+        )

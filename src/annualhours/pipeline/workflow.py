@@ -10,7 +10,7 @@ from snakemake.workflow import Workflow
 from annualhours.analyses import ANALYSES
 from annualhours.core.parallel import solves_at_once
 from annualhours.errors import InputError
-from annualhours.pipeline import receipts
+from annualhours.pipeline import queued
 from annualhours.pipeline.failures import Failures
 from annualhours.pipeline.internals.hooks import Hooks
 from annualhours.pipeline.internals.session import Snakemake
@@ -37,7 +37,8 @@ class Pipeline:
         self.failures = Failures(record, snakemake.on_node)
         with self.failures.reporting():
             refuse_misfits(snakemake, release)
-            found = find_study(config, snakemake)
+            with queued.blaming_edits(snakemake.is_spawned):
+                found = find_study(config, snakemake)
             self.scripts = Scripts(snakemake.files_beside())
         self.out = found.out
         self.fault: Exception | None = None  # in the tables; raised if a job of ours is wanted
@@ -45,14 +46,16 @@ class Pipeline:
             self.loaded = load(found)
         except (InputError, OSError) as error:
             self.fault = error
-        self.known_settings: dict[tuple[str, int], str] = {}
+        loaded: LoadedStudy | Exception = self.fault or self.loaded
+        if snakemake.is_spawned:
+            with self.failures.reporting():
+                queued.refuse_if_edited(found, loaded, self.scripts)
 
         solver = found.settings.solver
         judge = Judge(found.root, solver.time_limit, solver.log)
         self.licensing = Licensing(found.root, solver.resolved, snakemake.given("gurobi_sessions"))
         workers = Workers(self.scripts, [] if self.fault else self.loaded.subjects)
         self.runner = JobRunner(judge, workers, self.licensing)
-        loaded: LoadedStudy | Exception = self.fault or self.loaded
         stages = Stages(snakemake, found, loaded, self.runner, self.failures)
         self.hooks = Hooks(snakemake, judge, stages)
 
@@ -84,12 +87,8 @@ class Pipeline:
 
     def settings(self, script: str, subject: object) -> str:
         """Return, as text, all that a job's files depend on beside its inputs."""
-        if (key := (script, id(subject))) not in self.known_settings:
-            with self.failures.reporting():
-                uses = self.scripts[script].uses(subject)
-                code = self.scripts.checksum(script, uses.get("modules", ()))
-            self.known_settings[key] = receipts.as_settings(uses | {"code": code})
-        return self.known_settings[key]
+        with self.failures.reporting():
+            return self.scripts.settings(script, subject)
 
     def threads(self, wildcards: Wildcards) -> int:
         """Return an analysis's threads. On one machine, one that can use more gets a share of the cores."""

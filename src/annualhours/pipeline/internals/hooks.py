@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from snakemake.dag import DAG
-from snakemake.jobs import Job
+from snakemake.jobs import Job, Reason
 
 from annualhours.pipeline.internals.compatibility import Incompatible, require
 from annualhours.pipeline.internals.session import Mode, Snakemake
-from annualhours.pipeline.judge import Judge
+from annualhours.pipeline.judge import Cause, Judge
 
 __all__ = ["Hooks", "Snakemake", "guard_outputs", "require"]
 
@@ -19,7 +19,7 @@ ON_WORKFLOW = ("_prepare_dag", "execute", "create_report")
 ON_DAG = (
     *("init", "update_needrun", "update", "file2jobs", "toposorted", "dependencies", "depending"),
     *("_finished", "_needrun", "_len", "targetjobs", "targetfiles", "forcerules", "forcefiles"),
-    *("omitforce", "reason", "filegraph_dot", "register_running"),
+    *("omitforce", "_reason", "filegraph_dot", "register_running", "check_and_touch_output"),
 )
 ON_RECORDS = ("incomplete", "started", "finished", "metadata")
 
@@ -29,10 +29,33 @@ class Listener(Protocol):
 
     def before_run(self, mode: Mode, locks: Path) -> None: ...
     def tables(self) -> Sequence[Path]: ...
+    def causes(self, job: Job) -> list[Cause]: ...
     def before_jobs(self, ours: list[Job], remade: list[Path]) -> None: ...
     def before_packing(self, ours: list[Job]) -> None: ...
     def before_first_job(self, mode: Mode) -> None: ...
+    def after_job(self, job: Job, latency: float) -> None: ...
     def after_run(self, ours: list[Job]) -> None: ...
+
+
+class StatedReason(Reason):
+    """This is Snakemake's reason to run a job, in our words. Its own cannot name a key or a table."""
+
+    def __init__(self, causes: list[Cause]) -> None:
+        super().__init__()
+        self.causes = causes
+
+    def clear(self) -> None:
+        super().clear()
+        self.causes = []
+
+    def get_names(self) -> Iterator[str]:
+        yield from [cause.words for cause in self.causes] or super().get_names()
+
+    def __str__(self) -> str:
+        return "; ".join(map(str, self.causes)) or str(super().__str__())
+
+    def __bool__(self) -> bool:
+        return (bool(self.causes) and not self.finished) or bool(super().__bool__())
 
 
 class Hooks:
@@ -76,6 +99,7 @@ class Hooks:
         require(self.workflow, [f"persistence.{name}" for name in ON_RECORDS])
         self.hook_decisions(self.workflow.dag)
         self.hook_first_job(self.workflow.dag)
+        self.hook_job_ends(self.workflow.dag)
         self.hook_records()
         show_patterns_in_file_graph(self.workflow.dag)
         if mode := self.snakemake.mode:
@@ -121,6 +145,20 @@ class Hooks:
             register(jobs)
 
         dag.register_running = register_running
+
+    def hook_job_ends(self, dag: DAG) -> None:
+        """Tell the listener of each of our jobs that ends well, and have its files' dates ignored."""
+        check = dag.check_and_touch_output
+
+        async def check_and_touch_output(job: Job, wait: int = 3, **keywords: Any) -> None:
+            is_ours = self.judge.owns(job)
+            if is_ours:  # Snakemake would fail it if an input is dated later, as by a node's clock
+                keywords["check_output_mtime"] = False
+            await check(job, wait=wait, **keywords)
+            if is_ours:
+                self.listener.after_job(job, wait)
+
+        dag.check_and_touch_output = check_and_touch_output
 
     def hook_records(self) -> None:
         """Keep Snakemake from reading or writing the records that receipts replace."""
@@ -184,7 +222,7 @@ class Hooks:
         }
         finished = self.judge.finished_among(jobs, forced)
         for job in set(jobs) - finished - forced:
-            dag.reason(job).missing_output.update(job.output)
+            dag._reason[job] = StatedReason(self.listener.causes(job))
         return finished
 
     async def remade(self, files: Sequence[Path]) -> list[Path]:

@@ -29,6 +29,11 @@ class Mode(NamedTuple):
     threads: bool  # jobs share its process
     cores: int | None
 
+    @property
+    def hands_over(self) -> bool:
+        """Return whether this is the user's run, and has other processes run its jobs."""
+        return self.writes and not (self.local and self.threads)
+
 
 class Snakemake:
     """This class answers questions about the Snakemake that is reading our rules."""
