@@ -24,6 +24,7 @@ from workforces import call_log, distinct_workers, study_files
 
 sys.path.append(str(ROOT / "tests/support"))
 
+import comparing
 import solving
 from slurm_node import ask, slurm_node
 from transcription import Printed
@@ -230,7 +231,18 @@ if __name__ == "__main__":
     )
     usual = {
         f.__name__: f
-        for f in (paper, extension, sweep, example, reading, *here, grid, distinct, without_plans)
+        for f in (
+            paper,
+            extension,
+            sweep,
+            example,
+            reading,
+            comparing.compare,
+            *here,
+            grid,
+            distinct,
+            without_plans,
+        )
     }
     for name in sys.argv[1:] or usual:
         (usual | {"cluster": cluster})[name]()

@@ -126,12 +126,14 @@ def explain_failure(failures: list[Exception], log: deque[str]) -> int:
         for error in [*others.values()][:5]:
             if error is not failures[0]:
                 print(error, file=sys.stderr)
-        if not isinstance(failures[0], Unfinished):
+        if not isinstance(failures[0], Unfinished | MemoryError):
             raise failures[0]
-        log = deque([str(failures[0])])
+        print(failures[0], file=sys.stderr)
     elif any(os.strerror(errno.ENOSPC) in line for line in log):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-    print(*(line for line in log if "Look above for error" not in line), sep="\n", file=sys.stderr)
+    else:
+        lines = (line for line in log if "Look above for error" not in line)
+        print(*lines, sep="\n", file=sys.stderr)
     print(
         "The run did not finish. Finished work is kept; the same command does the rest.",
         file=sys.stderr,

@@ -9,7 +9,8 @@ from urllib.request import url2pathname
 from snakemake.common.configfile import load_configfile
 
 from annualhours.reading.keys.sources import Staff
-from annualhours.study.keys.settings import Published, Settings
+from annualhours.study.keys.outputs import Published
+from annualhours.study.keys.settings import Settings
 from annualhours.study.keys.study_file import merged, read_keys, read_settings, validate
 
 FILE_KEYS = ("file", *Staff.TABLES, *Published.model_fields)

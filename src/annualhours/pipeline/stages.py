@@ -13,7 +13,6 @@ from annualhours.pipeline.claim import claim, clear_remains
 from annualhours.pipeline.cluster import reports, sizing
 from annualhours.pipeline.cluster.submissions import Submissions
 from annualhours.pipeline.failures import Failures
-from annualhours.pipeline.internals.executor import Executor
 from annualhours.pipeline.internals.hooks import guard_outputs
 from annualhours.pipeline.internals.session import Mode, Snakemake
 from annualhours.pipeline.judge import Cause
@@ -155,9 +154,7 @@ class Stages:
         if not self.snakemake.is_module:
             handle_endings()  # in place of Snakemake's own, which waits for the running jobs
         if not mode.local:
-            executor = Executor(self.snakemake.executor, self.submissions, self.snakemake.on_slurm)
-            if executor.job_name:
-                self.ownership.note_slurm_jobs(executor.job_name)
+            self.submissions.follow(self.ownership.note_slurm_jobs)
 
     def after_job(self, job: Job, latency: float) -> None:
         """Wait for the receipt of a job that ran elsewhere, as Snakemake has for its files."""

@@ -13,8 +13,6 @@ from annualhours.pipeline.internals.compatibility import Incompatible, require
 from annualhours.pipeline.internals.session import Mode, Snakemake
 from annualhours.pipeline.judge import Cause, Judge
 
-__all__ = ["Hooks", "Snakemake", "guard_outputs", "require"]
-
 ON_WORKFLOW = ("_prepare_dag", "execute", "create_report")
 ON_DAG = (
     *("init", "update_needrun", "update", "file2jobs", "toposorted", "dependencies", "depending"),
