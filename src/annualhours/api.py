@@ -15,16 +15,16 @@ from annualhours.analyses.gamma_ranges import find_gamma_ranges
 from annualhours.analyses.prices import answer as prices_of
 from annualhours.analyses.question import Question, Row, Solved
 from annualhours.analyses.stress import answer as stress_of
-from annualhours.core.algebra.expressions import Expression as Expression
 from annualhours.core.algebra.program import ExportedProgram
 from annualhours.core.exporting import exported_program
-from annualhours.core.extensions.interface import Model as Model
 from annualhours.core.operators import CRISP, FUZZY
 from annualhours.core.outcome import TIME_LIMIT, Outcome
 from annualhours.core.parallel import usable_cores
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.engine import OutOfTime
 from annualhours.errors import Findings, InputError
+from annualhours.extensions.expressions import Expression as Expression
+from annualhours.extensions.interface import Model as Model
 from annualhours.pipeline.tasks import cells_of
 from annualhours.results import cell_records, records, schemas
 from annualhours.study.extensions import Extensions

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from annualhours.core.additions import Formulation
-from annualhours.core.algebra.expressions import TASK, WEEK, WORKER, places_along
+from annualhours.core.algebra.places import TASK, WEEK, WORKER, places_along
 from annualhours.core.algebra.program import Array, Labels, spans_of
 from annualhours.core.problem import Problem
 

@@ -27,7 +27,7 @@ from annualhours.workforce.translation import full_problem
 # The core translates no problem itself. One that is not only the paper's rests on this code too.
 TRANSLATION = "annualhours.workforce.translation"
 PLACING = ("annualhours.workforce.leave.placing", "annualhours.workforce.days.data")
-EXTENSIONS = "annualhours.core.extensions.addition"
+EXTENSIONS = "annualhours.extensions.addition"
 
 
 def scenario_uses(scenario: Scenario, fuzzy: bool) -> Uses:

@@ -14,8 +14,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from annualhours.core.extensions.extension import Code
 from annualhours.errors import InputError
+from annualhours.extensions.extension import Code
 from annualhours.fingerprints.checksums import checksum
 from annualhours.study.keys.extensions import NAME
 from annualhours.text.phrases import nearest

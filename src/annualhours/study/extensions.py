@@ -12,10 +12,10 @@ import numpy as np
 from annualhours.core.additions import Formulation
 from annualhours.core.algebra.program import spans_of
 from annualhours.core.building import build
-from annualhours.core.extensions.extension import Code, Extension
-from annualhours.core.extensions.symmetry import first_unlike
 from annualhours.core.problem import Tolerances
 from annualhours.errors import Findings, InputError
+from annualhours.extensions.extension import Code, Extension
+from annualhours.extensions.symmetry import first_unlike
 from annualhours.study.extension_files import place_of, read_extension
 from annualhours.study.keys.settings import Settings
 from annualhours.workforce.operator_names import HEDGED, OPERATORS

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from annualhours.core.arrays import Floats, Ints
-from annualhours.core.extensions.extension import Extension
 from annualhours.core.outcome import Outcome
 from annualhours.core.problem import RollingLimit
 from annualhours.core.workers import WorkerRows, by_worker, per_problem
+from annualhours.extensions.extension import Extension
 
 TEMPORARY = "temporary"  # the name of the supply of temporary staff
 

@@ -11,13 +11,13 @@ import numpy as np
 
 from annualhours.core.additions import Addition, FullProblem
 from annualhours.core.cell import Request, solve
-from annualhours.core.extensions.addition import ExtensionOperator, ExtensionRows
-from annualhours.core.extensions.interface import StaffFacts
 from annualhours.core.outcome import Outcome
 from annualhours.core.pooling import as_modelled
 from annualhours.core.problem import HourLimits, Tolerances
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.core.workers import per_problem
+from annualhours.extensions.addition import ExtensionOperator, ExtensionRows
+from annualhours.extensions.interface import StaffFacts
 from annualhours.text.phrases import abridged
 from annualhours.workforce import limits
 from annualhours.workforce.account import account

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from annualhours.core.additions import Addition, Formulation, Operator
-from annualhours.core.extensions import interface
-from annualhours.core.extensions.extension import Extension
-from annualhours.core.extensions.interface import StaffFacts
+from annualhours.extensions import interface
+from annualhours.extensions.extension import Extension
+from annualhours.extensions.interface import StaffFacts
 
 
 @dataclass(frozen=True, eq=False)

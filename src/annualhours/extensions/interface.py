@@ -10,20 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from annualhours.core.additions import Formulation
-from annualhours.core.algebra.expressions import (
-    TASK,
-    WEEK,
-    WORKER,
-    Comparison,
-    Expression,
-    numbers,
-    places_along,
-)
+from annualhours.core.algebra.places import TASK, WEEK, WORKER, places_along
 from annualhours.core.algebra.program import Array, Labels, Linear
-from annualhours.core.extensions.extension import Extension
 from annualhours.core.memberships import GROUPS
 from annualhours.core.workers import by_worker
 from annualhours.errors import Misuse
+from annualhours.extensions.expressions import Comparison, Expression, numbers
+from annualhours.extensions.extension import Extension
 
 # Limits that messages and prices name, though the model may have no rows for them.
 RESERVED = ("week_min", "week_max", "balance_min", "balance_max", "rolling_limit", "aspiration")

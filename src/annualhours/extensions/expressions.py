@@ -8,20 +8,9 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
+from annualhours.core.algebra.places import NONE, SEVERAL, WEEK, places_along
 from annualhours.core.algebra.program import Array, Constraint, Linear
 from annualhours.errors import Misuse
-
-# A place is the worker, task and week that an element is about, each as an index or one of these.
-NONE, SEVERAL = -1, -2
-WORKER, TASK, WEEK = range(3)
-
-
-def places_along(shape: tuple[int, ...], axes: dict[int, int]) -> Array:
-    """The place of each element, given what some of the axes run over."""
-    places = np.full((*shape, 3), NONE, dtype=np.int32)
-    for axis, kind in axes.items():
-        places[..., kind] = np.indices(shape, sparse=True)[axis]
-    return places
 
 
 def numbers(value: Any) -> Array:

@@ -13,8 +13,8 @@ from transcription import Printed
 import annualhours
 from annualhours import InputError, solve
 from annualhours.core import session
-from annualhours.core.algebra.expressions import Expression
 from annualhours.core.algebra.program import Program
+from annualhours.extensions.expressions import Expression
 from annualhours.workforce.extension_audit import audit_extensions
 
 PEAK = {"a": [10, 40, 10]}
