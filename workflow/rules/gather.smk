@@ -93,7 +93,7 @@ rule replan:
     """What changed since the previous plan, and the limits that history has broken."""
     input:
         each(f"{CELL}/result.parquet", lambda _: grid.cells),
-        each(f"{CELL}/plan.parquet", lambda _: grid.cells),
+        [each(f"{CELL}/{name}.parquet", lambda _: grid.cells) for name in ["plan", *BY_DAY]],
         [f"{OUT}/{name}.parquet" for name in PLACINGS],
     output:
         f"{OUT}/changes.parquet",
