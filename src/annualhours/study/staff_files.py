@@ -10,11 +10,13 @@ from annualhours.core.arrays import Flags, Floats
 from annualhours.errors import Findings, InputError
 from annualhours.reading.absences.files import read_absence_file
 from annualhours.reading.absences.table import Spells
+from annualhours.reading.hours.corrections import joined_timesheets
+from annualhours.reading.hours.part_weeks import days_expected, warn_of_part_weeks
 from annualhours.reading.hours.plan_file import EarlierPlan, PlanFile
 from annualhours.reading.hours.reader import read_timesheet
 from annualhours.reading.hours.table import HoursTable
-from annualhours.reading.hours.timesheets import added_up, history_span, warn_of_part_week
-from annualhours.reading.keys.sources import Absences, Source, Staff
+from annualhours.reading.hours.timesheets import history_span
+from annualhours.reading.keys.sources import Absences, Source, Staff, Timesheet
 from annualhours.reading.keys.year import Year
 from annualhours.reading.reader import Reader
 from annualhours.reading.staff.carried import read_carried
@@ -89,6 +91,7 @@ class StaffFiles:
             self.read_absences,
             self.read_carried_absences,
             self.read_week_bounds,
+            self.check_part_weeks,
         ):
             with findings.collecting():
                 read(files)
@@ -138,21 +141,41 @@ class StaffFiles:
             )
 
     def read_timesheets(self, files: EntryReader) -> None:
-        findings = files.findings
-        faults = len(findings.errors)
-        read = partial(read_timesheet, roster=self.roster, year=self.year)
+        faults = len(files.findings.errors)
         worked = None
-        if sheets := [files.table(source, read) for source in self.entry.worked]:
-            worked = added_up(sheets, self.year, findings)
-            warn_of_part_week(sheets, self.year, findings)
+        if self.entry.worked:
+            worked = self.joined(self.entry.worked, files, files.findings)
             if self.previous:  # a workbook holds the weeks that were worked before it
                 worked = worked.filled_from(self.previous.hours, self.previous.first_week)
-        if sheets := [files.table(source, read) for source in self.entry.last_year]:
-            before = added_up(sheets, self.year, None)
+        if self.entry.last_year:  # where they overlap, that was last year's question
+            before = self.joined(self.entry.last_year, files, Findings())
             worked = (worked or before.emptied()).filled_from(before, 1)
         if worked:
             self.span = history_span(worked, self.year.length)
-            self.worked = worked if len(findings.errors) == faults else None
+            self.worked = worked if len(files.findings.errors) == faults else None
+
+    def timesheets(self, sources: list[Timesheet], files: EntryReader) -> list[HoursTable]:
+        read = partial(read_timesheet, roster=self.roster, year=self.year)
+        return [files.table(source, read) for source in sources]
+
+    def joined(
+        self, sources: list[Timesheet], files: EntryReader, findings: Findings
+    ) -> HoursTable:
+        """Return these timesheets as one, and tell `findings` where they overlap."""
+        replaces = [source.replaces for source in sources]
+        return joined_timesheets(
+            self.timesheets(sources, files), replaces, self.roster, self.year, findings
+        )
+
+    def check_part_weeks(self, files: EntryReader) -> None:
+        if not self.worked or self.worked.dates is None:
+            return
+        sheets = self.timesheets(self.entry.worked, files)
+        if weeks := max((int(sheet.weeks.max(initial=0)) for sheet in sheets), default=0):
+            absences = filter(None, (self.spells, self.carried_spells))
+            plan = self.previous.days if self.previous else None
+            expected = days_expected(self.roster, self.year, weeks, absences, plan)
+            warn_of_part_weeks(sheets, expected, self.roster, self.year, files.findings)
 
     def read_absences(self, files: EntryReader) -> None:
         if source := self.entry.absences:

@@ -7,6 +7,7 @@ import numpy as np
 from annualhours.core.arrays import Flags, Floats, Ints
 from annualhours.reading.keys.sources import MOST_WEEKS
 from annualhours.reading.keys.values import name_key
+from annualhours.reading.keys.year import Year
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,16 @@ class HoursTable:
             hours[who, week] = 0
             np.add.at(hours, (who, week, day), (self.hours * of_task[self.task_of])[within])
         return hours
+
+    def days_covered(self, year: Year) -> tuple[Ints, Ints]:
+        """Return the first and the last day that each entry stands for."""
+        week_starts = year.origin + 7 * (self.weeks - 1)
+        if self.dates is None:
+            return week_starts, week_starts + 6
+        dated = self.dates > 0
+        return np.where(dated, self.dates, week_starts), np.where(
+            dated, self.dates, week_starts + 6
+        )
 
     def emptied(self) -> "HoursTable":
         """Return the table without any entries, but with its hours from before the start."""

@@ -1,8 +1,4 @@
-"""This module joins several timesheets, and makes them the weeks of history."""
-
-from collections.abc import Sequence
-from dataclasses import replace
-from datetime import date
+"""This module makes the hours in the timesheets the weeks of history, and finds the weeks that they lack."""
 
 import numpy as np
 
@@ -12,51 +8,6 @@ from annualhours.reading.hours.table import HoursTable
 from annualhours.reading.keys.year import Year
 from annualhours.reading.staff.roster import Roster
 from annualhours.text.phrases import counted, spans
-from annualhours.text.phrases import hours as h
-
-
-def added_up(tables: Sequence[HoursTable], year: Year, findings: Findings | None) -> HoursTable:
-    """Return the timesheets as one. Where two have the same person and day, the later stands.
-
-    If either goes by weeks, the later stands for the whole week.
-    """
-    whole = tables[0]
-    for later in tables[1:]:
-        replaced = np.isin(whole.slots, later.slots)
-        if whole.dates is not None and later.dates is not None:
-            same_day = np.isin(
-                whole.workers * 10**7 + whole.dates, later.workers * 10**7 + later.dates
-            )
-            replaced &= same_day | (whole.dates == 0)
-        if findings and replaced.any():
-            weeks = spans(list(map(year.shown, np.unique(whole.weeks[replaced]).tolist())))
-            findings.note(
-                f"{later.label}: has the same people and days as an earlier timesheet, in week {weeks}. "
-                f"Its hours stand, in place of {h(whole.hours[replaced].sum())}."
-            )
-        whole = later.with_entries(whole, ~replaced)
-    labels = ", ".join(dict.fromkeys(table.label for table in tables))
-    return replace(whole, label=labels, daily=any(table.daily for table in tables))
-
-
-def warn_of_part_week(tables: Sequence[HoursTable], year: Year, findings: Findings) -> None:
-    """Warn if the last timesheet ends before the last working day of its week."""
-    table = max(
-        tables,
-        key=lambda sheet: (
-            sheet.weeks.max(initial=0),
-            np.inf if sheet.dates is None else sheet.dates.max(initial=0),
-        ),
-    )
-    if table.dates is None or not len(table.dates):
-        return
-    last = int(table.dates.max())
-    rest = np.arange(last + 1, min(last + 7 - (last - year.origin) % 7, year.stop))
-    if np.array(year.working)[(rest - 1) % 7].any():
-        findings.warn(
-            f"{table.label}: ends on {date.fromordinal(last):%A %Y-%m-%d}, but all of week "
-            f"{year.shown((last - year.origin) // 7 + 1)} counts as worked. End it on a whole week."
-        )
 
 
 def missing_weeks(worked: HoursTable, span: range, availability: Floats) -> list[int]:
