@@ -60,6 +60,7 @@ class StaffFiles:
         settings: Settings,
         findings: Findings,
         apart: bool = False,
+        further: tuple[str, ...] = (),
     ) -> None:
         self.entry = entry
         self.year = year
@@ -78,11 +79,17 @@ class StaffFiles:
         split = by_day or settings.places
         others = [*entry.TABLES, "frozen_weeks", "leave_agreed", "leave_reopened"]
         key = reader.key(
-            entry.model_copy(update=dict.fromkeys(others)), tasks, year, split, by_day, apart
+            entry.model_copy(update=dict.fromkeys(others)),
+            tasks,
+            year,
+            split,
+            by_day,
+            apart,
+            further,
         )
         files = EntryReader(reader, findings, key)
         self.roster = Roster.of(
-            self.read_staff(files, tasks, by_day), entry.sizes or [], split, apart
+            self.read_staff(files, tasks, by_day, further), entry.sizes or [], split, apart
         )
         for read in (
             self.read_carried,
@@ -104,13 +111,19 @@ class StaffFiles:
         """Return the weeks from the first of history to the last of the year."""
         return range(self.span.start, self.year.length + 1)
 
-    def read_staff(self, files: EntryReader, tasks: dict[str, str], by_day: bool) -> StaffTable:
+    def read_staff(
+        self, files: EntryReader, tasks: dict[str, str], by_day: bool, further: tuple[str, ...]
+    ) -> StaffTable:
         """Return the staff table with a row for each person, joined with the leavers and earlier contracts."""
         read = partial(read_staff, tasks=tasks, year=self.year, by_day=by_day)
-        parse = partial(files.reader.understood, self.entry, read=partial(read, entry=self.entry))
+        parse = partial(
+            files.reader.understood,
+            self.entry,
+            read=partial(read, entry=self.entry, further=further),
+        )
         table = files.reader.meaning(files.key, files.findings, parse)
 
-        def further_rows(source: Source) -> StaffTable:
+        def more_rows(source: Source) -> StaffTable:
             rows = files.table(
                 source, partial(read, entry=self.entry.model_copy(update={"levels": None}))
             )
@@ -118,11 +131,11 @@ class StaffFiles:
             return rows
 
         if self.entry.leavers:
-            self.leavers = further_rows(self.entry.leavers)
+            self.leavers = more_rows(self.entry.leavers)
             table = with_leavers(table, self.leavers, files.findings)
         listed = len(table.workers)
         if self.entry.earlier_contracts:
-            self.earlier = further_rows(self.entry.earlier_contracts)
+            self.earlier = more_rows(self.entry.earlier_contracts)
             table = with_earlier_contracts(table, self.earlier, files.findings)
         return by_person(table, files.findings, len(table.workers) - listed)
 

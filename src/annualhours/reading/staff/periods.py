@@ -24,6 +24,7 @@ def rows_of(table: StaffTable, rows: Ints) -> StaffTable:
         counts=table.counts[rows],
         efficiency={task: values[rows] for task, values in table.efficiency.items()},
         numbers={name: values[rows] for name, values in table.numbers.items()},
+        further={name: values[rows] for name, values in table.further.items()},
         employed=table.employed[rows],
         working=table.working[rows],
         whole_year=None if table.whole_year is None else table.whole_year[rows],
@@ -41,6 +42,9 @@ def stacked(upper: StaffTable, lower: StaffTable, like: StaffTable) -> StaffTabl
     def numbers(half: StaffTable, name: str) -> Floats:
         return half.numbers.get(name, np.full(len(half.workers), np.nan))
 
+    def further(half: StaffTable, name: str) -> np.ndarray:
+        return half.further.get(name, np.zeros(len(half.workers), like.further[name].dtype))
+
     return replace(
         like,
         workers=upper.workers + lower.workers,
@@ -56,6 +60,9 @@ def stacked(upper: StaffTable, lower: StaffTable, like: StaffTable) -> StaffTabl
         numbers={
             name: np.concatenate([numbers(half, name) for half in halves])
             for name in like.numbers | upper.numbers | lower.numbers
+        },
+        further={
+            name: np.concatenate([further(half, name) for half in halves]) for name in like.further
         },
         employed=np.vstack([upper.employed, lower.employed]),
         working=np.vstack([upper.working, lower.working]),

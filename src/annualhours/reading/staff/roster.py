@@ -97,6 +97,11 @@ class Roster:
         """Return whether anyone's name differs from what identifies them."""
         return any(worker != name for worker, name in self.display_names.items())
 
+    @cached_property
+    def further(self) -> dict[str, np.ndarray]:
+        """Return each worker's value in each column of the staff table that an extension reads."""
+        return {heading: values[self.rows] for heading, values in self.table.further.items()}
+
     def with_groups(self, names: list[str]) -> list[str]:
         """Return a name for each worker from those of the rows, numbered where a row is split."""
         return [

@@ -1,7 +1,7 @@
 """This module reads a staff table: who there is, what they can do, and what their row says of their contract."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ from annualhours.reading.keys.values import name_key
 from annualhours.reading.keys.year import Year
 from annualhours.reading.staff import skills
 from annualhours.reading.staff.days import NEVER, read_employment, read_working_days
+from annualhours.reading.staff.further import claim_further, planned_rows, read_further
 from annualhours.reading.staff.numbers import (
     DAY_COLUMNS,
     NUMBERS,
@@ -39,6 +40,7 @@ COLUMNS = ("worker", "name", "task", *NUMBERS, "start", "end", "working_days")
 class StaffHeader:
     """A staff header holds what later messages need to know of the table's columns."""
 
+    label: str
     headings: list[str]
     worker: str  # the heading of the column that identifies people
     numeric_columns: set[str]  # the keys of those that could be tasks
@@ -49,7 +51,6 @@ class StaffHeader:
 class StaffTable:
     """A staff table has a row for each person, or for each group of like people with a count."""
 
-    label: str
     header: StaffHeader
     workers: list[str]
     aliases: list[list[str]]  # `names`, and then each other column that identifies them
@@ -57,11 +58,16 @@ class StaffTable:
     counts: Ints
     efficiency: dict[str, Floats]  # by the task's heading, in the table's order
     numbers: dict[str, Floats]  # of NUMBERS that have a column; NaN for a blank
+    further: dict[str, np.ndarray]  # the columns that extensions read, by heading
     employed: Ints  # the first day, and the day after the last
     working: Flags  # from Monday
     whole_year: Flags | None = None  # the row's own annual figures are not only for its period
     # Where contracts change: the person of each contract, and a table with a row for each.
     periods: "tuple[Ints, StaffTable] | None" = None
+
+    @property
+    def label(self) -> str:
+        return self.header.label
 
     @property
     def names(self) -> list[str]:
@@ -91,11 +97,17 @@ class StaffTable:
 
 
 def read_staff(
-    table: Table, entry: Staff, tasks: Mapping[str, str], year: Year, by_day: bool
+    table: Table,
+    entry: Staff,
+    tasks: Mapping[str, str],
+    year: Year,
+    by_day: bool,
+    further: Sequence[str] = (),
 ) -> StaffTable:
     """Return the staff that a table describes, and add its faults to the findings.
 
     `tasks` are those in demand, by their keys. Limits on days are read only if the study plans `by_day`.
+    `further` are the headings that extensions read.
     """
     for name in ("worker", "count", *BOUNDS):  # claimed first, so that no task takes them
         table.find(name, usual=False)
@@ -117,22 +129,27 @@ def read_staff(
     efficiency = skills.read_skills(table, entry, task_columns)
     employed = read_employment(table, year)
     working = read_working_days(table, year)
+    further_columns = claim_further(table, further)
     if (named := skills.named_tasks(table, tasks, efficiency)) is not None:
         efficiency = named
     elif not task_columns and len(tasks) == 1:
         efficiency = skills.single_task(table, *tasks.values())
     counts = read_counts(table, numbers, workers)
+    needed = planned_rows(workers, counts, employed[:, 0])
+    further_values = {name: read_further(table, c, needed) for name, c in further_columns.items()}
     refuse_near_misses(table)
     close_table(table, [*known, *map(column_key, tasks)], doubts=doubts_of(table, year))
     staff = StaffTable(
-        label=table.label,
-        header=StaffHeader(table.header, table.header[worker], numeric_columns, table.sound),
+        header=StaffHeader(
+            table.label, table.header, table.header[worker], numeric_columns, table.sound
+        ),
         workers=workers,
         aliases=aliases,
         rows=table.numbers,
         counts=counts,
         efficiency=efficiency,
         numbers=numbers,
+        further=further_values,
         employed=employed,
         working=working,
     )
