@@ -10,6 +10,7 @@ from annualhours.pipeline.grid import JobGrid
 from annualhours.pipeline.stored import stored
 from annualhours.pipeline.tasks import Cell
 from annualhours.results import records
+from annualhours.results.changes import changes as changed_weeks
 from annualhours.results.store import write_table
 from annualhours.workforce.problem import WorkforceProblem
 
@@ -22,7 +23,7 @@ def run(grid: JobGrid, output: Path, changes: Path, history: Path) -> None:
     def moved(cell: Cell) -> pa.Table:
         problem = cell.scenario.problem
         hours = None if problem.previous.hours is None else stored(cell, output).hours
-        return records.changes(problem, hours, cell.key)
+        return changed_weeks(problem, hours, None, cell.key)
 
     def broken(cell: Cell) -> pa.Table:
         scenario = cell.scenario

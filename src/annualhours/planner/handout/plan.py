@@ -16,6 +16,7 @@ from annualhours.planner.handout.rounding import round_temporary
 from annualhours.reading.keys.year import Year
 from annualhours.study.contracted_staff import Workforce
 from annualhours.study.scenario import Scenario
+from annualhours.text.phrases import abridged
 from annualhours.text.phrases import hours as h
 from annualhours.workforce import measures
 from annualhours.workforce.account.account import Account, account_of
@@ -86,7 +87,7 @@ def hand_out(
         rounded = daily.sum(axis=3).round(9)
         after = short_by_day(problem, days, daily).sum()
         notes = notes_on(problem, split.short.sum(), after, daily.sum(axis=1), step)
-        notes += (split.message or "").splitlines()
+        notes += abridged((split.message or "").splitlines(), 50)
     else:
         breaches = []
         rounded = round_keeping(freeze_weeks(problem), hours, step, tolerances)

@@ -20,6 +20,7 @@ from annualhours.reading.hours.plan_file import (
     WEEKLY_SHEET,
 )
 from annualhours.results import records
+from annualhours.results.changes import changes
 from annualhours.workforce.days.data import Days, short_by_day
 
 ROTA_SHEET = "Rota"
@@ -229,9 +230,10 @@ class PlanWorkbook(Book):
         sheet.write_row(row, 3, values.tolist(), self.formats["hours"])
 
     def changes(self) -> None:
-        changes = records.changes(self.problem, self.hours, {})
+        """Add the weeks whose hours, as they are handed out, differ from the previous plan's."""
+        moved = changes(self.problem, self.hours, None, {})
         names = ["worker", "week", "previous", "hours", "change"]
-        rows = (row | {"week": self.week(row["week"])} for row in changes.to_pylist())
+        rows = (row | {"week": self.week(row["week"])} for row in moved.to_pylist())
         self.listing("Changes", names, ([row[name] for name in names] for row in rows))
 
 
