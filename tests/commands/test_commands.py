@@ -4,6 +4,7 @@ import re
 import shutil
 from datetime import date, datetime
 from pathlib import Path
+from unicodedata import numeric
 
 import icalendar
 import numpy as np
@@ -221,8 +222,8 @@ def test_each_person_gets_a_page_and_a_calendar_of_their_own(command):
     hours, pages = weekly_sheet().loc["P03", range(1, 54)], Path("pages")
     assert len(list(pages.glob("*.html"))) == len(list(pages.glob("*.ics"))) == 25
     page = (pages / "P03.html").read_text()
-    clocks = re.findall(r'class="hours">(\d+):(\d+)', page)
-    assert [int(whole) + int(minutes) / 60 for whole, minutes in clocks] == hours.tolist()
+    lengths = re.findall(r'class="hours">(\d+)([¼½¾]?)\xa0h', page)
+    assert [int(whole) + numeric(part or "0") for whole, part in lengths] == hours.tolist()
     assert set(re.findall(r"\b[TPD]\d\d\b", page)) == {"P03"} and "sick" not in page
     assert all(
         text in page
@@ -231,6 +232,6 @@ def test_each_person_gets_a_page_and_a_calendar_of_their_own(command):
     events = icalendar.Calendar.from_ical((pages / "P03.ics").read_bytes()).walk("VEVENT")
     weeks = [event for event in events if "-day-" not in event["uid"]]
     assert (len(weeks), len(events), weeks[3].start) == (53, 53 + 365, date(2027, 1, 18))
-    assert weeks[19]["summary"] == "Work {}:{}".format(*clocks[19])
+    assert weeks[19]["summary"] == "{}{}\xa0h of work".format(*lengths[19])
     # T09 leaves on 31 August.
     assert len(re.findall('class="hours"', (pages / "T09.html").read_text())) == 36

@@ -1,5 +1,6 @@
 """The year as an account: credit, kinds of absence, replans that remember, the statement and next year."""
 
+import re
 import shutil
 
 import icalendar
@@ -15,7 +16,7 @@ from years import KEYS, by_week, handed_out, sheet, timesheet, year
 from annualhours import InputError, load_study, solve, statement
 from annualhours.commands.main import main
 from annualhours.planner.handout.personal import personal_files
-from annualhours.reading.words.vocabulary import languages
+from annualhours.planner.handout.wording import Wording
 from annualhours.workforce.audit import audit, audit_history, audit_prorating
 
 PEAK = by_week(45, 45, 45, 45, 25, 25, 25, 25)
@@ -239,24 +240,29 @@ def test_events_of_two_years_differ_and_a_replan_s_are_newer(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("language", "word"),
+    ("language", "week", "whole_day"),
     [
-        ("en", "Work 37:30"),
-        ("fr", "Travail 37:30"),
-        ("de", "Arbeit"),
-        ("es", "Trabajo"),
-        ("nl", "Werk"),
-        ("pt", "Trabalho"),
-        ("it", "Lavoro"),
+        ("en", "37½ h of work", "8 h"),
+        ("fr", "37,5 h de travail", "8,0 h"),
+        ("de", "37,5 h Arbeit", "8,0 h"),
+        ("es", "37,5 h de trabajo", "8,0 h"),
+        ("nl", "37,5 u werk", "8,0 u"),
+        ("pt", "37,5 h de trabalho", "8,0 h"),
+        ("it", "37,5 h di lavoro", "8,0 h"),
     ],
 )
-def test_pages_and_calendars_come_in_each_language_with_hours_and_minutes(tmp_path, language, word):
-    files = dict(personal_files(handed_out(year(tmp_path, by_week(*[37.5] * 8))), language))
-    assert word in files["A.ics"].decode() and f'lang="{language}"' in files["A.html"].decode()
-    assert (
-        b"37:30" in files["A.html"]
-        and languages()[language]["page"].keys() == languages()["en"]["page"].keys()
-    )
+def test_no_length_on_a_page_or_in_a_calendar_looks_like_a_time_of_day(
+    tmp_path, language, week, whole_day
+):
+    plan = handed_out(year(tmp_path, by_week(*[37.5] * 8), days={"day_max": 10}))
+    files = {
+        name: text.decode().replace("\xa0", " ") for name, text in personal_files(plan, language)
+    }
+    assert f"SUMMARY:{week}" in files["A.ics"].replace("\\,", ",")
+    assert f'lang="{language}"' in files["A.html"] and week[:5] in files["A.html"]
+    assert not re.search(r"\d[:h]\d\d", files["A.html"] + files["A.ics"])
+    assert Wording(language).length(8).replace("\xa0", " ") == whole_day
+    assert Wording(language).words.keys() == Wording("en").words.keys()
 
 
 @pytest.mark.workflow

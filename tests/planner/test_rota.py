@@ -32,14 +32,11 @@ def test_it_has_the_days_and_their_cover_but_no_reason_and_no_balance(tmp_path):
     rows = list(four.iter_rows(values_only=True))
     assert rows[0][0].startswith("Planning, 4") and rows[1][1:3] == ("lun.", "mar.")
     assert four["A4"].data_type == "s" and rows[3][0] == "=A1" and rows[3][2:4] == ("×", "×")
-    shown = [
-        sum(int(part) / 60**n for n, part in enumerate((cell or "0").split(":")))
-        for cell in rows[4][1:]
-    ]
+    shown = [float((cell or "0").removesuffix("\xa0h").replace(",", ".")) for cell in rows[4][1:]]
     assert shown == plan.daily[1, 0, :4].ravel().tolist()
     assert rows[5][:2] == ("W  ward", f"{plan.daily[:, 0, 0, 0].sum():.0f}/14")
     text = str([list(sheet.values) for sheet in (four, one)])
-    assert not any(word in text for word in ("sick", "leave", "congé", "3.21", "3:13"))
+    assert not any(word in text for word in ("sick", "leave", "congé", "3.21", "3,21"))
 
 
 def test_a_page_holds_up_to_thirty_people(tmp_path):

@@ -14,11 +14,10 @@ import icalendar
 import jinja2
 import numpy as np
 from babel.dates import format_date, format_interval
-from babel.numbers import format_decimal
 
 from annualhours.planner.handout.plan import Handout
+from annualhours.planner.handout.wording import Wording
 from annualhours.reading.absences.kinds import CREDITED, HOLIDAY, TIME_OFF, UNPAID
-from annualhours.reading.words.vocabulary import languages
 from annualhours.study.attendance import whole_days
 from annualhours.workforce.account.account import reference
 
@@ -45,29 +44,16 @@ class PersonalWeek(NamedTuple):
     days: list[float]  # the hours of each, where the plan has them
 
 
-def clock(hours: float, signed: bool = False) -> str:
-    """Return hours as hours and minutes, such as 37:30."""
-    minutes = round(abs(hours) * 60)
-    sign = "−" if hours < 0 and minutes else "+" if signed and minutes else ""
-    return f"{sign}{minutes // 60}:{minutes % 60:02}"
-
-
-def locale_of(language: str) -> str:
-    """Return the locale in which a language's dates and numbers are written."""
-    return "en_GB" if language == "en" else language
-
-
 class Person:
     """This writes one worker's part of a plan, in one language."""
 
-    def __init__(self, plan: Handout, i: int, language: str) -> None:
+    def __init__(self, plan: Handout, i: int, wording: Wording) -> None:
         self.plan = plan
         self.i = i
         self.row = plan.rows[i]
         self.name = plan.problem.workers[i]
-        self.words = languages()[language]["page"]
-        self.language = language
-        self.locale = locale_of(language)
+        self.wording = wording
+        self.words = wording.words
         days = plan.workforce.days
         # The share of each day of the year's weeks, by cause. Why someone was absent stays off the page.
         causes = {
@@ -84,9 +70,6 @@ class Person:
     def by_week(self, daily: np.ndarray) -> np.ndarray:
         """Return values by day of the timeline as values by week of the year and day."""
         return daily.reshape(-1, 7)[self.plan.problem.this_year]
-
-    def number(self, value: float) -> str:
-        return format_decimal(round(float(value), 1), locale=self.locale)
 
     def weeks(self) -> Iterator[tuple[int, PersonalWeek]]:
         """Yield the weeks in which the person is employed, each with its place in the year."""
@@ -127,7 +110,7 @@ class Person:
         ):
             return str(what)
         if not self.plan.year.dated:
-            return f"{what}, {self.words['days'].format(days=self.number(shares.sum()))}"
+            return f"{what}, {self.words['days'].format(days=self.wording.number(shares.sum()))}"
         places = np.flatnonzero(shares)
         names = [self.weekday(self.dates[t, d]) + self.part(shares[d]) for d in places]
         run = (
@@ -138,7 +121,7 @@ class Person:
         return f"{what} {f'{names[0]}–{names[-1]}' if run else ', '.join(names)}"
 
     def weekday(self, day: int) -> str:
-        return format_date(date.fromordinal(day), "EEE", self.locale)
+        return format_date(date.fromordinal(day), "EEE", self.wording.locale)
 
     def part(self, share: float) -> str:
         """Return the mark that follows a day's name if only a share of it is off."""
@@ -155,18 +138,24 @@ class Person:
         """Return the figures at the top of the person's page, by the keys of their labels."""
         account = self.plan.account
         i = self.i
-        facts = {"contract": clock(account.due[i].sum()), "in_plan": clock(account.worked[i].sum())}
+        facts = {
+            "contract": self.wording.length(account.due[i].sum()),
+            "in_plan": self.wording.length(account.worked[i].sum()),
+        }
         extras = {
             "credited": account.credited[i].sum(),
             "overtime": account.weekly_overtime[i].sum(),
             "opening": self.plan.problem.opening_balance[i],
         }
-        facts |= {name: clock(hours) for name, hours in extras.items() if abs(hours) > 1e-6}
-        facts["closing"] = clock(account.balance[i, -1], signed=True)
+        facts |= {
+            name: self.wording.length(hours) for name, hours in extras.items() if abs(hours) > 1e-6
+        }
+        facts["closing"] = self.wording.length(account.balance[i, -1], signed=True)
         booked, proposed = self.leave_weeks()
         leave = {"booked": booked} | ({"proposed": proposed} if proposed else {})
         facts["leave"] = ", ".join(
-            self.words[name].format(weeks=self.number(weeks)) for name, weeks in leave.items()
+            self.words[name].format(weeks=self.wording.number(weeks))
+            for name, weeks in leave.items()
         )
         return facts
 
@@ -179,11 +168,13 @@ class Person:
             words=self.words,
             count=plan.problem.counts[self.i],
             span=year.start
-            and format_interval(year.start, year.last, "yMMMMd", locale=self.locale),
+            and format_interval(year.start, year.last, "yMMMMd", locale=self.wording.locale),
             facts=self.facts(),
             weeks=[week for _, week in self.weeks()],
-            dates=lambda week: format_interval(week.first, week.last, "MMMd", locale=self.locale),
-            clock=clock,
+            dates=lambda week: format_interval(
+                week.first, week.last, "MMMd", locale=self.wording.locale
+            ),
+            length=self.wording.length,
             reference=reference(plan.problem)[self.i, -1],
             proposed=self.leave_weeks()[1],
             weekdays=[self.weekday(day) for day in self.dates[0]] * (plan.daily is not None),
@@ -197,10 +188,16 @@ class Person:
         calendar.add("prodid", "-//annualhours//EN")
         calendar.add("version", "2.0")
         for t, week in self.weeks():
-            work = [words["worked" if week.worked else "work"].format(hours=clock(week.hours))]
+            work = [
+                words["worked" if week.worked else "work"].format(
+                    hours=self.wording.length(week.hours)
+                )
+            ]
             summary = "; ".join(work * bool(week.hours or not week.notes) + week.notes)
             about = words["event"].format(
-                name=self.name, week=week.number, balance=clock(week.balance, signed=True)
+                name=self.name,
+                week=week.number,
+                balance=self.wording.length(week.balance, signed=True),
             )
             # The week in which the year starts has an event of the year before too.
             key = f"{year.origin + 7 * (t + 1)}{'-start' * (t == 0 and year.first > year.origin)}"
@@ -211,7 +208,7 @@ class Person:
                 hours = week.days[d]
                 causes = [words[what] for what, shares in self.off.items() if shares[t, d]]
                 summary = (
-                    words["work"].format(hours=clock(hours))
+                    words["work"].format(hours=self.wording.length(hours))
                     if hours
                     else [*causes, words["day_off"]][0]
                 )
@@ -225,7 +222,9 @@ class Person:
         daily = self.plan.daily
         assert daily is not None
         hours = zip(problem.tasks, daily[self.i, :, t + 1 - problem.first_week, d], strict=True)
-        return ", ".join(f"{task} {clock(length)}" for task, length in hours if length)
+        return ", ".join(
+            f"{task} {self.wording.length(length)}" for task, length in hours if length
+        )
 
     def event(
         self, key: str, first: date, last: date, summary: str, description: str
@@ -267,8 +266,9 @@ def personal_files(plan: Handout, language: str) -> Iterator[tuple[str, bytes]]:
     """Yield the name and the content of each person's page and, in a year with dates, their calendar."""
     text = Path(__file__).with_name("personal.html").read_text(encoding="utf-8")
     template = jinja2.Template(text, autoescape=True)
+    wording = Wording(language)
     for i, name in enumerate(file_names(plan.problem.workers)):
-        person = Person(plan, i, language)
+        person = Person(plan, i, wording)
         yield f"{name}.html", person.page(template).encode()
         if plan.year.dated:
             yield f"{name}.ics", person.calendar()

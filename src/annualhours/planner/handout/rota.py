@@ -13,11 +13,10 @@ from babel.dates import format_date, format_interval, format_skeleton
 from xlsxwriter.worksheet import Worksheet
 
 from annualhours.core.arrays import Flags
-from annualhours.planner.handout.personal import clock, locale_of
 from annualhours.planner.handout.plan import Handout
 from annualhours.planner.handout.sheets import Book
+from annualhours.planner.handout.wording import Wording
 from annualhours.reading.absences.kinds import WISH
-from annualhours.reading.words.vocabulary import languages
 from annualhours.study.attendance import whole_days
 from annualhours.workforce.days.data import cover_by_day
 
@@ -63,8 +62,7 @@ class Rota:
         self.plan = plan
         self.days = plan.days
         self.daily = plan.daily
-        self.words = languages()[language]["page"]
-        self.locale = locale_of(language)
+        self.wording = Wording(language)
         self.covered = cover_by_day(plan.problem, plan.daily)
         self.letters = letters(plan.problem.tasks)
         self.usual = plan.daily.sum(axis=(2, 3)).argmax(axis=1)  # each person's task
@@ -105,7 +103,7 @@ class Rota:
         tallest = int(np.diff([0, *breaks]).max())
         names = min(max(map(len, (*self.plan.problem.workers, *self.plan.problem.tasks))) + 5, 26)
         across = max(
-            names + 7 * weeks * (17 if weeks == 1 else 5.6),
+            names + 7 * weeks * (17 if weeks == 1 else 6.2),
             ROW_HEIGHT * tallest * SHAPE / POINTS,
         )
         sheet.set_default_row(min(int(across * POINTS / SHAPE / tallest + 1e-6), 2 * ROW_HEIGHT))
@@ -121,16 +119,19 @@ class Rota:
     ) -> int:
         """Write one page of the rota from `row` on, and return the row after it."""
         problem = self.plan.problem
-        words = self.words
+        words = self.wording.words
         places = [(t, d) for t in weeks for d in range(7)]
         dates = [date.fromordinal(self.days.first + 7 * t + d) for t, d in places]
         sheet.write_string(row, 0, self.heading(weeks, dates), self.title)
         skeleton = "Md" if weeks[1:] else "MMMd"
         lines = [
-            ("", [(format_date(day, "EEE", self.locale), "heading") for day in dates]),
+            ("", [(format_date(day, "EEE", self.wording.locale), "heading") for day in dates]),
             (
                 "",
-                [(format_skeleton(skeleton, day, locale=self.locale), "heading") for day in dates],
+                [
+                    (format_skeleton(skeleton, day, locale=self.wording.locale), "heading")
+                    for day in dates
+                ],
             ),
             *((self.name(i), [self.cell(i, t, d, in_full) for t, d in places]) for i in people),
             *(
@@ -145,7 +146,7 @@ class Rota:
             )
             for column, (text, look) in enumerate(cells):
                 sheet.write_string(n, column + 1, text, self.looks[look, column % 7 == 0])
-        key = words["rota_key"].format(away=AWAY).splitlines()
+        key = f"{words['lengths']} {words['rota_key'].format(away=AWAY)}".splitlines()
         sheet.write_column(row + len(lines) + 1, 0, key, self.book.formats["hint"])
         return row + len(lines) + 1 + len(key)
 
@@ -153,10 +154,12 @@ class Rota:
         """Return the title of a page, with its dates within the year and its week numbers."""
         year = self.plan.year
         first = max(dates[0], year.first_day(1))
-        span = format_interval(first, min(dates[-1], year.last), "yMMMMd", locale=self.locale)
+        span = format_interval(
+            first, min(dates[-1], year.last), "yMMMMd", locale=self.wording.locale
+        )
         ends = (year.shown(int(self.plan.problem.weeks[t])) for t in (weeks[0], weeks[-1]))
         numbers = "–".join(map(str, dict.fromkeys(ends)))
-        return f"{self.words['rota']}, {span} ({self.words['week']} {numbers})"
+        return f"{self.wording.words['rota']}, {span} ({self.wording.words['week']} {numbers})"
 
     def name(self, i: int) -> str:
         """Return the label of a worker's row, which starts with the mark of their usual task."""
@@ -172,15 +175,16 @@ class Rota:
         """Return the text and the look of one worker's day."""
         hours = self.daily[i, :, t, d]
         look = "weekend" if self.days.weekend[d] else "day"
+        length = self.wording.length
         tasks = [j for j in np.argsort(-hours, kind="stable").tolist() if hours[j] > 0]
         if not tasks:
             return (AWAY, "away") if self.away[i, t, d] else ("", look)
         if len(hours) == 1 or (tasks == [self.usual[i]] and not in_full):
-            return clock(hours.sum()), look
+            return length(hours.sum()), look
         if not in_full:
-            return f"{clock(hours.sum())} {''.join(self.letters[j] for j in tasks)}", look
+            return f"{length(hours.sum())} {''.join(self.letters[j] for j in tasks)}", look
         names = self.letters if tasks[1:] else self.plan.problem.tasks
-        return ", ".join(f"{clock(hours[j])} {names[j]}" for j in tasks), look
+        return ", ".join(f"{names[j]} {length(hours[j])}" for j in tasks), look
 
     def cover(self, j: int, t: int, d: int) -> tuple[str, str]:
         """Return the text and the look of a task's hours covered and needed on one day."""
@@ -195,6 +199,6 @@ def rota_workbook(plan: Handout, language: str) -> bytes:
     """Return a workbook that holds the rota and nothing else, so that the whole team may have it."""
     book = Book()
     rota = Rota(book, plan, language)
-    rota.sheet(f"{rota.words['rota']} 4", 4)
-    rota.sheet(f"{rota.words['rota']} 1", 1)
+    rota.sheet(f"{rota.wording.words['rota']} 4", 4)
+    rota.sheet(f"{rota.wording.words['rota']} 1", 1)
     return book.closed()
