@@ -313,7 +313,6 @@ def test_roll_carries_balances_and_leave_and_can_follow_itself(tmp_path, capsys)
         [0, 1, 1, 0.6],
     )
     assert terms.written["year_max"].tolist() == approx([308, 320]) and not case.context.warnings
-    assert main(["roll", str(following), str(tmp_path / "third")]) == 2
     (tmp_path / "next/worked.csv").write_text(timesheet(**{"A": [35] * 8, "=B": [35] * 8}))
     following.write_text(
         following.read_text().replace("  last_year:", "  worked: worked.csv\n  last_year:")

@@ -63,12 +63,12 @@ def main(arguments: Namespace) -> int:
     print(
         f'Audited {arguments.plan} as a {operator} plan for "{scenario.staff}", {counted(scenario.size, "worker")}.'
     )
-    print(
+    lines = [
         *abridged(notes, 50),
         *cover(problem, scenario.demand, audited.weekly, audited.exported),
         *(breach.text(problem) for breach in breaches),
-        sep="\n",
-    )
+    ]
+    print(*map(scenario.workforce.with_names, lines), sep="\n")
     print(f"{len(breaches):,} breach{'es' * (len(breaches) > 1)}." if breaches else "No breaches.")
     return NO_PLAN_OR_BREACH if breaches else DONE
 

@@ -19,7 +19,7 @@ from annualhours.planner.handout.rota import rota_workbook
 from annualhours.planner.handout.saving import refuse_inputs, save
 from annualhours.planner.handout.workbook import workbook
 from annualhours.results.store import write_bytes
-from annualhours.study.keys.settings import Export
+from annualhours.study.keys.outputs import Export
 from annualhours.study.study import Study
 from annualhours.text.phrases import abridged, counted, plain
 from annualhours.workforce.days.split import Split
@@ -78,7 +78,10 @@ def main(arguments: Namespace) -> int:
         return DONE
     plan = first_plan(study, cells, step)
     if not isinstance(plan, Handout):
-        print(f"There is no plan to export ({plan.status}):\n{plan.message}", file=sys.stderr)
+        print(
+            f"There is no plan to export ({plan.status}):\n{cells[0].scenario.workforce.with_names(str(plan.message))}",
+            file=sys.stderr,
+        )
         return NO_PLAN_OR_BREACH
     key = {name: plan.facts[name] for name in cells[0].key}
     if kept := save(target, workbook(plan, study.settings.export.language)):

@@ -12,12 +12,18 @@ from annualhours.commands.main import DONE
 from annualhours.commands.picking import swept_values
 from annualhours.errors import InputError
 from annualhours.planner.handout.listings import as_csv
-from annualhours.planner.handout.payroll import MEANINGS, period, rows_of, statement_workbook
+from annualhours.planner.handout.payroll import (
+    MEANINGS,
+    leavers_in,
+    period,
+    rows_of,
+    statement_workbook,
+)
 from annualhours.planner.handout.saving import refuse_inputs, save
 from annualhours.study.scenario import Scenario
 from annualhours.study.statement import statement_of
 from annualhours.study.study import Study
-from annualhours.text.phrases import abridged, hours
+from annualhours.text.phrases import abridged
 
 SHOWN = (
     "due",
@@ -48,22 +54,18 @@ def state(scenario: Scenario, target: Path | None = None) -> int:
     refuse_inputs(target, (study.folder / source.file for source in study.settings.sources))
 
     print(f'Statement of "{scenario.staff}" for {period(scenario)}.')
+    names = scenario.workforce.files.roster.display_names
     table = Table("worker", box=box.SIMPLE_HEAD, collapse_padding=True)
     for name in SHOWN:
         table.add_column(
             name.replace("_", "\n", 1).replace("_", " "), justify="right", no_wrap=True
         )
     for i, worker in enumerate(statement["worker"][:MOST_ROWS]):
-        table.add_row(worker, *(f"{round(statement[name][i], 2) + 0.0:,.2f}" for name in SHOWN))
-    Console(markup=False, emoji=False, highlight=False).print(table)
-    leavers = [
-        f'"{worker}" left on {day}: {hours(statement["balance"][i])} '
-        f"and {statement['leave_left'][i]:.2f} weeks of leave to settle."
-        for i, (worker, day) in enumerate(
-            zip(statement["worker"], statement["left_on"], strict=True)
+        table.add_row(
+            names[worker], *(f"{round(statement[name][i], 2) + 0.0:,.2f}" for name in SHOWN)
         )
-        if day
-    ]
+    Console(markup=False, emoji=False, highlight=False).print(table)
+    leavers = leavers_in(scenario, statement)
     warnings = [f"Warning: {warning}" for warning in study.warnings]
     print(*abridged(leavers, 50), *abridged(warnings, 60), MEANINGS[0], sep="\n")
 

@@ -1,5 +1,7 @@
 """This records who is at work on each day, and who is away."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from annualhours.core.arrays import Floats, Ints, sums_by
@@ -22,7 +24,7 @@ class Attendance(WorkingDays):
         # The share of each day that is off, with the treatment of the absence as the first axis.
         self.off = np.zeros((len(TREATMENTS), *self.open.shape))
         self.away = self.off.copy()  # the same, but spread over the week of those who rotate
-        self.spell_days = np.empty(0)  # of each spell within the year; overlaps share theirs
+        self.spell_days = np.empty(0)  # of the first table's spells; overlaps share theirs
 
     @property
     def leave(self) -> Floats:
@@ -98,30 +100,37 @@ class Attendance(WorkingDays):
             np.repeat(self.rotating[i], 7), spread + off * self.straddling, off
         )
 
-    def book(self, spells: Spells, day_hours: Floats, findings: Findings) -> None:
-        """Enter these spells of absence, in place of any that were entered before.
+    def book(self, tables: Sequence[Spells], day_hours: Floats, findings: Findings) -> None:
+        """Enter the spells of absence of these tables, in place of any that were entered before.
 
-        `day_hours` has the length of a day, by worker and week. Parts of a day add up. Sickness in
-        a holiday is sickness, and the holiday is still to take.
+        `day_hours` has the length of a day, by worker and week. Parts of a day add up within a table, and
+        what two tables both say counts once. Sickness in a holiday is sickness, and the holiday is still to take.
         """
-        spell, day, share = days_of_spells(self, spells, day_hours, findings)
-        inside = (day >= self.days[0]) & (day <= self.days[-1])
-        spell = spell[inside]
-        place = day[inside] - self.days[0]
-        share = share[inside]
-        worker = spells.worker[spell]
-        asked = np.zeros_like(self.away)
+        entries = [self.entries_of(spells, day_hours, findings) for spells in tables]
+        by_table = np.zeros((len(tables), *self.off.shape))
+        for of_table, (_, cells, share) in zip(by_table, entries, strict=True):
+            np.add.at(of_table, cells, share)
+        asked = by_table.max(axis=0)
         left = 1.0 * self.open
-        np.add.at(asked, (spells.treatment[spell], worker, place), share)
         for treatment in (CREDITED, UNPAID, HOLIDAY, TIME_OFF, WISH):
             self.off[treatment] = np.minimum(asked[treatment], left)
             left = left - self.off[treatment]
         self.away = self.off.copy()
         for i in np.flatnonzero(self.rotating.any(axis=1) & self.off.any(axis=(0, 2))).tolist():
             self.count_rotating(i)
-        cells = spells.treatment[spell], worker, place
-        counts = self.off[cells] / np.maximum(asked[cells], 1e-9) * self.in_year[place]
-        self.spell_days = sums_by(spell, share * counts, len(spells.rows))
+        spell, cells, share = entries[0]
+        counts = self.off[cells] / np.maximum(asked[cells], 1e-9) * self.in_year[cells[2]]
+        self.spell_days = sums_by(spell, share * counts, len(tables[0].rows))
+
+    def entries_of(
+        self, spells: Spells, day_hours: Floats, findings: Findings
+    ) -> tuple[Ints, tuple[Ints, Ints, Ints], Floats]:
+        """Return the spell, the place in `off` and the share, for each day of the timeline that a spell takes."""
+        spell, day, share = days_of_spells(self, spells, day_hours, findings)
+        inside = (day >= self.days[0]) & (day <= self.days[-1])
+        spell = spell[inside]
+        cells = spells.treatment[spell], spells.worker[spell], day[inside] - self.days[0]
+        return spell, cells, share[inside]
 
 
 def whole_days(leave: Floats) -> Floats:

@@ -1,6 +1,8 @@
 """This joins a staff entry's tables under one contract."""
 
+import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +24,7 @@ from annualhours.study.previous_plan import (
     take_leave,
     with_planned_credit,
 )
+from annualhours.study.spell_days import not_superseded
 from annualhours.study.staff_files import StaffFiles
 from annualhours.workforce.days.data import capacity, longest_days
 from annualhours.workforce.problem import WorkforceProblem
@@ -72,6 +75,22 @@ class Workforce:
         days = self.days
         share = days.present[:, days.straddling].sum(axis=1) / days.week_days[:, self.lead]
         return np.column_stack([np.nan_to_num(hours), share * ~np.isnan(hours)])
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """Return each worker as messages name them, such as `"E101" (Ann Ash)`."""
+        roster = self.files.roster
+        return {worker: roster.quoted(i) for i, worker in enumerate(roster.workers)}
+
+    def with_names(self, text: str) -> str:
+        """Return a message about a plan, which knows only payroll numbers, with each worker's name added."""
+        if not self.files.roster.has_names:
+            return text
+        return re.sub(
+            r'(?<=\bworker )"(.*?)"(?=[,: ])',
+            lambda found: self.labels.get(found[1], found[0]),
+            text,
+        )
 
     def rows_of(self, problem: WorkforceProblem) -> list[int]:
         """Return the place in the roster of each of the problem's workers."""
@@ -162,11 +181,14 @@ def book_absences(
     files: StaffFiles, days: Attendance, contract: Contract, leave: Leave | None, findings: Findings
 ) -> None:
     """Enter the staff's spells of absence in `days`."""
-    if files.spells and len(files.spells.rows):
+    tables = [files.spells] if files.spells else []
+    if files.carried_spells:
+        tables.append(not_superseded(files.carried_spells, files.spells, files.year.first))
+    if any(len(spells.rows) for spells in tables):
         # How long a day is depends on the leave, so spells in hours are first taken as nothing.
-        days.book(files.spells, np.full((len(days.open), 1), 1e9), Findings())
+        days.book(tables, np.full((len(days.open), 1), 1e9), Findings())
         terms = terms_of(files, days, contract, leave, Findings())
-        days.book(files.spells, hours_a_day(terms, days), findings)
+        days.book(tables, hours_a_day(terms, days), findings)
 
 
 def book_previous_leave(

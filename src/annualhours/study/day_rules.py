@@ -30,9 +30,9 @@ class DayRules(NamedTuple):
 def of_contracts(roster: Roster, column: str, default: float) -> Floats:
     """Return a column of the staff table by contract, with `default` where it is blank."""
     _, rows, table = roster.periods
-    return np.nan_to_num(table.own.get(column, np.full(len(table.workers), np.nan)), nan=default)[
-        rows
-    ]
+    return np.nan_to_num(
+        table.numbers.get(column, np.full(len(table.workers), np.nan)), nan=default
+    )[rows]
 
 
 def days_a_week(roster: Roster, keys: DayKeys) -> Ints:

@@ -60,7 +60,8 @@ class Terms:
 def full_time_shares(staff: StaffTable, contract: Contract, findings: Findings) -> Floats:
     """Return each row's fte or, where that is blank, its week_hours over a full-timer's."""
     fte, hours = (
-        staff.own.get(name, np.full(len(staff.workers), np.nan)) for name in ("fte", "week_hours")
+        staff.numbers.get(name, np.full(len(staff.workers), np.nan))
+        for name in ("fte", "week_hours")
     )
     if contract.week_hours:
         for i in np.flatnonzero(np.abs(hours / contract.week_hours - fte) > 0.02)[:1]:
@@ -199,7 +200,7 @@ def terms_of(
 def figures_by_contract(roster: Roster, share: Floats) -> dict[str, Floats]:
     """Return the numbers in each contract's row. Those meant for a whole year are cut to its `share`."""
     workers, rows, staff = roster.periods
-    figures = {name: values[rows] for name, values in staff.own.items()}
+    figures = {name: values[rows] for name, values in staff.numbers.items()}
     if staff.whole_year is not None:
         of_employment = share / np.maximum(sums_by(workers, share), 1e-9)[workers]
         part = np.where(staff.whole_year[rows], of_employment, 1)

@@ -69,7 +69,7 @@ def last_workbook(workforce: Workforce, reader: Reader) -> tuple[str, Past, dict
 def changes_since(before: Past, problem: WorkforceProblem, workforce: Workforce) -> list[str]:
     """Return a line for each person whose account of the past is no longer as it was `before`."""
     shown = list(map(problem.shown, np.arange(1, problem.demand.shape[1] + 1).tolist()))
-    return differences(before, past_of(problem, workforce), shown)
+    return differences(before, past_of(problem, workforce), shown, workforce.labels)
 
 
 def warn_of_changed_past(

@@ -19,7 +19,7 @@ def check_leave(
 ) -> None:
     """Warn of leave that looks wrong. `idle` marks the past weeks with no hours and no absence."""
     staff = files.roster.table
-    workers = np.array(files.roster.workers)
+    workers = np.array(list(files.roster.display_names.values()))
     away = np.sum(terms.absence[:4], axis=(0, 2)) > terms.share * files.year.length / 2
     if files.spells and files.year.length >= 26 and away.sum() > max(len(away) / 2, 1):
         findings.warn(
@@ -48,12 +48,12 @@ def check_leave(
 def warn_of_unplaced_leave(files: StaffFiles, terms: Terms, findings: Findings) -> None:
     """Warn of what a study with no key `leave` cannot use, and of people who get no leave at all."""
     staff = files.roster.table
-    workers = np.array(files.roster.workers)
+    workers = np.array(list(files.roster.display_names.values()))
     if files.spells and (files.spells.treatment == WISH).any():
         findings.warn(
             f"{files.spells.label}: its wishes are not used, as the study has no key leave."
         )
-    if "leave_weeks" in staff.own:
+    if "leave_weeks" in staff.numbers:
         findings.warn(
             f'{staff.label}, column "leave_weeks": is not used, '
             f"as the study has no key leave. Add leave: {{weeks: 5}}, or the like."
@@ -68,7 +68,7 @@ def warn_of_unplaced_leave(files: StaffFiles, terms: Terms, findings: Findings) 
             if none.all()
             else f"{counted(int(none.sum()), 'worker')} ({quoted(workers[none][:5])}) with no"
         )
-        say = findings.warn if files.spells else findings.note
+        say = findings.warn if files.spells and len(files.spells.rows) else findings.note
         say(
             f"{staff.label}: {who} leave booked, so every week is planned. To have it placed, set leave.weeks."
         )

@@ -1,13 +1,14 @@
 """This works out which days each spell of absence takes, and how much of each."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from annualhours.core.arrays import Flags, Floats, Ints, sums_by
 from annualhours.errors import Findings
-from annualhours.reading.absences.kinds import HOLIDAY, WISH
-from annualhours.reading.absences.table import Spells
+from annualhours.reading.absences.kinds import HOLIDAY, TREATMENTS, WISH
+from annualhours.reading.absences.table import Lengths, Spells
 from annualhours.reading.staff.roster import expanded
 from annualhours.study.working_days import WorkingDays
 
@@ -40,6 +41,33 @@ class SpellDays(NamedTuple):
     def within_count(self, shares: Floats) -> Floats:
         """Return the shares, cut off where each spell's count of days is used up."""
         return np.fmin(shares, np.maximum(self.left_before(shares), 0))
+
+
+def only(spells: Spells, chosen: Flags) -> Spells:
+    """Return the chosen spells alone."""
+    return replace(
+        spells,
+        rows=spells.rows[chosen],
+        worker=spells.worker[chosen],
+        lengths=Lengths._make(array[chosen] for array in spells.lengths),
+        treatment=spells.treatment[chosen],
+        shared=spells.shared[chosen],
+        group=spells.group[chosen],
+    )
+
+
+def not_superseded(carried: Spells, current: Spells | None, new_year: int) -> Spells:
+    """Return last year's spells, less those over New Year for which this year's file has its own dates."""
+    if current is None:
+        return carried
+
+    def over_new_year(spells: Spells) -> Ints:
+        """Return a number for the worker and treatment of each spell that began last year and lasts, else -1."""
+        lasts = (spells.lengths.first < new_year) & (spells.lengths.stop > new_year)
+        return np.where(lasts, spells.worker * len(TREATMENTS) + spells.treatment, -1)
+
+    old = over_new_year(carried)
+    return only(carried, (old < 0) | ~np.isin(old, over_new_year(current)))
 
 
 def days_of_spells(

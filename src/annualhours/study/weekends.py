@@ -62,7 +62,7 @@ def warn_of_past_weekends(
     workforce: Workforce, rows: list[int], too_many: Flags, unsure: Flags, findings: Findings
 ) -> None:
     """Warn of those who have worked too many Sundays already, and of those whose weekends are unknown."""
-    names = np.array(workforce.files.roster.workers)[rows]
+    names = np.array(list(workforce.files.roster.display_names.values()))[rows]
     label = workforce.files.worked.label if workforce.files.worked else ""
     if too_many.any():
         findings.warn(

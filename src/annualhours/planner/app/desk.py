@@ -1,8 +1,7 @@
-"""One study as the page shows it. It is read again whenever one of its files has changed."""
+"""This holds one study for the page, and reads it again whenever one of its files has changed."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,6 @@ import yaml
 from annualhours.core.outcome import OPTIMAL
 from annualhours.errors import Findings, InputError, Listing
 from annualhours.pipeline.tasks import Cell, cells_of
-from annualhours.planner.app.before import Before
 from annualhours.planner.app.contracts import keep_carried
 from annualhours.planner.app.draft import Draft, in_plain_words
 from annualhours.planner.app.folder import (
@@ -21,22 +19,22 @@ from annualhours.planner.app.folder import (
     Outdated,
     Place,
     file_of,
+    role_at,
     value_at,
 )
+from annualhours.planner.app.leavers import FormerStaff
+from annualhours.planner.app.pending import Pending
 from annualhours.planner.app.questions import asked
 from annualhours.planner.app.running import Run
 from annualhours.planner.app.study_text import Change
-from annualhours.planner.app.tables import listing_of, shown, tables_of
+from annualhours.planner.app.tables import listing_of, tables_of
+from annualhours.planner.app.year_step import leave_ahead, neighbours, renew_from_last_year
 from annualhours.planner.handout.edits import Editor
 from annualhours.planner.handout.finished import receipt_of, stored_handout
-from annualhours.planner.handout.next_year import NextYear, most_to_carry
-from annualhours.planner.handout.payroll import period, rows_of, statement_workbook
-from annualhours.planner.handout.saving import write_new
 from annualhours.reporting import words
 from annualhours.reporting.results import Results, distinct_plans
 from annualhours.study.keys.settings import Settings
 from annualhours.study.keys.study_file import read_settings
-from annualhours.study.statement import statement_of
 from annualhours.study.study import Study
 
 COUNTRIES = yaml.safe_load(Path(__file__).with_name("countries.yaml").read_text(encoding="utf-8"))
@@ -44,7 +42,7 @@ MOST_SCENARIOS = 30
 
 
 def refuse_unfit(settings: Settings) -> None:
-    """Opening a folder in the page must never run code that is in it, and the page needs plans."""
+    """Raise an InputError for a study with extensions, which are programs, or one that keeps no plans."""
     if settings.extensions:
         raise InputError(
             f"This study has an extension ({', '.join(settings.extensions)}). That is a program, "
@@ -57,23 +55,26 @@ def refuse_unfit(settings: Settings) -> None:
 
 
 class Desk:
+    """This is one study as the page works on it, with its run and the drafts of its plans."""
+
     def __init__(self, folder: Folder) -> None:
-        self.folder, self.stamp, self.findings = folder, "", Findings()
-        self.read: Study | None = None
+        self.folder = folder
+        self.stamp = ""
+        self.findings = Findings()
+        self.read: Study | None = None  # unless it has errors
         self.run: Run | None = None
         self.drafts: dict[tuple[int, str], Draft] = {}
         self.offered: list[tuple[str, Cell]] = []
 
     def refresh(self) -> None:
+        """Read the study again if any of its files has changed."""
         if (stamp := self.folder.stamp()) == self.stamp:
             return
-        self.stamp, self.read, self.findings, self.drafts, self.offered = (
-            stamp,
-            None,
-            Findings(listings={}),
-            {},
-            [],
-        )
+        self.stamp = stamp
+        self.read = None
+        self.findings = Findings(listings={})
+        self.drafts = {}
+        self.offered = []
         with self.findings.collecting():
             if all(file or len(place) > 2 for place, file in self.folder.places()):
                 settings = read_settings(self.folder.path)
@@ -85,144 +86,152 @@ class Desk:
 
     @property
     def study(self) -> Study:
+        """Return the study as it is now, or raise an InputError if it cannot be read."""
         self.refresh()
         if not self.read:
             raise InputError("First give the tables, and settle their errors.")
         return self.read
 
     @contextmanager
-    def changing(self) -> Iterator[Before]:
-        """Around each change that the page makes, so that what it does to the past can be told and undone."""
+    def changing(self) -> Iterator[Pending]:
+        """Enclose one change that the page makes, so that what it does to the past can be told and undone."""
         self.refresh()
-        before, version = Before(self.folder), self.folder.version
-        if self.read:
-            before.take(self.read)
+        pending = Pending(self.folder)
+        version = self.folder.version
+        pending.catch_up(self.read)
         try:
-            yield before
+            yield pending
         finally:
-            before.follow(version)
+            pending.follow(version)
+
+    def follow_handouts(self) -> None:
+        """Make the last hand-out the previous plan, as a change apart that undoing another leaves alone."""
+        with self.changing():
+            self.folder.follow_handouts()
 
     def edit(self, changes: list[Change], version: str) -> None:
+        """Make changes to the keys of the study, if it is still of that `version`."""
+        self.folder.expect(version)
+        if any(place[-1] == "leave_agreed" for place, _ in changes):
+            self.follow_handouts()  # it is the latest plan's leave that is meant
         with self.changing():
-            self.folder.expect(version)
-            if any(place[-1] == "leave_agreed" for place, _ in changes):
-                self.folder.follow_handouts()  # it is the latest plan's leave that is meant
             self.folder.edit(changes, self.folder.version)
 
     def upload(self, place: Place, name: str, data: bytes, version: str) -> None:
-        with self.changing() as before:
+        """Make a file the table at that place, and keep what a staff list that it replaces held."""
+        self.folder.expect(version)
+        if role_at(place) == "worked":
+            self.follow_handouts()
+        with self.changing() as pending:
             old = self.listing(place)
-            self.folder.upload(place, name, data, version)
-            if place[2:3] == ("worked",):
-                self.folder.follow_handouts()
-            elif place[0] == "staff" and len(place) == 2:
-                before.note_new_list()
+            self.folder.upload(place, name, data, self.folder.version)
+            if role_at(place) == "staff":
+                if self.read:
+                    staff = self.read.settings.staff[int(place[1])].name
+                    FormerStaff(self.folder).add(self.read.scenario(staff=staff))
+                pending.note_new_list()
                 keep_carried(self.folder, place, old, self.listing(place))
 
+    def keep_leaver(self, staff: str, worker: str, day: str, share: str) -> None:
+        """Keep the account of someone who is not on the staff list, up to their last day."""
+        with self.changing() as pending:
+            names = [entry["name"] for entry in self.folder.keys["staff"]]
+            listed = self.listing(("staff", names.index(staff)))
+            FormerStaff(self.folder).keep_leaver(staff, worker, day, share, listed)
+            pending.note_answer()
+
+    def renew(self) -> list[str]:
+        """Renew what the study carries from last year, and return what was done."""
+        self.refresh()
+        pending = Pending(self.folder)
+        unanswered = any(pending.state(self.read).values())
+        said = renew_from_last_year(self.folder)
+        if not unanswered:  # the planner is told both figures, and has asked for the new ones
+            pending.accept()
+        return said
+
     def listing(self, place: Place) -> Listing:
+        """Return what was understood of the table at a place."""
         self.refresh()
         keys = value_at(self.folder.keys, place)
         return listing_of(self.findings, file_of(keys) or "", value_at(keys, ["sheet"]))[1]
 
-    def leave_ahead(self) -> dict[str, list[tuple[str, bool]]]:
-        """By staff: who has leave ahead that an earlier plan proposed, and whether it is agreed."""
-        found = {}
-        for name in self.study.staff_files:
-            scenario = self.study.scenario(staff=name)
-            workforce, rows = scenario.workforce, scenario.workforce.rows_of(scenario.problem)
-            if workforce.inherited.proposed is not None:
-                agreed = map(
-                    any, workforce.inherited.leave_kept[rows, scenario.problem.first_week - 1 :]
-                )
-                waiting = map(any, workforce.inherited.proposed[rows])
-                people = zip(scenario.problem.workers, agreed, waiting, strict=True)
-                found[name] = [(worker, yes) for worker, yes, open_ in people if yes or open_]
-        return found
-
     def state(self) -> dict[str, Any]:
+        """Return all that the page needs to draw any step but the grid and the statement."""
         self.refresh()
         state: dict[str, Any] = {
             "version": self.folder.version,
             "stamp": self.stamp,
             "countries": COUNTRIES,
             "sound": bool(self.read),
-        }
-        state |= {
             "keys": {},
             "tables": [],
             "plans": [],
             "failures": [],
             "over": False,
             "report": False,
+            "handed_out": self.folder.recall("handed-out").get("files", []),
         }
         try:
-            keys, tasks = self.folder.keys, list(self.read.tasks.values()) if self.read else []
+            keys = self.folder.keys
+            tasks = list(self.read.tasks.values()) if self.read else []
             state["keys"] = {name: keys.get(name) for name in SECTIONS}
+            state["dated"] = bool(value_at(keys, ["calendar", "start"]))
             state["tables"], state["messages"] = tables_of(self.folder, self.findings, tasks)
+            state["past"] = Pending(self.folder).state(self.read)
+            state |= neighbours(self.folder, self.read)
         except InputError as error:
             state["messages"] = [asked("error", text, False) for text in error.problems]
         if self.read:
-            state["past"] = Before(self.folder).state(self.read)
-            state["dated"] = self.read.year.dated
-            state["leave_ahead"] = self.leave_ahead()
+            state["leave_ahead"] = leave_ahead(self.read)
             state["working_days"] = self.read.settings.calendar.working_days
             state["over"] = any(scenario.is_over for scenario in self.read.scenarios)
             if not state["over"] and not (self.run and self.run.running):
                 state |= self.plans()
-        return state | {
-            "handed_out": self.folder.recall("handed-out").get("files", []),
-            "run": self.run and self.run.progress(),
-        }
+        return state | {"run": self.run and self.run.progress()}
 
     def plans(self) -> dict[str, Any]:
-        """Numbered as in the report. There are none unless the results answer the study as it is now."""
-        study, results, self.offered, failures = self.study, Results(self.study.output), [], []
+        """Return the plans, numbered as in the report, or nothing unless they answer the study as it is now."""
+        study = self.study
+        results = Results(study.output)
+        self.offered = []
+        failures = []
         cells = [cells_of(scenario) for scenario in study.scenarios[:MOST_SCENARIOS]]
-        facts = {cell.path: receipt_of(cell, study.output) for own in cells for cell in own}
-        report = study.output / "report.html"
-        if not (all(facts.values()) and report.exists() and results.has("details")):
+        facts = {cell.path: receipt_of(cell, study.output) for group in cells for cell in group}
+        if not (all(facts.values()) and is_reported(study.output, results, list(facts))):
             return {}
-        # A run that was cancelled may have made the plans, and not yet the report.
-        made = max(
-            file.stat().st_mtime
-            for path in facts
-            for file in (study.output / path).glob("*.parquet")
-        )
-        if made > report.stat().st_mtime or set(facts) - set(results.frame("details").path):
-            return {}
-        for own, key in zip(cells, results.scenarios, strict=False):
-            by_path, title = (
-                {cell.path: cell for cell in own},
-                f"{results.title(key)}. " * (len(cells) > 1),
-            )
+        for of_scenario, key in zip(cells, results.scenarios, strict=False):
+            by_path = {cell.path: cell for cell in of_scenario}
+            title = f"{results.title(key)}. " * (len(cells) > 1)
             for n, group in enumerate(distinct_plans(results.plans(key)), 1):
                 if (row := group.iloc[0]).path in by_path and facts[row.path]["status"] == OPTIMAL:
-                    short, overtime = (
-                        words.hours(words.short_of(row)),
-                        words.hours(row.overtime_hours),
-                    )
+                    short = words.hours(words.short_of(row))
+                    overtime = words.hours(row.overtime_hours)
                     name = f"{title}Option {n}: {short} short, {overtime} of overtime"
                     self.offered.append((name, by_path[row.path]))
-            if (first := facts[own[0].path])["status"] != OPTIMAL:
-                failures.append(title + in_plain_words(first["message"]))
+            if (first := facts[of_scenario[0].path])["status"] != OPTIMAL:
+                why = of_scenario[0].scenario.workforce.with_names(first["message"])
+                failures.append(title + in_plain_words(why))
         return {"plans": [name for name, _ in self.offered], "failures": failures, "report": True}
 
     def start(self) -> None:
+        """Start a run of the workflow, unless one is under way."""
         if self.run and self.run.running:
             return
         if not self.plans():
-            with self.changing():
-                self.folder.follow_handouts()
-        output, settings = self.study.output, read_settings(self.folder.path)
+            self.follow_handouts()
+        folder = self.folder
+        output = self.study.output
+        settings = read_settings(folder.path)
         refuse_unfit(settings)
-        own = output == self.folder.home / settings.output_folder(self.folder.path)
-        self.drafts, self.offered = {}, []
-        moved = None if own else output.relative_to(self.folder.home).as_posix()
-        self.run = Run(
-            self.folder.path, moved, self.folder.inside(KEPT, f"{self.folder.path.stem}.log")
-        )
+        self.drafts = {}
+        self.offered = []
+        as_written = output == folder.home / settings.output_folder(folder.path)
+        moved = None if as_written else output.relative_to(folder.home).as_posix()
+        self.run = Run(folder.path, moved, folder.inside(KEPT, f"{folder.path.stem}.log"))
 
     def draft(self, plan: int) -> Draft:
+        """Return one of the plans that are offered, with the planner's edits to it."""
         study = self.study
         if not self.offered:
             self.plans()
@@ -236,48 +245,11 @@ class Desk:
             self.drafts[key] = Draft(self.folder, Editor(cell.scenario, handout, cell.allowed))
         return self.drafts[key]
 
-    def statements(self) -> list[dict[str, Any]]:
-        found = []
-        for staff in self.study.settings.staff:
-            if (scenario := self.study.scenario(staff=staff.name)).problem.first_week > 1:
-                statement = statement_of(scenario)
-                rows = [
-                    [
-                        shown(round(value, 2) + 0.0 if isinstance(value, float) else value)
-                        for value in row
-                    ]
-                    for row in rows_of(statement)
-                ]
-                found.append(
-                    {
-                        "staff": staff.name,
-                        "period": period(scenario),
-                        "columns": list(statement),
-                        "rows": rows,
-                    }
-                )
-        return found
 
-    def statement_file(self, staff: str) -> bytes:
-        return statement_workbook(
-            scenario := self.study.scenario(staff=staff), statement_of(scenario)
-        )
-
-    def roll(self, carry: str) -> dict[str, Any]:
-        """Next year gets a folder beside this year's or, for the first year, within it."""
-        most = most_to_carry(carry, "The most to carry")
-        year, home = self.study.year, self.folder.home
-        name = str((year.last + timedelta(days=1)).year) if year.dated else f"after {home.name}"
-        target = self.folder.inside(home if home == self.folder.root else home.parent, name)
-        following = NextYear(self.study, most, name)
-        write_new(target, following.files)
-        settle = [
-            f"To settle with {worker}: {shown(round(hours, 2))} h"
-            f"{'' if leave is None else f' and {leave:.2f} weeks of leave'}"
-            f" ({why.replace('--carry', 'the most to carry')})."
-            for _, worker, _, hours, leave, why in following.settle
-        ]
-        return {
-            "study": (target / "study.yaml").relative_to(self.folder.root).as_posix(),
-            "notes": following.notes + settle,
-        }
+def is_reported(output: Path, results: Results, cells: list[str]) -> bool:
+    """Return whether the report shows these cells as they now are. A cancelled run may not have got that far."""
+    report = output / "report.html"
+    if not (report.exists() and results.has("details")):
+        return False
+    made = max(file.stat().st_mtime for path in cells for file in (output / path).glob("*.parquet"))
+    return made <= report.stat().st_mtime and set(cells) <= set(results.frame("details").path)

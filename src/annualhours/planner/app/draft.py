@@ -133,6 +133,7 @@ class Draft:
         return {
             "id": self.id,
             "workers": problem.workers,
+            "names": plan.names,
             "counts": problem.counts.tolist(),
             "weeks": [
                 [year.shown(number), f"{year.first_day(number):%d %b}" if year.dated else ""]
@@ -257,7 +258,7 @@ class Draft:
         stem = book.removesuffix(".xlsx")
         pages = io.BytesIO()
         with zipfile.ZipFile(pages, "w", zipfile.ZIP_DEFLATED) as archive:
-            for file, content in personal_files(plan, language):
+            for file, content in personal_files(plan, language, by_name=True):
                 archive.writestr(file, content)
         zipped = self.folder.keep(f"{stem} pages.zip", pages.getvalue(), HANDED_OUT)
         files = {"workbook": book, "pages": zipped, "notes": plan.notes[:10], "language": language}

@@ -11,22 +11,22 @@ from typing import Any
 
 import yaml
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
 from annualhours.fingerprints.checksums import checksum
 from annualhours.planner.app.study_text import Change, changed
 from annualhours.planner.handout.personal import file_names
 from annualhours.planner.handout.saving import write_new
+from annualhours.planner.next_year.readings import FileTop, reading_of
 from annualhours.reading.keys.sources import (
     Absences,
     Demand,
-    Source,
     Staff,
     Timesheet,
     one_or_several,
 )
-from annualhours.reading.tables.formats import read_bytes, read_grids
 from annualhours.reading.words.vocabulary import NEWEST_WORDS
 from annualhours.results.store import write_bytes
+from annualhours.study.carried_over import RECORD_FILE, TableReading, record_in
 from annualhours.study.keys.settings import Settings
 from annualhours.study.keys.study_file import plain, read_keys, validate
 from annualhours.text.byte_order import unicode_form
@@ -47,6 +47,7 @@ READING_KEYS = {
     *Staff.TABLES,
 }
 LISTS = ("worked", "last_year")  # a file is added to these, and never takes another's place
+PROPOSED_FROZEN_WEEKS = 3  # or the first replan would change next week's days for nearly everyone
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".ics")
 EMPTY_STUDY = """# Every key is described in config/README.md of annualhours.
 output: results/study
@@ -103,6 +104,11 @@ def value_at(keys: Any, place: Sequence[str | int]) -> Any:
     return keys
 
 
+def role_at(place: Sequence[str | int]) -> str:
+    """Return the key that says what the table at a place is for, such as demand or worked."""
+    return str(place[2] if len(place) > 2 else place[0])
+
+
 def file_of(entry: Any) -> str | None:
     """Return the file that a table's entry names, whether by its path alone or with keys."""
     file = entry.get("file") if isinstance(entry, dict) else entry
@@ -157,15 +163,22 @@ class Folder:
                         yield place, file_of(entry)
 
     def stamp(self) -> str:
-        """Return a checksum that changes with the study file, and with any of its tables."""
+        """Return a checksum that changes with the study file and its tables, and with last year's."""
+        marks = self.marks()
+        with suppress(InputError, OSError):
+            if record := record_in(self.home):
+                marks += Folder(self.root, str(record.last_study(self.home))).marks()
+        return checksum(repr(marks).encode())
+
+    def marks(self) -> list[object]:
+        """Return the study file's version, and the time and size of each file that goes with it."""
         marks: list[object] = [self.version]
         with suppress(InputError):
-            for _, file in self.places():
+            for file in filter(None, [*(file for _, file in self.places()), RECORD_FILE]):
                 with suppress(OSError, ValueError):
-                    marks.append(
-                        file and ((status := (self.home / file).stat()).st_mtime_ns, status.st_size)
-                    )
-        return checksum(repr(marks).encode())
+                    status = (self.home / file).stat()
+                    marks.append((file, status.st_mtime_ns, status.st_size))
+        return marks
 
     def expect(self, version: str) -> None:
         """Raise Outdated unless the study file is the one that the page has seen."""
@@ -226,36 +239,38 @@ class Folder:
         if place[2:3] and place[2] in LISTS:
             self.add_to_list(place[:3], file, version)
         else:
-            self.write([((*place, "file"), file)], version)
+            self.replace_table(place, file, version)
+
+    def last_years_readings(self) -> list[TableReading]:
+        """Return how the files of earlier years were read, if this year was opened from one."""
+        record = record_in(self.home)
+        return record.readings if record else []
+
+    def replace_table(self, place: Place, file: str, version: str) -> None:
+        """Put a file in a table's place. The first of its kind is read as its like was in an earlier year."""
+        entry = value_at(self.keys, place)
+        keys = {}
+        if readings := self.last_years_readings():
+            top = FileTop(self.home, file)
+            if top.checksums.isdisjoint(FileTop(self.home, file_of(entry) or "").checksums):
+                keys = top.keys_from(readings, role_at(place))
+        settled = entry if isinstance(entry, dict) else {}
+        keys = {key: value for key, value in keys.items() if key not in settled}
+        self.write(
+            [((*place, key), value) for key, value in ({"file": file} | keys).items()], version
+        )
 
     def add_to_list(self, place: Place, file: str, version: str) -> None:
         """Add a file to a list of tables, to be read like the last one that has the same headings."""
         entries = one_or_several(value_at(self.keys, place))
         if file in map(file_of, entries):
             raise InputError(f"{file}: is among these files already, so nothing was added.")
-        alike = [
-            entry
-            for entry in entries
-            if isinstance(entry, dict)
-            and self.first_rows(entry.get("file")) & self.first_rows(file)
-        ]
-        keys = {
-            key: value
-            for key, value in (alike or [{}])[-1].items()
-            if key not in ("file", "sheet", "where")
-        }
+        role = role_at(place)
+        with_keys = (entry for entry in entries if isinstance(entry, dict) and file_of(entry))
+        readings = [reading_of(self.home, role, entry) for entry in with_keys]
+        readings = [*self.last_years_readings(), *readings]
+        keys = FileTop(self.home, file).keys_from(readings, role) if readings else {}
         self.write([((*place, len(entries)), {"file": file} | keys if keys else file)], version)
-
-    def first_rows(self, file: Any) -> set[tuple[str, ...]]:
-        """Return the rows of a file that could be its headings."""
-        with suppress(InputError, TypeError, ValueError):
-            grids = read_grids(read_bytes(self.home / file, file), Source(file=file), Findings())
-            rows = (tuple(filter(None, row)) for grid in grids for row in grid.top(10))
-            return {row for row in rows if len(row) > 1}
-        return set()
-
-    def restore(self, text: bytes) -> None:
-        write_bytes(self.inside(self.path.resolve()), text)
 
     def recall(self, name: str) -> dict[str, Any]:
         """Return something that the page remembers beside the study."""
@@ -272,7 +287,10 @@ class Folder:
         write_bytes(self.inside(KEPT, f"{self.path.stem}.{name}.json"), json.dumps(value).encode())
 
     def follow_handouts(self) -> None:
-        """Make what was last handed out the previous plan, so that new plans stay close to it."""
+        """Make what was last handed out the previous plan, so that new plans stay close to it.
+
+        The first time, the next few weeks are frozen too, unless the study says how many are.
+        """
         if waiting := (handed := self.recall("handed-out")).get("waiting"):
             staff = [value_at(entry, ["name"]) for entry in self.keys["staff"]]
             changes: list[Change] = [
@@ -281,6 +299,11 @@ class Folder:
                 if name in staff
                 for key, value in (("previous_plan", file), ("leave_reopened", None))
             ]
+            changes += (
+                (("staff", n, "frozen_weeks"), PROPOSED_FROZEN_WEEKS)
+                for n, entry in enumerate(self.keys["staff"])
+                if staff[n] in waiting and not {"previous_plan", "frozen_weeks"} & entry.keys()
+            )
             self.write(changes, self.version)
             self.remember("handed-out", handed | {"waiting": {}})
 

@@ -22,12 +22,16 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from annualhours.errors import InputError, SolverError
-from annualhours.planner.app.before import Before
 from annualhours.planner.app.desk import Desk
 from annualhours.planner.app.folder import Folder, Outdated, start_empty, studies_in
 from annualhours.planner.app.guards import Guard
+from annualhours.planner.app.pending import Pending
+from annualhours.planner.app.year_step import open_next_year, statements
 from annualhours.planner.handout.example import write_example
+from annualhours.planner.handout.payroll import statement_workbook
+from annualhours.planner.next_year.carrying import TO_SETTLE
 from annualhours.reading.tables.formats import MOST_BYTES
+from annualhours.study.statement import statement_of
 
 Body = dict[str, Any]  # of a request, read from JSON
 MOST_JSON = 5_000_000
@@ -91,18 +95,24 @@ class Page:
         self.desk(query).upload(place, query["name"], body, query["version"])
 
     def post_past(self, query: QueryParams, body: Body) -> None:
-        before = Before(folder := self.desk(query).folder)
-        folder.expect(body["version"])
+        desk = self.desk(query)
+        desk.folder.expect(body["version"])
+        desk.refresh()
         if body["undo"]:
-            before.undo()
+            Pending(desk.folder).undo(desk.read)
         else:
-            before.accept()
+            Pending(desk.folder).accept()
+
+    def post_leaver(self, query: QueryParams, body: Body) -> None:
+        desk = self.desk(query)
+        desk.folder.expect(body["version"])
+        desk.keep_leaver(body["staff"], body["worker"], body["day"], body["share"])
 
     def post_contract(self, query: QueryParams, body: Body) -> None:
         desk = self.desk(query)
         desk.folder.expect(body["version"])
-        with desk.changing() as before:
-            before.answer(desk.study, body["staff"], body["worker"], body["day"])
+        with desk.changing() as pending:
+            pending.answer(desk.study, body["staff"], body["worker"], body["day"])
 
     def post_run(self, query: QueryParams, body: Body) -> None:
         self.desk(query).start()
@@ -145,13 +155,23 @@ class Page:
         return download(Path(name).name, folder.inside(name).read_bytes())
 
     def get_statements(self, query: QueryParams, body: Body) -> list[dict[str, Any]]:
-        return self.desk(query).statements()
+        return statements(self.desk(query).study)
 
     def get_statement(self, query: QueryParams, body: Body) -> Response:
-        return download("statement.xlsx", self.desk(query).statement_file(query["staff"]))
+        scenario = self.desk(query).study.scenario(staff=query["staff"])
+        return download("statement.xlsx", statement_workbook(scenario, statement_of(scenario)))
 
     def post_roll(self, query: QueryParams, body: Body) -> dict[str, Any]:
-        return self.desk(query).roll(str(body["carry"]))
+        desk = self.desk(query)
+        if not any(scenario.is_over for scenario in desk.study.scenarios):
+            desk.follow_handouts()  # the weeks ahead are expected to be worked as last handed out
+        return open_next_year(desk.folder, desk.study, str(body["carry"]))
+
+    def post_renew(self, query: QueryParams, body: Body) -> list[str]:
+        return self.desk(query).renew()
+
+    def get_to_settle(self, query: QueryParams, body: Body) -> Response:
+        return download(TO_SETTLE, self.desk(query).folder.inside(TO_SETTLE).read_bytes())
 
     async def answer(self, request: Request) -> Response:
         """Return the response to a request under api/, unless it is too large."""

@@ -6,8 +6,9 @@ from itertools import islice
 from typing import Any
 
 from annualhours.errors import Findings, InputError, Listing
-from annualhours.planner.app.folder import LISTS, Folder, Place, value_at
-from annualhours.planner.app.questions import asked
+from annualhours.planner.app.folder import LISTS, Folder, Place, role_at, value_at
+from annualhours.planner.app.leavers import FormerStaff
+from annualhours.planner.app.questions import asked, stranger_in
 from annualhours.planner.handout.listings import lines_of
 from annualhours.reading.absences import table as absences
 from annualhours.reading.hours import reader as hours
@@ -30,7 +31,9 @@ COLUMNS = {
     "last_year": hours.COLUMNS,
     "previous_plan": (),
     "carried": ("worker", *carried.NAMES),
+    "carried_absences": absences.COLUMNS,
     "earlier_contracts": staff.COLUMNS,
+    "leavers": staff.COLUMNS,
 }
 
 
@@ -94,7 +97,7 @@ def table_at(
     folder: Folder, place: Place, file: str | None, findings: Findings, tasks: list[str]
 ) -> dict[str, Any]:
     """Return all that the page shows of the table at one place in the study."""
-    role = str(place[2] if len(place) > 2 else place[0])
+    role = role_at(place)
     keys = value_at(folder.keys, place) if file else {}
     keys = keys if isinstance(keys, dict) else {}
     table: dict[str, Any] = {
@@ -150,5 +153,8 @@ def tables_of(
             )
             table = next(about, None)
             message = asked(level[:-1], text.removeprefix(f"{folder.path}, "), bool(table))
+            if table and table["place"][0] == "staff" and (person := stranger_in(text)):
+                staff = value_at(folder.keys, [*table["place"][:2], "name"])
+                message["leaver"] = FormerStaff(folder).question(staff, person)
             (table["messages"] if table else others).append(message)
     return tables, others

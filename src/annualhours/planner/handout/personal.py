@@ -51,7 +51,8 @@ class Person:
         self.plan = plan
         self.i = i
         self.row = plan.rows[i]
-        self.name = plan.problem.workers[i]
+        self.worker = plan.problem.workers[i]
+        self.name = plan.names[i]
         self.wording = wording
         self.words = wording.words
         days = plan.workforce.days
@@ -150,6 +151,10 @@ class Person:
         facts |= {
             name: self.wording.length(hours) for name, hours in extras.items() if abs(hours) > 1e-6
         }
+        if self.plan.provisional:
+            facts["opening"] = (
+                f"{self.wording.length(extras['opening'])} ({self.words['provisional']})"
+            )
         facts["closing"] = self.wording.length(account.balance[i, -1], signed=True)
         booked, proposed = self.leave_weeks()
         leave = {"booked": booked} | ({"proposed": proposed} if proposed else {})
@@ -232,7 +237,9 @@ class Person:
         """Return an event of whole days, whose id follows from the worker and `key`."""
         event = icalendar.Event()
         problem = self.plan.problem
-        event.add("uid", f"{hashlib.sha256(self.name.encode()).hexdigest()[:16]}-{key}-annualhours")
+        event.add(
+            "uid", f"{hashlib.sha256(self.worker.encode()).hexdigest()[:16]}-{key}-annualhours"
+        )
         event.add("dtstamp", datetime.now(UTC).replace(microsecond=0))
         # A calendar takes only a higher number as news. The clock knows of exports that the study does not.
         replans = problem.first_week + (problem.previous.hours is not None)
@@ -262,12 +269,17 @@ def file_names(workers: Sequence[str]) -> list[str]:
     ]
 
 
-def personal_files(plan: Handout, language: str) -> Iterator[tuple[str, bytes]]:
-    """Yield the name and the content of each person's page and, in a year with dates, their calendar."""
+def personal_files(
+    plan: Handout, language: str, by_name: bool = False
+) -> Iterator[tuple[str, bytes]]:
+    """Yield the file name and the content of each person's page and, in a year with dates, their calendar.
+
+    The files are named by `worker`, which programs can match, or else `by_name`.
+    """
     text = Path(__file__).with_name("personal.html").read_text(encoding="utf-8")
     template = jinja2.Template(text, autoescape=True)
     wording = Wording(language)
-    for i, name in enumerate(file_names(plan.problem.workers)):
+    for i, name in enumerate(file_names(plan.names if by_name else plan.problem.workers)):
         person = Person(plan, i, wording)
         yield f"{name}.html", person.page(template).encode()
         if plan.year.dated:

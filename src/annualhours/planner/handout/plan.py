@@ -14,6 +14,7 @@ from annualhours.planner.handout.day_rounding import round_days, within_days
 from annualhours.planner.handout.extension_rounding import round_keeping
 from annualhours.planner.handout.rounding import round_temporary
 from annualhours.reading.keys.year import Year
+from annualhours.study.carried_over import is_provisional
 from annualhours.study.contracted_staff import Workforce
 from annualhours.study.scenario import Scenario
 from annualhours.text.phrases import abridged
@@ -41,6 +42,7 @@ class Handout:
     days: Days | None = None
     daily: Floats | None = None  # by worker, task, week ahead and day
     agreed: Flags | None = None  # by worker: their proposed leave
+    provisional: bool = False  # the opening balances are, as last year is not over
 
     @property
     def year(self) -> Year:
@@ -50,6 +52,12 @@ class Handout:
     def rows(self) -> list[int]:
         """Return the place in the roster of each worker of the plan."""
         return self.workforce.rows_of(self.problem)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Return what people read for each worker of the plan, which is their name if the staff table has one."""
+        names = self.workforce.files.roster.display_names
+        return [names[worker] for worker in self.problem.workers]
 
     @cached_property
     def account(self) -> Account:
@@ -97,7 +105,11 @@ def hand_out(
     breaches += audit_extensions(problem, rounded, tolerances)
     if breaches := breaches + audit_tasks(problem, rounded) + audit_temporary(problem):
         raise SolverError(f"The rounded plan failed its audit: {breaches[0].text(problem)}")
-    return Handout(problem, scenario.workforce, rounded, facts, notes, days, daily)
+    notes = list(map(scenario.workforce.with_names, notes))
+    provisional = is_provisional(scenario)
+    return Handout(
+        problem, scenario.workforce, rounded, facts, notes, days, daily, None, provisional
+    )
 
 
 def rounded_days(

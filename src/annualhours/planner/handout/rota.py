@@ -101,7 +101,7 @@ class Rota:
             breaks.append(row)
         # The page is fitted to the columns, so they are made wide enough for the tallest page to fit too.
         tallest = int(np.diff([0, *breaks]).max())
-        names = min(max(map(len, (*self.plan.problem.workers, *self.plan.problem.tasks))) + 5, 26)
+        names = min(max(map(len, (*self.plan.names, *self.plan.problem.tasks))) + 5, 26)
         across = max(
             names + 7 * weeks * (17 if weeks == 1 else 6.2),
             ROW_HEIGHT * tallest * SHAPE / POINTS,
@@ -167,7 +167,7 @@ class Rota:
         count = int(self.plan.problem.counts[i])
         return (
             task * (len(self.plan.problem.tasks) > 1)
-            + self.plan.problem.workers[i]
+            + self.plan.names[i]
             + f" ({count})" * (count > 1)
         )
 

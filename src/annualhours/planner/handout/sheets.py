@@ -56,7 +56,7 @@ class Book:
         """Add a sheet with a plain table under one row of headings. None and NaN are left blank."""
         sheet = self.sheet(name)
         for column, heading in enumerate(headings):
-            is_text = heading in ("worker", "task")
+            is_text = heading in ("worker", "name", "task")
             sheet.write(0, column, heading, self.formats["heading" if is_text else "right"])
             sheet.set_column(column, column, 26 if is_text else max(len(heading) + 2, 12))
         sheet.freeze_panes(1, 1)

@@ -38,6 +38,10 @@ class PlanWorkbook(Book):
         self.hours = plan.hours
         self.year = plan.year
         self.start = plan.year.start
+        # The headings, and each worker's cells, with which a row about a person begins.
+        self.identity = ["worker", "name"] if plan.workforce.files.roster.has_names else ["worker"]
+        pairs = zip(plan.problem.workers, plan.names, strict=True)
+        self.people = [list(pair[: len(self.identity)]) for pair in pairs]
 
     def week(self, number: int) -> int | str:
         """Return a week's label. An ISO week has its year, so that it is never taken for a count from week 1."""
@@ -61,12 +65,14 @@ class PlanWorkbook(Book):
         sheet.hide_gridlines(0)
         sheet.set_default_row(min(max(PAGE_HEIGHT // (rows + 2), 15), 30))
         sheet.fit_to_pages(-(-len(weeks) // WEEKS_A_PAGE), 0)
-        longest = max(map(len, (*self.problem.workers, *self.problem.tasks)))
         of_people = name in (WEEKLY_SHEET, TASK_SHEET)
         most = 10 if of_people else self.problem.forecast.max()
         digits = len(f"{most:,.2f}")
         in_total = len(f"{most * len(weeks):,.2f}")
-        sheet.set_column(0, names - 1, min(max(longest, 8) + 1, 30))
+        texts = {"worker": self.problem.workers, "name": self.plan.names}
+        for column, heading in enumerate(headings[:names]):
+            longest = max(map(len, texts.get(heading, self.problem.tasks)))
+            sheet.set_column(column, column, min(max(longest, 8) + 1, 30))
         sheet.set_column(names, len(headings) - 1, max(8, in_total) + 2)
         sheet.set_column(
             len(headings), len(headings) + len(weeks), max(digits + 0.3, 7 * self.year.iso)
@@ -84,17 +90,20 @@ class PlanWorkbook(Book):
     def weekly_hours(self) -> None:
         problem = self.problem
         year = self.plan.account.worked
-        headings = ["worker", "count", "year_min", "year_max", "total"]
-        sheet = self.weeks_across(WEEKLY_SHEET, headings, range(1, year.shape[1] + 1), 1, len(year))
-        for i, worker in enumerate(problem.workers):
-            sheet.write_row(i + 2, 0, [worker, int(problem.counts[i])])
+        names = len(self.identity)
+        headings = [*self.identity, "count", "year_min", "year_max", "total"]
+        sheet = self.weeks_across(
+            WEEKLY_SHEET, headings, range(1, year.shape[1] + 1), names, len(year)
+        )
+        for i, person in enumerate(self.people):
+            sheet.write_row(i + 2, 0, [*person, int(problem.counts[i])])
             sheet.write_row(
                 i + 2,
-                2,
+                names + 1,
                 [problem.limits.year_min[i], problem.limits.year_max[i]],
                 self.formats["hours"],
             )
-            self.total(sheet, i + 2, 4, len(headings), year[i])
+            self.total(sheet, i + 2, names + 3, len(headings), year[i])
             for t, share in enumerate(problem.availability[i, problem.this_year]):
                 look = "worked" if t + 1 < problem.first_week else "leave" if share < 1 else "hours"
                 if (
@@ -109,13 +118,13 @@ class PlanWorkbook(Book):
         problem = self.problem
         sheet = self.weeks_across(
             TASK_SHEET,
-            ["worker", "task", "total"],
+            [*self.identity, "task", "total"],
             problem.weeks.tolist(),
-            2,
+            len(self.identity) + 1,
             int(np.count_nonzero(problem.efficiency)),
         )
         for row, (i, j) in enumerate(np.argwhere(problem.efficiency > 0), 2):
-            self.labelled(sheet, row, [problem.workers[i], problem.tasks[j]], self.hours[i, j])
+            self.labelled(sheet, row, [*self.people[i], problem.tasks[j]], self.hours[i, j])
 
     def cover(self) -> None:
         problem = self.problem
@@ -155,10 +164,12 @@ class PlanWorkbook(Book):
             past *= workforce.days.free[self.plan.rows][:, None, before] > 0
         hours = np.concatenate([past, daily.reshape(*past.shape[:2], -1)], axis=2)
         rows = (
-            [problem.workers[i], date.fromordinal(workforce.days.days[d]), tasks[j], hours[i, j, d]]
+            [*self.people[i], date.fromordinal(workforce.days.days[d]), tasks[j], hours[i, j, d]]
             for i, d, j in np.argwhere(hours.transpose(0, 2, 1) > 0).tolist()
         )
-        self.listing(DAYS_SHEET, ["worker", "date", "task", "hours"], rows).autofilter(0, 0, 0, 2)
+        self.listing(DAYS_SHEET, [*self.identity, "date", "task", "hours"], rows).autofilter(
+            0, 0, 0, len(self.identity) + 1
+        )
 
     def temporary(self, hours: Floats) -> None:
         problem = self.problem
@@ -185,7 +196,7 @@ class PlanWorkbook(Book):
             ]
             rows.append(
                 [
-                    problem.workers[i],
+                    *self.people[i],
                     self.week(week),
                     shares[i, t],
                     *dated * self.year.dated,
@@ -193,7 +204,7 @@ class PlanWorkbook(Book):
                 ]
             )
         dates = ["starting", "from", "to", "days"] * self.year.dated
-        self.listing(LEAVE_SHEET, ["worker", "week", "share", *dates, "agreed"], rows)
+        self.listing(LEAVE_SHEET, [*self.identity, "week", "share", *dates, "agreed"], rows)
 
     def account(self) -> None:
         """Add each worker's account by week, which is what the next replan remembers."""
@@ -217,24 +228,30 @@ class PlanWorkbook(Book):
         )
         values = (np.stack(list(columns.values()), axis=2).round(9) + 0.0).tolist()
         lines = (
-            [worker, self.week(week), *figures]
-            for worker, weeks in zip(problem.workers, values, strict=True)
+            [*person, self.week(week), *figures]
+            for person, weeks in zip(self.people, values, strict=True)
             for week, figures in enumerate(weeks, 1)
         )
-        self.listing(ACCOUNT_SHEET, ["worker", "week", *columns], lines).autofilter(0, 0, 0, 1)
+        self.listing(ACCOUNT_SHEET, [*self.identity, "week", *columns], lines).autofilter(
+            0, 0, 0, len(self.identity)
+        )
 
     def labelled(self, sheet: Worksheet, row: int, labels: list[str], values: Floats) -> None:
         """Write a row of labels, a total and the hours of each week."""
         sheet.write_row(row, 0, labels)
-        self.total(sheet, row, 2, 3, values)
-        sheet.write_row(row, 3, values.tolist(), self.formats["hours"])
+        self.total(sheet, row, len(labels), len(labels) + 1, values)
+        sheet.write_row(row, len(labels) + 1, values.tolist(), self.formats["hours"])
 
     def changes(self) -> None:
         """Add the weeks whose hours, as they are handed out, differ from the previous plan's."""
         moved = changes(self.problem, self.hours, None, {})
-        names = ["worker", "week", "previous", "hours", "change"]
-        rows = (row | {"week": self.week(row["week"])} for row in moved.to_pylist())
-        self.listing("Changes", names, ([row[name] for name in names] for row in rows))
+        people = dict(zip(self.problem.workers, self.people, strict=True))
+        amounts = ["previous", "hours", "change"]
+        rows = (
+            [*people[row["worker"]], self.week(row["week"]), *(row[name] for name in amounts)]
+            for row in moved.to_pylist()
+        )
+        self.listing("Changes", [*self.identity, "week", *amounts], rows)
 
 
 def workbook(plan: Handout, language: str = "en") -> bytes:
@@ -256,6 +273,10 @@ def workbook(plan: Handout, language: str = "en") -> bytes:
         book.changes()
     book.account()
     how_to_read = [
+        *[
+            "The opening balances and the leave carried over are provisional, as last year is not over."
+        ]
+        * plan.provisional,
         "Hours are per person; count is how many people a row stands for.",
         "Grey weeks hold time off. Weeks in italics are already worked.",
         *[

@@ -24,13 +24,32 @@ class Past(NamedTuple):
     done: int  # the weeks that are worked
 
 
+def carried_forward(before: Past, now: Past) -> Past:
+    """Return the past `before`, with the weeks that were worked since and the people who joined as they are `now`."""
+    accounts = now.accounts | before.accounts
+    for worker in before.accounts.keys() & now.accounts.keys():
+        old, new = before.accounts[worker], now.accounts[worker]
+        if len(old["due"]) == len(new["due"]):
+            since = np.arange(len(new["due"])) >= before.done
+            # Hours due were known ahead, for a week whose leave has stayed as it was.
+            unforeseen = since & (np.abs(old["at_work"] - new["at_work"]) >= 1e-6)
+            accounts[worker] = old | {
+                name: np.where(unforeseen if name == "due" else since, new[name], old[name])
+                for name in (*WEEKLY, "at_work")
+            }
+    return Past(accounts, max(before.done, now.done))
+
+
 def amount(name: str, value: float) -> str:
     """Return a figure of the account as text, in weeks for leave and else in hours."""
     return counted(round(value, 2) + 0.0, "week") if name in ("leave", "carried") else hours(value)
 
 
-def differences(before: Past, now: Past, shown: list[int]) -> list[str]:
-    """Return a line for each person whose past differs. `shown` has the numbers by which people know the weeks."""
+def differences(before: Past, now: Past, shown: list[int], labels: dict[str, str]) -> list[str]:
+    """Return a line for each person whose past differs.
+
+    `shown` has the numbers by which people know the weeks, and `labels` has each worker as messages name them.
+    """
     lines = []
     for worker, old in before.accounts.items():
         if worker not in now.accounts:
@@ -46,7 +65,7 @@ def differences(before: Past, now: Past, shown: list[int]) -> list[str]:
                 f'"{worker}" is no longer there, and so their account is gone: {", ".join(lost)}.'
             ] * bool(lost)
         elif parts := changes_in(old, now.accounts[worker], before.done, now.done, shown):
-            lines.append(f'"{worker}": {"; ".join(parts)}.')
+            lines.append(f"{labels[worker]}: {'; '.join(parts)}.")
     return lines
 
 

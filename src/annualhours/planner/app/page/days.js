@@ -1,9 +1,9 @@
 // One week as people by days, with each task's hours short beneath.
-import { app, button, hint, html } from "./shared.js";
+import { app, button, hint, html, withNumber } from "./shared.js";
 import { editable, number } from "./sheet.js";
 
 export function daysView(grid, { change, attempt, open }) {
-  const { workers, weeks, first } = grid;
+  const { workers, names, weeks, first } = grid;
   const { dates, planned, tasks } = grid.days;
   const { week } = app;
   let stored = grid.days.hours;
@@ -15,7 +15,7 @@ export function daysView(grid, { change, attempt, open }) {
   const turn = (by) => () => week + by > first && week + by <= weeks.length && open(week + by);
   app.cursor[1] = week - 1;
   const sheet = editable(cells, {
-    first: 0, start: [app.cursor[0], 0], most: 24, span: "on a day", label: (i, d) => `${workers[i]}, ${dates[d]}`, planned: (i, d) => planned[i][d],
+    first: 0, start: [app.cursor[0], 0], most: 24, span: "on a day", label: (i, d) => `${names[i]}, ${dates[d]}`, planned: (i, d) => planned[i][d],
     edit: (block) => change("edit", stepOf(block)), attempt: (block) => attempt(stepOf(block)), history: change,
     shortcuts: { escape: () => open(null), p: turn(-1), n: turn(1) }, moved: (i) => { app.cursor[0] = i; },
   });
@@ -41,7 +41,7 @@ export function daysView(grid, { change, attempt, open }) {
   sheet.frame.classList.add("days");
   sheet.frame.append(html("table", { role: "grid", "aria-label": "Hours by person and day" },
     html("thead", {}, html("tr", {}, html("th", {}, "Person, by day"), html("th", {}, "Week"), dates.map((day) => html("th", { scope: "col" }, html("b", {}, day))))),
-    html("tbody", {}, workers.map((name, i) => html("tr", {}, html("th", { scope: "row", title: name }, name), totals[i], cells[i]))),
+    html("tbody", {}, names.map((name, i) => html("tr", {}, html("th", { scope: "row", title: withNumber(name, workers[i]) }, name), totals[i], cells[i]))),
     html("tfoot", {}, tasks.map((task, j) => html("tr", {}, html("th", { scope: "row", title: task }, task), html("th", {}, "short"), shorts[j])))));
   return {
     title: `Week ${weeks[week - 1][0]}`, draw, focus: sheet.focus, stored: (answer) => { stored = answer.days.hours; },

@@ -8,7 +8,7 @@ export async function gridStep() {
   if (noPlan("")) return noPlan("Hours");
   const query = { week: app.week ?? "" };
   const grid = await ask("grid", null, query);
-  const { workers, weeks } = grid;
+  const { workers, names, weeks } = grid;
   let { revision } = grid;
   const [status, breaches] = [html("b", { id: "effect", role: "status" }), html("div", { id: "breaches", role: "status" })];
   const [undo, redo] = ["Undo", "Redo"].map((text) => button(text, () => change(text.toLowerCase()), { id: text.toLowerCase() }));
@@ -19,7 +19,7 @@ export async function gridStep() {
     const edited = answer.edits.length > 0 && `${counted(answer.edits.length, "week")} edited: ${cover}. ${answer.breaches.length ? "A limit is broken." : "Every limit is kept."}`;
     const agreed = answer.agreed.length > 0 && `Leave is agreed for ${answer.agreed.length} of the staff.`;
     status.textContent = [edited, agreed].filter(Boolean).join(" ") || "No edits.";
-    breaches.replaceChildren(...answer.breaches.map(([i, t, text]) => message("error", `${workers[i]}${t === null ? "" : `, week ${weeks[t][0]}`}: ${text}`)));
+    breaches.replaceChildren(...answer.breaches.map(([i, t, text]) => message("error", `${names[i]}${t === null ? "" : `, week ${weeks[t][0]}`}: ${text}`)));
     [undo.disabled, redo.disabled] = [!answer.undo, !answer.redo];
   }
 

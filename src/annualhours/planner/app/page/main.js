@@ -1,5 +1,5 @@
 import { gridStep } from "./grid.js";
-import { pastChanges } from "./past.js";
+import { lastYear, pastChanges } from "./past.js";
 import { handOutStep, planStep, showProgress } from "./plan.js";
 import { rulesStep, unsavedRules } from "./rules.js";
 import { act, app, ask, button, hint, html, inTurn, isBusy, openStudy, say } from "./shared.js";
@@ -35,7 +35,7 @@ app.show = async () => {
   const step = app.study && Object.hasOwn(STEPS, wanted) ? wanted : "start";
   if (step !== "start") app.state = await ask("state");
   if (app.state?.plans.length && app.plan >= app.state.plans.length) app.plan = 0;
-  const parts = [step !== "start" && [pastChanges(), step !== "rules" && unsavedRules()], await STEPS[step][1]()];
+  const parts = [step !== "start" && [pastChanges(), lastYear(), step !== "rules" && unsavedRules()], await STEPS[step][1]()];
   const [focused, open] = [document.activeElement.id, [...main.querySelectorAll("details[open]")].map((panel) => panel.id)];
   document.querySelector("nav").replaceChildren(...Object.entries(STEPS).filter(([name]) => app.study || name === "start").map(([name, [title]], n) =>
     html("a", { id: `to-${name}`, href: `#${name}`, "aria-current": name === step && "step" }, `${n + 1} ${title}`)));

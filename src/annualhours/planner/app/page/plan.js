@@ -10,6 +10,13 @@ export function showProgress({ done, steps }, bar = document.querySelector("prog
   bar.nextSibling.textContent = `${done} of ${steps} steps`;
 }
 
+export const replanned = () => app.state.tables.filter((source) => source.role === "staff" && source.keys.previous_plan);
+
+export function frozenWeeks({ place, keys, of }) {
+  const change = (event) => save([[[...place, "frozen_weeks"], event.target.value.trim() || "0"]]);
+  return html("label", {}, of && `${of}: `, "Keep the next ", html("input", { id: `${place.join("-")}-frozen`, size: 3, value: keys.frozen_weeks ?? 0, change }), " weeks as they were handed out");
+}
+
 export function planStep() {
   const { run, sound, over, plans, failures, report } = app.state;
   const title = html("h1", {}, "The plan");
@@ -26,7 +33,8 @@ export function planStep() {
   if (over) return [title, html("p", {}, "Every week is worked, so none is left to plan."), html("p", {}, next("Close the year", "year"))];
   return [
     html("div", { class: "row" }, title, button(report ? "Plan again" : "Make the plan", () => act(() => ask("run", {})), { id: "run", class: !report && "primary" }),
-      plans.length > 0 && next("Next: the hours", "hours"), report && html("a", { href: address("report"), target: "_blank", rel: "noopener" }, "Open the report alone, to print it")),
+      plans.length > 0 && next("Next: the hours", "hours"), report && html("a", { href: address("report"), target: "_blank", rel: "noopener" }, "Open the report alone, to print it"),
+      replanned().map(frozenWeeks)),
     causes(forRules()), run?.failure && message("error", run.failure),
     failures.map((text) => message("error", text)),
     !report && html("p", {}, run?.cancelled ? "Planning was cancelled. What was finished is kept, and the next run does the rest." : "There is no plan yet for the tables and rules as they are now."),

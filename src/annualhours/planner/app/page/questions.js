@@ -1,16 +1,16 @@
 // What is in doubt about the tables, asked one thing at a time. No answer is selected beforehand.
-import { act, app, button, hint, html, message, save, table } from "./shared.js";
+import { act, app, ask, button, hint, html, message, save, table } from "./shared.js";
 import { KINDS, OPTIONS, PICKS, ROLES, TEXTS, inWords, listed, nameOf } from "./words.js";
 
 const CHOOSE = "<choose>";
 const NONE = " none";  // no heading starts with a space
 const passed = () => JSON.parse(sessionStorage.getItem(`passed ${app.study}`) ?? "[]");
 const pass = (texts) => act(() => sessionStorage.setItem(`passed ${app.study}`, JSON.stringify(texts)));
-const everything = () => [...app.state.tables, { messages: app.state.messages }].flatMap((source) => source.messages.map((one) => ({ ...one, source })));
+export const everything = () => [...app.state.tables, { messages: app.state.messages }].flatMap((source) => source.messages.map((one) => ({ ...one, source })));
 
 // Errors come first. What the rules will answer waits for them.
 export const toSettle = (withPassed) => everything()
-  .filter(({ level, text, for_rules: later }) => level !== "note" && !later && (withPassed || !passed().includes(text)))
+  .filter(({ level, text, for_rules: later, renew }) => level !== "note" && !later && !renew && (withPassed || !passed().includes(text)))
   .sort((one, other) => (other.level === "error") - (one.level === "error"));
 
 export const forRules = () => [...new Map(everything().filter((one) => one.for_rules && one.level !== "note").map((one) => [one.cause, one])).values()];
@@ -35,7 +35,7 @@ function select(label, options, multiple) {
 
 // The field for one gap in a key, and how to read it.
 function gap(key, name, { choices, text, source }) {
-  const options = choices.map(([value, samples]) => [value, samples ? `${value} (${samples})` : value]);
+  const options = choices.filter(([, , roles]) => !roles || roles.includes(name)).map(([value, samples]) => [value, samples ? `${value} (${samples})` : value]);
   const none = text.includes("null for the clock") ? "The clock times" : text.includes("null for none") && "None of them";
   if (key === "kinds") return select(`What does ${name} mean?`, Object.entries(KINDS));
   if (key === "names") return select(`Who is ${name}?`, options);
@@ -72,18 +72,30 @@ function offers(advice, source) {
     html("p", {}, field), html("button", { class: "primary" }, "Answer"));
 }
 
+// Returns the form that asks when someone left. Of someone who was on no earlier list, it asks the contract too.
+export function lastDayForm({ staff, worker, known }, ...others) {
+  const { dated, version } = app.state;
+  const day = html("input", { id: "last-day", type: dated ? "date" : "number", required: true });
+  const share = html("input", { id: "leaver-share", size: 5, placeholder: "100%", required: !known });
+  const submit = (event) => { event.preventDefault(); act(() => ask("leaver", { staff, worker, day: day.value, share: share.value, version })); };
+  return html("form", { class: "row", submit }, html("label", {}, `If they have left, what was their last ${dated ? "day" : "week"}? `, day),
+    !known && html("label", {}, "Their share of full time ", share), html("button", { class: "primary" }, "They left then"), others);
+}
+
 export function questionCard() {
   const [question] = toSettle(false);
   if (!question) return toSettle(true).length > 0 && html("p", {}, button("Ask the open questions again", () => pass([])));
-  const { level, text, cause, advice, source } = question;
+  const { level, text, cause, advice, source, leaver } = question;
   const open = advice.find(([, value]) => JSON.stringify(value).includes(CHOOSE));
   const others = advice.filter((one) => one !== open);
-  const asksItself = open && (open[0] === "kinds" || (open[0] === "columns" && level === "error"));
+  const asksItself = leaver || open && (open[0] === "kinds" || (open[0] === "columns" && level === "error"));
   const id = source.place?.join("-");
   const look = () => { for (const part of ["shown", "reading"]) document.getElementById(`${id}-${part}`).open = true; document.getElementById(`${id}-summary`).focus(); };
   return html("section", { id: "question", class: `card ${level}` },
     source.role && html("h2", {}, `${ROLES[source.role][0]}: ${source.file}`),
     !asksItself && html("p", {}, inWords(cause.startsWith(source.file) ? cause.slice(source.file.length + 2) : cause)),
+    leaver && [html("p", {}, `${leaver.name} is in this file, and not on the staff list.`), lastDayForm(leaver),
+      hint("If it is another name for someone on the list, say so under Other names, in how it is read.")],
     open && gapsForm(open, question),
     html("div", { class: "row" }, others.length > 0 && (open ? others.map((one) => button(offerText(...one, source), () => save([[placeOf(one[0], source), one[1]]]))) : offers(others, source)),
       source.role && source.role !== "previous_plan" && !open && button("Change how it is read", () => (document.getElementById(`${id}-shown`) ? look() : location.assign("#tables"))),

@@ -114,6 +114,9 @@ export function rulesStep() {
   return [form];
 }
 
+const OTHER_LABELS = { leave_agreed: "Agreed leave", leave_reopened: "Leave that is open again", working_days: "Days on which people work", block: "Leave that is together", prefer: "Preferred weeks of leave" };
+export const ruleLabel = (place) => `"${Object.values(GROUPS).flat().find(([name]) => name === place.join("."))?.[1] ?? OTHER_LABELS[place.at(-1)] ?? place.at(-1)}"`;
+
 // An error names a key of the study, and the planner knows it by its label.
 function inWords(text) {
   const labels = [...Object.values(GROUPS).flat(), ...Object.entries(LISTS).map(([key, [title]]) => [key, title])];

@@ -16,6 +16,7 @@ export const next = (text, step) => html("a", { class: "button primary", href: `
 export const hint = (text) => html("p", { class: "hint" }, text);
 export const message = (level, ...parts) => html("div", { class: `message ${level}` }, ...parts);
 export const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+export const withNumber = (name, worker) => (name.includes(worker) ? name : `${name} (${worker})`);
 export const valueAt = (keys, place) => place.reduce((inner, key) => inner?.[key], keys);
 
 export function table(label, headings, rows, look = "") {

@@ -1,9 +1,9 @@
 // People by weeks, and the proposed leave of the person in whose row the cursor is.
-import { app, button, hint, html, say } from "./shared.js";
+import { app, button, hint, html, say, withNumber } from "./shared.js";
 import { editable, number } from "./sheet.js";
 
 export function weeksView(grid, { change, attempt, open }) {
-  const { workers, weeks, first, hours } = grid;
+  const { workers, names, weeks, first, hours } = grid;
   let [marked, last] = [[], grid];
   const look = (i, t) => (t < first ? "past" : grid.present[i][t] === 0 ? "off" : grid.present[i][t] < 1 && "part");
   const cells = hours.map((row, i) => row.map((value, t) => html("td", { class: look(i, t), tabindex: -1 }, number(value))));
@@ -14,7 +14,7 @@ export function weeksView(grid, { change, attempt, open }) {
   const weekName = (t) => `week ${weeks[t][0]}${weeks[t][1] && ` (${weeks[t][1]})`}`;
   const openWeek = () => (app.cursor[1] < first ? say("warning", "This week is already worked.") : open(app.cursor[1] + 1));
   const sheet = editable(cells, {
-    first, start: app.cursor, most: 168, span: "in a week", label: (i, t) => `${workers[i]}, week ${weeks[t][0]}`, planned: (i, t) => hours[i][t],
+    first, start: app.cursor, most: 168, span: "in a week", label: (i, t) => `${names[i]}, week ${weeks[t][0]}`, planned: (i, t) => hours[i][t],
     edit: (block) => change("edit", stepOf(block)), attempt: (block) => attempt(stepOf(block)), history: change,
     shortcuts: { l: () => leave.querySelector("select, input")?.focus(), ...(grid.has_days && { d: openWeek }) },
     moved: (i, t) => { app.cursor = [i, t]; drawLeave(); },
@@ -30,7 +30,7 @@ export function weeksView(grid, { change, attempt, open }) {
     const move = () => (to.value === "" ? to.focus() : change("edit", () => [[workers[i], Number(from.value) + 1, { leave_to: Number(to.value) + 1 }]]));
     const agree = ({ target }) => change("edit", () => [[workers[i], first + 1, { agreed: target.checked }]]);
     leave.replaceChildren(...(proposed.length ? [
-      html("b", {}, `Proposed leave of ${workers[i]}`), html("label", {}, "Move ", from), html("label", {}, "to ", to), button("Move it", move, { id: "leave-move" }),
+      html("b", {}, `Proposed leave of ${names[i]}`), html("label", {}, "Move ", from), html("label", {}, "to ", to), button("Move it", move, { id: "leave-move" }),
       html("label", {}, html("input", { id: "leave-agreed", type: "checkbox", checked: last.agreed.includes(i), change: agree }), " Their leave is agreed"),
     ] : []));
     if (focused) document.getElementById(focused)?.focus();
@@ -67,7 +67,7 @@ export function weeksView(grid, { change, attempt, open }) {
     html("thead", {},
       html("tr", {}, html("th", {}, "Person, by week"), html("th", {}, "Year"), weeks.map(([week, day]) => html("th", { scope: "col" }, html("b", {}, week), html("br"), day))),
       html("tr", {}, html("th", {}, "Hours short"), html("th"), shorts)),
-    html("tbody", {}, workers.map((name, i) => html("tr", {}, html("th", { scope: "row", title: name }, name, grid.counts[i] > 1 && ` × ${grid.counts[i]}`), totals[i], cells[i])))));
+    html("tbody", {}, names.map((name, i) => html("tr", {}, html("th", { scope: "row", title: withNumber(name, workers[i]) }, name, grid.counts[i] > 1 && ` × ${grid.counts[i]}`), totals[i], cells[i])))));
   requestAnimationFrame(() => { sheet.frame.scrollLeft = cells[0][Math.max(app.cursor[1] - 2, 0)].offsetLeft - cells[0][0].offsetLeft; });
   const help = [
     "Move with the arrow keys, type hours, or paste a block from a spreadsheet. Delete puts back the planned hours. Grey weeks hold time off.",

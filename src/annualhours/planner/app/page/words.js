@@ -4,7 +4,8 @@ export const ROLES = {
   staff: ["Staff", "A row for each person. It may also say which tasks they can do, their share of full time, and when they join or leave."],
   absences: ["Leave and absences", "If you have them: who is away from when to when, and why. A leave calendar will do too."],
   worked: ["Timesheets", "The hours that each person has worked, by day or by week. Each file adds to the others."],
-  carried: ["Balances and leave from last year"], earlier_contracts: ["Earlier contracts"],
+  carried: ["Balances and leave from last year"], carried_absences: ["Absences that began last year"],
+  earlier_contracts: ["Earlier contracts"], leavers: ["People who have left"],
   week_bounds: ["Limits for single weeks"], last_year: ["The end of last year"], previous_plan: ["The plan that was handed out"],
 };
 export const NAMES = {
@@ -25,6 +26,7 @@ export const OPTIONS = {
   repeated: ["Repeated rows", { sum: "Add repeated rows up" }, "demand"],
   count_rows: ["Counting", { true: "Each row is one unit" }, "demand"],
   unit: ["Durations", { hours: "In hours", minutes: "In minutes", seconds: "In seconds" }, "worked"],
+  replaces: ["Days that only an earlier timesheet has", { true: "It is a corrected export: drop those days", false: "It only adds: keep those days" }, "worked"],
   day_count: ["Days count", { working: "Working days", calendar: "Calendar days" }, "absences"],
 };
 export const PICKS = { date_column: "Column of dates or weeks", task_column: "Column that names the task", value_column: "Column of amounts" };
