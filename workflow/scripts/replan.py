@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from annualhours.pipeline import describing
 from annualhours.pipeline.grid import JobGrid
-from annualhours.pipeline.stored import stored
+from annualhours.pipeline.stored import stored, stored_days
 from annualhours.pipeline.tasks import Cell
 from annualhours.results import records
 from annualhours.results.changes import changes as changed_weeks
@@ -23,7 +23,8 @@ def run(grid: JobGrid, output: Path, changes: Path, history: Path) -> None:
     def moved(cell: Cell) -> pa.Table:
         problem = cell.scenario.problem
         hours = None if problem.previous.hours is None else stored(cell, output).hours
-        return changed_weeks(problem, hours, None, cell.key)
+        split = stored_days(cell, output) if cell.scenario.days and hours is not None else None
+        return changed_weeks(problem, hours, split, cell.key)
 
     def broken(cell: Cell) -> pa.Table:
         scenario = cell.scenario

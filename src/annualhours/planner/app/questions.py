@@ -12,10 +12,10 @@ from annualhours.study.carried_over import RENEW
 
 QUOTED = r'"(?:[^"\\]|\\.)*"'
 ADVICE = re.compile(
-    rf"{QUOTED}|\b(?:(columns|where|kinds|levels|names|hours_per_unit): (\{{(?:{QUOTED}|[^\"}}])*\}})"
-    rf"|(ignore): (\[(?:{QUOTED}|[^\"\]])*\])"
+    rf"{QUOTED}|\b(?:(columns|where|kinds|levels|names|hours_per_unit|tasks): (\{{(?:{QUOTED}|[^\"}}])*\}})"
+    rf"|(ignore|tasks): (\[(?:{QUOTED}|[^\"\]])*\])"
     r"|(date_order|decimal|missing|repeated|count_rows|day_count|hours_per_unit|week_numbers|unit|sheet|replaces|\w+_column)"
-    rf"(?::| to) ({CHOOSE}|[\w-]+(?:\.\d+)?))"
+    rf"(?::| to) ({CHOOSE}|{QUOTED}|[\w-]+(?:\.\d+)?))"
 )
 CHOICE = re.compile(rf"({QUOTED})(?: \((.*?)\))?(?=; \"|; \.\.\.|\.$|\. Likewise)")
 FOR_ROLES = re.compile(

@@ -21,6 +21,9 @@ function offerText(key, value, source) {
   if (key === "kinds") return `Take ${fresh().map(([kind, how]) => `${kind}: ${KINDS[how]}`).join("; ")}`;
   if (key === "columns") return `Read ${fresh().map(([name, heading]) => `${heading} as the ${nameOf(name, source.role)}`).join(", ")}`;
   if (key === "week_numbers") return value === "iso" ? "They are ISO week numbers" : "Week 1 is the year's first week";
+  if (key === "task_column") return `Read the tasks from ${value}`;
+  if (key === "people_column") return `Multiply by ${value}`;
+  if (key === "tasks") return `Take only ${Object.values(value).join(", ")} as work`;
   if (key === "where") return "Leave those rows out";
   if (key === "hours_per_unit") return "Turn them into hours";
   return OPTIONS[key]?.[1][value] ?? `${TEXTS[key]?.[0] ?? key}: ${value}`;
@@ -33,6 +36,11 @@ function select(label, options, multiple) {
   return [html("label", {}, html("span", {}, label), " ", menu), () => (multiple ? [...menu.selectedOptions].map((one) => one.value) : menu.value)];
 }
 
+function typed(label, placeholder) {
+  const input = html("input", { required: true, size: Math.max(placeholder.length, 5), placeholder });
+  return [html("label", {}, label, " ", input), () => input.value.trim()];
+}
+
 // The field for one gap in a key, and how to read it.
 function gap(key, name, { choices, text, source }) {
   const options = choices.filter(([, , roles]) => !roles || roles.includes(name)).map(([value, samples]) => [value, samples ? `${value} (${samples})` : value]);
@@ -41,19 +49,21 @@ function gap(key, name, { choices, text, source }) {
   if (key === "names") return select(`Who is ${name}?`, options);
   if (key === "where") return select(`Which values of ${name} count?`, options, true);
   if (key === "columns") return select(`Which column has the ${nameOf(name, source.role)}?`, [...options, ...(none ? [[NONE, none]] : [])]);
+  if (key === "tasks") return select("Which of these are tasks?", options, true);
+  if (key === "hours_per_unit") return typed("How many hours of work does one take?", "0.05 or 0:03");
   if (key !== "levels") return select({ unit: "What is their unit?", sheet: "Which sheet is meant?" }[key] ?? PICKS[key], options);
-  const speed = html("input", { required: true, size: 5, placeholder: "80%" });
-  return [html("label", {}, `How fast is someone at level ${name}? `, speed), () => speed.value.trim()];
+  return typed(`How fast is someone at level ${name}?`, "80%");
 }
 
 function gapsForm([key, value], question) {
   const { source, choices, level, text } = question;
-  const names = value === CHOOSE ? [null] : Object.keys(value).filter((name) => listed(value[name]).includes(CHOOSE));
+  const isWhole = value === CHOOSE || Array.isArray(value);  // and not a mapping with gaps
+  const names = isWhole ? [null] : Object.keys(value).filter((name) => listed(value[name]).includes(CHOOSE));
   const gaps = names.map((name) => gap(key, name, question));
   const submit = (event) => {
     event.preventDefault();
     const answers = gaps.map(([, read]) => (read() === NONE ? null : read()));
-    const changes = [[placeOf(key, source), value === CHOOSE ? answers[0] : { ...value, ...Object.fromEntries(names.map((name, n) => [name, answers[n]])) }]];
+    const changes = [[placeOf(key, source), isWhole ? answers[0] : { ...value, ...Object.fromEntries(names.map((name, n) => [name, answers[n]])) }]];
     const unwanted = choices.map(([heading]) => heading).filter((heading) => !answers.includes(heading));
     if (key === "columns" && level === "warning" && text.includes("not used") && unwanted.length) changes.push([placeOf("ignore", source), [...listed(source.keys.ignore), ...unwanted]]);
     save(changes);

@@ -29,7 +29,7 @@ export const OPTIONS = {
   replaces: ["Days that only an earlier timesheet has", { true: "It is a corrected export: drop those days", false: "It only adds: keep those days" }, "worked"],
   day_count: ["Days count", { working: "Working days", calendar: "Calendar days" }, "absences"],
 };
-export const PICKS = { date_column: "Column of dates or weeks", task_column: "Column that names the task", value_column: "Column of amounts" };
+export const PICKS = { date_column: "Column of dates or weeks", task_column: "Column that names the task", value_column: "Column of amounts", people_column: "Column of the people needed" };
 export const TEXTS = { hours_per_unit: ["Hours of work per unit", "demand"], language: ["Language, such as fr"], encoding: ["Encoding, as cp1250"] };
 const OF_TIMESHEETS = { from: "clock-in time", to: "clock-out time", hours: "hours worked" };
 export const nameOf = (name, role) => [role === "worked" ? OF_TIMESHEETS : {}, NAMES].find((names) => Object.hasOwn(names, name))?.[name] ?? name.replaceAll("_", " ");
