@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from annualhours.errors import Findings, InputError
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.reader import Reader
+from annualhours.study.carried_over import warn_of_last_year
 from annualhours.study.context import StudyContext
 from annualhours.study.demand_patterns import DemandPatterns
 from annualhours.study.design import read_design
@@ -82,10 +83,13 @@ class Study(StudyContext):
                 )
 
     def check_past(self) -> None:
-        """Warn where the weeks that are worked no longer agree with the last workbook."""
+        """Warn where the weeks that are worked disagree with the last workbook, or last year with what was carried."""
         for name in self.staff_files:
             staffings = [(s.key, s.problem, s.workforce) for s in self.staffings if s.staff == name]
             warn_of_changed_past(staffings, self.reader, self.findings)
+        warn_of_last_year(
+            self, self.staffings, lambda settings, folder: Study(settings, folder).scenarios
+        )
 
     @property
     def extension_files(self) -> dict[str, list[str]]:
