@@ -28,7 +28,7 @@ def due(study):
         ("previous_plan", "worker,1,2,3,Xy,Void,Zö\nA,9,9,9,7,,p\nB,9,9,9,8,,q\n", {}),
         (
             "demand",
-            "week,ward,Xy,Void,Zö\n1,9,7,,p\n2,9,8,,q\n3,9,8,,q\n",
+            "week,ward,Xy,Void,Zö\n1,90,7,,p\n2,90,8,,q\n3,90,8,,q\n",
             {"repeated": "sum", "tasks": ["ward"]},
         ),
     ],
@@ -155,9 +155,10 @@ def test_subtotals_are_not_summed_again(study):
     ],
 )
 def test_a_total_column_is_checked_against_its_row(study, kind, content):
-    assert not study(kind, content.format(20)).warnings
-    (warning,) = study(kind, content.format(25)).warnings
-    assert re.search("says 25 in row ., but the columns that were read come to 20", warning)
+    keys = {"hours_per_unit": 4} if kind == "demand" else {}
+    assert not study(kind, content.format(20), **keys).warnings
+    (warning,) = study(kind, content.format(25), **keys).warnings
+    assert re.search("in row ., which says 25, but the columns that were read come to 20", warning)
 
 
 def test_a_fault_outside_the_calendar_and_a_repeated_row_are_only_warnings(study):

@@ -119,7 +119,7 @@ def contracted_hours(scenario: Scenario, i: int) -> str:
     """Return the words for where worker `i`'s annual hours come from."""
     roster = scenario.workforce.files.roster
     terms = scenario.workforce.terms
-    in_rows = roster.table.own.get("year_min")
+    in_rows = roster.table.numbers.get("year_min")
     if (periods := np.count_nonzero(roster.periods[0] == i)) > 1:
         return f"{hours(terms.written['year_min'][i])} over their {periods} contracts"
     if in_rows is not None and in_rows[roster.rows[i]] >= 0:

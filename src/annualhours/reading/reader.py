@@ -27,7 +27,7 @@ T = TypeVar("T")
 KEPT = ".state/tables"
 READING_CODE = "import annualhours.study.study"  # which calls every reader
 RECORDS = {
-    *("Findings", "DemandTable", "StaffTable", "StaffHeader", "WeekBounds"),
+    *("Findings", "DemandTable", "DemandOptions", "StaffTable", "StaffHeader", "WeekBounds"),
     *("Spells", "Lengths", "Group"),
     *("HoursTable", "TimesheetRows", "Spill", "EarlierPlan", "Record", "Past"),
 }
@@ -42,6 +42,11 @@ class OnlyRecords(pickle.Unpickler):
         if name not in {"annualhours": RECORDS, "numpy": ARRAYS}.get(package, ()) or "__" in module:
             raise pickle.UnpicklingError(name)
         return super().find_class(module, name)
+
+
+def grids_key(source: Source) -> tuple[str | None, ...]:
+    """Return the keys on which a file's grids depend."""
+    return source.file, source.encoding, source.sheet
 
 
 class Reader:
@@ -62,15 +67,27 @@ class Reader:
         self.output = output
         self.frames = frames
         self.meanings: dict[str, tuple[Any, Findings]] = {}
+        self.held: dict[tuple[str | None, ...], tuple[list[Grid], Findings]] = {}
         self.sums: dict[str, str] = {}
 
     def data(self, source: Source) -> bytes:
         return read_bytes(self.folder / source.file, source.file)
 
     def grids(self, source: Source, findings: Findings) -> list[Grid]:
+        """Return the file's one grid, or one for each of its sheets."""
+        if held := self.held.pop(grids_key(source), None):
+            findings.take(held[1])
+            return held[0]
         if source.file in self.frames:
             return [frame_grid(self.frames[source.file])]
         return read_grids(self.data(source), source, findings)
+
+    def preview(self, source: Source) -> list[Grid]:
+        """Return the file's grids, and hold them and their findings until it is read in earnest."""
+        found = Findings()
+        grids = self.grids(source, found)
+        self.held[grids_key(source)] = grids, found
+        return grids
 
     def understood(
         self,

@@ -1,19 +1,21 @@
 """A demand table and a staff are matched, and joined into a problem."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from annualhours.core.problem import RollingLimit
 from annualhours.errors import Findings, InputError
+from annualhours.reading.demand.advice import advice_on_task
 from annualhours.reading.demand.table import DemandTable
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.staff.table import StaffTable
 from annualhours.reading.tables.headings import did_you_mean
 from annualhours.study.contracted_staff import Workforce
 from annualhours.study.entitlements import with_entitlements
-from annualhours.study.keys.settings import Money, Settings
+from annualhours.study.keys.costs import Money
+from annualhours.study.keys.settings import Settings
 from annualhours.text.phrases import spans
 from annualhours.workforce.problem import (
     Costs,
@@ -156,47 +158,48 @@ def with_previous_plan(problem: WorkforceProblem, workforce: Workforce) -> Workf
 
 
 def match_tasks(demand: DemandTable, staff: StaffTable, findings: Findings) -> None:
-    """Record an error for each task that no one can do, and each worker who can do no task."""
+    """Record an error for each task that no one can do, or else for the workers who can do no task."""
+    faults = list(unmatched_tasks(demand, staff))
+    findings.errors += faults or unable_workers(
+        demand, staff.periods[1] if staff.periods else staff
+    )
+
+
+def unmatched_tasks(demand: DemandTable, staff: StaffTable) -> Iterator[str]:
+    """Yield an error for each task that no one can do, and each of the staff's that was not read."""
     efficiency = {name_key(task): values for task, values in staff.efficiency.items()}
-    able = np.zeros(len(staff.workers), dtype=bool)
-    faults = len(findings.errors)
-    for task, place in zip(demand.tasks, demand.places, strict=True):
+    causes = {}
+    for task in demand.tasks:
         if (values := efficiency.get(name_key(task))) is None:
-            hint = (
-                did_you_mean(task, staff.headings)
-                or " If it is not a task, list the real ones under the key tasks."
-            )
-            findings.errors.append(
-                f'{place}: no one can do "{task}": {staff.label} has no such column.{hint}'
-            )
-        elif staff.readable and not staff.counts @ values:
-            findings.errors.append(
-                f'{place}: no one can do "{task}": no one in {staff.label} has an efficiency above 0 for it.'
-            )
-        else:
-            able |= values > 0
-    for key in sorted(demand.unused_columns.keys() & staff.numeric_columns):
-        findings.errors.append(
+            causes[task] = f"{staff.label} has no such column."
+        elif staff.header.readable and not staff.counts @ values:
+            causes[task] = f"no one in {staff.label} has an efficiency above 0 for it."
+    for task, place in zip(demand.tasks, demand.places, strict=True):
+        if task in causes:
+            hint = "" if name_key(task) in efficiency else did_you_mean(task, staff.header.headings)
+            advice = hint or advice_on_task(demand, task, unmatched=causes)
+            yield f'{place}: no one can do "{task}": {causes[task]}{advice}'
+    for key in sorted(demand.unused_columns.keys() & staff.header.numeric_columns):
+        yield (
             f"{demand.unused_columns[key]}: is a task in {staff.label}, but was not read as one: "
             "it holds few or no numbers, or is named like a column of weeks."
         )
-    if staff.periods and len(findings.errors) == faults:  # each contract needs a task
-        staff = staff.periods[1]
-        wanted = set(map(name_key, demand.tasks))
-        able = np.any(
-            [skill > 0 for task, skill in staff.efficiency.items() if name_key(task) in wanted],
-            axis=0,
-        )
-    if len(findings.errors) == faults:
-        unable = np.flatnonzero(~able & (staff.counts > 0) & staff.readable).tolist()
-        for i in unable[:1]:
-            others = (
-                f" Likewise {len(unable) - 1:,} more, in row {spans(staff.rows[unable[1:]].tolist())}."
-                * (len(unable) > 1)
-            )
-            findings.errors.append(
-                f"{staff.place(i)}: can do none of the tasks. Give an efficiency above 0, or remove the row.{others}"
-            )
+
+
+def unable_workers(demand: DemandTable, staff: StaffTable) -> list[str]:
+    """Return one error for the rows of staff that can do none of the tasks, if there are any."""
+    able = np.zeros(len(staff.workers), dtype=bool)
+    wanted = set(map(name_key, demand.tasks))
+    for task, skill in staff.efficiency.items():
+        able |= (skill > 0) & (name_key(task) in wanted)
+    unable = np.flatnonzero(~able & (staff.counts > 0) & staff.header.readable).tolist()
+    if not unable:
+        return []
+    others = f" Likewise {len(unable) - 1:,} more, in row {spans(staff.rows[unable[1:]].tolist())}."
+    return [
+        f"{staff.place(unable[0])}: can do none of the tasks. "
+        f"Give an efficiency above 0, or remove the row.{others if unable[1:] else ''}"
+    ]
 
 
 def costs_of(

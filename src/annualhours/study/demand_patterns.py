@@ -1,11 +1,12 @@
 """A study's demand patterns are read from files or generated, and they set the length of its year."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 from annualhours.errors import Findings
 from annualhours.reading.demand.generated import generated
 from annualhours.reading.demand.reader import read_demand
+from annualhours.reading.demand.staff_tasks import possible_tasks
 from annualhours.reading.demand.table import DemandTable
 from annualhours.reading.demand.timing import TIME_COLUMNS
 from annualhours.reading.keys.calendar import NATIONAL
@@ -16,6 +17,8 @@ from annualhours.reading.keys.year import Year
 from annualhours.reading.reader import Reader
 from annualhours.reading.tables.headings import column_key
 from annualhours.study.context import StudyContext
+from annualhours.study.proportion import disproportion
+from annualhours.study.scenario import Scenario
 
 
 class DemandPatterns:
@@ -53,13 +56,32 @@ class DemandPatterns:
         if needed_from is None and not all(staff.worked for staff in self.context.settings.staff):
             needed_from = self.year.first
         headings = [column_key(entry.date_column)] if entry.date_column else TIME_COLUMNS
-        interpret = partial(read_demand, entry=entry, year=self.year, needed_from=needed_from)
+        interpret = partial(
+            read_demand,
+            entry=entry,
+            year=self.year,
+            needed_from=needed_from,
+            staff_tasks=set(self.staff_tasks),
+        )
 
         def read_file(findings: Findings) -> DemandTable:
             return self.reader.understood(entry, findings, interpret, headings)
 
-        key = self.reader.key(entry, self.year, needed_from)
+        key = self.reader.key(entry, self.year, needed_from, self.staff_tasks)
         return self.reader.meaning(key, self.context.findings, read_file)
+
+    @cached_property
+    def staff_tasks(self) -> list[str]:
+        """Return the keys of what the staff's tables could mean as tasks."""
+        staffs = self.context.settings.staff
+        return [task for staff in staffs for task in possible_tasks(self.reader, staff)]
+
+    def warn_of_proportions(self, scenarios: list[Scenario]) -> None:
+        """Warn of each file whose demand is out of all proportion to the staff's hours."""
+        for entry in (entry for entry in self.context.settings.demand if entry.file):
+            planned = (scenario for scenario in scenarios if scenario.demand == entry.name)
+            if warning := disproportion(entry, self.tables[entry.name], planned):
+                self.context.findings.warn(warning)
 
     def refuse_late_starts(self, first_week: int) -> None:
         """Raise an InputError if a file of demand starts after the first week that is to be planned."""

@@ -1,6 +1,7 @@
 """This finds which columns of a demand table hold which tasks."""
 
 import re
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from annualhours.core.arrays import Ints
 from annualhours.errors import InputError
 from annualhours.reading.keys.sources import Demand
-from annualhours.reading.keys.values import CHOOSE, name_key
-from annualhours.reading.tables.asking import ask
+from annualhours.reading.keys.values import name_key
+from annualhours.reading.tables.asking import ask_for_column, line
+from annualhours.reading.tables.grid import as_text
 from annualhours.reading.tables.headings import did_you_mean
 from annualhours.reading.tables.table import Table
 from annualhours.reading.tables.units import SHORTER as SHORTER
@@ -109,8 +111,23 @@ def value_column(table: Table, entry: Demand, numeric: list[int]) -> int:
     )
     if column is None:
         advice = "If each row is one call or order, set count_rows: true."
-        if numeric:
-            choices = {table.header[c]: table.sample(c) for c in numeric}
-            advice = f"If each row is one call or order, turn count_rows on. {ask('value_column', CHOOSE, choices)}"
+        if question := ask_for_column("value_column", "hours", map(table.column_sample, numeric)):
+            advice = f"{advice} {question}"
         raise InputError(f'{table.place()}: no column "hours". {advice}')
     return table.use(column, "hours")
+
+
+def column_of_staff_tasks(table: Table, staff_tasks: Collection[str]) -> int | None:
+    """Return an unused column most of whose values are tasks of the staff, if there is one."""
+    if not staff_tasks:
+        return None
+    found = table.holding(lambda cell: name_key(as_text(cell)) in staff_tasks)
+    return next((c for c in found if table.header[c] and c not in table.selected), None)
+
+
+def offer_task_column(table: Table, column: int) -> str:
+    """Return a sentence that offers to read the tasks from this column."""
+    return (
+        f'"{table.header[column]}" names tasks of the staff. '
+        f"Set {line('task_column', table.header[column])} for this file."
+    )

@@ -7,6 +7,9 @@ from statistics import median_low
 import numpy as np
 
 from annualhours.core.arrays import Ints
+from annualhours.reading.demand.columns import offer_task_column
+from annualhours.reading.demand.factors import is_named_people
+from annualhours.reading.demand.layout import DemandLayout
 from annualhours.reading.keys.sources import Demand
 from annualhours.reading.keys.values import CHOOSE
 from annualhours.reading.keys.year import Year
@@ -45,7 +48,7 @@ class TaskRows:
         self.seen = np.unique(self.moments, return_counts=True)[0]
         self.hourly = self.daily and len(self.seen) >= 2 * len(self.days)
 
-    def check_repeats(self) -> None:
+    def check_repeats(self, unread_tasks: int | None) -> None:
         """Record an error for the rows that repeat an earlier row's time."""
         finer = self.daily or self.monthly or (np.diff(self.moments % DAY) != 0).any()
         slots = self.moments if finer else self.weeks
@@ -59,7 +62,7 @@ class TaskRows:
             return
         table = self.table
         pair = self.rows[[first[places[again[0]]], again[0]]].tolist()
-        advice = advice_on_repeats(table, pair)
+        advice = advice_on_repeats(table, pair, unread_tasks)
         what = (
             str(moment(slots[again[0]])).removesuffix(" 00:00:00")
             if finer
@@ -170,28 +173,39 @@ class TaskRows:
             )
 
 
-def advice_on_repeats(table: Table, pair: list[int]) -> str:
+def advice_on_repeats(table: Table, pair: list[int], unread_tasks: int | None) -> str:
     """Return what could be done about two rows for the same time and task."""
+    if unread_tasks is not None:
+        return offer_task_column(table, unread_tasks)
     differing = [c for c in table.unused if len(table.cells[c].take(pair).unique()) > 1]
     telling = [
-        c for c in differing if len(set(table.sample(c))) < 50 and len(table.cells[c].unique()) < 50
+        c
+        for c in differing
+        if table.header[c]
+        and table.could_be(c, "kind")
+        and not (table.could_be(c, "people") and is_named_people(table, c))
+        and len(table.cells[c].unique()) < 50
     ]
     if not telling:
         return "Remove one, or set repeated: sum for this file if both count."
-    heading = table.header[telling[0]]
-    values = dict.fromkeys(table.labels(telling[0])[1], ())
+    column = min(telling, key=lambda c: table.could_be(c, "hours"))  # words before numbers
+    heading = table.header[column]
+    values = dict.fromkeys(filter(None, table.labels(column)[1]), ())
     choice = ask("where", table.source.where | {heading: [CHOOSE]}, values)
     return f'They differ in "{heading}". If all count, set repeated to sum. {choice}'
 
 
-def check_series(series: Sequence[TaskRows], entry: Demand, log: bool, first: int) -> None:
+def check_series(
+    series: Sequence[TaskRows], layout: DemandLayout, entry: Demand, first: int
+) -> None:
     """Report the repeats and gaps in each task's rows. Tasks with the same gap share a message."""
-    table = series[0].table
-    column = series[0].column
+    table = layout.table
+    column = layout.time
+    log = layout.is_log
     found: dict[str, list[str]] = {}
     for one in series:
         if not log and entry.repeated == "error":
-            one.check_repeats()
+            one.check_repeats(layout.unread_tasks)
         if not log:
             one.check_alignment()
         for gap in one.gaps(log, first):

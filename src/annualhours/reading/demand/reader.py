@@ -1,5 +1,6 @@
 """A demand table, in any of its layouts, is read into hours for each task and week."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,18 +9,16 @@ import numpy as np
 from annualhours.core.arrays import Floats
 from annualhours.errors import InputError
 from annualhours.reading.demand import timing
-from annualhours.reading.demand.columns import NOT_A_TASK, NamedTask
+from annualhours.reading.demand.advice import close_demand, options_of, real_tasks, unread_columns
 from annualhours.reading.demand.completeness import TaskRows, check_series
-from annualhours.reading.demand.factors import check_units, hours_per_unit
+from annualhours.reading.demand.factors import hours_per_unit, read_people
 from annualhours.reading.demand.layout import DemandLayout, find_layout
 from annualhours.reading.demand.table import DemandTable
 from annualhours.reading.demand.weeks import by_week, by_weekday
 from annualhours.reading.keys.sources import MOST_WEEKS, Demand
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.keys.year import Year
-from annualhours.reading.statuses import may_mark_void
 from annualhours.reading.tables.amounts import amounts
-from annualhours.reading.tables.closing import close_table
 from annualhours.reading.tables.dates import Kind
 from annualhours.reading.tables.table import Table
 from annualhours.reading.tables.times import Times
@@ -42,29 +41,38 @@ class TaskAmounts(NamedTuple):
 
 
 def read_demand(
-    table: Table, entry: Demand, year: Year, needed_from: int | None = 0
+    table: Table,
+    entry: Demand,
+    year: Year,
+    needed_from: int | None = 0,
+    staff_tasks: Collection[str] = (),
 ) -> DemandTable:
     """Return the table's hours by task and week. It must have rows from the day `needed_from`, if any.
 
     Faults go to the findings. The tasks are still returned, to be matched with the staff.
+    `staff_tasks` are the keys of what the staff's tables could mean as tasks, and only guide advice.
     """
     if not len(table):
         raise InputError(f"{table.label}: has no rows below its header.")
-    layout = find_layout(table, entry, year)
+    layout = find_layout(table, entry, year, staff_tasks)
     table = layout.table
     if table.origins and layout.total is not None:  # before any week is left out
         values = amounts(table.unchecked(), {layout.amounts[0]: "hours"})
-        check_melted_total(table, layout.total, values[layout.amounts[0]])
+        check_melted_total(
+            table, layout.total, values[layout.amounts[0]], None, common_factor(entry)
+        )
     times, year = rows_in_calendar(layout, entry, year)
     times, columns = read_amounts(layout, entry, times)
     series = rows_of_tasks(layout, times, year)
     since = int(times.day[times.known].min(initial=year.stop))
     first_needed = max(since if needed_from is None else needed_from, year.first)
-    check_series(series, entry, layout.is_log, first_needed)
+    check_series(series, layout, entry, first_needed)
     tasks = amounts_of_tasks(layout, entry, series, columns)
     hours, weekdays = summed(layout, tasks, year)
-    close_demand(layout, entry, tasks)
     real = real_tasks(layout, entry)
+    options = options_of(layout, entry, real)
+    close_demand(layout, entry, hours_by_row(table, tasks))
+    table.findings.listed(table.label, lambda: listing(table, tasks))
     return DemandTable(
         [task.name for task in real],
         hours,
@@ -72,6 +80,7 @@ def read_demand(
         unread_columns(layout, entry),
         weekdays,
         since=since,
+        options=options,
     )
 
 
@@ -112,19 +121,25 @@ def rows_in_calendar(layout: DemandLayout, entry: Demand, year: Year) -> tuple[T
 
 
 def read_amounts(layout: DemandLayout, entry: Demand, times: Times) -> tuple[Times, list[Floats]]:
-    """Leave out any subtotals, and return the other rows' times and each column's amounts."""
+    """Leave out any subtotals, and return the other rows' times and each column's amounts for all people."""
     table = layout.table
-    if layout.is_log:
-        return times, [np.ones(len(table))]
     blank = BLANK if entry.missing == "error" else None
     read = amounts(table, dict.fromkeys(layout.amounts, "hours"), blank, summed=True)
-    columns = list(map(np.nan_to_num, read.values()))
+    columns = list(map(np.nan_to_num, read.values())) or [np.ones(len(table))]
+    if entry.repeated == "sum" and not layout.is_log:
+        table.leave_out(sums := subtotals(table, np.sum(columns, axis=0)), "of subtotals")
+        times = times.at(~sums)
+        columns = [column[~sums] for column in columns]
+    for_one = np.sum(columns, axis=0)
+    people = 1 if layout.people is None else read_people(table, layout.people, for_one)
     if layout.total is not None and not table.origins:
-        check_total(table, layout.total, np.sum(columns, axis=0))
-    if entry.repeated == "sum" and (sums := subtotals(table, np.sum(columns, axis=0))).any():
-        table.leave_out(sums, "of subtotals")
-        return times.at(~sums), [column[~sums] for column in columns]
-    return times, columns
+        check_total(table, layout.total, [for_one, for_one * people], None, common_factor(entry))
+    return times, [column * people for column in columns]
+
+
+def common_factor(entry: Demand) -> float:
+    """Return the hours that a unit of any task takes, or 1 if the tasks differ in that."""
+    return 1 if isinstance(entry.hours_per_unit, dict) else entry.hours_per_unit
 
 
 def rows_of_tasks(layout: DemandLayout, times: Times, year: Year) -> list[TaskRows]:
@@ -179,33 +194,12 @@ def summed(
     return np.array(weekly), weekdays
 
 
-def close_demand(layout: DemandLayout, entry: Demand, tasks: list[TaskAmounts]) -> None:
-    """Say what was read and what was not used, and list the rows as they were understood."""
-    table = layout.table
-    if entry.hours_per_unit == 1:
-        names = [task.name for task in tasks]
-        check_units(table, layout.amounts, names if layout.task_column is None else [])
-    close_table(table, strict=layout.is_log or entry.repeated == "sum" or may_mark_void(table))
-    table.findings.listed(table.label, lambda: listing(table, tasks))
-
-
-def unread_columns(layout: DemandLayout, entry: Demand) -> dict[str, str]:
-    """Return the place of each column of a wide table that was not taken for a task, by its name's key."""
-    table = layout.table
-    if layout.task_column is not None or entry.tasks or layout.is_log:
-        return {}
-    return {name_key(table.header[c]): table.place(column=c) for c in table.unused}
-
-
-def real_tasks(layout: DemandLayout, entry: Demand) -> list[NamedTask]:
-    """Return the tasks, and record an error for each one that looks like a total or an id instead."""
-    false = [t for t in layout.tasks if not entry.tasks and NOT_A_TASK.fullmatch(name_key(t.name))]
-    for task in false:
-        layout.table.findings.errors.append(
-            f'{task.place}: "{task.name}" looks like a total or an id, '
-            "not a task. List the real tasks under the key tasks."
-        )
-    return [task for task in layout.tasks if task not in false]
+def hours_by_row(table: Table, tasks: list[TaskAmounts]) -> Floats:
+    """Return the hours of all tasks in each row."""
+    hours = np.zeros(len(table))
+    for task in tasks:
+        hours[task.series.rows] += task.hours
+    return hours
 
 
 def listing(table: Table, tasks: list[TaskAmounts]) -> dict[str, object]:

@@ -1,11 +1,22 @@
 """This is a pattern of demand as hours for each task and week, whatever its file looked like."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from annualhours.core.arrays import Floats
 from annualhours.reading.keys.year import Year
+
+
+class DemandOptions(NamedTuple):
+    """This is what a demand file leaves open, for the messages about how it fits the staff."""
+
+    label: str = ""  # of the file
+    written: tuple[str, ...] = ()  # the heading or value by which the file knows each task
+    multipliers: tuple[str, ...] = ()  # the headings of the columns that could be numbers of people
+    task_column_offer: str = ""  # a sentence, if an unused column holds the staff's tasks
+    unit_in_doubt: bool = False  # a warning already asks for hours_per_unit
 
 
 @dataclass(frozen=True)
@@ -19,6 +30,7 @@ class DemandTable:
     weekdays: Floats | None = None  # by task, week and day of the week, if the rows are days
     is_share: bool = False  # of the staff's total year_min, and not hours
     since: int = 0  # the day of its first row
+    options: DemandOptions = field(default_factory=DemandOptions)
 
     def by_day(self, year: Year) -> Floats:
         """Return the hours by task, week and day of the week.

@@ -14,7 +14,7 @@ from annualhours.reading.keys.sources import Demand
 from annualhours.reading.keys.values import CHOOSE
 from annualhours.reading.keys.year import Year
 from annualhours.reading.tables import dates, numerals
-from annualhours.reading.tables.asking import ask
+from annualhours.reading.tables.asking import ask, ask_for_column
 from annualhours.reading.tables.cells import SAMPLE
 from annualhours.reading.tables.dates import UNTIMED, Kind, Spelling
 from annualhours.reading.tables.headings import column_key, quoted
@@ -58,9 +58,10 @@ def time_column(table: Table, entry: Demand, year: Year) -> tuple[int, list[int]
         return chosen[0], aside
     usable = [c for c in dict.fromkeys(named + dated) if year.dated or c not in dated] or dated
     if not usable:
+        question = ask_for_column("date_column", "week", map(table.column_sample, table.unused))
         raise InputError(
             f"{table.place()}: cannot tell which column holds the weeks or dates. "
-            + ask("date_column", CHOOSE, {table.header[c]: table.sample(c) for c in table.unused})
+            + (question or f"It has {quoted(table.header[:12])}.")
         )
     if len(usable) == 1:
         return usable[0], aside

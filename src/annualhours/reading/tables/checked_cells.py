@@ -4,7 +4,7 @@ import copy
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Self, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -39,6 +39,15 @@ class SharedFault:
         return f"{self.first} Likewise {self.more:,} more, in row {', '.join(self.named)}{end}"
 
 
+class DoubtfulRows(NamedTuple):
+    """These rows are to be warned of once their hours are known, if they are still in the table."""
+
+    column: int | None
+    rows: Flags
+    cause: str
+    advice: str
+
+
 class CheckedCells(Cells):
     """These are a table's cells, which report what is wrong with them to the findings."""
 
@@ -47,6 +56,7 @@ class CheckedCells(Cells):
         self.findings = findings
         self.errors_before = len(findings.errors)
         self.faults: dict[str, SharedFault] = {}  # by their kind
+        self.doubtful: list[DoubtfulRows] = []
 
     @property
     def sound(self) -> bool:
@@ -58,7 +68,12 @@ class CheckedCells(Cells):
         other = copy.copy(self)
         other.findings = Findings()
         other.faults = {}
+        other.doubtful = []
         return other
+
+    def keep(self, wanted: Flags) -> None:
+        super().keep(wanted)
+        self.doubtful = [doubt._replace(rows=doubt.rows[wanted]) for doubt in self.doubtful]
 
     def note(self, text: str) -> None:
         self.findings.note(f"{self.label}: {text}")

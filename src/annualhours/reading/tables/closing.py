@@ -4,14 +4,17 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from annualhours.core.arrays import Flags, Floats
 from annualhours.reading.tables.asking import line, with_samples
 from annualhours.reading.tables.cells import SAMPLE
 from annualhours.reading.tables.grid import filled, first_filled
 from annualhours.reading.tables.headings import column_key, did_you_mean, quoted
+from annualhours.reading.tables.row_warnings import warn_of_rows
 from annualhours.reading.tables.table import Table
 from annualhours.reading.words.vocabulary import KNOWN
-from annualhours.text.phrases import counted, spans
+from annualhours.text.phrases import counted, hours, spans
 
+IF_HIDDEN = "Delete what should not count, or unhide it."
 # For each of our names, a test of whether an unused column could be the one of that name.
 Doubts = Mapping[str, Callable[[int], object]]
 
@@ -86,10 +89,14 @@ def close_table(
     known: Sequence[str] | None = None,
     strict: bool = True,
     doubts: Doubts | None = None,
+    at_stake: Floats | None = None,
+    inside: Flags | None = None,
+    shown: Callable[[float], str] = hours,
 ) -> None:
-    """Say what was read. `known` are our names for this table's columns.
+    """Say what was read, and what is in doubt. `known` are our names for this table's columns.
 
-    If `strict`, any column that is not used, ignored or empty could change the answer.
+    If `strict`, any column that is not used, ignored or empty could change the answer. `at_stake`,
+    `inside` and `shown` are as for `about_rows`.
     """
     for name in sorted(table.named - set(known)) if known is not None else ():
         table.error(
@@ -97,16 +104,14 @@ def close_table(
             f'columns names "{name}", which this table does not have.{did_you_mean(name, known or ())}',
         )
     report_unused(table, known, strict, doubts or {})
+    for column, rows, cause, advice in table.doubtful:
+        warn_of_rows(table, column, rows, cause, at_stake, advice, inside=inside, shown=shown)
     if hidden := sorted(table.grid.hidden_rows.intersection(table.numbers.tolist())):
-        table.warn(
-            None,
-            f"hidden row {spans(hidden)} was read. Delete what should not count, or unhide it.",
-        )
+        table.warn(None, f"hidden row {spans(hidden)} was read. {IF_HIDDEN}")
     if hidden := sorted(table.grid.hidden_columns.intersection(table.used)):
         table.warn(
             None,
-            f"hidden column {quoted(table.header[c] for c in hidden)} was read. "
-            "Delete what should not count, or unhide it.",
+            f"hidden column {quoted(table.header[c] for c in hidden)} was read. {IF_HIDDEN}",
         )
     table.findings.read(what_was_taken(table))
 

@@ -18,7 +18,7 @@ ID_HEADING = re.compile(
     r"(?i:(^|[\W_])(id|uid|no|nr|code|ref|key|index|row|badge)\W*$)|#|[a-z]I[Dd]$"
 )
 LONGEST_BREAK = 3  # hours
-MOST_IN_A_ROW = 10_000  # people
+MOST_NEEDED = 500  # people in a usual row of demand
 
 
 def is_dated(cell: str) -> bool:
@@ -157,7 +157,7 @@ def could_be_breaks(column: ColumnSample) -> bool:
 
 
 def could_be_people(column: ColumnSample) -> bool:
-    return column.is_amount(MOST_IN_A_ROW) and not column.has_durations
+    return column.is_amount(MOST_NEEDED) and not column.has_durations
 
 
 ROLES: dict[str, Callable[[ColumnSample], bool]] = {
@@ -177,6 +177,6 @@ ROLES: dict[str, Callable[[ColumnSample], bool]] = {
     "days": lambda column: column.is_amount(366) or column.mostly(numerals.looks_like_days),
     "fte": lambda column: column.is_amount(200),
     "week_hours": lambda column: column.is_amount(168),
-    "count": could_be_people,
+    "count": lambda column: column.is_amount() and column.is_whole,
     "people": could_be_people,
 }

@@ -13,7 +13,7 @@ def about_rows(
     table: Table,
     rows: Flags | Ints,
     cause: str,
-    at_stake: Floats,
+    at_stake: Floats | None,
     *,
     inside: Flags | None = None,
     detail: Callable[[int], str] | None = None,
@@ -21,16 +21,25 @@ def about_rows(
 ) -> str:
     """Return sentences that give the rows' count, their total at stake and the worst of them.
 
-    For example: "the shift lasts over 14 h in 2 rows, with 38 h in all. The worst is row 3, with
-    23 h." `at_stake` has the hours of every row of the table, or another amount that is `shown`.
-    Only rows that are `inside` the calendar count, and without any the text is empty. `detail`
-    words the worst row, in place of "with 23 h".
+    For example: "the shift lasts over 14 h in 2 rows, with 38 h in all. The worst is row 3, with 23
+    h." `at_stake` has the hours of every row of the table, or another amount that is `shown`, or is
+    None in a table of no amounts. Only rows that are `inside` the calendar count, and without any
+    the text is empty. `detail` words the worst row, in place of "with 23 h".
     """
     chosen = np.unique(np.arange(len(table))[rows])
     if inside is not None:
         chosen = chosen[inside[chosen]]
     if not len(chosen):
         return ""
+    numbers = table.numbers[chosen]
+    count = phrases.counted(
+        len(chosen), "row" if len(np.unique(numbers)) == len(chosen) else "value"
+    )
+    if at_stake is None:
+        listed = phrases.spans(np.unique(numbers).tolist())
+        return (
+            f"{cause} in row {listed}." if len(chosen) == 1 else f"{cause} in {count} ({listed})."
+        )
     sizes = np.abs(np.nan_to_num(at_stake[chosen]))
     worst = int(chosen[sizes.argmax()])
     named = (
@@ -38,7 +47,6 @@ def about_rows(
     )
     if len(chosen) == 1:
         return f"{cause} in {named}."
-    count = phrases.counted(len(chosen), table.row_noun)
     return f"{cause} in {count}, with {shown(sizes.sum())} in all. The worst is {named}."
 
 
@@ -47,7 +55,7 @@ def warn_of_rows(
     column: int | None,
     rows: Flags | Ints,
     cause: str,
-    at_stake: Floats,
+    at_stake: Floats | None,
     advice: str,
     *,
     inside: Flags | None = None,

@@ -232,5 +232,6 @@ class Table(CheckedCells):
         long.header = [*self.header, heading, value]
         long.keys = [*self.keys, heading, value]
         long.origins = Origins(long.columns[-2:], np.array(columns)[place_of])
+        long.doubtful = [doubt._replace(rows=doubt.rows[row_of]) for doubt in self.doubtful]
         long.used = self.used | dict.fromkeys(columns, "a week")
         return long

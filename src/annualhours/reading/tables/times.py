@@ -15,6 +15,7 @@ from annualhours.reading.keys.year import Year
 from annualhours.reading.tables import dates, numerals
 from annualhours.reading.tables.amounts import amounts
 from annualhours.reading.tables.cells import SAMPLE
+from annualhours.reading.tables.checked_cells import DoubtfulRows
 from annualhours.reading.tables.dates import UNTIMED, Kind, Spelling, When
 from annualhours.reading.tables.grid import as_text
 from annualhours.reading.tables.table import Table
@@ -138,11 +139,12 @@ def as_iso(table: Table, column: int, times: Times, year: Year) -> Times:
             if len(weeks) == 2 and late.any() and (rows & ~late).any():
                 chosen = np.where(late, max(weeks), min(weeks))
             else:
-                table.warn(
-                    column,
-                    f"the calendar has week {number} twice, and it is read as that from {year.first_day(weeks[0])}. "
-                    "Write it as {}-W{:02} to be sure.".format(*year.iso_week(weeks[0])),
+                cause = (
+                    f"the calendar has week {number} twice, and it is read as that from "
+                    f"{year.first_day(weeks[0])}"
                 )
+                advice = "Write it as {}-W{:02} to be sure.".format(*year.iso_week(weeks[0]))
+                table.doubtful.append(DoubtfulRows(column, rows, cause, advice))
         times.day[rows] = year.origin + 7 * (chosen[rows] - 1)
     return times
 
@@ -297,7 +299,7 @@ def check_year_first(
         table.error(
             column,
             f'"{turned[0]}" is in the calendar only if the year comes first. '
-            "Set date_order: year-first for this file, or day-first.",
+            "Set date_order: year-first or date_order: day-first for this file.",
         )
 
 

@@ -1,16 +1,20 @@
 """Rows and columns that only total the others are found here, and checked or left out."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
+from itertools import compress
 
 import numpy as np
 import pyarrow.compute as pc
 
 from annualhours.core.arrays import Flags, Floats, sums_by
 from annualhours.reading.tables import numerals
+from annualhours.reading.tables.asking import line
 from annualhours.reading.tables.cells import SAMPLE
+from annualhours.reading.tables.checked_cells import DoubtfulRows
 from annualhours.reading.tables.grid import NUMBER, as_text, distinct, filled, matches
 from annualhours.reading.tables.headings import quoted
+from annualhours.reading.tables.row_warnings import warn_of_rows
 from annualhours.reading.tables.table import Table
 from annualhours.reading.words.vocabulary import KNOWN, SETTLED
 
@@ -78,12 +82,11 @@ def subtotals(table: Table, amounts: Floats) -> Flags:
             np.isclose(2 * sums, sums.sum(), 1e-4, 0) & (np.count_nonzero(sums) > 2)
         )
         if doubtful.any() and column not in table.selected:
-            others = quoted(np.array(labels)[~doubtful])
-            table.warn(
-                column,
-                f"the rows of {quoted(np.array(labels)[doubtful][:4])} may be totals, and are added to the others. "
-                f'If they are, set where: {{"{table.header[column]}": [{others}]}} for this file.',
-            )
+            kept = [label or None for label in compress(labels, ~doubtful)]
+            where = table.source.where | {table.header[column]: kept}
+            cause = f"{quoted(np.array(labels)[doubtful][:4])} may be totals, and are added to the others"
+            advice = f"If they are, set {line('where', where)} for this file."
+            table.doubtful.append(DoubtfulRows(column, doubtful[codes], cause, advice))
     return found
 
 
@@ -96,32 +99,53 @@ def total_column(table: Table) -> int | None:
     return None
 
 
-def check_total(table: Table, column: int, sums: Floats, first: Flags | None = None) -> None:
-    """Warn of the rows whose total is not the `sums` that were read in them.
+def check_total(
+    table: Table,
+    column: int,
+    sums: Sequence[Floats],
+    counting: Flags | None = None,
+    hours_per_unit: float = 1,
+) -> None:
+    """Warn of the rows whose total is none of the `sums` that can be made of what was read in them.
 
-    In a melted table, only the `first` value of each row of the file counts.
+    Only the rows that are `counting` are looked at.
     """
     codes, cells = distinct(table.cells[column])
     readings = np.full((len(cells), 2), np.nan)
     for n, cell in enumerate(cells):
         with suppress(ValueError, IndexError):
             readings[n] = [numerals.parse_number(cell, "hours", {mark}) for mark in ".,"]
-    differs = (np.abs(readings[codes] - sums[:, None]) > 0.051 + 1e-3 * sums[:, None]).all(axis=1)
-    for row in (rows := np.flatnonzero(differs & (True if first is None else first)))[:1]:
-        table.warn(
-            column,
-            f"says {as_text(cells[codes[row]])} in row {table.numbers[row]}, but the columns that were read come to "
-            f"{sums[row]:,.6g}{f', and {len(rows) - 1:,} more rows differ' * (len(rows) > 1)}. "
-            "Put the missing hours in one of those, or put this column under ignore.",
-        )
+    gaps = np.min([np.abs(readings[codes] - each[:, None]) for each in sums], axis=(0, 2))
 
+    def detail(row: int) -> str:
+        given = as_text(cells[codes[row]])
+        return f"which says {given}, but the columns that were read come to {sums[0][row]:,.6g}"
 
-def check_melted_total(table: Table, column: int, values: Floats) -> None:
-    """Warn of the file's rows whose total is not the sum of their melted `values`."""
-    _, first, rows = np.unique(table.numbers, return_index=True, return_inverse=True)
-    check_total(
+    warn_of_rows(
         table,
         column,
-        sums_by(rows, np.nan_to_num(values))[rows],
-        np.isin(np.arange(len(table)), first),
+        gaps > 0.051 + 1e-3 * sums[0],
+        "differs from what was read",
+        gaps * hours_per_unit,
+        "Put the missing hours in one of those, or put this column under ignore.",
+        inside=counting,
+        detail=detail,
+    )
+
+
+def check_melted_total(
+    table: Table,
+    column: int,
+    values: Floats,
+    inside: Flags | None = None,
+    hours_per_unit: float = 1,
+) -> None:
+    """Warn of the file's rows whose total is not the sum of their melted `values`.
+
+    A row counts if any of its values is `inside` the calendar.
+    """
+    _, first, rows = np.unique(table.numbers, return_index=True, return_inverse=True)
+    counting = np.isin(np.arange(len(table)), first if inside is None else first[rows[inside]])
+    check_total(
+        table, column, [sums_by(rows, np.nan_to_num(values))[rows]], counting, hours_per_unit
     )
