@@ -1,19 +1,17 @@
-"""On a real Slurm: `make test-cluster`."""
+"""These tests run studies on a real Slurm: `make test-cluster`."""
 
 import re
 import shutil
 import signal
-import subprocess
-from contextlib import contextmanager, suppress
 from itertools import pairwise
 
 import pandas as pd
 import pytest
 from extended import example
-from slurm_node import ask, slurm_node, wait_until
+from slurm_node import wait_until
+from slurm_runs import QUICK, SLURM, on, started, submissions
 from studies import (
     BUSY,
-    COMMAND,
     EXPIRED,
     KEYS,
     ONE_CELL,
@@ -28,23 +26,8 @@ from studies import (
     write_study,
 )
 
-pytestmark = pytest.mark.cluster
-NO_ACCOUNTING = ["--slurm-status-command", "squeue", "--slurm-no-account"]
-NO_ACCOUNTING += ["--seconds-between-status-checks", "2"]
-NO_ACCOUNTING += ["--slurm-init-seconds-before-status-checks", "1"]
-SLURM = ["--profile", "slurm", *NO_ACCOUNTING]
+pytestmark = [pytest.mark.cluster, pytest.mark.usefixtures("slurm")]
 FIXED_P0 = KEYS["fuzzy"] | {"objective": 0.5}
-
-
-@pytest.fixture(scope="module", autouse=True)
-def node():
-    with slurm_node():
-        yield
-
-
-def submissions(folder, fields="State"):
-    rows = ask("squeue", "--noheader", "--states=all", "--sort=i", "-O", f"{fields},WorkDir:300")
-    return [row.split()[: fields.count(",") + 1] for row in rows.splitlines() if str(folder) in row]
 
 
 def test_a_study_gives_the_same_results_as_a_local_run_and_reruns_only_what_changed(tmp_path):
@@ -75,7 +58,7 @@ def test_unrelated_cells_share_a_submission_and_a_process(tmp_path):
 
 
 def test_plain_snakemake_sends_the_paper_in_few_submissions(tmp_path):
-    profile = ["--profile", ROOT / "profiles" / "slurm", *NO_ACCOUNTING]
+    profile = ["--profile", ROOT / "profiles" / "slurm", *QUICK]
     snakemake(tmp_path, "-s", ROOT / "Snakefile", *profile)
     jobs = sorted(submissions(tmp_path, "SubmitTime:25,EndTime:25,State"))
     assert [state for *_, state in jobs] == ["COMPLETED"] * 6
@@ -93,7 +76,7 @@ def test_one_licence_session_means_one_submission_at_a_time(tmp_path):
 
 
 def test_a_retry_gets_more_memory_and_time(tmp_path):
-    write_study(tmp_path)
+    write_study(tmp_path, **ONE_CELL)
     fail_once = "test -e failed || { touch failed; false; }"
     run(tmp_path, *SLURM, "--precommand", fail_once)
     first, second = submissions(tmp_path, "State,MinMemory,TimeLimit")
@@ -132,38 +115,9 @@ def test_days_long_weeks_and_a_hedged_plan_are_as_in_a_local_run(tmp_path):
     assert submissions(there) == [["COMPLETED"]]
 
 
-def on(partition):
-    return "--default-resources", f"slurm_partition={partition}"
-
-
 def minutes(folder):
     limits = (limit.split(":")[::-1] for (limit,) in submissions(folder, "TimeLimit"))
     return [int(limit[1]) + 60 * int((*limit, 0)[2]) for limit in limits]
-
-
-@contextmanager
-def started(folder, *options, study="study.yaml"):
-    """A run, from the moment that it has submitted a job. What it says goes to the file `said`."""
-    before = len(submissions(folder))
-    command = [*COMMAND, "run", str(study), *SLURM, *options]
-    with (
-        (folder / "said").open("w") as said,
-        subprocess.Popen(command, cwd=folder, stdout=said, stderr=said) as process,
-    ):
-        try:
-            wait_until(lambda: len(submissions(folder)) > before, (folder / "said").read_text)
-            yield process
-        finally:
-            with suppress(ProcessLookupError):
-                process.kill()
-
-
-@pytest.fixture
-def closed():
-    """A partition that starts nothing until it is opened, with these changes."""
-    yield lambda *changes: ask("scontrol", "update", "PartitionName=closed", "State=UP", *changes)
-    ask("scancel", "--partition=closed")
-    ask("scontrol", "update", "PartitionName=closed", "State=DOWN", "MaxTime=UNLIMITED")
 
 
 def test_start_up_is_charged_once_and_submissions_fit_the_partition_or_a_ceiling(tmp_path):
@@ -191,18 +145,6 @@ def test_a_job_that_is_held_is_named_and_one_that_would_never_start_is_cancelled
         assert process.wait(120) == 2
     assert re.search(r"would never start job \d+ \(PartitionTimeLimit\).*runtime=30", said())
     assert submissions(tmp_path) == [["CANCELLED"]]
-
-
-def test_without_accounting_the_run_says_so_and_still_sees_its_jobs_end(tmp_path):
-    write_study(tmp_path, **ONE_CELL)
-    said = run(tmp_path, "--profile", "slurm", "--seconds-between-status-checks", "2")
-    assert "--slurm-status-command squeue" in said and "1 of 1 cell optimal" in said
-
-
-def test_a_refused_submission_gives_the_cause_once(tmp_path):
-    write_study(tmp_path, **ONE_CELL)
-    said = run(tmp_path, *SLURM, *on("nowhere"), expect=2)
-    assert said.count("invalid partition specified") == 1 and "Look above" not in said
 
 
 def test_a_refused_licence_is_submitted_once_and_shown_with_its_log(tmp_path):

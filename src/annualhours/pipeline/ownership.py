@@ -26,36 +26,44 @@ class Ownership:
     def __init__(self, output: Path) -> None:
         self.output = output
         self.record = output / receipts.STATE / "owner"
-        self.job_names: list[str] = []  # under which Slurm may have jobs for this output
+        self.slurm_jobs: list[
+            str
+        ] = []  # each a name that Slurm may have jobs under, and any clusters
 
     def take(self) -> None:
         """Make the output this run's, once it holds the lock, and cancel the jobs of earlier runs."""
         earlier = receipts.read(self.record)
         if earlier.get("output") == str(self.output.resolve()):  # a copy's jobs are the original's
-            self.job_names = list(earlier.get("slurm", []))
+            self.slurm_jobs = list(earlier.get("slurm", []))
         os.environ[TOKEN] = THIS_RUN
         self.write()
-        if self.job_names:
-            self.job_names = [name for name in self.job_names if not self.stop_jobs(name)]
+        if self.slurm_jobs:
+            self.slurm_jobs = [
+                jobs for jobs in self.slurm_jobs if not self.stop_jobs(*jobs.partition(" ")[::2])
+            ]
             self.write()
 
-    def stop_jobs(self, name: str) -> bool:
+    def stop_jobs(self, name: str, clusters: str) -> bool:
         """Cancel the Slurm jobs of this name, and return whether none is left."""
-        if not (jobs := slurm.living(name)):
-            return jobs is not None
-        logging.getLogger("annualhours").warning(
-            f"Cancelling {counted(len(jobs), 'Slurm job')} that an earlier run on {self.output} left behind."
-        )
-        slurm.cancel(name)
-        return slurm.wait_for_end(name, LONGEST_WAIT)
+        try:
+            if not (jobs := slurm.living(name, clusters)):
+                return True
+            logging.getLogger("annualhours").warning(
+                f"Cancelling {counted(len(jobs), 'Slurm job')} that an earlier run on {self.output} left behind."
+            )
+            slurm.cancel(name, clusters)
+            return slurm.wait_for_end(name, clusters, LONGEST_WAIT)
+        except slurm.Unanswered:
+            return False
 
-    def note_slurm_jobs(self, name: str) -> None:
-        """Record the name of this run's Slurm jobs, before the first is submitted."""
-        self.job_names.append(name)
-        self.write()
+    def note_slurm_jobs(self, name: str, clusters: str) -> None:
+        """Record the name and the clusters of this run's Slurm jobs, before they are submitted."""
+        if (jobs := f"{name} {clusters}".strip()) not in self.slurm_jobs:
+            self.slurm_jobs.append(jobs)
+            self.write()
 
     def write(self) -> None:
-        record = {"run": THIS_RUN, "output": str(self.output.resolve()), "slurm": self.job_names}
+        record = {"run": THIS_RUN, "output": str(self.output.resolve()), "slurm": self.slurm_jobs}
         write_bytes(self.record, receipts.as_settings(record).encode())
 
     def leave_if_lost(self) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from annualhours.errors import InputError, SolverError
 
-WARNING, REFUSAL, LASTING, PASSING = "warning", "refusal", "failure", "mishap"
+WARNING, REFUSAL, LASTING, PASSING, MEMORY = "warning", "refusal", "failure", "mishap", "memory"
 LINE = re.compile(r'(?m)^annualhours (\w+): (".*")$')
 FULL_OR_FORBIDDEN = (errno.ENOSPC, errno.EDQUOT, errno.EACCES, errno.EPERM, errno.EROFS)
 
@@ -32,7 +32,7 @@ class Reporting(logging.Handler):
 def kind_of(error: Exception) -> str:
     """Return the kind of report for an error. Only a want of memory or a node's fault may pass on a retry."""
     if isinstance(error, MemoryError):
-        return PASSING
+        return MEMORY
     if isinstance(error, InputError | SolverError):
         return REFUSAL
     return (

@@ -1,24 +1,28 @@
-"""The run's side of a cluster: it packs jobs into submissions, gives them time, and follows their fate."""
+"""This is the run's side of a cluster: it packs jobs into submissions, gives them time, and judges their end."""
 
-import logging
 import math
 from collections import Counter
 from collections.abc import Callable
 from itertools import groupby
-from typing import Any
 
-from annualhours.errors import InputError
-from annualhours.pipeline.cluster import causes, reports, sizing, slurm
-from annualhours.pipeline.internals.executor import Executor, Submission
+from snakemake.jobs import AbstractJob, Job
+
+from annualhours.fingerprints.checksums import file_checksum
+from annualhours.pipeline.cluster import causes, reports, sizing, slurm, waits
+from annualhours.pipeline.cluster.causes import Failure
+from annualhours.pipeline.cluster.queue import SlurmQueue
+from annualhours.pipeline.internals.executor import Retry, Submission, keep_files_of_failed_jobs
+from annualhours.pipeline.internals.other_executor import OtherExecutor
 from annualhours.pipeline.internals.session import Snakemake
+from annualhours.pipeline.internals.slurm_executor import SlurmExecutor
 from annualhours.pipeline.judge import Judge
 from annualhours.pipeline.tasks import Task
 
-CHECKS = 2  # in a row, before a job counts as held or as overlooked
+MOST_INTERRUPTIONS = 10  # of one submission, by preemption or a node's failure
 
 
 class Submissions:
-    """`failures` is given each one that is not tried again."""
+    """This class sizes and follows a run's submissions. `failures` is given each that is not tried again."""
 
     def __init__(
         self, snakemake: Snakemake, judge: Judge, licence_wait: float, failures: list[Exception]
@@ -27,132 +31,125 @@ class Submissions:
         self.judge = judge
         self.waiting = licence_wait / 60
         self.failures = failures
-        self.said: set[str] = set()
-        self.seen = Counter[tuple[str, str]]()
-        self.causes: dict[str, causes.Failure] = {}  # of the jobs that we cancelled
-        self.left_at_ceiling: dict[Any, int] = {}  # by submission: its jobs that were still to do
+        self.notices = waits.Notices()
+        self.queue: SlurmQueue | None = None
+        self.partitions: dict[str, dict[str, float]] = {}  # each one's minutes, by their clusters
+        self.left_at_ceiling: dict[AbstractJob, int] = {}  # by submission: the jobs still to do
+        self.interruptions = Counter[AbstractJob]()
 
-    def follow(self, note_slurm_jobs: Callable[[str], None]) -> None:
+    def follow(self, note_slurm_jobs: Callable[[str, str], None]) -> None:
         """Hook into the executor, before its first submission."""
-        executor = Executor(self.snakemake.executor, self, self.snakemake.on_slurm)
-        if executor.job_name:
-            note_slurm_jobs(executor.job_name)
+        if not self.snakemake.is_module:
+            keep_files_of_failed_jobs(self.snakemake.executor)
+        if self.snakemake.on_slurm:
+            executor = SlurmExecutor(self.snakemake.executor, self)
+            self.queue = SlurmQueue(executor.job_name, self.notices, note_slurm_jobs)
+            executor.hook_queue(self.queue)
+        else:
+            OtherExecutor(self.snakemake.executor, self, self.judge.logs / "submissions")
 
-    def say(self, message: str, about: str = "") -> None:
-        if (about or message) not in self.said:
-            self.said.add(about or message)
-            logging.getLogger("annualhours").warning(message)
+    def limit(self, job: Job) -> float:
+        """Return the most minutes that the job's submission may ask for."""
+        ceiling = self.snakemake.given("runtime") or math.inf
+        if not self.snakemake.chooses_partition_by_name:
+            return ceiling
+        clusters = slurm.clusters_of(job.resources.get)
+        if clusters not in self.partitions:
+            try:
+                self.partitions[clusters] = slurm.partition_limits(clusters)
+            except slurm.Unanswered:  # the submission will meet the same fault, and name it
+                self.partitions[clusters] = {}
+        named = str(job.resources.get("slurm_partition") or "").split(",")
+        return min(ceiling, *(self.partitions[clusters].get(name, math.inf) for name in named))
 
-    def limit(self, job: Any) -> float:
-        """The most minutes that the job's submission may ask for."""
-        partition = math.inf
-        if self.snakemake.chooses_partition_by_name:
-            named = job.resources.get("slurm_partition")
-            partition = slurm.partition_limit(named and str(named))
-        return min(partition, self.snakemake.given("runtime") or math.inf)
-
-    def pack(self, jobs: list[Any], task_of: Callable[[Any], Task]) -> None:
-        """Each of `jobs` comes after those that it needs."""
+    def pack(self, jobs: list[Job], task_of: Callable[[Job], Task]) -> None:
+        """Share the jobs among submissions. Each of `jobs` comes after those that it needs."""
         usual = self.snakemake.given("runtime") or sizing.USUAL_CEILING
 
-        def demand(job: Any) -> sizing.JobSize:
+        def size(job: Job) -> sizing.JobSize:
             minutes = sizing.work(job.resources.get("runtime"))
             return sizing.JobSize(minutes, sizing.size(task_of(job)), min(self.limit(job), usual))
 
         scenarios = groupby(jobs, lambda job: task_of(job).scenario)
-        demands = [list(map(demand, own)) for _, own in scenarios]
-        for job, batch in zip(jobs, sizing.batches(demands, self.waiting), strict=True):
+        sizes = [list(map(size, of_scenario)) for _, of_scenario in scenarios]
+        for job, batch in zip(jobs, sizing.batches(sizes, self.waiting), strict=True):
             self.snakemake.join_group(job, f"{sizing.GROUP}-{batch}", sizing.GROUP)
 
-    def owns(self, submission: Submission) -> bool:
-        return all(map(self.judge.owns, submission.jobs))
+    def owns(self, job: Job) -> bool:
+        return self.judge.owns(job)
 
     def minutes(self, submission: Submission) -> int:
+        """Return the minutes that a submission asks for."""
+        # Where Slurm did not answer before, it is asked again.
+        self.partitions = {name: limits for name, limits in self.partitions.items() if limits}
         jobs = submission.jobs
         runtimes = [job.resources.get("runtime") for job in jobs]
-        waits = any(job.resources.get("gurobi_sessions") for job in jobs)
-        wanted = sizing.submission_minutes(runtimes, self.waiting * waits, submission.attempt)
+        takes_session = any(job.resources.get("gurobi_sessions") for job in jobs)
+        wanted = sizing.submission_minutes(
+            runtimes, self.waiting * takes_session, submission.attempt
+        )
         limit = min(map(self.limit, jobs))
         if (longest := max(map(sizing.work, runtimes))) > limit:
-            self.say(
+            self.notices.say(
                 f"A job's runtime is {longest:g} minutes, but its partition allows {limit:g}, so it is "
-                f"submitted with {limit:g}. If it needs more, {causes.PARTITION}.",
+                f"submitted with {limit:g}. If it needs more, {waits.PARTITION}.",
                 about="ceiling",
             )
         if wanted >= limit:
-            self.left_at_ceiling[submission.group] = len(self.judge.unfinished(jobs))
+            self.left_at_ceiling[submission.group] = len(self.left_to_do(submission))
         return int(min(wanted, limit))
 
-    def pass_on_warnings(self, log: str) -> None:
-        for kind, text in reports.reports_in(log):
+    def pass_on_warnings(self, submission: Submission) -> None:
+        """Show the warnings in a submission's log, such as that its node waits for a licence."""
+        for kind, text in reports.reports_in(reports.text_of(submission.log)):
             if kind == reports.WARNING:
-                self.say(text)
+                self.notices.say(text)
 
-    def succeeded(self, submission: Submission) -> None:
-        self.pass_on_warnings(reports.text_of(submission.log))
+    def not_started(self, submission: Submission) -> None:
+        """Say that a submission waits on a cluster that we cannot ask for the reason."""
+        message = f"Job {submission.name} waits for the cluster to start it."
+        self.notices.say(message, about="not started")
 
-    def failed(self, submission: Submission, state: str, message: str) -> bool:
-        """Says why, and returns whether to try again."""
+    def left_to_do(self, submission: Submission, seconds: float = 0) -> list[Job]:
+        """Return a submission's jobs that have left no new, valid receipt, after waiting so long for them."""
+        judge = self.judge
+        judge.await_receipts(submission.jobs, seconds)
+
+        def has_run(job: Job) -> bool:
+            receipt = file_checksum(judge.receipt_of(job.log[0]))
+            return receipt != judge.outdated.get(job) and judge.done(job)
+
+        return [job for job in submission.jobs if not has_run(job)]
+
+    def refused(self, refusal: str) -> None:
+        """Say why the cluster did not take a submission."""
+        self.give_up(causes.refused(refusal))
+
+    def failed(self, submission: Submission, state: str) -> Retry:
+        """Say why a submission has failed, and return how to try it again."""
         log = reports.text_of(submission.log)
-        self.pass_on_warnings(log)
-        if submission.id is None:
-            failure = causes.not_submitted(message)
-        elif submission.id in self.causes:
-            failure = self.causes[submission.id]
-        else:
+        failure = self.queue.hopeless.get(submission) if self.queue else None
+        if not failure:
             # With no more time to give, a retry helps only if this one finished some of its jobs.
-            left = len(self.judge.unfinished(submission.jobs))
+            left = len(self.left_to_do(submission))
             failure = causes.failed(state, log, self.left_at_ceiling.get(submission.group) == left)
-        place = f"\nThe log of job {submission.id} is {submission.log}" * bool(log)
-        if failure.retry and not submission.is_last_attempt:
-            self.say(f"{failure.cause}{place}\nIt is submitted again.")
-            return True
+        place = f"\nThe log of job {submission.name} is {submission.log}" * bool(log)
+        if failure.retry is Retry.WITH_MORE and not submission.is_last_attempt:
+            self.notices.say(f"{failure.cause}{place}\nIt is submitted again.")
+            return failure.retry
+        if (
+            failure.retry is Retry.AS_BEFORE
+            and self.interruptions[submission.group] < MOST_INTERRUPTIONS
+        ):
+            self.interruptions[submission.group] += 1
+            self.notices.say(
+                f"{failure.cause} Job {submission.name} is submitted again, as it was."
+            )
+            return failure.retry
+        self.give_up(failure, place)
+        return Retry.NEVER
+
+    def give_up(self, failure: Failure, place: str = "") -> None:
         self.failures.append(failure.error(failure.cause + place))
         if not self.snakemake.is_wrapped:
-            self.say(failure.cause + place, about=failure.cause)
-        return False
-
-    def cancel(self, job_name: str) -> None:
-        slurm.cancel(job_name)
-
-    def watch(self, executor: Executor, waiting: list[Submission]) -> None:
-        """Of Slurm jobs whose end the executor has not seen: those that are held, or have ended."""
-        queue = slurm.queue(executor.job_name)
-        before, self.seen = self.seen, Counter()
-        for submission in waiting:
-            id = str(submission.id)
-            state, reason = ("SILENT", "") if queue is None else queue.get(id, ("GONE", ""))
-            key = id, reason if state == "PENDING" else state
-            self.seen[key] = before[key] + 1
-            if self.seen[key] < CHECKS:
-                continue
-            if state == "SILENT":
-                self.say(
-                    "squeue does not answer, so this run cannot see its jobs end. It keeps asking. If "
-                    "`squeue` fails for you too, press Ctrl-C, and give the same command when Slurm is back."
-                )
-            elif state == "PENDING":
-                self.on_pending(executor, submission, reason)
-            elif state in ("GONE", *slurm.ENDED):
-                self.on_overlooked(executor, submission, state)
-
-    def on_pending(self, executor: Executor, submission: Submission, reason: str) -> None:
-        id = str(submission.id)
-        if advice := causes.advice(causes.UNTIL_LIFTED, reason):
-            self.say(f"Slurm holds job {id}: {reason}. {advice.format(id=id)}", about=reason)
-        elif (advice := causes.advice(causes.FOR_GOOD, reason)) and self.owns(submission):
-            cause = f"Slurm would never start job {id} ({reason}), so it was cancelled. {advice}."
-            self.causes[id] = causes.Failure(cause, InputError)
-            slurm.ask("scancel", id)
-            executor.end(submission, "CANCELLED")
-
-    def on_overlooked(self, executor: Executor, submission: Submission, state: str) -> None:
-        self.say(
-            f"Job {submission.id} has ended, but Slurm's accounting does not say so. This run goes by squeue "
-            "and the jobs' own files. To see them end sooner, add: --slurm-status-command squeue",
-            about="accounting",
-        )
-        if state == "GONE":
-            finished = self.owns(submission) and not self.judge.unfinished(submission.jobs)
-            state = "COMPLETED" if finished else "FAILED"
-        executor.end(submission, state)
+            self.notices.say(failure.cause + place, about=failure.cause)

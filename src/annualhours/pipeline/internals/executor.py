@@ -1,32 +1,45 @@
-"""Hooks into a cluster's executor: before each submission, at its end, and at each look at the queue."""
+"""This module holds what the hooks into any cluster's executor share: a submission, its time and its retry."""
 
-import asyncio
-import re
-from collections.abc import AsyncIterator
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
+
+from snakemake.jobs import AbstractJob, Job
+from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 
 from annualhours.pipeline.internals.compatibility import require
 
-ON_ANY = ("run_jobs", "report_job_success", "report_job_error")
-ON_SLURM = ("run_uuid", "check_active_jobs", "cancel_jobs", "sleep", "_job_submission_executor")
+ON_ANY = "run_jobs", "report_job_success", "report_job_error", "check_active_jobs"
+FORGOTTEN = (
+    "FORGOTTEN"  # our name for the state of a job that has ended, though Slurm cannot say how
+)
 
 
-class Submission(NamedTuple):
-    group: Any  # a group of Snakemake's jobs, or one job
-    info: Any = None  # the executor's record, once it has tried to submit
+class Retry(Enum):
+    """A submission that has failed is tried again in one of these ways."""
+
+    NEVER = auto()
+    WITH_MORE = auto()  # time and memory, which uses up one of Snakemake's retries
+    AS_BEFORE = auto()
+
+
+@dataclass(frozen=True)
+class Submission:
+    """A submission is one of Snakemake's jobs, or a group of them, as one job of the cluster's."""
+
+    group: Any  # a Job or a GroupJob, whose common base lacks what is used here
+    is_ours: bool = True  # and not a job of a workflow that uses ours as a module
+    id: str | None = None  # the cluster's, once it has taken the submission
+    log: Path | None = field(default=None, compare=False)
 
     @property
-    def jobs(self) -> list[Any]:
+    def jobs(self) -> list[Job]:
         return list(self.group) if self.group.is_group() else [self.group]
 
     @property
-    def id(self) -> str | None:
-        return self.info.external_jobid
-
-    @property
-    def log(self) -> Path | None:
-        return (self.info.aux or {}).get("slurm_logfile")
+    def name(self) -> str:
+        return str(self.id or self.group.name)
 
     @property
     def attempt(self) -> int:
@@ -36,90 +49,71 @@ class Submission(NamedTuple):
     def is_last_attempt(self) -> bool:
         return bool(self.attempt > self.group.restart_times)
 
+    def resource(self, name: str) -> object:
+        return self.group.resources.get(name)
+
 
 class Follower(Protocol):
-    def owns(self, submission: Submission) -> bool: ...
+    """A follower decides on our submissions. cluster/submissions.py describes each method."""
+
+    def owns(self, job: Job) -> bool: ...
     def minutes(self, submission: Submission) -> int: ...
-    def succeeded(self, submission: Submission) -> None: ...
-    def failed(self, submission: Submission, state: str, message: str) -> bool: ...
-    def cancel(self, job_name: str) -> None: ...
-    def watch(self, executor: "Executor", waiting: list[Submission]) -> None: ...
+    def pass_on_warnings(self, submission: Submission) -> None: ...
+    def not_started(self, submission: Submission) -> None: ...
+    def left_to_do(self, submission: Submission, seconds: float = 0) -> list[Job]: ...
+    def refused(self, refusal: str) -> None: ...
+    def failed(self, submission: Submission, state: str) -> Retry: ...
 
 
-class Executor:
-    def __init__(self, executor: Any, follower: Follower, is_slurm: bool) -> None:
-        require(executor, ON_ANY + ON_SLURM * is_slurm)
+class HookedExecutor:
+    """This is what the hooks into Slurm's executor and those into any other have in common."""
+
+    def __init__(self, executor: Any, follower: Follower) -> None:
+        require(executor, ON_ANY)
         self.executor = executor
         self.follower = follower
-        self.ended: set[str | None] = set()
-        self.job_name = executor.run_uuid if is_slurm else ""  # Slurm's, for every job of the run
-        self.hook_submissions()
-        if is_slurm:
-            self.hook_queue()
+        self.report_success = executor.report_job_success
+        self.report_error = executor.report_job_error
 
-    def hook_submissions(self) -> None:
-        executor, follower = self.executor, self.follower
-        submit, succeed, fail = (getattr(executor, name) for name in ON_ANY)
+    def submission(
+        self, group: AbstractJob, id: str | None = None, log: Path | None = None
+    ) -> Submission:
+        submission = Submission(group, True, id, log)
+        return replace(submission, is_ours=all(map(self.follower.owns, submission.jobs)))
 
-        def run_jobs(groups: list[Any]) -> None:
-            for submission in filter(follower.owns, map(Submission, groups)):
-                # Snakemake's own figure is the plain sum of the jobs' runtimes.
-                submission.group.resources  # noqa: B018  (fills its cache)
-                submission.group._resources["runtime"] = follower.minutes(submission)
-            submit(groups)
+    def set_minutes(self, submission: Submission) -> None:
+        """Set the time that a submission asks for, where Snakemake takes the sum of its jobs' runtimes."""
+        if submission.is_ours:
+            submission.group.resources  # noqa: B018  (fills its cache)
+            submission.group._resources["runtime"] = self.follower.minutes(submission)
 
-        def report_job_success(info: Any) -> None:
-            self.ended.add(info.external_jobid)
-            if follower.owns(submission := Submission(info.job, info)):
-                follower.succeeded(submission)
-            succeed(info)
+    def refuse(self, group: AbstractJob, refusal: str) -> None:
+        """Tell the follower and Snakemake that the cluster will not take one of our submissions."""
+        self.follower.refused(refusal)
+        set_retry(group, Retry.NEVER)
+        self.report_error(SubmittedJobInfo(group), refusal)
 
-        def report_job_error(info: Any, msg: str | None = None, **keywords: Any) -> None:
-            self.ended.add(info.external_jobid)
-            if follower.owns(submission := Submission(info.job, info)):
-                state = re.search(r"status is: '(\w+)", msg or "")
-                if not follower.failed(submission, state[1] if state else "FAILED", msg or ""):
-                    info.job._attempt = info.job.restart_times + 1
-            fail(info, msg, **keywords)
+    def stopped(self, info: SubmittedJobInfo, submission: Submission, state: str) -> None:
+        """Tell Snakemake that one of our submissions has not ended well, unless its work is all done."""
+        if not (left := self.follower.left_to_do(submission)):
+            self.report_success(info)
+            return
+        set_retry(submission.group, self.follower.failed(submission, state))
+        # A node is forced to run each job that it is given, so a retry is given only those that are left.
+        targets = [target for job in left for target in job.get_target_spec()]
+        submission.group.get_target_spec = lambda: targets
+        message = f"Job {submission.name} ended as {state}. "
+        self.report_error(info, message, aux_logs=[str(submission.log)])
 
-        executor.run_jobs = run_jobs
-        executor.report_job_success = report_job_success
-        executor.report_job_error = report_job_error
 
-    def hook_queue(self) -> None:
-        executor = self.executor
-        check, cancel, sleep = executor.check_active_jobs, executor.cancel_jobs, executor.sleep
+def set_retry(group: Any, retry: Retry) -> None:
+    """Set the count of a failed job's attempts so that Snakemake tries it again in this way."""
+    if retry is Retry.NEVER:
+        group._attempt = group.restart_times + 1
+    elif retry is Retry.AS_BEFORE:
+        group._attempt -= 1  # Snakemake adds it again
 
-        async def check_active_jobs(active: list[Any]) -> AsyncIterator[Any]:
-            """The plugin forgets its jobs when a query fails, so we go by what it has reported."""
-            async for _ in check(active):
-                pass
-            if waiting := [info for info in active if info.external_jobid not in self.ended]:
-                self.follower.watch(self, [Submission(info.job, info) for info in waiting])
-            for info in waiting:
-                if info.external_jobid not in self.ended:
-                    yield info
 
-        def cancel_jobs(active: list[Any]) -> None:
-            """By name, as `active` lacks those that are being submitted or looked up."""
-            executor._job_submission_executor.shutdown(cancel_futures=True)
-            self.follower.cancel(self.job_name)
-            cancel(active)
-
-        async def short_sleep() -> None:
-            """The plugin's own can hold up the end of a run for three minutes."""
-            sleeping = asyncio.ensure_future(sleep())
-            while executor.wait and not sleeping.done():
-                await asyncio.wait([sleeping], timeout=0.2)
-            sleeping.cancel()
-
-        executor.check_active_jobs = check_active_jobs
-        executor.cancel_jobs = cancel_jobs
-        executor.sleep = short_sleep
-
-    def end(self, submission: Submission, state: str) -> None:
-        """Tell Snakemake of an end that its executor has not seen."""
-        if state == "COMPLETED":
-            self.executor.report_job_success(submission.info)
-        else:
-            self.executor.report_job_error(submission.info, f"SLURM status is: '{state}'. ")
+def keep_files_of_failed_jobs(executor: Any) -> None:
+    """Act as under --keep-incomplete, or a failed submission would take its finished cells with it."""
+    executor.workflow.execution_settings.keep_incomplete = True
