@@ -16,7 +16,8 @@ from annualhours.planner.handout.personal import file_names
 from annualhours.planner.handout.rounding import round_plan
 from annualhours.reporting.words import covered
 from annualhours.workforce.account.account import reference
-from annualhours.workforce.audit import audit, balances
+from annualhours.workforce.account.audit import balances
+from annualhours.workforce.audit import audit
 from annualhours.workforce.history.freezing import freeze_weeks
 from annualhours.workforce.translation import solve_cell
 

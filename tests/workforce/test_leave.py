@@ -13,7 +13,7 @@ from test_employment import OPTIONS
 from annualhours import build_scenario, replan, solve
 from annualhours.core.pooling import traits
 from annualhours.reporting.views.leave import quality
-from annualhours.workforce.leave import diving
+from annualhours.workforce.leave import best_cover
 from annualhours.workforce.leave.audit import audit_leave
 from annualhours.workforce.leave.placing import place_leave
 
@@ -130,7 +130,7 @@ def test_the_bound_is_below_and_a_small_placement_equals_the_best_of_all(seed, m
     )
     case = scenario(demand, staff, leave={"weeks": 1}, **keys)
     assert solve(case).summary.z == approx(best, abs=1e-7)
-    monkeypatch.setattr(diving, "EXACT_UP_TO", 0)
+    monkeypatch.setattr(best_cover, "EXACT_UP_TO", 0)
     found = place_leave(case.problem, case.solver)
     assert found.bound <= best + 1e-8 <= found.z + 2e-8
 

@@ -1,4 +1,4 @@
-"""A plan's days as tables, and the way back."""
+"""A plan's days are turned into tables here, and read back from them."""
 
 import json
 
@@ -16,11 +16,12 @@ EPOCH = 719163  # the ordinal of the day from which Arrow counts
 
 
 def dates(days: Days, places: Ints) -> pa.Array:
+    """Return the dates of the days that lie so many `places` after the first."""
     return pa.array((days.first - EPOCH + places).astype(np.int32), pa.date32())
 
 
 def hours(problem: WorkforceProblem, days: Days, split: Split) -> pa.Table:
-    """A row for each worker, date and task that has hours."""
+    """Return a table with a row for each worker, date and task that has hours."""
     if split.hours is None:
         return schemas.DAYS.empty_table()
     daily = split.hours.reshape(*problem.efficiency.shape, -1)
@@ -30,15 +31,14 @@ def hours(problem: WorkforceProblem, days: Days, split: Split) -> pa.Table:
 
 
 def cover(problem: WorkforceProblem, days: Days, split: Split) -> pa.Table:
+    """Return each task's demand, shortage and surplus by date. The metadata has the rest of the split."""
     table = schemas.DAYS_COVER.empty_table()
     if split.hours is not None and split.short is not None:
         staffed = cover_by_day(problem, split.hours)
         amounts = days.demand, split.short, np.maximum(staffed - days.demand, 0).round(6)
         j, d = np.indices((len(problem.tasks), 7 * len(problem.weeks))).reshape(2, -1)
-        table = pa.table(
-            [labels(problem.tasks, j), dates(days, d), *(own.ravel() for own in amounts)],
-            schema=table.schema,
-        )
+        columns = [labels(problem.tasks, j), dates(days, d), *map(np.ravel, amounts)]
+        table = pa.table(columns, schema=table.schema)
     about = json.dumps([split.status, split.message, split.bound, split.figures])
     return table.replace_schema_metadata({**table.schema.metadata, schemas.SPLIT_METADATA: about})
 
@@ -46,34 +46,29 @@ def cover(problem: WorkforceProblem, days: Days, split: Split) -> pa.Table:
 def split_of(
     problem: WorkforceProblem, days: Days, covered: pa.Table, worked: pa.Table | None = None
 ) -> Split:
-    """Without the table of hours `worked`, it has none."""
+    """Return the split that was stored in these tables. Without the table of hours `worked`, it has no hours."""
     status, message, bound, *figures = json.loads(covered.schema.metadata[schemas.SPLIT_METADATA])
     if not len(covered):
         return Split(status, message)
     daily = None
     if worked is not None:
         daily = np.zeros((*problem.efficiency.shape, len(problem.weeks), 7))
-        i, j = (
-            [place[name] for name in worked[column].to_pylist()]
-            for column, place in (
-                ("worker", {name: n for n, name in enumerate(problem.workers)}),
-                ("task", {name: n for n, name in enumerate(problem.tasks)}),
-            )
-        )
+        i = places_of(worked["worker"], problem.workers)
+        j = places_of(worked["task"], problem.tasks)
         t, d = np.divmod(worked["date"].cast(pa.int32()).to_numpy() + EPOCH - days.first, 7)
         daily[i, j, t, d] = worked["hours"]
-    return Split(
-        status,
-        message,
-        daily,
-        covered["short"].to_numpy().reshape(days.demand.shape),
-        bound,
-        *figures,
-    )
+    short = covered["short"].to_numpy().reshape(days.demand.shape)
+    return Split(status, message, daily, short, bound, *figures)
+
+
+def places_of(column: pa.ChunkedArray, names: tuple[str, ...]) -> list[int]:
+    """Return the place among `names` of each label in a column."""
+    place = {name: n for n, name in enumerate(names)}
+    return [place[name] for name in column.to_pylist()]
 
 
 def details(split: Split) -> dict[str, float | str | None]:
-    """Where days move hours, the annual figures are theirs."""
+    """Return what a split adds to its cell's details. Where days move hours, the annual figures are theirs."""
     return {
         "hours_short_by_day": None if split.short is None else round(float(split.short.sum()), 4),
         "hours_short_bound": split.bound,

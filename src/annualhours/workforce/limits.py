@@ -1,4 +1,4 @@
-"""What each worker's contract leaves for the weeks ahead, once history is counted."""
+"""These functions work out what each worker's contract leaves for the weeks ahead, once history is counted."""
 
 from dataclasses import dataclass, replace
 
@@ -10,31 +10,31 @@ from annualhours.core.workers import per_problem
 from annualhours.workforce.account import account
 from annualhours.workforce.problem import WorkforceProblem
 
-SLACK = 1e-7  # hours; sums of pro rata bounds carry rounding noise
+SPILT_HOURS, SPILT_SHARE = range(2)  # the columns of `History.spill`
 
 
-def with_spill(problem: WorkforceProblem, weekly: Floats, what: int) -> Floats:
-    """With last year's part of week 1 added: its hours if `what` is 0, and its share of a week if 1."""
+def with_spill(problem: WorkforceProblem, weekly: Floats, column: int) -> Floats:
+    """Return weekly hours or shares of a week, with last year's part of week 1 added."""
     if (spill := problem.history.spill) is None:
         return weekly
-    return weekly + np.outer(spill[:, what], problem.timeline == 1)
+    return weekly + np.outer(spill[:, column], problem.timeline == 1)
 
 
 def rolling_cap(problem: WorkforceProblem, limit: RollingLimit) -> Floats:
-    """The most hours in the run that ends in each week of the timeline. Leave lowers the cap."""
-    return limit.average * trailing(with_spill(problem, problem.availability, 1), limit.weeks)
+    """Return the most hours in the run that ends in each week of the timeline. Leave lowers the cap."""
+    shares = with_spill(problem, problem.availability, SPILT_SHARE)
+    return limit.average * trailing(shares, limit.weeks)
 
 
 def lightest_year(problem: WorkforceProblem) -> Floats:
-    """History, then every week at its minimum."""
+    """Return the hours of history, followed by every week ahead at its minimum."""
     return np.hstack([problem.history.worked, problem.limits.week_min[:, problem.ahead]])
 
 
 def rolling_spare(problem: WorkforceProblem, limit: RollingLimit) -> Floats:
-    """Hours that each run ending in a week ahead can take above the weekly minimums."""
-    spare = rolling_cap(problem, limit) - trailing(
-        with_spill(problem, lightest_year(problem), 0), limit.weeks
-    )
+    """Return the hours that the run ending in each week ahead can take above the weekly minimums."""
+    lightest = with_spill(problem, lightest_year(problem), SPILT_HOURS)
+    spare = rolling_cap(problem, limit) - trailing(lightest, limit.weeks)
     return np.nan_to_num(spare[:, problem.ahead], nan=np.inf)
 
 
@@ -52,50 +52,38 @@ def rolling_room(problem: WorkforceProblem, limit: RollingLimit) -> Floats:
     return np.where(room < most, room, np.inf)
 
 
-def balance_bounds(problem: WorkforceProblem) -> tuple[Floats, Floats]:
-    """The fewest and the most hours ahead, up to each week, that keep the balance within its limits."""
-    due = account.to_work(problem).cumsum(axis=1)[:, problem.first_week - 1 :]
-    level = due - (problem.opening_balance + account.counted_so_far(problem))[:, None]
-    if problem.limits.balance_min is None or problem.limits.balance_max is None:
-        return level - np.inf, level + np.inf
-    return level + problem.limits.balance_min[:, None], level + problem.limits.balance_max[:, None]
-
-
 def most_counted(problem: WorkforceProblem) -> Floats:
-    """The weeks ahead that bring the most toward year_min and the balance: none has needless overtime."""
-    own, threshold = problem.limits, problem.threshold()
-    if threshold is not None:
-        problem = problem.with_limits(
-            week_max=np.maximum(account.counted(own.week_max, threshold), own.week_min)
-        )
-    return account.counted(
-        own.week_min[:, problem.ahead] + fullest(problem), problem.threshold(problem.ahead)
-    )
+    """Return the weekly hours ahead that bring the most toward year_min and the balance, less their overtime."""
+    limits = problem.limits
+    if (threshold := problem.threshold()) is not None:
+        without_overtime = np.maximum(account.counted(limits.week_max, threshold), limits.week_min)
+        problem = problem.with_limits(week_max=without_overtime)
+    hours = limits.week_min[:, problem.ahead] + most_above_minimum(problem)
+    return account.counted(hours, problem.threshold(problem.ahead))
 
 
 def forced_overtime(problem: WorkforceProblem) -> Floats:
-    """Weekly overtime that is worked already, or that the weekly minimums bring."""
+    """Return the weekly overtime that is worked already, or that the weekly minimums bring."""
     lightest = lightest_year(problem)[:, problem.this_year]
-    return np.asarray(
-        (lightest - account.counted(lightest, problem.threshold(problem.this_year))).sum(axis=1)
-    )
+    counted = account.counted(lightest, problem.threshold(problem.this_year))
+    return np.asarray((lightest - counted).sum(axis=1))
 
 
 @per_problem
-def fullest(problem: WorkforceProblem) -> Floats:
-    """Hours above each week's minimum, when each in turn is filled as far as the limits let it.
+def most_above_minimum(problem: WorkforceProblem) -> Floats:
+    """Return the hours above each week's minimum, when each in turn is filled as far as the limits let it.
 
     That gives the most up to every week: an hour moved to an earlier week with room never breaks a
     limit on a run of weeks.
     """
-    room = (problem.limits.week_max - problem.limits.week_min)[:, problem.ahead]
+    limits = problem.limits
+    room = (limits.week_max - limits.week_min)[:, problem.ahead]
     spares = [
-        (np.maximum(rolling_spare(problem, limit), 0), limit.weeks)
-        for limit in problem.limits.rolling
+        (np.maximum(rolling_spare(problem, limit), 0), limit.weeks) for limit in limits.rolling
     ]
-    if problem.limits.balance_max is not None:
-        lightest = problem.limits.week_min[:, problem.ahead].cumsum(axis=1)
-        spares.append((np.maximum(balance_bounds(problem)[1] - lightest, 0), room.shape[1]))
+    if limits.balance_max is not None:
+        lightest = limits.week_min[:, problem.ahead].cumsum(axis=1)
+        spares.append((np.maximum(account.balance_bounds(problem)[1] - lightest, 0), room.shape[1]))
     for week in range(room.shape[1]):
         runs = [spare[:, week : week + length] for spare, length in spares]
         for run in runs:
@@ -106,21 +94,20 @@ def fullest(problem: WorkforceProblem) -> Floats:
 
 
 def balance_in_reach(problem: WorkforceProblem) -> tuple[Floats, Floats]:
-    """`balance_bounds`, each giving way where it is out of reach to the nearest that is not."""
-    (low, high), least = balance_bounds(problem), problem.limits.week_min[:, problem.ahead]
-    return np.minimum(low, most_counted(problem).cumsum(axis=1)), np.maximum(
-        high, least.cumsum(axis=1)
-    )
+    """Return the balance's bounds on the hours up to each week. One that is out of reach gives way."""
+    low, high = account.balance_bounds(problem)
+    most = most_counted(problem).cumsum(axis=1)
+    fewest = problem.limits.week_min[:, problem.ahead].cumsum(axis=1)
+    return np.minimum(low, most), np.maximum(high, fewest)
 
 
 @per_problem
-def reach(problem: WorkforceProblem) -> tuple[Floats, Floats]:
-    """The fewest annual hours that the weekly, rolling and balance limits allow, and the most that count."""
+def annual_reach(problem: WorkforceProblem) -> tuple[Floats, Floats]:
+    """Return the fewest annual hours that the weekly, rolling and balance limits allow, and the most that count."""
     lightest = lightest_year(problem)[:, problem.this_year].sum(axis=1)
-    least = account.counted(
-        problem.limits.week_min[:, problem.ahead], problem.threshold(problem.ahead)
-    )
-    fewest = lightest + (balance_in_reach(problem)[0] - least.cumsum(axis=1)).max(axis=1, initial=0)
+    week_min = problem.limits.week_min[:, problem.ahead]
+    least = account.counted(week_min, problem.threshold(problem.ahead)).cumsum(axis=1)
+    fewest = lightest + (balance_in_reach(problem)[0] - least).max(axis=1, initial=0)
     most = account.counted_so_far(problem) + most_counted(problem).sum(axis=1)
     if (overtime := forced_overtime(problem)).any():  # it has used up room below year_max
         most = np.minimum(most, np.maximum(problem.limits.year_max, fewest) - overtime)
@@ -129,7 +116,7 @@ def reach(problem: WorkforceProblem) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class AnnualLimits:
-    """Who can keep their annual bounds, stretched by the tolerances, and what the others can reach."""
+    """This says who can keep their annual bounds, stretched by the tolerances, and what the others can reach."""
 
     fewest: Floats
     most: Floats
@@ -139,16 +126,13 @@ class AnnualLimits:
 
 
 def annual_limits(problem: WorkforceProblem, tolerances: Tolerances) -> AnnualLimits:
-    fewest, most = reach(problem)
-    over = fewest > problem.limits.year_max + tolerances.year_max + SLACK
-    under = most < problem.limits.year_min - tolerances.year_min - SLACK
+    """Return each worker's annual hours in reach, and which of their annual bounds lie beyond those."""
+    history = problem.history
+    fewest, most = annual_reach(problem)
+    floor = problem.limits.year_min - tolerances.year_min - account.SLACK
+    over = fewest > problem.limits.year_max + tolerances.year_max + account.SLACK
     excused = np.full(len(fewest), problem.first_week > 1)
-    if (problem.history.lead or problem.history.spill is not None) and problem.first_week == 1:
-        forgotten = replace(
-            problem,
-            history=replace(problem.history, worked=problem.history.worked + np.nan, spill=None),
-        )
-        excused = ~over & (
-            reach(forgotten)[1] >= problem.limits.year_min - tolerances.year_min - SLACK
-        )
-    return AnnualLimits(fewest, most, over, under, excused)
+    if (history.lead or history.spill is not None) and problem.first_week == 1:
+        unknown = replace(history, worked=history.worked + np.nan, spill=None)
+        excused = ~over & (annual_reach(replace(problem, history=unknown))[1] >= floor)
+    return AnnualLimits(fewest, most, over, most < floor, excused)

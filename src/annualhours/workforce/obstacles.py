@@ -1,14 +1,18 @@
-"""Why no plan exists, in the planner's terms."""
+"""A contract that no plan can keep is found here, and explained in the planner's terms."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from annualhours.core.problem import Tolerances
+from annualhours.core.arrays import Floats
+from annualhours.core.problem import RollingLimit, Tolerances
 from annualhours.core.workers import per_problem
 from annualhours.text.phrases import counted
 from annualhours.text.phrases import hours as h
 from annualhours.workforce import limits
-from annualhours.workforce.account import account
-from annualhours.workforce.audit import audit
+from annualhours.workforce.account.account import SLACK
+from annualhours.workforce.account.obstacles import impossible_balances
+from annualhours.workforce.long_weeks.audit import forced_long_weeks
 from annualhours.workforce.problem import WorkforceProblem
 
 
@@ -16,115 +20,78 @@ from annualhours.workforce.problem import WorkforceProblem
 def impossible_contracts(
     problem: WorkforceProblem, tolerances: Tolerances
 ) -> list[tuple[str, str]]:
-    """Each worker whose own limits contradict one another, and how.
+    """Return each worker whose limits contradict one another, and how they do.
 
     Shortage absorbs any demand, so without extensions a plan exists exactly when this finds no one.
     """
     found: list[tuple[int, str]] = []
     for limit in problem.limits.rolling:
-        spare = limits.rolling_spare(problem, limit)
-        spare[:, : limit.weeks - (problem.history.spill is None)] = (
-            0  # runs with history in them are never an obstacle
-        )
-        caps = limits.rolling_cap(problem, limit)[:, problem.ahead]
-        for i in np.flatnonzero((spare < -limits.SLACK).any(axis=1)).tolist():
-            t = spare[i].argmin()
-            last = problem.weeks[t]
-            text = (
-                f"cannot keep the rolling limit of {h(limit.average)} over {limit.weeks} weeks. "
-                f"With week_min {_full_week(problem, problem.limits.week_min, i)}, weeks "
-                f"{problem.shown(last - limit.weeks + 1)} to {problem.shown(last)} "
-                f"hold at least {h(caps[i, t] - spare[i, t])}, "
-                f"and the limit allows {h(caps[i, t])}. Lower week_min."
-            )
-            found.append((i, text))
-
-    found += impossible_balances(problem)
-    line = problem.limits.week_min[:, problem.ahead]
-    for breach in audit(problem, line) if problem.limits.long_weeks else ():
-        if breach.limit == "long_weeks" and problem.workers.index(breach.worker) not in dict(found):
-            text = f"cannot keep long_weeks. At week_min, in week {problem.shown(breach.week)}, {breach.message}"
-            found.append((problem.workers.index(breach.worker), text))
+        found += _overfull_runs(problem, limit)
+    # Once the year has history, a balance out of reach is no obstacle: the plan comes as near as it can.
+    if problem.limits.balance_min is not None and problem.first_week == 1:
+        found += impossible_balances(problem, limits.balance_in_reach(problem))
+    named = dict(found)
+    found += [(i, text) for i, text in forced_long_weeks(problem).items() if i not in named]
     annual = limits.annual_limits(problem, tolerances)
     for i in np.flatnonzero(annual.over & ~annual.excused).tolist():
-        text = (
-            f"cannot stay within year_max {h(problem.limits.year_max[i])}{_even(tolerances.year_max)}. "
-            f"With {_absence(problem, i)} "
-            f"and week_min {_full_week(problem, problem.limits.week_min, i)}{_balance(problem)}, "
-            f"the year holds at least {h(annual.fewest[i])}. Raise year_max or lower week_min."
-        )
-        found.append((i, text))
+        found.append((i, _above_year_max(problem, i, annual.fewest[i], tolerances.year_max)))
     for i in np.flatnonzero(annual.under & ~annual.excused).tolist():
-        bounds, advice = (
-            f"week_max {_full_week(problem, problem.limits.week_max, i)}",
-            " or raise week_max",
-        )
-        if (
-            annual.most[i] < problem.limits.week_max[i, problem.this_year].sum() - limits.SLACK
-            and problem.limits.rolling
-        ):
-            rolling = (f"{h(average)} over {k} weeks" for k, average in problem.limits.rolling)
-            bounds, advice = f"{bounds}, under the rolling limit of {' and '.join(rolling)}", ""
-        if problem.limits.week_cap is not None:
-            advice += (
-                f", or allow more {'long weeks' if problem.limits.long_weeks else 'hours by day'}"
-            )
-        if (threshold := problem.threshold(problem.ahead)) is not None:
-            bounds += f", counting only the hours up to weekly_overtime {h(threshold[i].max())}"
-        text = (
-            f"cannot reach year_min {h(problem.limits.year_min[i])}{_even(tolerances.year_min)}. "
-            f"With {_absence(problem, i)} and {bounds}{_balance(problem)}, at most {h(annual.most[i])} fit. "
-            f"Lower year_min{advice}."
-        )
-        found.append((i, text))
+        found.append((i, _below_year_min(problem, i, annual.most[i], tolerances.year_min)))
     return [(problem.workers[i], text) for i, text in sorted(found)]
 
 
-def impossible_balances(problem: WorkforceProblem) -> list[tuple[int, str]]:
-    """Once the year has history, a balance out of reach is no obstacle: the plan comes as near as it can."""
-    if (
-        problem.limits.balance_min is None
-        or problem.limits.balance_max is None
-        or problem.first_week > 1
-    ):
-        return []
-    asked, found = np.nan_to_num(limits.balance_bounds(problem), posinf=1e12, neginf=-1e12), []
-    (low, high), (lowest, highest) = (
-        asked,
-        np.nan_to_num(limits.balance_in_reach(problem), posinf=1e12, neginf=-1e12),
+def _overfull_runs(problem: WorkforceProblem, limit: RollingLimit) -> Iterator[tuple[int, str]]:
+    """Yield the row of each worker whose weekly minimums break a rolling limit, and their worst run."""
+    spare = limits.rolling_spare(problem, limit)
+    # A run with history in it is never an obstacle.
+    spare[:, : limit.weeks - (problem.history.spill is None)] = 0
+    caps = limits.rolling_cap(problem, limit)[:, problem.ahead]
+    for i in np.flatnonzero((spare < -SLACK).any(axis=1)).tolist():
+        t = spare[i].argmin()
+        last = problem.weeks[t]
+        text = (
+            f"cannot keep the rolling limit of {h(limit.average)} over {limit.weeks} weeks. "
+            f"With week_min {_in_a_full_week(problem, problem.limits.week_min, i)}, weeks "
+            f"{problem.shown(last - limit.weeks + 1)} to {problem.shown(last)} hold at least "
+            f"{h(caps[i, t] - spare[i, t])}, and the limit allows {h(caps[i, t])}. Lower week_min."
+        )
+        yield i, text
+
+
+def _above_year_max(problem: WorkforceProblem, i: int, fewest: float, tolerance: float) -> str:
+    return (
+        f"cannot stay within year_max {h(problem.limits.year_max[i])}{_even_with(tolerance)}. "
+        f"With {_absence(problem, i)} "
+        f"and week_min {_in_a_full_week(problem, problem.limits.week_min, i)}{_within_balance(problem)}, "
+        f"the year holds at least {h(fewest)}. Raise year_max or lower week_min."
     )
-    for name, bound, miss, side, advice in (
-        (
-            "balance_min",
-            problem.limits.balance_min,
-            lowest - low,
-            "most",
-            "Lower balance_min or raise week_max",
-        ),
-        (
-            "balance_max",
-            problem.limits.balance_max,
-            highest - high,
-            "least",
-            "Raise balance_max or lower week_min",
-        ),
-    ):
-        for i in np.flatnonzero((np.abs(miss) > limits.SLACK).any(axis=1)).tolist():
-            t = int((np.abs(miss[i]) > limits.SLACK).argmax())
-            text = (
-                f"cannot keep {name} {h(bound[i])}. From an opening balance of {h(problem.opening_balance[i])}, with "
-                f"{h(account.reference(problem)[i, t])} due a week, the balance after week "
-                f"{problem.shown(problem.weeks[t])} is at {side} {h(bound[i] + miss[i, t])}. {advice}."
-            )
-            found.append((i, text))
-    return found
 
 
-def _balance(problem: WorkforceProblem) -> str:
+def _below_year_min(problem: WorkforceProblem, i: int, most: float, tolerance: float) -> str:
+    terms = problem.limits
+    bounds = f"week_max {_in_a_full_week(problem, terms.week_max, i)}"
+    advice = " or raise week_max"
+    if terms.rolling and most < terms.week_max[i, problem.this_year].sum() - SLACK:
+        rolling = (f"{h(average)} over {weeks} weeks" for weeks, average in terms.rolling)
+        bounds += f", under the rolling limit of {' and '.join(rolling)}"
+        advice = ""
+    if terms.week_cap is not None:
+        advice += f", or allow more {'long weeks' if terms.long_weeks else 'hours by day'}"
+    if (threshold := problem.threshold(problem.ahead)) is not None:
+        bounds += f", counting only the hours up to weekly_overtime {h(threshold[i].max())}"
+    return (
+        f"cannot reach year_min {h(terms.year_min[i])}{_even_with(tolerance)}. "
+        f"With {_absence(problem, i)} and {bounds}{_within_balance(problem)}, at most {h(most)} fit. "
+        f"Lower year_min{advice}."
+    )
+
+
+def _within_balance(problem: WorkforceProblem) -> str:
     return "" if problem.limits.balance_min is None else ", within the limits on the balance"
 
 
-def _full_week(problem: WorkforceProblem, bound: np.ndarray, i: int) -> str:
+def _in_a_full_week(problem: WorkforceProblem, bound: Floats, i: int) -> str:
+    """Return a worker's weekly bound as it was written, before time off lowered it."""
     share = problem.availability[i, problem.ahead]
     full = bound[i, problem.ahead][share > 0] / share[share > 0]
     if not len(full):
@@ -137,5 +104,5 @@ def _absence(problem: WorkforceProblem, i: int) -> str:
     return f"{counted(weeks, 'week')} of absence" if weeks else "no absence"
 
 
-def _even(tolerance: float) -> str:
+def _even_with(tolerance: float) -> str:
     return f", even with its tolerance of {h(tolerance)}" if tolerance else ""

@@ -1,7 +1,6 @@
-"""One worker's limits on several weeks, for steps that adjust a plan which is already made."""
+"""One worker's limits on several weeks are stated here, for steps that adjust a plan which is already made."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -16,33 +15,34 @@ NOISE = 1e-6
 
 
 def paid_weeks(worker: WorkforceProblem, planned: Floats) -> tuple[Flags, Floats]:
-    """Those above weekly_overtime, and that threshold. A week must stay on its side of it."""
-    own = worker.threshold(worker.ahead)
-    threshold = np.full(len(planned), np.inf) if own is None else own[0]
+    """Return the weeks that are above weekly_overtime, and that threshold. A week must stay on its side of it."""
+    given = worker.threshold(worker.ahead)
+    threshold = np.full(len(planned), np.inf) if given is None else given[0]
     return planned > threshold + NOISE, threshold
 
 
-def add_own_limits(
+def add_worker_limits(
     lp: Program,
     hours: Linear,
     worker: WorkforceProblem,
     planned: Floats,
     tolerances: Tolerances,
-    down: Callable[[Any], Floats] = np.asarray,
+    down: Callable[[Floats], Floats] = np.asarray,
 ) -> None:
-    """`down` turns an upper bound in hours into one in the units of `hours`."""
+    """Add one worker's rolling, balance and annual limits on their weekly `hours`.
+
+    `down` turns an upper bound in hours into one in the units of `hours`.
+    """
     paid, threshold = paid_weeks(worker, planned)
-    counted, fixed = hours * ~paid, np.where(paid, threshold, 0)
+    counted = hours * ~paid
+    fixed = np.where(paid, threshold, 0)  # what the paid weeks count for
     for limit in worker.limits.rolling:
         room = down(rolling_room(worker, limit)[0])
         lp.add("rolling_limit", hours.trailing_sums(limit.weeks) <= room, where=np.isfinite(room))
     if worker.limits.balance_min is not None:
         low, high = (bound[0] for bound in balance_in_reach(worker))
-        lp.add(
-            "balance_min",
-            counted.trailing_sums(len(planned)) >= -down(fixed.cumsum() - low),
-            np.isfinite(low),
-        )
+        least = -down(fixed.cumsum() - low)
+        lp.add("balance_min", counted.trailing_sums(len(planned)) >= least, np.isfinite(low))
         lp.add("balance_max", hours.trailing_sums(len(planned)) <= down(high), np.isfinite(high))
 
     # An annual tolerance is open only where the plan already uses it.
@@ -54,3 +54,6 @@ def add_own_limits(
         floor = np.minimum(floor - tolerances.year_min, ordinary)
     lp.add("year_max", hours.sum() <= down(ceiling))
     lp.add("year_min", counted.sum() >= -down(-floor))
+
+
+add_own_limits = add_worker_limits  # OLD NAME

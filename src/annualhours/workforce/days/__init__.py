@@ -1,1 +1,1 @@
-"""A plan's weeks, split into hours by date and task. Always on HiGHS."""
+"""A plan's weeks are split here into hours by date and task, always on HiGHS."""

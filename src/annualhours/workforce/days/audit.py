@@ -1,83 +1,114 @@
-"""Hours by day, checked against the rules by plain arithmetic. Shares no code with their splitting."""
+"""Hours by day are checked here against the rules, by plain arithmetic that shares no code with their splitting."""
 
+from collections.abc import Iterator
 from datetime import date
-from typing import Any
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from annualhours.core.arrays import Floats
+from annualhours.core.arrays import Flags, Floats
 from annualhours.core.audit import SLACK, Breach
 from annualhours.text.phrases import counted
 from annualhours.text.phrases import hours as h
+from annualhours.workforce.audit import in_order
 from annualhours.workforce.days.data import Days
 from annualhours.workforce.problem import WorkforceProblem
+
+
+class DayFault(NamedTuple):
+    """This is a breach, with its worker, week and day as places in the arrays."""
+
+    worker: int
+    week: int
+    day: int | None  # None if it concerns the whole week
+    limit: str
+    text: str
+
+    def breach(self, problem: WorkforceProblem, days: Days) -> Breach:
+        text = self.text
+        if self.day is not None:
+            day = date.fromordinal(int(days.first + 7 * self.week + self.day))
+            text = f"{day:%a %Y-%m-%d}: {text}"
+        return Breach(problem.workers[self.worker], int(problem.weeks[self.week]), self.limit, text)
 
 
 def audit_days(
     problem: WorkforceProblem, days: Days, daily: Floats, weekly: Floats
 ) -> list[Breach]:
-    """`daily` is by worker, week ahead and day, and must add up to `weekly`."""
-    found, planned = [], daily > SLACK
+    """Return the breaches in the `daily` hours, which are by worker, week and day and must add up to `weekly`."""
+    planned = daily > SLACK
     worked = planned.copy()
     if days.spilt is not None:
         worked[:, 0] |= days.spilt
+    faults = chain(
+        _day_lengths(days, daily),
+        _days_per_week(days, planned, worked),
+        _week_totals(daily, weekly),
+        _days_running(days, planned, worked),
+        _weekends(days, planned, worked),
+    )
+    return in_order(problem, (fault.breach(problem, days) for fault in faults))
 
-    def breach(i: Any, t: int, d: int | None, limit: str, text: str) -> None:
-        day = (
-            ""
-            if d is None
-            else f"{date.fromordinal(days.first + 7 * int(t) + int(d)):%a %Y-%m-%d}: "
-        )
-        found.append(Breach(problem.workers[i], int(problem.weeks[t]), limit, day + text))
 
+def _day_lengths(days: Days, daily: Floats) -> Iterator[DayFault]:
     most = days.day_max[:, None, None] * days.free
     for i, t, d in np.argwhere(daily > most + SLACK):
         why = f"is above day_max {h(most[i, t, d])}." if most[i, t, d] else "fall on a day off."
-        breach(i, t, d, "day_max", f"{h(daily[i, t, d])} {why}")
-    for i, t, d in np.argwhere(planned & (daily < days.day_min[:, None, None] - SLACK)):
-        breach(i, t, d, "day_min", f"{h(daily[i, t, d])} is below day_min {h(days.day_min[i])}.")
+        yield DayFault(i, t, d, "day_max", f"{h(daily[i, t, d])} {why}")
+    for i, t, d in np.argwhere((daily > SLACK) & (daily < days.day_min[:, None, None] - SLACK)):
+        text = f"{h(daily[i, t, d])} is below day_min {h(days.day_min[i])}."
+        yield DayFault(i, t, d, "day_min", text)
+
+
+def _days_per_week(days: Days, planned: Flags, worked: Flags) -> Iterator[DayFault]:
     for i, t in np.argwhere((worked.sum(axis=2) > days.most) & planned.any(axis=2)):
         text = f"{counted(worked[i, t].sum(), 'day')} are worked, and per_week leaves {days.most[i, t]}."
-        breach(i, t, None, "per_week", text)
+        yield DayFault(i, t, None, "per_week", text)
+
+
+def _week_totals(daily: Floats, weekly: Floats) -> Iterator[DayFault]:
     for i, t in np.argwhere(np.abs(daily.sum(axis=2) - weekly) > 10 * SLACK):
-        breach(
-            i,
-            t,
-            None,
-            "days",
-            f"its days come to {h(daily[i, t].sum())}, but the week has {h(weekly[i, t])}.",
-        )
-    run, told = days.run.copy(), np.zeros(len(daily), dtype=bool)
+        text = f"its days come to {h(daily[i, t].sum())}, but the week has {h(weekly[i, t])}."
+        yield DayFault(i, t, None, "days", text)
+
+
+def _days_running(days: Days, planned: Flags, worked: Flags) -> Iterator[DayFault]:
+    """Yield the first day too many of each run of working days."""
+    run = days.run
+    was_too_long = np.zeros(len(run), dtype=bool)
     for t, d in np.ndindex(worked.shape[1:]):
         run = (run + 1) * worked[:, t, d]
         too_long = (run > days.in_a_row) & planned[:, t, d]
-        first, told = too_long & ~told, too_long
-        for i in np.flatnonzero(first):
-            breach(
-                i, t, d, "in_a_row", f"is day {run[i]} running, and in_a_row is {days.in_a_row[i]}."
-            )
-    if limits := days.weekend_limits:
-        weekends, sundays = limits.run.copy(), limits.sundays.copy()
-        saturday = (days.run > 0) & (days.weekday == 6)
-        for t, d in np.ndindex(worked.shape[1:]):
-            weekday, today = (days.weekday + d) % 7, worked[:, t, d]
-            if weekday < 5:
-                continue
-            named = (
-                saturday
-                & (weekday == 6)
-                & (planned[:, t, d - 1] if d else planned[:, t - 1, 6] & (t > 0))
-            )
-            for i in np.flatnonzero(planned[:, t, d] & (weekends >= limits.in_a_row) & ~named):
-                text = f"is weekend {weekends[i] + 1} running, and weekends_in_a_row is {limits.in_a_row[i]}."
-                breach(i, t, d, "weekends_in_a_row", text)
-            if weekday == 5:
-                saturday = today
-                continue
-            weekends, sundays = (weekends + 1) * (saturday | today), sundays - today
-            for i in np.flatnonzero(today & (sundays == -1)):
-                breach(
-                    i, t, d, "free_sundays", "is one Sunday more than free_sundays leaves to work."
-                )
-    place = {worker: i for i, worker in enumerate(problem.workers)}
-    return sorted(found, key=lambda own: (place[own.worker], own.week))
+        for i in np.flatnonzero(too_long & ~was_too_long).tolist():
+            text = f"is day {run[i]} running, and in_a_row is {days.in_a_row[i]}."
+            yield DayFault(i, t, d, "in_a_row", text)
+        was_too_long = too_long
+
+
+def _weekends(days: Days, planned: Flags, worked: Flags) -> Iterator[DayFault]:
+    """Yield the first planned day of each weekend too many in a row, and the first Sunday too many."""
+    if not (limits := days.weekend_limits):
+        return
+    running = limits.run
+    sundays_left = limits.sundays
+    nobody = np.zeros(len(running), dtype=bool)
+    worked_saturday = (days.run > 0) & (days.weekday == 6)
+    planned_saturday = nobody
+    for t, d in np.ndindex(worked.shape[1:]):
+        if (weekday := (days.weekday + d) % 7) < 5:
+            continue
+        too_many = planned[:, t, d] & (running >= limits.in_a_row) & ~planned_saturday
+        for i in np.flatnonzero(too_many).tolist():
+            text = f"is weekend {running[i] + 1} running, and weekends_in_a_row is {limits.in_a_row[i]}."
+            yield DayFault(i, t, d, "weekends_in_a_row", text)
+        today = worked[:, t, d]
+        if weekday == 5:
+            worked_saturday, planned_saturday = today, planned[:, t, d]
+            continue
+        planned_saturday = nobody
+        running = (running + 1) * (worked_saturday | today)
+        sundays_left = sundays_left - today
+        for i in np.flatnonzero(today & (sundays_left == -1)).tolist():
+            text = "is one Sunday more than free_sundays leaves to work."
+            yield DayFault(i, t, d, "free_sundays", text)

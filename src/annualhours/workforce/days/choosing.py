@@ -1,20 +1,26 @@
-"""Who works on which days of one week. Each worker in turn takes their best days, given the others'."""
+"""This decides who works on which days of one week. Each worker in turn takes their best days, given the others'."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from annualhours.core.arrays import Flags, Floats, Ints
-from annualhours.workforce.days.hours import DayHours, SolvedWeek, WeekDemand, filled
+from annualhours.workforce.days.hours import (
+    UNEVEN,
+    DayHours,
+    SolvedWeek,
+    WeekDemand,
+    shifted_to_total,
+)
 from annualhours.workforce.problem import WorkforceProblem
 
 BALANCING_TURNS = 2
-FAILURES = 3  # moves that gain nothing, after which mending stops
+FAILURES = 3  # moves that gain nothing, after which the search for better cover stops
 COVER = 1e4  # what an hour of cover outweighs in the last turns
 
 
 class WeekChoices(NamedTuple):
-    """One worker's lawful patterns for the week."""
+    """These are one worker's lawful patterns of days for the week."""
 
     patterns: Ints
     dislike: Floats  # of each, in squared hours of shortage
@@ -24,20 +30,40 @@ class WeekChoices(NamedTuple):
     total: float
 
     def only(self, kept: Flags) -> "WeekChoices":
-        """All of them, if that would leave none."""
+        """Return the choices that are `kept`, or all of them if that would leave none."""
         if kept.all() or not kept.any():
             return self
-        return WeekChoices(
-            self.patterns[kept],
-            self.dislike[kept],
-            self.low[kept],
-            self.high[kept],
-            self.level[kept],
-            self.total,
-        )
+        by_pattern = self.patterns, self.dislike, self.low, self.high, self.level
+        patterns, dislike, low, high, level = (array[kept] for array in by_pattern)
+        return WeekChoices(patterns, dislike, low, high, level, self.total)
+
+    def value_at(self, prices: Floats) -> Floats:
+        """Return the most that each pattern's hours are worth, at these `prices` by day."""
+        order = np.argsort(-prices, kind="stable")
+        room = (self.high - self.low)[:, order]
+        left = self.total - self.low.sum(axis=1, keepdims=True) - room.cumsum(axis=1) + room
+        return self.low @ prices + np.clip(left, 0, room) @ prices[order]
+
+    def most_cover(self, wanted: Floats, efficiency: Floats) -> Floats:
+        """Return the most cover that each pattern can give. `wanted` has hours by task and day, best task first."""
+        so_far = wanted.cumsum(axis=0)[:, None, :]
+        wasted = np.maximum(self.low - so_far, 0).sum(axis=2)
+        hours = np.minimum(np.minimum(so_far, self.high).sum(axis=2), self.total - wasted)
+        return np.asarray(-np.diff(efficiency, append=0) @ hours)
 
 
-class Chooser:
+class PatternMove(NamedTuple):
+    """One worker could change to another of their choices, for a gain in cover and in liking."""
+
+    gain: float
+    liking: float
+    worker: int
+    choice: int
+
+
+class PatternChooser:
+    """This chooses a pattern of days for each worker in one week. `chosen` has its place among their options."""
+
     def __init__(
         self,
         problem: WorkforceProblem,
@@ -45,133 +71,136 @@ class Chooser:
         week: WeekDemand,
         options: list[WeekChoices],
     ) -> None:
-        self.problem, self.program, self.week, self.options = problem, program, week, options
-        self.worth = problem.counts[:, None] * problem.efficiency
-        self.chosen = np.array([own.dislike.argmin() for own in options])
-        self.turns = [
+        self.problem = problem
+        self.program = program
+        self.week = week
+        self.options = options
+        self.cover_rates = problem.counts[:, None] * problem.efficiency
+        self.chosen = np.array([choices.dislike.argmin() for choices in options])
+        self.flexible = [
             i
-            for i, own in enumerate(options)
-            if len(own.patterns) > 1 or (own.low < own.high).any()
+            for i, choices in enumerate(options)
+            if len(choices.patterns) > 1 or (choices.low < choices.high).any()
         ]
 
     def choose(self, by_task: Floats, settled: Flags, target: float) -> tuple[Ints, SolvedWeek]:
-        """Each worker's pattern, and the hours. The `settled` start from their most liked days, and keep them
-        unless cover gains. No choice has a score below the `target`."""
-        self.balance(by_task, settled)
-        best, chosen = self.solved(), self.chosen.copy()
-        if self.polish(best.hours) and (found := self.solved()).score <= best.score + 1e-6:
-            best, chosen = (
-                found,
-                self.chosen.copy(),
-            )  # at the same cover, these days are liked better
-        return self.mend(self.patterns(chosen), best, target, 1e-3)
+        """Return each worker's pattern, and the week's hours. No choice has a score below the `target`.
 
-    def patterns(self, chosen: Ints) -> Ints:
-        return np.array([own.patterns[n] for own, n in zip(self.options, chosen, strict=True)])
-
-    def mend(
-        self, patterns: Ints, best: SolvedWeek, target: float, least_gain: float
-    ) -> tuple[Ints, SolvedWeek]:
-        """From these days, one worker's at a time, while the score is above the `target`.
-
-        The program's prices show where an hour is worth more, also where colleagues would have to move theirs.
+        The `settled` start from their most liked days, and keep them unless cover gains.
         """
-        self.chosen = np.array(
-            [own.patterns.searchsorted(n) for own, n in zip(self.options, patterns, strict=True)]
-        )
-        moves, failures = None, 0
-        while best.score > target + least_gain and failures < FAILURES:
-            moves = self.promising(best, best.score - target) if moves is None else moves
-            if not moves:
-                break
-            *_, i, n = moves.pop()
-            before, self.chosen[i] = self.chosen[i], n
-            if (found := self.solved()).score < best.score - least_gain:
-                best, moves = found, None
-            else:
-                self.chosen[i], failures = before, failures + 1
-        return self.patterns(self.chosen), best
+        self.balance_days(by_task, settled)
+        best = self.solved()
+        patterns = self.patterns()
+        # At the same cover, the reconsidered days are liked better.
+        if self.reconsider(best.hours) and (found := self.solved()).score <= best.score + 1e-6:
+            best = found
+            patterns = self.patterns()
+        return self.improve_cover(patterns, best, target, 1e-3)
 
-    def promising(self, solved: SolvedWeek, most: float) -> list[tuple[float, float, int, int]]:
-        """Each worker's best other days at these prices, the best last. No move can gain more than `most`."""
-        values, moves = (self.worth[:, :, None] * solved.prices).max(axis=1), []
-        for i in self.turns:
-            own, order = self.options[i], np.argsort(-values[i], kind="stable")
-            room = (own.high - own.low)[:, order]
-            extra = np.clip(
-                own.total - own.low.sum(axis=1, keepdims=True) - room.cumsum(axis=1) + room, 0, room
-            )
-            worth = own.low @ values[i] + extra @ values[i, order]
-            gain = np.minimum(worth - worth[self.chosen[i]], most).round(1 if most > 0.1 else 5)
-            liked = own.dislike[self.chosen[i]] - own.dislike
-            if gain[n := np.lexsort([liked, gain])[-1]] > 0:
-                moves.append((gain[n], liked[n], i, int(n)))
-        return sorted(moves)
+    def patterns(self) -> Ints:
+        return np.array([self.options[i].patterns[n] for i, n in enumerate(self.chosen)])
 
     def solved(self) -> SolvedWeek:
+        """Return the best hours on the days that are chosen now."""
         rows = [
-            (own.level[n], own.low[n], own.high[n])
-            for own, n in zip(self.options, self.chosen, strict=True)
+            (choices.level[n], choices.low[n], choices.high[n])
+            for choices, n in zip(self.options, self.chosen, strict=True)
         ]
         level, low, high = np.array(rows).transpose(1, 0, 2)
         return self.program.solve(self.week, level, low, high)
 
-    def balance(self, by_task: Floats, settled: Flags) -> None:
-        """With each worker's tasks in the plan's proportions, and squared shortages, which later turns can mend."""
-        totals = np.array([own.total for own in self.options])
-        mix = self.worth * by_task / np.maximum(by_task.sum(axis=1, keepdims=True), 1e-9)
-        shape = (mix @ self.week.demand + 1e-6) * np.array(
-            [own.high.max(axis=0) > 0 for own in self.options]
-        )
+    def improve_cover(
+        self, patterns: Ints, best: SolvedWeek, target: float, least_gain: float
+    ) -> tuple[Ints, SolvedWeek]:
+        """Change one worker's pattern at a time while the score is above the `target`, and return the outcome.
+
+        The program's prices show where an hour is worth more, also where colleagues would have to move theirs.
+        """
+        for i, pattern in enumerate(patterns):
+            self.chosen[i] = self.options[i].patterns.searchsorted(pattern)
+        moves = None
+        failures = 0
+        while best.score > target + least_gain and failures < FAILURES:
+            if moves is None:
+                moves = self.promising_moves(best.prices, best.score - target)
+            if not moves:
+                break
+            move = moves.pop()
+            before = self.chosen[move.worker]
+            self.chosen[move.worker] = move.choice
+            if (found := self.solved()).score < best.score - least_gain:
+                best = found
+                moves = None
+            else:
+                self.chosen[move.worker] = before
+                failures += 1
+        return self.patterns(), best
+
+    def promising_moves(self, prices: Floats, most: float) -> list[PatternMove]:
+        """Return each worker's best move at these prices, the best of all last. None can gain more than `most`."""
+        day_prices = (self.cover_rates[:, :, None] * prices).max(axis=1)
+        moves = []
+        for i in self.flexible:
+            choices = self.options[i]
+            value = choices.value_at(day_prices[i])
+            gain = np.minimum(value - value[self.chosen[i]], most).round(1 if most > 0.1 else 5)
+            liking = choices.dislike[self.chosen[i]] - choices.dislike
+            n = int(np.lexsort([liking, gain])[-1])
+            if gain[n] > 0:
+                moves.append(PatternMove(gain[n], liking[n], i, n))
+        return sorted(moves)
+
+    def balance_days(self, by_task: Floats, settled: Flags) -> None:
+        """Make a first choice, with each worker's tasks in the plan's proportions.
+
+        Shortages are squared, so that they end up small and many, which later turns can mend.
+        """
+        totals = np.array([choices.total for choices in self.options])
+        can_work = np.array([choices.high.max(axis=0) > 0 for choices in self.options])
+        mixes = self.cover_rates * by_task / np.maximum(by_task.sum(axis=1, keepdims=True), 1e-9)
+        shape = (mixes @ self.week.demand + 1e-6) * can_work
         hours = totals[:, None] * shape / np.maximum(shape.sum(axis=1, keepdims=True), 1e-12)
         for i in np.flatnonzero(settled).tolist():
             hours[i] = self.options[i].level[self.chosen[i]]
-        lacking = self.week.even - mix.T @ hours
-        for _ in range(BALANCING_TURNS):
-            for i in (i for i in self.turns if not settled[i] and mix[i].any()):
-                own = self.options[i]
-                lacking += mix[i, :, None] * hours[i]
-                needed = mix[i] @ lacking / (mix[i] @ mix[i])
-                start = np.maximum(needed, 0) if needed.clip(0).sum() < own.total else needed
-                tried = filled(
-                    start + 0 * own.low, own.low, own.high, np.full(len(own.low), own.total)
-                )
-                self.chosen[i] = n = (
-                    (np.maximum(needed - tried, 0) ** 2).sum(axis=1) + own.dislike
-                ).argmin()
-                hours[i] = tried[n]
-                lacking -= mix[i, :, None] * hours[i]
+        lacking = self.week.even - mixes.T @ hours
+        for i in [i for i in self.flexible if not settled[i] and mixes[i].any()] * BALANCING_TURNS:
+            choices = self.options[i]
+            mix = mixes[i]
+            lacking += mix[:, None] * hours[i]
+            needed = mix @ lacking / (mix @ mix)
+            wanted = np.maximum(needed, 0)
+            start = wanted if wanted.sum() < choices.total else needed
+            tried = shifted_to_total(start, choices.low, choices.high, choices.total)
+            costs = (np.maximum(needed - tried, 0) ** 2).sum(axis=1) + choices.dislike
+            self.chosen[i] = costs.argmin()
+            hours[i] = tried[self.chosen[i]]
+            lacking -= mix[:, None] * hours[i]
 
-    def polish(self, hours: Floats) -> bool:
-        """With any task, and cover above all else. Whether anyone changed their days."""
-        hours, efficiency, changed = hours.copy(), self.problem.efficiency, False
-        cover = np.einsum("ij,ijd->jd", self.worth, hours)
-        for i in (i for i in self.turns if len(self.options[i].patterns) > 1):
-            own, tasks = (
-                self.options[i],
-                np.argsort(-efficiency[i], kind="stable")[: np.count_nonzero(efficiency[i])],
-            )
-            others = cover - self.worth[i, :, None] * hours[i]
-            wanted = np.maximum(self.week.demand - others, 0)[tasks] / self.worth[i, tasks, None]
-            due = np.maximum(self.week.even - others, 0)[tasks] / self.worth[i, tasks, None]
-            gain = useful(wanted, efficiency[i, tasks], own) + 0.02 * useful(
-                due, efficiency[i, tasks], own
-            )
-            costs = own.dislike - COVER * gain.round(5)
-            if costs[n := costs.argmin()] < costs[self.chosen[i]] - 1e-6:
-                self.chosen[i], changed = n, True
-                daily = filled(wanted.sum(axis=0), own.low[n], own.high[n], np.array(own.total))
-                hours[i, tasks] = np.diff(
-                    np.minimum(wanted.cumsum(axis=0), daily), axis=0, prepend=0
-                )
+    def reconsider(self, hours: Floats) -> bool:
+        """Let each worker choose again, with any task and cover above all else. Return whether anyone changed."""
+        hours = hours.copy()
+        cover = np.einsum("ij,ijd->jd", self.cover_rates, hours)
+        changed = False
+        for i, choices in enumerate(self.options):
+            if len(choices.patterns) == 1:
+                continue
+            skills = self.problem.efficiency[i]
+            tasks = np.argsort(-skills, kind="stable")[: np.count_nonzero(skills)]
+            rates = self.cover_rates[i, :, None]
+            others = cover - rates * hours[i]
+            wanted = np.maximum(self.week.demand - others, 0)[tasks] / rates[tasks]
+            due = np.maximum(self.week.even - others, 0)[tasks] / rates[tasks]
+            gain = choices.most_cover(wanted, skills[tasks])
+            gain += UNEVEN * choices.most_cover(due, skills[tasks])
+            costs = choices.dislike - COVER * gain.round(5)
+            n = costs.argmin()
+            if costs[n] < costs[self.chosen[i]] - 1e-6:
+                self.chosen[i] = n
+                changed = True
+                low, high = choices.low[n], choices.high[n]
+                daily = shifted_to_total(wanted.sum(axis=0), low, high, choices.total)
+                so_far = np.minimum(wanted.cumsum(axis=0), daily)
+                hours[i, tasks] = np.diff(so_far, axis=0, prepend=0)
                 hours[i, tasks[0]] += daily - hours[i].sum(axis=0)
-                cover = others + self.worth[i, :, None] * hours[i]
+                cover = others + rates * hours[i]
         return changed
-
-
-def useful(wanted: Floats, efficiency: Floats, own: WeekChoices) -> Floats:
-    """The most cover that each pattern can give. `wanted` has the hours by task and day, best task first."""
-    so_far = wanted.cumsum(axis=0)[:, None, :]
-    wasted = np.maximum(own.low - so_far, 0).sum(axis=2)
-    hours = np.minimum(np.minimum(so_far, own.high).sum(axis=2), own.total - wasted)
-    return np.asarray(-np.diff(efficiency, append=0) @ hours)

@@ -1,4 +1,4 @@
-"""A whole plan as days, week by week, audited."""
+"""A whole plan is split into days here, and the days are audited."""
 
 import time
 from dataclasses import dataclass, field, replace
@@ -9,7 +9,7 @@ from annualhours.core.arrays import Floats
 from annualhours.core.audit import Breach
 from annualhours.core.outcome import INFEASIBLE, OPTIMAL, TIME_LIMIT
 from annualhours.core.problem import Tolerances
-from annualhours.core.solvers.engine import Infeasible, OutOfTime
+from annualhours.core.solvers.engine import OutOfTime
 from annualhours.errors import SolverError
 from annualhours.text.phrases import abridged, counted
 from annualhours.text.phrases import hours as h
@@ -17,13 +17,12 @@ from annualhours.workforce import measures
 from annualhours.workforce.audit import audit, audit_tasks
 from annualhours.workforce.days.audit import audit_days
 from annualhours.workforce.days.data import Days
-from annualhours.workforce.days.hours import filled
-from annualhours.workforce.days.lawful import limits_of, nearest_hours
-from annualhours.workforce.days.turns import Turns, weeks_in_turn
-from annualhours.workforce.days.weekends import fewest_free, weekend_bound
-from annualhours.workforce.days.worker import Worker
+from annualhours.workforce.days.hours import shifted_to_total
+from annualhours.workforce.days.lawful import NoLawfulDays, lawful_weeks, limit_names
+from annualhours.workforce.days.week_by_week import FoundDays, split_weeks
+from annualhours.workforce.days.weekends import free_weekend_figures, weekend_bound
+from annualhours.workforce.days.worker import WorkerDays
 from annualhours.workforce.extension_audit import audit_extensions
-from annualhours.workforce.history.freezing import freeze_weeks
 from annualhours.workforce.problem import WorkforceProblem
 
 SAME = 1e-3  # hours in any week, within which two plans are one
@@ -31,49 +30,15 @@ SAME = 1e-3  # hours in any week, within which two plans are one
 
 @dataclass(frozen=True)
 class Split:
+    """This holds a plan's hours by day, or the reason why it has none."""
+
     status: str
     message: str | None = None  # which weeks had to change their hours, or why there are no days
     hours: Floats | None = None  # by worker, task, week ahead and day
     short: Floats | None = None  # by task, week ahead and day
     bound: float | None = None  # no split of these weeks leaves fewer hours short
-    figures: dict[str, float] = field(
-        default_factory=dict
-    )  # of weekends, and of annual hours, which days can move
-
-
-class NoLawfulDays(Exception):
-    """For the worker that it names."""
-
-
-def lawful_weeks(
-    problem: WorkforceProblem,
-    workers: list[Worker],
-    planned: Floats,
-    tolerances: Tolerances,
-    deadline: float,
-) -> Floats:
-    weekly = planned.copy()
-    for i, own in enumerate(workers):
-        if not own.can_keep(own.sunday_costs(planned[i])):
-            alone = problem.take(np.array([i]), np.array([1]))
-            try:
-                weekly[i] = lawful_hours(own, alone, planned[i], tolerances, deadline)
-            except Infeasible:
-                raise NoLawfulDays(problem.workers[i]) from None
-    return weekly
-
-
-def in_days(
-    problem: WorkforceProblem,
-    days: Days,
-    by_task: Floats,
-    tolerances: Tolerances,
-    deadline: float,
-) -> tuple[Floats, Turns]:
-    """The weekly hours that have lawful days, and those days."""
-    workers = [Worker(days, i, longest) for i, longest in enumerate(days.longest)]
-    weekly = lawful_weeks(problem, workers, by_task.sum(axis=1), tolerances, deadline)
-    return weekly, weeks_in_turn(problem, days, workers, by_task, weekly, deadline)
+    # These are about weekends, and about annual hours, which days can move.
+    figures: dict[str, float] = field(default_factory=dict)
 
 
 def split_plan(
@@ -83,85 +48,81 @@ def split_plan(
     tolerances: Tolerances,
     time_limit: float | None,
 ) -> Split:
-    deadline, planned = time.monotonic() + (time_limit or np.inf), by_task.sum(axis=1)
+    """Split a plan's hours, which are by worker, task and week, into days."""
+    deadline = time.monotonic() + (time_limit or np.inf)
+    planned = by_task.sum(axis=1)
+
+    def split_within(limits: Days) -> FoundDays:
+        workers = [WorkerDays(limits, i, longest) for i, longest in enumerate(limits.longest)]
+        weekly = lawful_weeks(problem, workers, planned, tolerances, deadline)
+        return split_weeks(problem, limits, workers, by_task, weekly, deadline)
+
     try:
-        weekly, (hours, short, bounds) = in_days(problem, days, by_task, tolerances, deadline)
-        figures = measures.annual_figures(problem, hours.sum(axis=3)) | fewest_free(
-            days, hours.sum(axis=1)
-        )
+        found = split_within(days)
+        figures = measures.annual_figures(problem, found.hours.sum(axis=3))
+        figures |= free_weekend_figures(days, found.hours.sum(axis=1))
         if days.weekend_limits:
-            without = short
-            if short.sum() > bounds.sum() + SAME or not np.array_equal(weekly, planned):
-                unlimited = replace(days, weekend_limits=None)
-                without = in_days(problem, unlimited, by_task, tolerances, deadline)[1].short
-            figures["hours_short_for_weekends"] = round(
-                max(float(short.sum() - without.sum()), 0.0), 4
-            )
+            short = least = found.short.sum()
+            if short > found.bounds.sum() + SAME or not np.array_equal(found.weekly, planned):
+                least = split_within(replace(days, weekend_limits=None)).short.sum()
+            figures["hours_short_for_weekends"] = round(max(float(short - least), 0.0), 4)
     except NoLawfulDays as worker:
-        advice = " If they work only at weekends, give them weekends_in_a_row 52 and free_sundays 0 in the staff table."
-        advice *= bool(days.weekend_limits)
-        return Split(
-            INFEASIBLE,
-            f'worker "{worker}": no days within {limits_of(days)} keep their other limits.{advice}',
-        )
+        why = f'worker "{worker}": no days within {limit_names(days)} keep their other limits.'
+        if days.weekend_limits:
+            why += " If they work only at weekends, give them weekends_in_a_row 52 "
+            why += "and free_sundays 0 in the staff table."
+        return Split(INFEASIBLE, why)
     except OutOfTime:
-        return Split(
-            TIME_LIMIT, f"Splitting into days stopped at the time limit of {time_limit:g} s."
-        )
-    changes = []
-    for i, t in np.argwhere(np.abs(weekly - planned) > 0.005):
-        text = f"goes from {h(planned[i, t])} to {h(weekly[i, t])}, so that every week has lawful days."
-        changes.append(
-            Breach(problem.workers[i], int(problem.weeks[t]), "days", text).text(problem)
-        )
-    if broken := audit_extensions(problem, hours.sum(axis=3), tolerances):
+        why = f"Splitting into days stopped at the time limit of {time_limit:g} s."
+        return Split(TIME_LIMIT, why)
+    if broken := audit_extensions(problem, found.hours.sum(axis=3), tolerances):
         why = "Splitting into days moves hours between weeks or tasks, and here that breaks an extension:"
-        return Split(
-            INFEASIBLE, "\n".join([why, *abridged([own.text(problem) for own in broken], 10)])
-        )
-    breaches = audit_days(problem, days, hours.sum(axis=1), weekly) + audit_tasks(
-        problem, hours.sum(axis=3)
-    )
-    if breaches := breaches + audit(
-        problem, hours.sum(axis=(1, 3)), tolerances.year_max, tolerances.year_min
-    ):
-        faults = abridged([breach.text(problem) for breach in breaches], 10)
-        raise SolverError(
-            "\n".join(
-                [f"The days failed their audit, in {counted(len(breaches), 'place')}:", *faults]
-            )
-        )
+        return Split(INFEASIBLE, with_breaches(why, problem, broken))
+    check_days(problem, days, found, tolerances)
     return Split(
         OPTIMAL,
-        "\n".join(changes) or None,
-        hours.round(9) + 0.0,
-        short.round(6) + 0.0,
-        round(weekend_bound(problem, days, weekly, bounds), 5),
+        changed_weeks(problem, planned, found.weekly) or None,
+        found.hours.round(9) + 0.0,
+        found.short.round(6) + 0.0,
+        round(weekend_bound(problem, days, found.weekly, found.bounds), 5),
         figures,
     )
 
 
-def lawful_hours(
-    days: Worker, worker: WorkforceProblem, planned: Floats, tolerances: Tolerances, deadline: float
-) -> Floats:
-    """Frozen weeks give way only if nothing else can."""
-    try:
-        return nearest_hours(days, freeze_weeks(worker), planned, tolerances, deadline)
-    except Infeasible:
-        if not worker.previous.frozen_weeks:
-            raise
-    return nearest_hours(days, worker, planned, tolerances, deadline)
+def check_days(
+    problem: WorkforceProblem, days: Days, found: FoundDays, tolerances: Tolerances
+) -> None:
+    """Raise a SolverError unless the days pass the audits of days, of tasks and of weeks."""
+    breaches = [
+        *audit_days(problem, days, found.hours.sum(axis=1), found.weekly),
+        *audit_tasks(problem, found.hours.sum(axis=3)),
+        *audit(problem, found.hours.sum(axis=(1, 3)), tolerances.year_max, tolerances.year_min),
+    ]
+    if breaches:
+        heading = f"The days failed their audit, in {counted(len(breaches), 'place')}:"
+        raise SolverError(with_breaches(heading, problem, breaches))
+
+
+def with_breaches(heading: str, problem: WorkforceProblem, breaches: list[Breach]) -> str:
+    return "\n".join([heading, *abridged([breach.text(problem) for breach in breaches], 10)])
+
+
+def changed_weeks(problem: WorkforceProblem, planned: Floats, weekly: Floats) -> str:
+    """Return a line for each week whose `planned` hours had to change."""
+    lines = []
+    for i, t in np.argwhere(np.abs(weekly - planned) > 0.005):
+        text = f"goes from {h(planned[i, t])} to {h(weekly[i, t])}, so that every week has lawful days."
+        lines.append(Breach(problem.workers[i], int(problem.weeks[t]), "days", text).text(problem))
+    return "\n".join(lines)
 
 
 def refitted(split: Split, days: Days, change: Floats) -> Split:
-    """The days of a plan that is all but the same, with this `change` to each week's hours."""
+    """Return the same days for a plan that is all but the same, with this `change` to each week's hours."""
     if split.hours is None:
         return split
     daily = split.hours.sum(axis=1)
-    low, high = (
-        (daily > 0) * np.minimum(days.day_min[:, None, None], daily),
-        (daily > 0) * days.longest,
-    )
-    fitted = filled(daily, low, high, daily.sum(axis=2) + change)
+    low = (daily > 0) * np.minimum(days.day_min[:, None, None], daily)
+    high = (daily > 0) * days.longest
+    fitted = shifted_to_total(daily, low, high, daily.sum(axis=2) + change)
     hours = split.hours * (fitted / np.maximum(daily, 1e-12))[:, None]
     return replace(split, hours=hours.round(9) + 0.0)

@@ -1,6 +1,7 @@
-"""One worker's lawful patterns of days, by dynamic programming over the weeks."""
+"""One worker's lawful patterns of days are found here, by dynamic programming over the weeks."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,112 +13,140 @@ from annualhours.workforce.days.data import (
     SHORTEST_DAY,
     TRAILING,
     Days,
-    allowed,
+    lawful_patterns,
 )
 
 NOISE = 1e-6
 GOLDEN = 0.618034  # its multiples spread evenly over a circle
 
 
-@cache
-def steps(in_a_row: int, weekends: int, weekday: int) -> tuple[Ints, Floats]:
-    """By state and pattern: the state after the week, and an infinite cost where a limit on runs bars it.
+class Streak(NamedTuple):
+    """This limits the days, or the weekends, that are worked running, and counts those worked just before."""
 
-    A state is the days running times `widths`, plus the weekends running. Without a limit, a run counts only as far
-    as it is needed. A week that starts on a Sunday ends one weekend and begins the next.
+    most: int
+    so_far: int
+
+
+class Transitions(NamedTuple):
+    """This says where each pattern leads. A state stands for the days and the weekends worked running."""
+
+    start: int  # the state before the first week
+    following: Ints  # by state and pattern: the state after the week
+    barred: Floats  # likewise: infinite where a limit on runs bars the pattern, and else 0
+
+
+@cache
+def transitions(days: Streak, weekends: Streak, weekday: int) -> Transitions:
+    """Return the transitions for weeks that start on this `weekday`.
+
+    Without a limit, a run counts only as far as it is needed.
     """
-    longest, width = widths(in_a_row, weekends)
-    run, count = (own.reshape(-1, 1) for own in np.indices((longest + 1, width)))
+    longest = days.most if days.most < NO_LIMIT else 1
+    width = weekends.most + 1 if weekends.most < NO_LIMIT else 1
+    run, count = np.indices((longest + 1, width)).reshape(2, -1, 1)
     saturday, sunday = (PATTERNS[:, (day - weekday) % 7] for day in (5, 6))
-    barred = (LEADING > 0) & (run + LEADING > in_a_row)
-    if weekday == 6:
+    barred = (LEADING > 0) & (run + LEADING > days.most)
+    if weekday == 6:  # the week ends one weekend and begins the next
         after = (count + 1) * ((run > 0) | sunday)
-        barred = barred | (sunday & (count >= weekends)) | (saturday & (after >= weekends))
+        barred |= (sunday & (count >= weekends.most)) | (saturday & (after >= weekends.most))
     else:
         after = (count + 1) * (saturday | sunday)
-        barred = barred | (after > weekends)
+        barred |= after > weekends.most
     running = np.minimum(np.where(PATTERNS.all(axis=1), run + 7, TRAILING), longest)
-    return running * width + np.minimum(after, width - 1), np.where(barred, np.inf, 0)
+    return Transitions(
+        start=min(days.so_far, longest) * width + weekends.so_far % width,
+        following=running * width + np.minimum(after, width - 1),
+        barred=np.where(barred, np.inf, 0),
+    )
 
 
-def widths(in_a_row: int, weekends: int) -> tuple[int, int]:
-    """The longest run of days that a state tells apart, and how many runs of weekends."""
-    return in_a_row if in_a_row < NO_LIMIT else 1, weekends + 1 if weekends < NO_LIMIT else 1
-
-
-class Worker:
-    """One worker's weeks ahead. Costs are by week and pattern."""
+class WorkerDays:
+    """This holds the days that one worker may work in the weeks ahead. Costs are by week and pattern."""
 
     def __init__(self, days: Days, i: int, longest: Floats) -> None:
-        limits = days.weekend_limits
-        self.number, self.most, self.weekend = i, days.most[i], days.weekend
+        """Take worker `i` of the `days`, whose row of `days.longest` is given."""
+        self.days = days
+        self.row = i
         self.day_min = max(float(days.day_min[i]), SHORTEST_DAY)
-        self.in_a_row, self.run = int(days.in_a_row[i]), int(days.run[i])
-        self.weekends = int(limits.in_a_row[i]) if limits else NO_LIMIT
-        self.weekend_run = min(int(limits.run[i]), self.weekends) if limits else 0
-        self.sundays = int(limits.sundays[i]) if limits else NO_LIMIT
-        self.weekday, self.sunday = days.weekday, (6 - days.weekday) % 7
+        self.longest = longest.copy()
         self.spilt = np.zeros(longest.shape, dtype=bool)
         self.spilt[0] = False if days.spilt is None else days.spilt[i]
-        self.longest = longest.copy()
-        if self.weekend_run == self.weekends and (self.spilt[0] & self.weekend).any():
-            self.longest[0, self.weekend] = 0  # last year began one weekend too many
-            self.weekend_run = max(self.weekends - 1, 0)
-            self.spilt[0] &= ~self.weekend | bool(self.weekends)
-        self.allowed = allowed(self.longest, self.most, self.in_a_row, self.spilt[0], self.run)
-        if self.spilt.any() and not self.allowed[0] @ (self.run + LEADING <= self.in_a_row):
-            self.run = 0  # last year broke the limit, and nothing now mends that
-        self.low = self.day_min * (1.0 * ~self.spilt @ PATTERNS.T)
+        self.weekends = Streak(NO_LIMIT, 0)
+        self.sundays = NO_LIMIT
+        if limits := days.weekend_limits:
+            most = int(limits.in_a_row[i])
+            self.weekends = Streak(most, min(int(limits.run[i]), most))
+            self.sundays = int(limits.sundays[i])
+            if self.weekends.so_far == most and (self.spilt[0] & days.weekend).any():
+                self.longest[0, days.weekend] = 0  # last year began one weekend too many
+                self.weekends = Streak(most, max(most - 1, 0))
+                self.spilt[0] &= ~days.weekend | bool(most)
+        in_a_row, run = int(days.in_a_row[i]), int(days.run[i])
+        self.allowed = lawful_patterns(self.longest, days.most[i], in_a_row, self.spilt[0], run)
+        if self.spilt.any() and not self.allowed[0] @ (run + LEADING <= in_a_row):
+            run = 0  # last year broke the limit, and nothing now mends that
+        self.streak = Streak(in_a_row, run)
+        self.steps = transitions(self.streak, self.weekends, days.weekday)
+        self.low = self.day_min * (1.0 * ~self.spilt @ PATTERNS.T)  # by week and pattern
         self.high = self.longest @ PATTERNS.T
-        self.following, self.barred = steps(self.in_a_row, self.weekends, days.weekday)
-        days_apart, self.width = widths(self.in_a_row, self.weekends)
-        self.start = min(self.run, days_apart) * self.width + self.weekend_run % self.width
 
     def distance(self, hours: Floats) -> Floats:
-        """From each week's hours to the nearest that each pattern can hold."""
+        """Return how far each week's hours are from the nearest that each pattern can hold."""
         gap = np.maximum(self.low - hours[:, None], hours[:, None] - self.high)
         return np.where(self.allowed, np.where(gap > NOISE, gap, 0), np.inf)
 
     def sunday_costs(self, hours: Floats) -> Floats:
-        """1 for a pattern that takes a Sunday, and infinite for one that cannot hold the week's hours."""
-        return np.where(self.distance(hours) == 0, 1.0 * PATTERNS[:, self.sunday], np.inf)
+        """Return 1 for a pattern that takes a Sunday, and infinity for one that cannot hold the week's hours."""
+        return np.where(self.distance(hours) == 0, 1.0 * PATTERNS[:, self.days.sunday], np.inf)
 
-    def prospects(self, costs: Floats) -> Floats:
-        """By week and state before it: the least cost from there on."""
-        least = np.zeros((len(costs) + 1, len(self.barred)))
+    def costs_to_go(self, costs: Floats) -> Floats:
+        """Return the least cost from each week to the year's end, by the state before that week."""
+        _, following, barred = self.steps
+        least = np.zeros((len(costs) + 1, len(barred)))
         for t in reversed(range(len(costs))):
-            own = np.flatnonzero(costs[t] < np.inf)
-            total = costs[t, own] + self.barred[:, own] + least[t + 1][self.following[:, own]]
+            usable = np.flatnonzero(costs[t] < np.inf)
+            total = costs[t, usable] + barred[:, usable] + least[t + 1][following[:, usable]]
             least[t] = total.min(axis=1, initial=np.inf)
         return least
 
-    def outlook(self, costs: Floats, after: Floats, state: int) -> Floats:
-        """Of each pattern for one week, with the prospects `after` it."""
-        return np.asarray(costs + self.barred[state] + after[self.following[state]])
+    def costs_from(self, state: int, costs: Floats, after: Floats) -> Floats:
+        """Return each pattern's cost for one week from this `state`, plus the cost to go `after` it."""
+        return np.asarray(costs + self.steps.barred[state] + after[self.steps.following[state]])
 
-    def can_keep(self, sunday_costs: Floats) -> bool:
-        return bool(self.prospects(sunday_costs)[0, self.start] <= self.sundays)
+    def has_lawful_year(self, sunday_costs: Floats) -> bool:
+        """Return whether patterns of finite cost make up a year that keeps the limits on runs and on Sundays."""
+        return bool(self.costs_to_go(sunday_costs)[0, self.steps.start] <= self.sundays)
 
-    def path(self, costs: Floats) -> Flags:
-        least, state, chosen = self.prospects(costs), self.start, []
-        for t, own in enumerate(costs):
-            chosen.append(int(self.outlook(own, least[t + 1], state).argmin()))
-            state = int(self.following[state, chosen[-1]])
+    def cheapest_with_any_sundays(self, costs: Floats) -> Flags:
+        to_go = self.costs_to_go(costs)
+        state = self.steps.start
+        chosen = []
+        for t, week in enumerate(costs):
+            chosen.append(int(self.costs_from(state, week, to_go[t + 1]).argmin()))
+            state = int(self.steps.following[state, chosen[-1]])
         return PATTERNS[chosen]
 
     def cheapest(self, costs: Floats) -> Flags:
-        """The days of the year with the least cost. Sundays get the lowest price at which few enough are worked.
+        """Return the days of the year with the least cost. Sundays get the lowest price that leaves few enough.
 
         That price differs a little by week and worker, so that colleagues do not all give up the same Sundays.
         """
-        if (best := self.path(costs))[:, self.sunday].sum() <= self.sundays:
+        sunday = self.days.sunday
+        best = self.cheapest_with_any_sundays(costs)
+        if best[:, sunday].sum() <= self.sundays:
             return best
-        spread = 1 + (np.arange(len(costs)) * GOLDEN + self.number * GOLDEN**2) % 1 / 2
-        price, low, high = spread[:, None] * PATTERNS[:, self.sunday], 1e-6, 1e9
+        spread = 1 + (np.arange(len(costs)) * GOLDEN + self.row * GOLDEN**2) % 1 / 2
+        price = spread[:, None] * PATTERNS[:, sunday]
+        low, high = 1e-6, 1e9
         for _ in range(20):
-            tried = self.path(costs + (middle := (low * high) ** 0.5) * price)
-            if tried[:, self.sunday].sum() <= self.sundays:
-                best, high = tried, middle
+            middle = (low * high) ** 0.5
+            tried = self.cheapest_with_any_sundays(costs + middle * price)
+            if tried[:, sunday].sum() <= self.sundays:
+                best = tried
+                high = middle
             else:
                 low = middle
         return best
+
+
+Worker = WorkerDays  # OLD NAME

@@ -1,1 +1,1 @@
-"""Leave that is not booked yet: its rules, its placing and its audit."""
+"""Leave that is not booked yet is placed here, by its rules, and then audited."""

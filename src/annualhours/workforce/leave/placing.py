@@ -1,10 +1,10 @@
-"""Leave that is not booked yet, and the long weeks, placed once for a scenario.
+"""Leave that is not booked yet is placed here, and the long weeks are chosen, once for a scenario.
 
-Always on HiGHS, so that the placement does not depend on a licence. Extensions are not asked: their
-constraints are built for each cell, on the weeks that are then left.
+It is always done on HiGHS, so that the placement does not depend on a licence. Extensions are not asked:
+their constraints are built for each cell, on the weeks that are then left.
 """
 
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -20,15 +20,18 @@ from annualhours.core.solvers.engine import Infeasible, OutOfTime
 from annualhours.core.solvers.optimiser import SolveSettings
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.workforce import measures
+from annualhours.workforce.history.freezing import freeze_weeks
 from annualhours.workforce.leave import rules
-from annualhours.workforce.leave.crowding import why_not
-from annualhours.workforce.leave.diving import Choice, best_cover, held_near
+from annualhours.workforce.leave.best_cover import LeaveChoice, best_cover
+from annualhours.workforce.leave.obstacles import why_leave_cannot_fit
 from annualhours.workforce.leave.preferences import as_preferred
 from annualhours.workforce.long_weeks.rules import with_caps
 from annualhours.workforce.problem import WorkforceProblem, without_extensions
 
 
 class Placement(NamedTuple):
+    """This is a scenario's leave and long weeks as they were placed, or the reason why they were not."""
+
     status: str  # optimal only says that there is one; `bound` says how good
     shares: Floats  # by worker and week ahead
     caps: Floats | None = None  # the most hours that the long weeks allow
@@ -45,6 +48,7 @@ class Placement(NamedTuple):
         return np.inf if self.z is None or self.bound is None else self.z - self.bound
 
     def applied(self, problem: WorkforceProblem) -> WorkforceProblem | Outcome:
+        """Return the problem with this leave and these long weeks, or the outcome of its cells if there are none."""
         if self.status != OPTIMAL:
             return Outcome(self.status, "highs", self.message)
         if problem.leave.rules:
@@ -53,54 +57,46 @@ class Placement(NamedTuple):
 
 
 def place_leave(problem: WorkforceProblem, options: SolverOptions) -> Placement:
-    """And choose the long weeks."""
-    own, order = in_fixed_order(rules.with_none_left(without_extensions(problem)))
-    none, back = np.zeros(problem.availability[:, problem.ahead].shape), np.argsort(order)
+    """Place the leave that is not booked yet, and choose the long weeks."""
+    ordered, order = in_fixed_order(rules.with_leave_rules(without_extensions(problem)))
+    none = np.zeros((len(problem.workers), len(problem.weeks)))
     try:
-        found = run(options._replace(name="highs", options=()), partial(place, own))
+        found = run(options._replace(name="highs", options=()), partial(place, ordered))
     except OutOfTime:
         why = f"Placing leave stopped at the time limit of {options.time_limit:g} s. Raise solver.time_limit."
         return Placement(TIME_LIMIT, none, message=why)
     if found is None:
-        return Placement(INFEASIBLE, none, message=why_not(problem))
+        return Placement(INFEASIBLE, none, message=why_leave_cannot_fit(problem))
+    back = np.argsort(order)
     caps = found.caps[back] if found.caps is not None and problem.limits.long_weeks else None
     return found._replace(shares=found.shares[back].round(9), caps=caps)
 
 
 def place(problem: WorkforceProblem, settings: SolveSettings) -> Placement | None:
-    def around(fixed: Floats) -> Choice | None:
-        """The best cover with this leave in place, and then the rest as people would like it."""
-        rest = held_near(rules.with_leave(problem, fixed, done=False).with_previous(leave=None))
-        with suppress(Infeasible):
-            found = as_preferred(rest, best_cover(rest, settings), settings.deadline)
-            return found._replace(shares=fixed + found.shares)
-        return None
-
-    kept, soon = (
-        rules.kept_leave(problem, weeks)
-        for weeks in (len(problem.weeks), problem.previous.frozen_weeks)
-    )
-    found, moved = around(kept), None if np.array_equal(kept, soon) else around(soon)
-    if found is None:
-        found, moved, kept = moved, None, soon
+    """Return a placement that keeps the previous plan's proposals if it can, and grants wishes that cost no cover."""
+    kept = rules.kept_leave(problem, len(problem.weeks))
+    frozen = rules.kept_leave(problem, problem.previous.frozen_weeks)
+    found = place_around(problem, kept, settings)
+    moved = None if np.array_equal(kept, frozen) else place_around(problem, frozen, settings)
+    if found is None:  # the proposals leave no room for the rest, so only the frozen ones stay
+        found, moved = moved, None
+        kept = frozen
     if found is None:
         return None
-    bound, wished = found.bound, None
+    bound = found.bound
     if moved:  # the bound must hold for every placement, not only for those that keep the proposals
         bound = None if bound is None or moved.bound is None else min(bound, moved.bound)
+
+    def granting(wishes: Floats) -> LeaveChoice | None:
+        return place_around(problem, with_wishes(problem, frozen, wishes, kept), settings)
+
+    wished = None
     if (wishes := problem.leave.wishes) is not None:
-        granted = np.where(found.shares >= wishes, wishes, 0)
-        if (granted < wishes).any():
-            wished = around(with_wishes(problem, soon, wishes, kept))
-        lacking = problem.efficiency @ measures.hours_short(problem, found.hours) > 0.01
-        harmless = np.where(lacking, granted, wishes)
-        tries = [harmless] * bool((harmless > granted).any() and (harmless < wishes).any())
-        # A wish for days needs no whole week.
-        tries += [granted] * bool(((found.shares > granted) & (granted > 0)).any())
-        others = (around(with_wishes(problem, soon, own, kept)) for own in tries)
-        found = next(
-            (own for own in chain([wished], others) if own and own.is_as_good_as(found)), found
-        )
+        wished = granting(wishes) if (found.shares < wishes).any() else None
+        for other in chain([wished], map(granting, fewer_wishes(problem, wishes, found))):
+            if other and other.is_as_good_as(found):
+                found = other
+                break
     return Placement(
         OPTIMAL,
         found.shares,
@@ -114,58 +110,82 @@ def place(problem: WorkforceProblem, settings: SolveSettings) -> Placement | Non
     )
 
 
+def place_around(
+    problem: WorkforceProblem, fixed: Floats, settings: SolveSettings
+) -> LeaveChoice | None:
+    """Return the best cover with the `fixed` leave in place, and the rest as people would like it, if it fits."""
+    rest = with_frozen_bounds(rules.with_some_leave(problem, fixed).with_previous(leave=None))
+    try:
+        found = as_preferred(rest, best_cover(rest, settings), settings.deadline)
+    except Infeasible:
+        return None
+    return found._replace(shares=fixed + found.shares)
+
+
+def with_frozen_bounds(problem: WorkforceProblem) -> WorkforceProblem:
+    """Return the problem with its frozen weeks held, as they would be were its leave spread evenly."""
+    held = freeze_weeks(rules.with_even_leave(problem)).limits
+    end = problem.ahead.start + problem.previous.frozen_weeks
+    return problem.with_limits(
+        week_min=np.hstack([held.week_min[:, :end], problem.limits.week_min[:, end:]]),
+        week_max=np.hstack([held.week_max[:, :end], problem.limits.week_max[:, end:]]),
+    )
+
+
+def fewer_wishes(problem: WorkforceProblem, wishes: Floats, found: LeaveChoice) -> Iterator[Floats]:
+    """Yield the sets of wishes that are worth a try, if granting them all covers worse than what was `found`."""
+    granted = np.where(found.shares >= wishes, wishes, 0)
+    is_needed = problem.efficiency @ measures.hours_short(problem, found.hours) > 0.01
+    harmless = np.where(is_needed, granted, wishes)
+    if (harmless > granted).any() and (harmless < wishes).any():
+        yield harmless
+    if ((found.shares > granted) & (granted > 0)).any():  # a wish for days needs no whole week
+        yield granted
+
+
 def with_wishes(problem: WorkforceProblem, fixed: Floats, wishes: Floats, kept: Floats) -> Floats:
-    """`fixed` and as many wishes as the rules allow, one for each person in turn; then the earlier proposals."""
+    """Return the `fixed` leave, with as many wishes as the rules allow, and then the proposals that still fit.
+
+    People take turns at one wish each.
+    """
     assert problem.leave.left is not None
-    shares, room = fixed.copy(), rules.room(problem) - problem.counts @ (fixed > 0)
-    asked = [
-        list(np.flatnonzero(own))
-        for own in wishes * (fixed == 0) * (problem.availability[:, problem.ahead] >= wishes)
-    ]
-    needs_block, free = (
-        np.asarray(rules.usable_starts(problem).any(axis=1)),
-        rules.open_weeks(problem),
-    )
-    free |= (problem.availability[:, problem.ahead] < 1) & (
-        np.arange(len(room)) >= problem.previous.frozen_weeks
-    )
-    for turn, i in sorted((turn, i) for i, own in enumerate(asked) for turn in range(len(own))):
-        t = asked[i][turn]
-        if (
-            free[i, t]
-            and room[t] >= problem.counts[i]
-            and shares[i].sum() + wishes[i, t] <= problem.leave.left[i] + 1e-6
-        ):
+    available = problem.availability[:, problem.ahead]
+    shares = fixed.copy()
+    places = rules.places_left(problem) - problem.counts @ (fixed > 0)
+    needs_block = np.any(rules.usable_starts(problem), axis=1)
+    free = rules.open_weeks(problem) | ((available < 1) & ~rules.is_frozen(problem))
+    asked = (wishes > 0) & (fixed == 0) & (available >= wishes)
+    turn = asked.cumsum(axis=1)
+    for i, t in sorted(np.argwhere(asked).tolist(), key=lambda wish: turn[*wish]):
+        affordable = shares[i].sum() + wishes[i, t] <= problem.leave.left[i] + 1e-6
+        if free[i, t] and places[t] >= problem.counts[i] and affordable:
             shares[i, t] = wishes[i, t]
-            if (
-                needs_block[i]
-                and not rules.usable_starts(rules.with_leave(problem, shares, done=False))[i].any()
-            ):
+            if needs_block[i] and not rules.has_room_for_block(problem, shares)[i]:
                 shares[i, t] = 0
-            room[t] -= problem.counts[i] * (shares[i, t] > 0)
+            places[t] -= problem.counts[i] * (shares[i, t] > 0)
     if kept.any():
-        rest = rules.with_leave(problem, shares, done=False)
-        shares = shares + rules.kept_leave(rest, len(problem.weeks))
+        shares += rules.kept_leave(rules.with_some_leave(problem, shares), len(problem.weeks))
     return shares
 
 
 def in_fixed_order(problem: WorkforceProblem) -> tuple[WorkforceProblem, Ints]:
-    """Sorted by what tasks and workers are, with the workers' old places. Names order only equals.
+    """Return the problem sorted by what its tasks and workers are, and the workers' old places.
 
-    Many placements are about as good, and the order decides which is found.
+    Many placements are about as good, and the order decides which is found. Names order only equals.
     """
     skills = np.sort(problem.efficiency, axis=0).T
     tasks = np.lexsort([problem.tasks, *skills.T, *problem.demand.T])
-    earlier = problem.previous.by_task
+
+    def reordered(by_task: Floats | None) -> Floats | None:
+        return None if by_task is None else by_task[:, tasks]
+
     problem = replace(
         problem,
         tasks=tuple(problem.tasks[j] for j in tasks),
         demand=problem.demand[tasks],
         efficiency=problem.efficiency[:, tasks],
-        changing_skills=None
-        if problem.changing_skills is None
-        else problem.changing_skills[:, tasks],
-    ).with_previous(by_task=None if earlier is None else earlier[:, tasks])
+        changing_skills=reordered(problem.changing_skills),
+    ).with_previous(by_task=reordered(problem.previous.by_task))
     kinds = list(zip(traits(problem), problem.counts, problem.workers, strict=True))
     order = np.array(sorted(range(len(kinds)), key=kinds.__getitem__))
     return problem.take(order, problem.counts[order]), order

@@ -1,1 +1,1 @@
-"""Limits on how many weeks may be long."""
+"""A contract may limit how many weeks are long, in the year and in a row."""
