@@ -63,6 +63,7 @@ class Study(StudyContext):
         if settings.extensions:
             check_extensions(self.extensions, self.scenarios)
         patterns.refuse_late_starts(min(scenario.problem.first_week for scenario in self.scenarios))
+        patterns.warn_of_proportions(self.scenarios)
         self.check_past()
         self.checksums = StudyChecksums(
             sha256_of(path) if path else None,
