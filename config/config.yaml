@@ -30,5 +30,8 @@ objective: {alpha: 0.99, equal_shortage: true}
 fuzzy: {aspiration: 0.1, year_max: 100, year_min: 200, demand: 200}
 solver: {name: auto, pool: true}
 tradeoff: true
+model_times: true
+
+labels: {non-seasonal: Nonseasonal, seasonal-1: Seasonal-1, seasonal-2: Seasonal-2}
 
 published: {values: paper/published.csv, model_sizes: paper/model-sizes.csv}

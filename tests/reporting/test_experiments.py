@@ -176,14 +176,18 @@ def test_comparisons_are_paired_and_count_the_years_without_a_plan(tmp_path):
         sum(abs(gaps) < 0.01),
         sum(gaps > 0.01),
     ]
-    assert r"no\_plan" in (tmp_path / "out/tables/comparisons.tex").read_text()
+    assert (
+        "leaves out cells that have no plan"
+        in (tmp_path / "out/tables/comparisons.tex").read_text()
+    )
     assert (tmp_path / "out/figures/comparisons.png").exists()
     counted = f"{12 - len(pairs)} of 24 cells have no plan"
     assert counted in said
     with opened(tmp_path / "out/report.html") as page:
         assert counted in page.inner_text("#findings")
-        assert f"{fuzzy.low:+,.1f} h to {fuzzy.high:+,.1f} h" in page.inner_text("#years")
-        assert page.inner_text("#answer").endswith("uncovered.")
+        interval = f"{fuzzy.low:+.2f} to {fuzzy.high:+.2f}".replace("-", "−")
+        assert interval in page.text_content("[id='table:comparisons']")
+        assert page.text_content("#answer").endswith("uncovered.")
 
 
 @pytest.mark.workflow

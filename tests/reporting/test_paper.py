@@ -1,6 +1,7 @@
 """The paper's study, through the real workflow, on each solver."""
 
 import json
+import re
 import shutil
 import sys
 import zipfile
@@ -9,8 +10,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from pages import opened
 from pytest import approx
 from studies import ROOT, call, run, snakemake, solved_at, solved_since
+from typeset import needs_latex, typeset
 
 pytestmark = pytest.mark.workflow
 
@@ -60,7 +63,7 @@ def test_all_312_unique_values_agree_and_the_other_12_are_another_optimum(output
 
 
 def test_a_value_that_is_off_does_not_agree():
-    from annualhours.reporting.published import agrees
+    from annualhours.reporting.tables.published import agrees
 
     assert [agrees("0.92", value) for value in (0.9198, 0.92, 0.9299, 0.9302)] == [
         False,
@@ -69,6 +72,72 @@ def test_a_value_that_is_off_does_not_agree():
         False,
     ]
     assert not agrees("0.1", 0.1047)
+
+
+def printed_rows(output, name):
+    lines = (output / f"tables/{name}.md").read_text().replace("\\*", "*").splitlines()
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if "|" in line]
+
+
+def test_tables_1_and_2_are_laid_out_as_printed_with_12_values_marked(outputs):
+    published = pd.read_csv(PAPER / "published.csv", dtype={"printed": str})
+    measures = {
+        "fp": "FP(λ)",
+        "mrcs": "MRCS",
+        "srcs": "SRCS",
+        "z": "OF",
+        "mu_objective": "μ<sub>Z</sub>",
+    }
+    first = {"crisp": 2, "fuzzy-min": 3, "fuzzy-and": 4, "fuzzy-com": 2}
+    tables = {n: printed_rows(outputs["highs"], f"table-{n}") for n in (1, 2)}
+    assert tables[1][0][:5] == ["I = 10", "", "Crisp", "Fuzzy-min", "Fuzzy-and"]
+    assert [row[0] for row in tables[2][3::8]] == ["Nonseasonal", "Seasonal-1", "Seasonal-2"]
+    marked = []
+    for value in published.fillna({"gamma": 0}).itertuples():
+        row = tables[value.table][
+            3 + 8 * PATTERNS.index(value.demand) + list(measures).index(value.measure)
+        ]
+        entry = row[first[value.operator] + round(10 * value.gamma)]
+        assert row[1] == measures[value.measure]
+        if entry.endswith("*"):
+            marked.append((value.operator, value.gamma))
+        else:
+            assert float(entry) == approx(
+                float(value.printed), abs=2e-4 if len(value.printed) > 5 else 0.0101
+            )
+    assert marked == [("fuzzy-com", 0)] * 12
+    assert tables[1][8][1:3] == ["Forecast MRCS", "0.1635"]
+
+
+@needs_latex
+def test_the_whole_paper_compiles_within_the_margins(outputs, tmp_path):
+    output = shutil.copytree(
+        outputs["highs"], tmp_path / "out", ignore=shutil.ignore_patterns("cells")
+    )
+    text = typeset(output)
+    for caption in ("Table 3: Constraint and", "Table 4: Summary", "Figure 10: Solver computation"):
+        assert caption in text
+    assert re.search(r"As published Crisp 1263 1666 4113 6346", text) and "we round" in text.lower()
+    numbers = (output / "numbers.tex").read_text()
+    assert "{seasonal-1/plant/10/crisp/srcs}{24.8405}" in numbers
+    assert "{seasonal-1/plant/10/fuzzy-and/0.5/z}{0.1000}" in numbers
+
+
+def test_figure_10_times_every_worker_singly_and_on_one_solver(outputs, free_licence):
+    for output in outputs.values():
+        times = pd.read_parquet(output / "model_times.parquet")
+        assert (len(times), set(times.solver), set(times.gamma.dropna())) == (24, {"highs"}, {0.5})
+        crisp = times[times.operator == "crisp"]
+        assert (crisp.constraints == 95 * crisp["size"] + 104).all() and (times.seconds > 0).all()
+
+
+def test_the_report_opens_with_the_verdict_and_both_gains(outputs):
+    with opened(outputs["highs"] / "report.html") as page:
+        assert page.inner_text("#headline").startswith("312 of the 324 published values agree")
+        counted, forecast = page.locator("#findings li").all_inner_texts()
+        assert re.search(r"38.80% .* 58.12% .* 65.18% .* as published", counted)
+        assert "Against the forecast itself, there is no gain" in forecast
+        assert not re.search(r"(takes|covers) 0\.\d+ h", page.content())
 
 
 def test_the_headline_percentages(output):
@@ -114,7 +183,7 @@ def test_table_3_accounts_for_the_difference_in_the_crisp_model(output):
 def test_every_file_is_there_and_says_its_format(output):
     figures = {path.name[:9] + path.suffix for path in output.glob("figures/figure-*")}
     assert figures == {f"figure-{n:02}{kind}" for n in range(1, 11) for kind in (".png", ".pdf")}
-    assert len(list(output.glob("tables/table-[123].*"))) == 9
+    assert len(list(output.glob("tables/table-[1234].*"))) == 12
     versions = {
         pq.read_schema(p).metadata[b"annualhours.format_version"] for p in output.rglob("*.parquet")
     }

@@ -2,6 +2,7 @@
 
 import html
 import re
+import shutil
 
 import numpy as np
 import openpyxl
@@ -69,13 +70,15 @@ def test_names_stay_text_in_figures(awkward, monkeypatch):
     from matplotlib.figure import Figure
     from matplotlib.text import Text
 
-    from annualhours.reporting.drawing import write_figures
+    from annualhours.reporting import drawing
 
     drawn = []
     monkeypatch.setattr(
         Figure, "savefig", lambda figure, *_, **__: drawn.extend(figure.findobj(Text))
     )
-    write_figures([awkward / "out/scratch/figure-05-demand.pdf"])
+    monkeypatch.setattr(drawing, "as_png", lambda pdf: pdf)
+    files = (awkward / f"out/scratch/figure-05-demand.{suffix}" for suffix in ("png", "pdf"))
+    drawing.write_figure(awkward / "out", {}, *files)
     assert set(NAMES) <= {text.get_text() for text in drawn if not text.get_parse_math()}
 
 
@@ -178,11 +181,14 @@ def test_a_study_with_no_plan_at_all_still_gets_its_page(tmp_path):
 def test_past_its_budget_the_page_keeps_the_figures_and_says_what_it_left_out(
     awkward, tmp_path, monkeypatch
 ):
-    from annualhours.reporting import report
+    from annualhours.reporting import blobs, report
+    from annualhours.reporting.catalogue import Catalogue
+    from annualhours.study.study import Study
 
-    monkeypatch.setattr(report, "MOST_PACKED_BYTES", 0)
-    report.write_report(awkward / "out", tmp_path / "report.html")
-    with opened(tmp_path / "report.html") as page:
+    monkeypatch.setattr(blobs, "MOST_PACKED_BYTES", 0)
+    output = shutil.copytree(awkward / "out", tmp_path / "out")
+    report.write_report(output, Catalogue(Study.from_file(awkward / "study.yaml"), []).contents, {})
+    with opened(output / "report.html") as page:
         assert texts(page, "#heat tbody button") == NAMES
         page.get_by_role("button", name="Option 2").click()
         assert "too large" in settled(page).inner_text("#heat") and "is covered" in page.inner_text(

@@ -4,41 +4,45 @@ PLANS = each(f"{CELL}/plan.parquet", lambda _: grid.cells)
 
 
 rule tables:
-    """The paper's tables, as CSV, Markdown and LaTeX."""
+    """Write the tables as CSV, Markdown and LaTeX, with numbers.tex and results.tex."""
     input:
         RESULTS,
     output:
         [report(f"{OUT}/{file}", category="Tables") for file in catalogue.table_files],
+        f"{OUT}/numbers.tex",
+        f"{OUT}/results.tex",
     log:
         f"{OUT}/logs/tables.log",
     localrule: True
     params:
-        settings=lambda _: pipeline.settings("tables", study),
+        settings=lambda _: pipeline.settings("tables", grid),
     run:
-        pipeline.run("tables", study, input, output, params, log)
+        pipeline.run("tables", grid, input, output, params, log)
 
 
 rule report:
-    """One page for the planner."""
+    """Write the one page that gives the answer, and the last lines of the run."""
     input:
         RESULTS,
         PLANS,
         [each(f"{CELL}/{name}.parquet", lambda _: grid.cells) for name in ["coverage", *BY_DAY]],
         f"{OUT}/study.json",
+        [f"{OUT}/{file}" for file in catalogue.pictures_in_report],
     output:
         report(f"{OUT}/report.html", category="Report"),
+        f"{OUT}/console.json",
     log:
         f"{OUT}/logs/report.log",
     priority: 2
     localrule: True
     params:
-        settings=lambda _: pipeline.settings("report", study),
+        settings=lambda _: pipeline.settings("report", grid),
     run:
-        pipeline.run("report", study, input, output, params, log)
+        pipeline.run("report", grid, input, output, params, log)
 
 
 rule figure:
-    """A figure of the cells."""
+    """Draw a figure of the cells."""
     input:
         INPUTS,
         f"{OUT}/details.parquet",
@@ -50,7 +54,7 @@ rule figure:
     log:
         f"{OUT}/logs/figures/{{figure}}.log",
     wildcard_constraints:
-        figure=catalogue.figure_pattern("cells"),
+        figure=catalogue.figure_pattern("figure"),
     priority: 1
     localrule: True
     params:
@@ -64,7 +68,7 @@ use rule figure as input_figure with:
     input:
         INPUTS,
     wildcard_constraints:
-        figure=catalogue.figure_pattern("inputs"),
+        figure=catalogue.figure_pattern("input_figure"),
     localrule: True
 
 
@@ -73,5 +77,5 @@ use rule figure as analysis_figure with:
         RESULTS,
         PLANS if catalogue.figures["replan"] else [],
     wildcard_constraints:
-        figure=catalogue.figure_pattern("analyses"),
+        figure=catalogue.figure_pattern("analysis_figure"),
     localrule: True

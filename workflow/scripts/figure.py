@@ -3,22 +3,20 @@
 import threading
 import warnings
 from pathlib import Path
-from typing import Any
 
 from annualhours.study.study import Study
-
-
-def uses(study: Study) -> dict[str, Any]:
-    return {}
-
 
 DRAWING = threading.Lock()  # matplotlib's settings are global
 
 
-def run(study: Study, output: Path, *files: Path) -> dict[str, Any]:
-    """Returns its warnings, such as of a letter that the font lacks."""
+def uses(study: Study) -> dict[str, object]:
+    return {"labels": study.settings.labels}
+
+
+def run(study: Study, output: Path, png: Path, pdf: Path) -> dict[str, str]:
+    """Draw the figure, and return matplotlib's warnings, such as of a letter that the font lacks."""
     from annualhours.reporting import drawing  # only this job waits for matplotlib
 
     with DRAWING, warnings.catch_warnings(record=True) as caught:
-        drawing.write_figures(list(files))
+        drawing.write_figure(output, study.settings.labels, png, pdf)
     return {"warnings": " ".join(dict.fromkeys(str(warning.message) for warning in caught))}

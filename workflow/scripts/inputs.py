@@ -1,38 +1,24 @@
 """Write the demand, the staff and the models' sizes, as they were read."""
 
 from pathlib import Path
-from typing import Any
-
-import pyarrow as pa
 
 from annualhours.pipeline import describing
 from annualhours.results import records, schemas
 from annualhours.results.store import write_table
-from annualhours.study.keys.sweep import REPLICATE
 from annualhours.study.study import Study
 
 
-def uses(study: Study) -> dict[str, Any]:
+def uses(study: Study) -> dict[str, object]:
     return describing.inputs_used(study)
 
 
 def run(
     study: Study, output: Path, scenarios: Path, demand: Path, workers: Path, sizes: Path
 ) -> None:
+    weekly = ((scenario.sweep, describing.demand_table(scenario)) for scenario in study.scenarios)
+    write_table(demand, records.joined(weekly))
     write_table(
-        demand, records.joined((s.sweep, describing.demand_table(s)) for s in study.scenarios)
+        scenarios, describing.table(study.scenarios, describing.scenario_rows, schemas.SCENARIOS)
     )
-    for path, schema, among, rows in (
-        (scenarios, schemas.SCENARIOS, study.scenarios, describing.scenario_rows),
-        (workers, schemas.WORKERS, study.staffings, describing.worker_rows),
-        (sizes, schemas.MODEL_SIZES, study.staffings, describing.size_rows),
-    ):
-        tables = (
-            (s.sweep, pa.Table.from_pylist([s.key | row for row in rows(s)], schema)) for s in among
-        )
-        table = records.joined(tables)
-        # The staff is the same in every year.
-        same = (
-            [REPLICATE] if among is not study.scenarios and REPLICATE in table.column_names else []
-        )
-        write_table(path, table.drop_columns(same))
+    write_table(workers, describing.staff_table(study, describing.worker_rows, schemas.WORKERS))
+    write_table(sizes, describing.staff_table(study, describing.size_rows, schemas.MODEL_SIZES))

@@ -1,21 +1,16 @@
-"""Write the paper's tables, as CSV, Markdown and LaTeX."""
+"""Write the tables as CSV, Markdown and LaTeX, with numbers.tex and results.tex."""
 
 from pathlib import Path
-from typing import Any
 
-from annualhours.fingerprints.checksums import file_checksum
-from annualhours.study.study import Study
-
-
-def uses(study: Study) -> dict[str, Any]:
-    return {"paper": [file_checksum(path) for path in paper_files(study).values()]}
+from annualhours.pipeline.grid import JobGrid
+from annualhours.reporting.catalogue import Catalogue
 
 
-def run(study: Study, output: Path, *files: Path) -> None:
-    from annualhours.reporting import tables  # only this job waits for pandas
-
-    tables.write_tables(output, paper_files(study), *files)
+def uses(grid: JobGrid) -> dict[str, object]:
+    return Catalogue(grid.study, list(grid.gathered)).contents.as_plain_data()
 
 
-def paper_files(study: Study) -> dict[str, Path]:
-    return {name: study.folder / file for name, file in study.settings.published or ()}
+def run(grid: JobGrid, output: Path, *files: Path) -> None:
+    from annualhours.reporting import manuscript  # only this job waits for pandas
+
+    manuscript.write_manuscript(output, Catalogue(grid.study, list(grid.gathered)).contents)

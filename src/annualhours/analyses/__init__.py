@@ -13,6 +13,7 @@ NAMES = (
     "baseline",
     "prices",
     "another_optimum",
+    "model_times",
 )
 ANALYSES: dict[str, Analysis] = {
     name: import_module(f"annualhours.analyses.{name}").ANALYSIS for name in NAMES

@@ -1,7 +1,7 @@
-"""A study's inputs as rows, so that the tables, figures and report need read only results."""
+"""This module turns a study's inputs into rows, so that the tables, figures and report need read only results."""
 
+from collections.abc import Callable, Iterable
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +11,7 @@ from annualhours.fingerprints.checksums import checksum
 from annualhours.pipeline.data_checksums import problem_checksum
 from annualhours.results import schemas
 from annualhours.results.cell_records import labels
+from annualhours.results.records import joined
 from annualhours.study.keys.sweep import REPLICATE
 from annualhours.study.scenario import Scenario
 from annualhours.study.study import Study
@@ -18,16 +19,37 @@ from annualhours.workforce.account import account
 from annualhours.workforce.problem import without_extensions
 from annualhours.workforce.translation import full_problem
 
-Row = dict[str, Any]
+Row = dict[str, object]
+RowMaker = Callable[[Scenario], list[Row]]
 
 
-def inputs_used(study: Study) -> dict[str, Any]:
+def inputs_used(study: Study) -> dict[str, object]:
+    """Return all that the files under inputs/ depend on."""
     scenarios = [[s.key, scenario_rows(s), problem_checksum(s.problem)] for s in study.scenarios]
     booked = [checksum(s.workforce.days.leave.tobytes()) for s in study.staffings]
-    return {"scenarios": scenarios, "booked": booked, "operators": study.settings.operators}
+    rosters = (files.roster for files in study.staff_files.values())
+    names = [
+        checksum(repr(roster.display_names).encode()) for roster in rosters if roster.has_names
+    ]
+    operators = study.settings.operators
+    return {"scenarios": scenarios, "booked": booked, "names": names, "operators": operators}
+
+
+def table(scenarios: Iterable[Scenario], rows: RowMaker, schema: pa.Schema) -> pa.Table:
+    """Return the rows of all the scenarios as one table, with a column for each swept key."""
+    return joined(
+        (s.sweep, pa.Table.from_pylist([s.key | row for row in rows(s)], schema)) for s in scenarios
+    )
+
+
+def staff_table(study: Study, rows: RowMaker, schema: pa.Schema) -> pa.Table:
+    """Return the rows of each staff and size as one table. They are the same in every generated year."""
+    found = table(study.staffings, rows, schema)
+    return found.drop_columns([REPLICATE] if REPLICATE in found.column_names else [])
 
 
 def demand_table(scenario: Scenario) -> pa.Table:
+    """Return a scenario's demand, with a row for each task and week."""
     problem = scenario.problem
     j, t = np.indices(problem.demand.shape).reshape(2, -1)
     key = (pa.repeat(scenario.key[field.name], len(j)) for field in schemas.SCENARIO)
@@ -37,27 +59,30 @@ def demand_table(scenario: Scenario) -> pa.Table:
 
 
 def size_rows(scenario: Scenario) -> list[Row]:
+    """Return the number of constraints and variables of each operator's model."""
     sizes = cache(model_sizes)  # the fuzzy operators share one model
     # What is worked out for this copy goes with it.
     problem = full_problem(without_extensions(scenario.problem).with_previous(frozen_weeks=0))
     operators = scenario.settings.operators
     return [
-        {"operator": name} | sizes(problem, scenario.settings.softens(name)) for name in operators
+        {"operator": name, **sizes(problem, scenario.settings.softens(name))} for name in operators
     ]
 
 
 def scenario_rows(scenario: Scenario) -> list[Row]:
-    study, tolerances, weeks = scenario.study, scenario.tolerances, scenario.problem.weeks
+    """Return the one row that holds a scenario's calendar and tolerances."""
+    context = scenario.context
+    tolerances = scenario.tolerances
+    weeks = scenario.problem.weeks
+    staff = next(entry for entry in context.settings.staff if entry.name == scenario.staff)
     return [
         {
-            "as_written": study.written | {REPLICATE: 1} == {REPLICATE: 1} | scenario.sweep,
+            "as_written": context.written | {REPLICATE: 1} == {REPLICATE: 1} | scenario.sweep,
             "equal_shortage": scenario.problem.goal.equal_shortage,
-            "scale_demand": any(
-                s.scale_demand for s in study.settings.staff if s.name == scenario.staff
-            ),
-            "start": study.year.week_one,
-            "iso_weeks": study.year.iso,
-            "reconstructed": study.settings.published is not None,
+            "scale_demand": staff.scale_demand,
+            "start": scenario.year.week_one,
+            "iso_weeks": scenario.year.iso,
+            "reconstructed": context.settings.published is not None,
             "first_week": int(weeks[0]),
             "weeks": int(weeks[-1]),
             "aspiration": tolerances.aspiration,
@@ -69,20 +94,20 @@ def scenario_rows(scenario: Scenario) -> list[Row]:
     ]
 
 
-def worker_rows(scenario: Scenario) -> list[dict[str, Any]]:
-    problem, days, reference = (
-        scenario.problem,
-        scenario.workforce.days,
-        account.reference(scenario.problem),
-    )
-    to_work, threshold = account.to_work(problem), problem.threshold(problem.this_year)
-    booked, place = (
-        days.by_week(days.leave),
-        {name: i for i, name in enumerate(scenario.workforce.files.roster.workers)},
-    )
+def worker_rows(scenario: Scenario) -> list[Row]:
+    """Return each worker's contract, and their weeks of absence, limits and hours worked."""
+    problem = scenario.problem
+    roster = scenario.workforce.files.roster
+    days = scenario.workforce.days
+    reference = account.reference(problem)
+    to_work = account.to_work(problem)
+    threshold = problem.threshold(problem.this_year)
+    booked = days.by_week(days.leave)
+    place = {worker: i for i, worker in enumerate(roster.workers)}
     return [
         {
             "worker": worker,
+            "name": roster.display_names[worker],
             "count": int(problem.counts[i]),
             "year_min": problem.limits.year_min[i],
             "year_max": problem.limits.year_max[i],

@@ -1,1 +1,1 @@
-"""Tables, figures and the report. They read only result files."""
+"""This folder makes the tables, figures and report of a study, from its result files alone."""

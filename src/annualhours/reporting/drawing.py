@@ -1,7 +1,8 @@
-"""Every figure, by its name in the catalogue."""
+"""This module draws each figure by its name in the catalogue, and writes it as PDF and PNG."""
 
 import io
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,8 @@ import matplotlib
 import pypdfium2
 from matplotlib.figure import Figure
 
-from annualhours.reporting.figures import experiments, fonts, inputs, operators, scenarios
+from annualhours.reporting.catalogue import OVER_YEARS
+from annualhours.reporting.figures import experiments, fonts, inputs, operators, scenarios, times
 from annualhours.reporting.figures.style import STYLE, give_looks
 from annualhours.reporting.results import Results
 from annualhours.reporting.views import view
@@ -27,24 +29,17 @@ DRAW: dict[str, Callable[[Results], Figure]] = {
     "figure-07-srcs": partial(operators.by_gamma, measure="srcs"),
     "figure-08-objective-satisfaction": partial(operators.by_gamma, measure="mu_objective"),
     "figure-09-fp": partial(operators.by_gamma, measure="fp"),
-    "figure-10-time": operators.solve_time,
+    "figure-10-time": times.solve_times,
     "shortage-against-forecast": partial(operators.bars, measure="mrcs"),
     "comparisons": experiments.against_crisp,
     "headcount": scenarios.headcount,
     "replan": scenarios.replan,
 }
-# With many years, these show their distribution.
-OVER_YEARS = {
-    "figure-06-mrcs": "mrcs",
-    "figure-07-srcs": "srcs",
-    "figure-08-objective-satisfaction": "mu_objective",
-    "figure-09-fp": "fp",
-    "shortage-against-forecast": "true_mrcs",
-}
 DOTS_PER_INCH = 200
 
 
 def draw(name: str, results: Results) -> Figure:
+    """Return the figure of this name."""
     for key in results.swept_keys:
         if name == SWEEP + key_slug(key):
             return scenarios.sweep(results, key)
@@ -55,24 +50,22 @@ def draw(name: str, results: Results) -> Figure:
     return (DRAW.get(name) or view(name.replace("-", "_")).figure)(results)
 
 
-def write_figures(files: list[Path]) -> None:
-    """Each file is `<output>/figures/<name>.png` or `.pdf`."""
-    results = Results(files[0].parents[1])
+def write_figure(output: Path, labels: Mapping[str, str], png: Path, pdf: Path) -> None:
+    """Draw the figure that the two files are named after, and write them."""
+    results = Results(output, labels)
     give_looks(list(results.frame("inputs/model_sizes").operator.unique()))
+    drawn = io.BytesIO()
     with matplotlib.rc_context(STYLE | {"font.family": fonts.families()}):
-        for name in dict.fromkeys(file.stem for file in files):
-            pdf = io.BytesIO()
-            draw(name, results).savefig(pdf, format="pdf", metadata={"CreationDate": None})
-            for file in (file for file in files if file.stem == name):
-                write_bytes(
-                    file, pdf.getvalue() if file.suffix == ".pdf" else as_png(pdf.getvalue())
-                )
+        draw(pdf.stem, results).savefig(drawn, format="pdf", metadata={"CreationDate": None})
+    write_bytes(png, as_png(drawn.getvalue()))
+    write_bytes(pdf, drawn.getvalue())
 
 
 def as_png(pdf: bytes) -> bytes:
-    """Several times faster than having matplotlib draw it all again."""
+    """Return a picture of the PDF, which is several times faster than having matplotlib draw it again."""
     png = io.BytesIO()
     with closing(pypdfium2.PdfDocument(pdf)) as document:
-        picture = document[0].render(scale=DOTS_PER_INCH / 72).to_pil()
-        picture.save(png, "png", compress_level=2, dpi=(DOTS_PER_INCH, DOTS_PER_INCH))
+        picture = document[0].render(scale=DOTS_PER_INCH / 72, rev_byteorder=True).to_pil()
+        resolution = DOTS_PER_INCH, DOTS_PER_INCH
+        picture.save(png, "png", compress_level=1, compress_type=zlib.Z_RLE, dpi=resolution)
     return png.getvalue()

@@ -1,1 +1,1 @@
-"""The journal figures."""
+"""This folder draws the figures for a journal."""

@@ -1,149 +1,113 @@
-"""Figures of many years, and of a design."""
+"""This module draws the figures of many generated years, and of a design."""
 
 from typing import Any
 
-import pandas as pd
+import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from annualhours.core.operators import CRISP
-from annualhours.core.outcome import PLANNED
 from annualhours.reporting.figures import style
-from annualhours.reporting.figures.operators import LABELS, trace
-from annualhours.reporting.figures.style import Panels, look_of, say_empty, scenario_panels
-from annualhours.reporting.results import Results
-from annualhours.study.keys.sweep import REPLICATE
-from annualhours.text.phrases import counted
+from annualhours.reporting.figures.marks import mark_stopped, note_missing
+from annualhours.reporting.figures.operators import axis_label, by_operator, gamma_label, trace
+from annualhours.reporting.figures.panels import Panels, scenario_panels
+from annualhours.reporting.figures.style import look_of, say_empty
+from annualhours.reporting.results import Results, as_numbers, at_best_gamma, measured, planned
 
-NAMES = LABELS | {
-    "z": "Z, as the paper counts it",
-    "true_mrcs": "Worst shortage against the forecast",
-    "hours_short": "Hours short against the forecast",
-    "hours_planned": "Hours planned",
-}
 SPREAD = "middle 80% of years"
 
 
 def band_key(label: str) -> dict[str, Artist]:
+    """Return the legend's entry for the bands around the lines."""
     return {label: Patch(color=style.GREY, alpha=0.25, linewidth=0)}
 
 
-def note_missing(axes: Axes, cells: int) -> None:
-    if cells:
-        text = f"{counted(cells, 'cell')} without a plan left out"
-        axes.text(
-            0.98,
-            0.98,
-            text,
-            transform=axes.transAxes,
-            ha="right",
-            va="top",
-            fontsize=6,
-            color=style.VERMILION,
-        )
+def key_axis(results: Results, label: str) -> str:
+    """Return the label of an axis along which each operator is drawn at one γ."""
+    has_gamma = results.frame("details").gamma.notna().any()
+    return label + " (each operator at the γ with the lowest Z)" * bool(has_gamma)
 
 
 def over_years(results: Results, measure: str) -> Figure:
-    return banded(results, measure, ("mean", "p10", "p90"), f"{NAMES[measure]}, mean", SPREAD)
+    """Return a measure's mean over the years against γ, with the spread of the years."""
+    label = f"{axis_label(results, measure)}, mean"
+    return banded(results, measure, ["mean", "p10", "p90"], label, SPREAD)
 
 
 def against_crisp(results: Results) -> Figure:
-    columns = "difference", "low", "high"
+    """Return the mean difference from crisp in hours short, with its interval."""
+    label = "Hours short, less crisp's in the same year"
     return banded(
-        results,
-        "hours_short",
-        columns,
-        "Hours short, less crisp's in the same year",
-        "95% interval of the mean",
+        results, "hours_short", ["difference", "low", "high"], label, "95% interval of the mean"
     )
 
 
-def banded(
-    results: Results, measure: str, columns: tuple[str, str, str], label: str, band: str
-) -> Figure:
-    panels, families = scenario_panels(results, "Compensation grade γ", label, results.families)
-    entries: dict[str, Any] = {}
+def banded(results: Results, measure: str, columns: list[str], label: str, band: str) -> Figure:
+    """Return a line and a band for each operator. `columns` of the comparisons hold the line and the band's edges."""
+    panels, families = scenario_panels(results, gamma_label(results), label, results.families)
+    middle, low, high = columns
+    lines: dict[str, Artist] = {}
     for key, axes in families:
         rows = results.part("comparisons", key)
         note_missing(axes, int(rows.no_plan[rows.measure == "z"].sum()))
-        rows = rows[rows.measure == measure].dropna(subset=columns[0]).sort_values("gamma")
-        for operator, own in rows.groupby("operator", sort=False):
-            entries[str(operator)] = trace(axes, own, columns[0], linestyle="-")
-            ends = own if len(own) > 1 else pd.concat([own, own])
-            gamma = (
-                ends.gamma
-                if len(own) > 1
-                else [0, 1]
-                if own.gamma.isna().all()
-                else own.gamma.iloc[0] + pd.Series([-0.02, 0.02])
-            )
+        rows = rows[rows.measure == measure].dropna(subset=middle)
+        if middle == "difference" and rows.stopped[rows.operator == CRISP].any():
+            rows = rows.assign(stopped=True)
+        for operator, cells in by_operator(rows, columns).items():
+            lines[operator] = trace(axes, operator, cells, middle, linestyle="-")
+            gammas = cells["gamma"]
+            if len(gammas) == 1:
+                gammas = (
+                    np.array([0, 1]) if np.isnan(gammas[0]) else gammas + np.array([-0.02, 0.02])
+                )
+            lower, upper = (np.resize(cells[edge], len(gammas)) for edge in (low, high))
             axes.fill_between(
-                gamma,
-                ends[columns[1]],
-                ends[columns[2]],
-                color=look_of(str(operator))["color"],
-                alpha=0.13,
-                linewidth=0,
+                gammas, lower, upper, color=look_of(operator)["color"], alpha=0.13, linewidth=0
             )
-        axes.set(xlim=(-0.04, 1.04), xticks=[0, 0.5, 1])
+        axes.set_xlim(-0.04, 1.04)
+        axes.set_xticks([0, 0.5, 1])
         if rows.empty:
             say_empty(axes)
-    order = sorted(entries, key=lambda name: name != CRISP)
-    return panels.finish({name: entries[name] for name in order} | band_key(band))
-
-
-def at_best_gamma(cells: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """Each operator's plans, for each value of `by`, at the γ with the lowest mean Z, as the paper chooses."""
-    plans, option = cells[cells.status.isin(PLANNED)], [*by, "operator"]
-    z = plans.groupby([*option, "gamma"], sort=False, dropna=False).z.transform("mean").round(8)
-    best = plans[z == z.groupby([plans[name] for name in option]).transform("min")]
-    first = best.groupby(option, sort=False).gamma.transform("first")
-    return best[best.gamma.isna() | (best.gamma == first)]
-
-
-def as_numbers(values: pd.Series) -> pd.Series:
-    """A share such as 5% is drawn at 5."""
-    return (
-        values if pd.api.types.is_numeric_dtype(values) else values.str.rstrip("% ").astype(float)
-    )
+    order = sorted(lines, key=lambda name: name != CRISP)
+    entries = {results.labels.operator(name): lines[name] for name in order}
+    return panels.finish(entries | band_key(band))
 
 
 def design(results: Results, key: str) -> Figure:
-    """A mark for each point and operator, at its mean over the years."""
-    cells, family = results.cells, [name for name in results.scenario_columns if name != REPLICATE]
-    measures = [
-        "z",
-        "true_mrcs",
-        "hours_short",
-        "hours_planned",
-        *["cost"] * bool(cells.cost.notna().any()),
-        *results.own_measures,
-    ]
-    means = (
-        at_best_gamma(cells, family)
-        .groupby([*family, "operator"], sort=False)[measures]
-        .mean()
-        .reset_index()
+    """Return a panel for each measure, with a mark for each point and operator at its mean over the years."""
+    cells = results.frame("details")
+    measures = ["z", "true_mrcs", "hours_short", "hours_planned", *results.added_measures]
+    best = at_best_gamma(
+        cells.assign(objective=measured(cells, "objective")), results.family_columns
     )
-    choice = " (each operator at the γ with the lowest Z)" * bool(cells.gamma.notna().any())
+    points = best.groupby([*results.family_columns, "operator"], sort=False)
+    means = points[[*measures, "stopped"]].mean().reset_index()
     panels = Panels(
-        [NAMES.get(name, name) for name in measures],
-        key + choice,
+        [axis_label(results, measure) for measure in measures],
+        key_axis(results, results.labels.column(key)),
         "Mean over the years" * (results.years > 1),
-        2,
+        across=2,
     )
-    size = 4 if len(means) < 400 else 2
-    for name, axes in zip(measures, panels.axes, strict=False):
-        for operator, own in means.groupby("operator", sort=False):
-            look: dict[str, Any] = look_of(str(operator)) | {
-                "markerfacecolor": "none",
-                "markersize": size,
-                "markeredgewidth": 0.7,
-            }
-            axes.plot(as_numbers(own[key]), own[name], linestyle="none", label=operator, **look)
+    hollow: dict[str, Any] = {
+        "markerfacecolor": "none",
+        "markersize": 4 if len(means) < 400 else 2,
+        "markeredgewidth": 0.7,
+    }
+    for measure, axes in zip(measures, panels.axes, strict=False):
+        for operator, rows in means.groupby("operator", sort=False):
+            places = as_numbers(rows[key])
+            label = results.labels.operator(str(operator))
+            look: dict[str, Any] = look_of(str(operator)) | hollow
+            axes.plot(
+                places,
+                rows[measure],
+                linestyle="none",
+                label=label,
+                **look,
+            )
+            mark_stopped(axes, places, rows[measure], rows.stopped)
         if means.empty:
             say_empty(axes)
-    note_missing(panels.axes[0], int((~cells.status.isin(PLANNED)).sum()))
+    note_missing(panels.axes[0], len(cells) - len(planned(cells)))
     return panels.finish()

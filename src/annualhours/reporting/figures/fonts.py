@@ -1,5 +1,7 @@
-"""A light copy of the font. Each PDF embeds its letters, and cutting them from the whole font takes
-longer than drawing the figure."""
+"""This module makes a light copy of the font.
+
+Each PDF embeds its letters, and cutting them from the whole font takes longer than drawing the figure.
+"""
 
 import io
 from functools import cache
@@ -11,12 +13,12 @@ from matplotlib import font_manager
 from annualhours.results.store import write_bytes
 
 WHOLE, LIGHT = "DejaVu Sans", "Figure Sans"
-LETTERS = [*range(0x20, 0x100), *map(ord, "αβγλμ−…")]
+LETTERS = [*range(0x20, 0x100), *map(ord, "αβγλμ−…†")]
 
 
 @cache
 def families() -> list[str]:
-    """The whole font follows, for any other letter. The copy is kept in matplotlib's cache."""
+    """Return the font families: the light copy, kept in matplotlib's cache, and the whole font for any other letter."""
     path = Path(
         matplotlib.get_cachedir(), f"annualhours-{matplotlib.__version__}-{len(LETTERS)}.ttf"
     )
@@ -27,6 +29,7 @@ def families() -> list[str]:
 
 
 def cut_font(path: Path) -> None:
+    """Write a copy of the font that has only the common letters."""
     from fontTools import subset
     from fontTools.ttLib import TTFont
 

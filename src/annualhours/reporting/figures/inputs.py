@@ -1,19 +1,20 @@
-"""Figures 1 to 5: the membership functions, and demand."""
+"""This module draws Figures 1 to 5: the membership functions, and demand."""
 
 from typing import Any
 
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from annualhours.reporting.figures.panels import Panels
 from annualhours.reporting.figures.style import (
     MOST_SERIES,
-    Panels,
     from_zero,
     mark_weeks,
     say_empty,
     series,
 )
-from annualhours.reporting.results import Results
+from annualhours.reporting.results import Key, ResultRow, Results
 from annualhours.study.keys.sweep import REPLICATE
 from annualhours.text.phrases import hours
 
@@ -21,11 +22,12 @@ MOST_RAMPS = 4
 
 
 def membership(ramps: dict[str, tuple[float, float]], rising: bool, x: str, symbol: str) -> Figure:
-    """Each ramp is a limit and its tolerance; `rising` if the limit is a lower one."""
+    """Return a figure of ramps, each given as a limit and its tolerance. They are `rising` for a lower limit."""
     shown = list(ramps.items())[:MOST_RAMPS]
     title = f"The first {MOST_RAMPS} of {len(ramps):,}" if len(ramps) > MOST_RAMPS else ""
     panels = Panels([title], x, f"Satisfaction {symbol}")
-    (axes,), entries = panels.axes, dict[str, Artist]()
+    (axes,) = panels.axes
+    entries: dict[str, Artist] = {}
     way = -1 if rising else 1
     ends = [end for _, (limit, tolerance) in shown for end in (limit, limit + way * tolerance)]
     if not ends:
@@ -40,23 +42,24 @@ def membership(ramps: dict[str, tuple[float, float]], rising: bool, x: str, symb
     return panels.finish(entries)
 
 
-def first_settings(results: Results) -> Any:
+def first_settings(results: Results) -> ResultRow:
+    """Return the first scenario's row of the inputs, for what all scenarios share."""
     return results.frame("inputs/scenarios").iloc[0]
 
 
 def objective_membership(results: Results) -> Figure:
+    """Return Figure 1, the satisfaction of the objective."""
     cells = results.frame("details").dropna(subset="objective_tolerance")
     cells = cells.merge(results.frame("inputs/scenarios"), on=results.scenario_columns)
     ramps = {
-        f"{demand}: Z1 = {aspiration:g}, P0 = {tolerance:.4g}": (aspiration, tolerance)
-        for demand, aspiration, tolerance in cells[
-            ["demand", "aspiration", "objective_tolerance"]
-        ].to_numpy()
+        f"{results.labels.name(demand)}: Z1 = {z1:g}, P0 = {p0:.4g}": (z1, p0)
+        for demand, z1, p0 in cells[["demand", "aspiration", "objective_tolerance"]].to_numpy()
     }
     return membership(ramps, False, "The objective Z", "μ(Z)")
 
 
 def annual_membership(results: Results, bound: str) -> Figure:
+    """Return Figure 2 or 3, the satisfaction of the annual maximum or minimum."""
     tolerances = dict.fromkeys(results.frame("inputs/scenarios")[f"{bound}_tolerance"])
     limit, name = ("L", "P2") if bound == "year_min" else ("U", "P1")
     common = (
@@ -74,6 +77,7 @@ def annual_membership(results: Results, bound: str) -> Figure:
 
 
 def demand_membership(results: Results) -> Figure:
+    """Return Figure 4, the satisfaction of demand."""
     share = first_settings(results).demand_tolerance_is_share
     tolerances = results.frame("inputs/scenarios").demand_tolerance * (100 if share else 1)
     ramps = {
@@ -85,13 +89,15 @@ def demand_membership(results: Results) -> Figure:
 
 
 def demand(results: Results) -> Figure:
+    """Return Figure 5, each pattern's demand by week for the first staff."""
     keys = [key for key in results.scenarios if key[1:] == results.scenarios[0][1:]]
     tasks = list(dict.fromkeys(results.frame("inputs/demand").task))
     titles = [results.title(key._replace(sweep=())) for key in keys]
     titles = [title + "; year 1, and later ones faintly" * (results.years > 1) for title in titles]
     label = "Reconstructed demand" if first_settings(results).reconstructed else "Demand"
     label += " (hours)" + f", first {MOST_SERIES} tasks" * (len(tasks) > MOST_SERIES)
-    panels, entries = Panels(titles, "Week", label), dict[str, Artist]()
+    panels = Panels(titles, "Week", label)
+    entries: dict[str, Artist] = {}
     for key, axes in zip(keys, panels.axes, strict=False):
         weekly = results.part("inputs/demand", key).groupby("task", sort=False)
         for task, weeks in list(weekly)[:MOST_SERIES]:
@@ -100,22 +106,21 @@ def demand(results: Results) -> Figure:
             }
             (line,) = axes.plot(weeks.week, weeks.hours, **style)
             if len(entries) < MOST_SERIES:
-                entries[task] = line
-        for year in range(2, min(results.years, 10) + 1):
-            other = key._replace(sweep=(*key.sweep[:-1], (REPLICATE, year)))
-            for task, weeks in list(
-                results.part("inputs/demand", other).groupby("task", sort=False)
-            )[:MOST_SERIES]:
-                axes.plot(
-                    weeks.week,
-                    weeks.hours,
-                    color=series(tasks.index(task))["color"],
-                    alpha=0.15,
-                    linewidth=0.6,
-                )
+                entries[results.labels.name(task)] = line
+        draw_later_years(results, key, axes, tasks)
         mark_weeks(axes)
         from_zero(axes)
     top = max(axes.get_ylim()[1] for axes in panels.axes)
     for axes in panels.axes:
         axes.set_ylim(0, top)
     return panels.finish(entries)
+
+
+def draw_later_years(results: Results, key: Key, axes: Axes, tasks: list[str]) -> None:
+    """Draw faintly the demand of up to nine further generated years."""
+    for year in range(2, min(results.years, 10) + 1):
+        other = key._replace(sweep=(*key.sweep[:-1], (REPLICATE, year)))
+        weekly = results.part("inputs/demand", other).groupby("task", sort=False)
+        for task, weeks in list(weekly)[:MOST_SERIES]:
+            colour = series(tasks.index(task))["color"]
+            axes.plot(weeks.week, weeks.hours, color=colour, alpha=0.15, linewidth=0.6)

@@ -1,123 +1,151 @@
-"""Figures beyond the paper: headcount, sweeps and replanning."""
+"""This module draws the figures beyond the paper: headcount, sweeps and replanning."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from annualhours.core.outcome import PLANNED
 from annualhours.reporting.figures import style
-from annualhours.reporting.figures.experiments import (
-    SPREAD,
+from annualhours.reporting.figures.experiments import SPREAD, band_key, key_axis
+from annualhours.reporting.figures.marks import mark_stopped, note_missing
+from annualhours.reporting.figures.panels import Panels, scenario_panels
+from annualhours.reporting.figures.style import HOLLOW, from_zero, look_of, mark_weeks, say_empty
+from annualhours.reporting.results import (
+    Key,
+    Results,
     as_numbers,
     at_best_gamma,
-    band_key,
-    note_missing,
+    distinct_plans,
+    measured,
+    of_cell,
+    planned,
 )
-from annualhours.reporting.figures.style import (
-    HOLLOW,
-    Panels,
-    from_zero,
-    look_of,
-    mark_weeks,
-    say_empty,
-    scenario_panels,
-)
-from annualhours.reporting.results import Key, Results, distinct_plans, of_cell
-from annualhours.study.keys.sweep import REPLICATE
+from annualhours.reporting.typesetting.table import STOPPED
 
-OWN_MEASURES = {
-    "costs": ("cost", "Cost"),
-    "stress": ("hours_short_mean", "Hours short, on average"),
-}
+# A key of these sections moves no plan but a priced or hedged one, so its analysis's measure is drawn.
+MEASURES_OF_ANALYSES = {"costs": "cost", "stress": "hours_short_mean"}
+SHORT = "Short against the forecast (%)"
 
 
 def headcount(results: Results) -> Figure:
+    """Return the shortage against the headcount, for each staff whose demand does not grow with it."""
     scenarios = results.frame("inputs/scenarios")
     fixed = set(scenarios.staff[~scenarios.scale_demand])
-    return sensitivity(
-        results, "size", "Headcount", [key for key in results.families if key.staff in fixed]
-    )
+    families = [key for key in results.families if key.staff in fixed]
+    return sensitivity(results, "size", results.labels.column("size", "Headcount"), families)
 
 
 def sweep(results: Results, name: str) -> Figure:
-    """Rates and the settings of the stress test have measures of their own."""
-    section = name.partition(".")[0]
-    if section not in OWN_MEASURES:
-        return sensitivity(results, name, name, results.families)
-    column, label = OWN_MEASURES[section]
+    """Return the figure of one swept key."""
+    analysis = name.partition(".")[0]
+    if analysis in MEASURES_OF_ANALYSES:
+        return analysis_sweep(results, name, analysis)
+    return sensitivity(results, name, results.labels.column(name), results.families)
+
+
+def analysis_sweep(results: Results, name: str, analysis: str) -> Figure:
+    """Return each operator's least cost, or its least shortage in sampled years, against a swept key."""
+    measure = MEASURES_OF_ANALYSES[analysis]
     sets = differing_in(results, name, results.scenarios)
-    panels = Panels(list(sets), name, label)
-    for own, axes in zip(sets.values(), panels.axes, strict=False):
-        rows = pd.concat(results.part(section, key) for key in own)
+    panels = Panels(list(sets), results.labels.column(name), results.labels.column(measure))
+    for keys, axes in zip(sets.values(), panels.axes, strict=False):
+        rows = pd.concat(results.part(analysis, key) for key in keys)
+        rows = rows.assign(stopped=results.are_stopped(rows))
         for operator, cells in rows.groupby("operator", sort=False):
-            least = cells.groupby(name)[column].min()
-            axes.plot(least.index, least, label=operator, **look_of(operator) | HOLLOW)
-        if section == "stress" and rows.hours_short_foresight.notna().any():
+            least = cells.loc[cells.groupby(name)[measure].idxmin()]
+            label = results.labels.operator(operator)
+            axes.plot(least[name], least[measure], label=label, **look_of(operator) | HOLLOW)
+            mark_stopped(axes, least[name], least[measure], least.stopped)
+        if analysis == "stress" and rows.hours_short_foresight.notna().any():
+            # The room between the lines is the subject, so the axis need not begin at 0.
             known = rows.groupby(name)[["hours_short_foresight", "foresight_error"]].first()
+            short, margin = (known * [1, 1.96]).to_numpy().T
             axes.errorbar(
-                known.index,
-                *(known * [1, 1.96]).to_numpy().T,
-                color=style.GREY,
-                linestyle="--",
-                label="foresight",
+                known.index, short, margin, color=style.GREY, linestyle="--", label="foresight"
             )
-        else:  # with foresight, the room between the lines is the subject
+        else:
             from_zero(axes)
     return panels.finish()
 
 
 def differing_in(results: Results, name: str, keys: list[Key]) -> dict[str, list[Key]]:
-    """The sets of scenarios that differ only in `name`, by their title."""
+    """Return the sets of scenarios that differ only in the key `name`, by their title."""
     sets: dict[str, list[Key]] = {}
     for key in keys:
         sets.setdefault(results.title(key, without=name), []).append(key)
-    return {title: own for title, own in sets.items() if len(own) > 1}
+    return {title: members for title, members in sets.items() if len(members) > 1}
 
 
 def sensitivity(results: Results, name: str, label: str, keys: list[Key]) -> Figure:
-    """With many years, it has their mean and their spread."""
-    family = [column for column in results.scenario_columns if column != REPLICATE]
-    others = [column for column in family if column != name]
+    """Return the shortage against one key, and beside it an extension's objective and measures.
+
+    With many years, the lines are their means and the bands their spread.
+    """
+    others = [column for column in results.family_columns if column != name]
     sets = differing_in(results, name, keys)
-    choice = " (each operator at the γ with the lowest Z)" * int(results.cells.gamma.notna().any())
-    panels = Panels(list(sets), label + choice, "Short against the forecast (%)")
-    entries: dict[str, Any] = {}
+    added = [measure for measure in results.added_measures if measure != "cost"]
+    titles = list(sets)
+    if added:
+        headings = [SHORT, *map(results.labels.column, added)]
+        titles = [f"{title}\n{heading}" for title in sets for heading in headings]
+    across = 2 if len(added) in (1, 3) else 3
+    panels = Panels(titles, key_axis(results, label), "" if added else SHORT, across)
+    lines: dict[str, Artist] = {}
     groups = results.cells.groupby(others, sort=False)
-    for own, axes in zip(sets.values(), panels.axes, strict=False):
-        cells = groups.get_group(tuple(own[0].columns[column] for column in others))
-        plans = at_best_gamma(cells, family)
-        short = {
-            "whole": plans.hours_short / plans.forecast.replace(0, 1),
-            "worst": plans.true_mrcs,
-        }
-        for operator, rows in (100 * pd.DataFrame(short)).groupby(plans.operator, sort=False):
-            points = rows.groupby(as_numbers(plans[name]))
-            look: dict[str, Any] = (
-                look_of(str(operator)) | HOLLOW | {"markevery": max(points.ngroups // 12, 1)}
-            )
-            (entries[str(operator)],) = axes.plot(points.whole.mean(), **look)
-            axes.plot(points.worst.mean(), linestyle=":", **look)
-            if results.years > 1:
-                low, high = (points.whole.quantile(share) for share in (0.1, 0.9))
-                axes.fill_between(
-                    low.index, low, high, color=look["color"], alpha=0.13, linewidth=0
-                )
+    wanted = ((members[0], measure) for members in sets.values() for measure in (None, *added))
+    for (key, measure), axes in zip(wanted, panels.axes, strict=False):
+        cells = groups.get_group(tuple(key.columns[column] for column in others))
+        plans = at_best_gamma(cells, results.family_columns)
+        if measure:
+            draw_means(results, axes, plans, name, measured(plans, measure))
+        else:
+            share = 100 * plans.hours_short / plans.forecast.replace(0, 1)
+            lines |= draw_means(results, axes, plans, name, share)
+            draw_means(results, axes, plans, name, 100 * plans.true_mrcs, dotted=True)
+            from_zero(axes)
         if name == "size":
             axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-        from_zero(axes)
-        note_missing(axes, int((~cells.status.isin(PLANNED)).sum()))
+        note_missing(axes, len(cells) - len(planned(cells)))
         if plans.empty:
             say_empty(axes)
-    entries["of all demand"] = Line2D([], [], color=style.GREY)
-    entries["in the worst task and week"] = Line2D([], [], color=style.GREY, linestyle=":")
-    return panels.finish(entries | (band_key(SPREAD) if results.years > 1 else {}))
+    lines["short of all demand"] = Line2D([], [], color=style.GREY)
+    lines["in the worst task and week"] = Line2D([], [], color=style.GREY, linestyle=":")
+    return panels.finish(lines | (band_key(SPREAD) if results.years > 1 else {}))
+
+
+def draw_means(
+    results: Results,
+    axes: Axes,
+    plans: pd.DataFrame,
+    key: str,
+    values: pd.Series,
+    dotted: bool = False,
+) -> dict[str, Artist]:
+    """Draw each operator's mean of the values against the key, and return the lines by their label."""
+    rows = pd.DataFrame({"x": as_numbers(plans[key]), "y": values, "stopped": plans.stopped})
+    lines: dict[str, Artist] = {}
+    for operator, cells in rows.dropna().groupby(plans.operator, sort=False):
+        points = cells.groupby("x")
+        means = points.y.mean()
+        look: dict[str, Any] = (
+            look_of(str(operator)) | HOLLOW | {"markevery": max(len(means) // 12, 1)}
+        )
+        (line,) = axes.plot(means.index, means, linestyle=":" if dotted else "-", **look)
+        lines[results.labels.operator(str(operator))] = line
+        mark_stopped(axes, means.index, means, points.stopped.any())
+        if results.years > 1 and not dotted:
+            low, high = (points.y.quantile(share) for share in (0.1, 0.9))
+            axes.fill_between(means.index, low, high, color=look["color"], alpha=0.13, linewidth=0)
+    return lines
 
 
 def replan(results: Results) -> Figure:
+    """Return each week's hours, worked or planned, with what moved since the previous plan."""
     panels, scenarios = scenario_panels(results, "Week", "Hours of all staff")
     for key, axes in scenarios:
         workers = results.part("inputs/workers", key)
@@ -127,11 +155,13 @@ def replan(results: Results) -> Figure:
         for cells in distinct_plans(results.plans(key))[:1]:
             cell = cells.iloc[0]
             plan = results.frame(f"{cell.path}/plan")
-            planned = (plan["count"] * plan.hours).groupby(plan.week).sum()
-            axes.bar(planned.index, planned, color=style.SKY, label=f"planned ({cell.operator})")
-            own = of_cell(results.part("changes", key), cell)
-            if len(own):
-                moved = (own["count"] * own.change.abs()).groupby(own.week).sum()
+            weekly = (plan["count"] * plan.hours).groupby(plan.week).sum()
+            label = f"planned ({results.labels.name(cell.operator)}){STOPPED * bool(cell.stopped)}"
+            axes.bar(weekly.index, weekly, color=style.SKY, label=label)
+            mark_stopped(axes, weekly.index[:1], weekly[:1], [cell.stopped])
+            changes = of_cell(results.part("changes", key), cell)
+            if len(changes):
+                moved = (changes["count"] * changes.change.abs()).groupby(changes.week).sum()
                 axes.bar(
                     moved.index,
                     moved,

@@ -1,14 +1,19 @@
-"""How an analysis is shown. The module of its name has `section`, for the report, and `figure`."""
+"""This folder shows the analyses. The module of each one's name has a `section` for the report, and a `figure`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, Literal, NamedTuple
+from types import ModuleType
+from typing import Literal, NamedTuple
 
-Options = list[tuple[str, Any]]  # each distinct plan: its name, and its row of the details
+from annualhours.reporting.results import ResultRow
+
+Options = list[tuple[str, ResultRow]]  # each distinct plan: its name, and its row of the details
 
 
 class Series(NamedTuple):
+    """One line, or one kind of mark, in a chart of the report."""
+
     label: str
     colour: str  # a name in page/widgets.js
     mark: Literal["line", "square", "numbered"]
@@ -16,6 +21,8 @@ class Series(NamedTuple):
 
 
 class Chart(NamedTuple):
+    """A chart of the report, with the labels of its axes."""
+
     x: str
     y: str
     series: list[Series]
@@ -23,6 +30,8 @@ class Chart(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
+    """What the report says of one analysis for one scenario."""
+
     id: str
     title: str
     lines: Sequence[str]
@@ -31,5 +40,6 @@ class Section:
     chart: Chart | None = None
 
 
-def view(analysis: str) -> Any:
+def view(analysis: str) -> ModuleType:
+    """Return the module that shows an analysis."""
     return import_module(f"{__name__}.{analysis}")

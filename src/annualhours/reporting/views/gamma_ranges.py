@@ -1,10 +1,11 @@
-"""Every γ, in words and as a figure."""
+"""This module shows which plan each operator gives at every γ."""
 
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from annualhours.reporting.figures.style import look_of, say_empty, scenario_panels
+from annualhours.reporting.figures.panels import scenario_panels
+from annualhours.reporting.figures.style import look_of, say_empty
 from annualhours.reporting.results import Key, Results
 from annualhours.reporting.views import Options, Section
 from annualhours.reporting.words import hours
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def section(results: Results, key: Key, options: Options) -> Section:
+    """Return the ranges of γ, with what γ means for a planner."""
     hint = (
         "The fuzzy options trade four goals: a low shortage, the annual maximums, the annual minimums "
         "and the forecast. At γ = 1 only the goal that fares worst counts; at lower γ, doing well on "
@@ -25,12 +27,13 @@ def section(results: Results, key: Key, options: Options) -> Section:
 
 
 def sentences(ranges: pd.DataFrame) -> list[str]:
+    """Return a sentence for each range of γ over which an operator's plan stays the same."""
     lines = []
-    for operator, own in ranges.groupby("operator", sort=False):
-        for row in own.itertuples():
+    for operator, rows in ranges.groupby("operator", sort=False):
+        for row in rows.itertuples():
             span = (
                 "at every γ"
-                if len(own) == 1
+                if len(rows) == 1
                 else f"for γ from {row.gamma_from:.4f} to {row.gamma_to:.4f}"
             )
             lines.append(
@@ -41,15 +44,24 @@ def sentences(ranges: pd.DataFrame) -> list[str]:
 
 
 def figure(results: Results) -> "Figure":
+    """Return each operator's objective over γ, with a mark where its plan changes."""
     panels, scenarios = scenario_panels(
         results, "Compensation grade γ (a mark is a change of plan)", "The operator's objective"
     )
     for key, axes in scenarios:
         ranges = results.part("gamma_ranges", key)
-        for operator, own in ranges.groupby("operator", sort=False):
-            x, y = [*own.gamma_from, 1], [*own.objective_from, own.objective_to.iloc[-1]]
-            changes = list(range(1, len(own)))
-            axes.plot(x, y, label=operator, markevery=changes, markersize=5, **look_of(operator))
+        for operator, rows in ranges.groupby("operator", sort=False):
+            x = [*rows.gamma_from, 1]
+            y = [*rows.objective_from, rows.objective_to.iloc[-1]]
+            changes = list(range(1, len(rows)))
+            axes.plot(
+                x,
+                y,
+                label=results.labels.operator(operator),
+                markevery=changes,
+                markersize=5,
+                **look_of(operator),
+            )
             for n in changes if len(changes) < 4 else ():
                 axes.annotate(
                     f"{x[n]:.4f}",

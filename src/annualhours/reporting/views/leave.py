@@ -1,4 +1,4 @@
-"""The leave that was placed, in words and as a figure."""
+"""This module shows the leave that was placed."""
 
 from typing import TYPE_CHECKING
 
@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from annualhours.reporting.figures import style
+from annualhours.reporting.figures.panels import scenario_panels
 from annualhours.reporting.results import Key, Results
 from annualhours.reporting.views import Options, Section
 from annualhours.reporting.words import hours
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 
 def quality(z: float, bound: float) -> str:
+    """Return how far a placement with this Z may be from the best, given a bound on any placement's."""
     if pd.isna(bound):
         return "Some annual or balance limit is out of reach, so it is not known how near the best this placement is."
     if z - bound <= PROVED:
@@ -28,16 +30,16 @@ def quality(z: float, bound: float) -> str:
 
 
 def wishes(results: Results, key: Key) -> list[str]:
-    about, leave = results.part("placement", key).iloc[0], results.part("leave", key)
-    workers, first = (
-        results.part("inputs/workers", key),
-        results.part("inputs/scenarios", key).first_week.iloc[0],
-    )
+    """Return which wishes for leave are refused, and what granting them would cost."""
+    about = results.part("placement", key).iloc[0]
+    leave = results.part("leave", key)
+    workers = results.part("inputs/workers", key)
+    first = results.part("inputs/scenarios", key).first_week.iloc[0]
     granted = leave.set_index(["worker", "week"]).share.to_dict()
     asked = [
-        (own.worker, week, share)
-        for own in workers.itertuples()
-        for week, share in enumerate([] if own.wishes is None else own.wishes, 1)
+        (row.worker, week, share)
+        for row in workers.itertuples()
+        for week, share in enumerate([] if row.wishes is None else row.wishes, 1)
         if share and week >= first
     ]
     refused: dict[str, list[int]] = {}
@@ -52,8 +54,8 @@ def wishes(results: Results, key: Key) -> list[str]:
     ]
     lines += abridged(
         [
-            f"Refused: {worker}, week{'s' * (len(own) > 1)} {spans(own, most=None)}."
-            for worker, own in refused.items()
+            f"Refused: {results.person(key, worker)}, week{'s' * (len(weeks) > 1)} {spans(weeks, most=None)}."
+            for worker, weeks in refused.items()
         ],
         100,
     )
@@ -74,8 +76,11 @@ def wishes(results: Results, key: Key) -> list[str]:
 
 
 def section(results: Results, key: Key, options: Options) -> Section:
-    about, leave = results.part("placement", key).iloc[0], results.part("leave", key)
-    title, workers = "Proposed leave", results.part("inputs/workers", key).set_index("worker")
+    """Return each worker's proposed leave, and how good the placement is."""
+    about = results.part("placement", key).iloc[0]
+    leave = results.part("leave", key)
+    title = "Proposed leave"
+    workers = results.part("inputs/workers", key).set_index("worker")
     if not results.study["leave"]:  # only the long weeks were chosen
         return Section("leave", title, [])
     if about.status != "optimal":
@@ -101,17 +106,17 @@ def section(results: Results, key: Key, options: Options) -> Section:
             + '. To let some move, delete its rows from the sheet "Proposed leave" of the previous plan.'
         )
     rows = []
-    for worker, own in leave.groupby("worker", sort=False):
+    for worker, placed in leave.groupby("worker", sort=False):
         parts = [
             f"{row.share:.0%} of week {results.shown(row.week)}"
-            for row in own[own.share < 1].itertuples()
+            for row in placed[placed.share < 1].itertuples()
         ]
-        weeks = [spans(list(map(results.shown, own.week[own.share == 1])), most=None), *parts]
+        weeks = [spans(list(map(results.shown, placed.week[placed.share == 1])), most=None), *parts]
         rows.append(
             [
-                worker,
+                results.person(key, worker),
                 f"{workers.booked[worker].sum():.3g}",
-                f"{own.share.sum():.3g}",
+                f"{placed.share.sum():.3g}",
                 ", ".join(filter(None, weeks)),
             ]
         )
@@ -122,23 +127,28 @@ def section(results: Results, key: Key, options: Options) -> Section:
 
 
 def figure(results: Results) -> "Figure":
-    panels, scenarios = style.scenario_panels(results, "Week", "Weeks of leave, over all staff")
+    """Return the booked and the proposed leave of each week."""
+    panels, scenarios = scenario_panels(results, "Week", "Weeks of leave, over all staff")
     for key, axes in scenarios:
-        workers, leave = (
-            results.part("inputs/workers", key).set_index("worker"),
-            results.part("leave", key),
-        )
+        workers = results.part("inputs/workers", key).set_index("worker")
+        leave = results.part("leave", key)
         booked = workers["count"].to_numpy() @ np.stack(workers.booked)
         placed = np.bincount(
             leave.week - 1, workers["count"][leave.worker].to_numpy() * leave.share, len(booked)
         )
         weeks = np.arange(1, len(booked) + 1)
-        for own, below, colour, label in (
+        for amounts, below, colour, label in (
             (booked, 0, style.GREY, "booked"),
             (placed, booked, style.GREEN, "proposed"),
         ):
             # An empty bar would show as a hairline.
-            axes.bar(weeks, np.where(own > 0, own, np.nan), bottom=below, color=colour, label=label)
+            axes.bar(
+                weeks,
+                np.where(amounts > 0, amounts, np.nan),
+                bottom=below,
+                color=colour,
+                label=label,
+            )
         axes.set_xlim(0, len(weeks) + 1)
         style.mark_weeks(axes)
         style.from_zero(axes)

@@ -1,10 +1,11 @@
-"""What would help, in words and as a figure."""
+"""This module shows which single changes would leave fewer hours short."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from annualhours.reporting.figures import style
+from annualhours.reporting.figures.panels import Panels
 from annualhours.reporting.results import Key, Results
 from annualhours.reporting.views import Options, Section
 from annualhours.reporting.words import NOTICED, hours
@@ -18,13 +19,16 @@ MOST_DRAWN = 8
 
 
 def section(results: Results, key: Key, options: Options) -> Section:
-    levers, title = results.part("levers", key), "What would help"
+    """Return the changes that help most, and a table of all that were tried."""
+    levers = results.part("levers", key)
+    title = "What would help"
     if levers.empty:
         covered = any(
             cell.operator == "crisp" and cell.hours_short < NOTICED for _, cell in options
         )
         return Section("levers", title, ["Nothing is short, so no change is needed."] * covered)
-    helping, now = levers[levers.hours_gained >= HELPS], levers.iloc[0]
+    helping = levers[levers.hours_gained >= HELPS]
+    now = levers.iloc[0]
     lines = [
         f"{row.description}: {hours(row.hours_gained)} less short."
         for row in helping.head(3).itertuples()
@@ -60,6 +64,7 @@ def section(results: Results, key: Key, options: Options) -> Section:
 
 
 def gain(amount: float) -> str:
+    """Return in words how many hours less, or more, a change leaves short."""
     return (
         "nothing"
         if abs(amount) < HELPS
@@ -68,8 +73,9 @@ def gain(amount: float) -> str:
 
 
 def figure(results: Results) -> "Figure":
+    """Return a bar for each of the changes that help most."""
     keys = results.scenarios
-    panels = style.Panels(
+    panels = Panels(
         [results.title(key) for key in keys],
         "Hours less short, for the crisp plan",
         "The best changes",
@@ -80,7 +86,7 @@ def figure(results: Results) -> "Figure":
         axes.barh(np.arange(len(best)) + 0.2, best.hours_gained, 0.35, color=style.BLUE)
         for n, row in enumerate(best.itertuples()):
             axes.annotate(
-                style.short(row.description, 70),
+                style.shortened(row.description, 70),
                 (0, n - 0.05),
                 (3, 0),
                 textcoords="offset points",

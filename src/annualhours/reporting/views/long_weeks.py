@@ -1,10 +1,11 @@
-"""The weeks that were chosen to be long, in words and as a figure."""
+"""This module shows the weeks that were chosen to be long."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from annualhours.reporting.figures import style
+from annualhours.reporting.figures.panels import scenario_panels
 from annualhours.reporting.results import Key, Results
 from annualhours.reporting.views import Options, Section
 from annualhours.reporting.views.leave import quality
@@ -15,12 +16,18 @@ if TYPE_CHECKING:
 
 
 def section(results: Results, key: Key, options: Options) -> Section:
-    about, title = results.part("placement", key).iloc[0], "Long weeks"
+    """Return each worker's long weeks, and how good the choice is."""
+    about = results.part("placement", key).iloc[0]
+    title = "Long weeks"
     if about.status != "optimal":
         return Section("long-weeks", title, [about.message])
     rows = [
-        [worker, str(len(own)), spans(list(map(results.shown, own.week)), most=None)]
-        for worker, own in results.part("long_weeks", key).groupby("worker", sort=False)
+        [
+            results.person(key, worker),
+            str(len(chosen)),
+            spans(list(map(results.shown, chosen.week)), most=None),
+        ]
+        for worker, chosen in results.part("long_weeks", key).groupby("worker", sort=False)
     ]
     hint = "Only these weeks may be long. They are chosen once, for every option, and a plan need not use them all."
     return Section(
@@ -33,12 +40,11 @@ def section(results: Results, key: Key, options: Options) -> Section:
 
 
 def figure(results: Results) -> "Figure":
-    panels, scenarios = style.scenario_panels(results, "Week", "People who may work a long week")
+    """Return how many people may work a long week, week by week."""
+    panels, scenarios = scenario_panels(results, "Week", "People who may work a long week")
     for key, axes in scenarios:
-        workers, chosen = (
-            results.part("inputs/workers", key).set_index("worker"),
-            results.part("long_weeks", key),
-        )
+        workers = results.part("inputs/workers", key).set_index("worker")
+        chosen = results.part("long_weeks", key)
         people = np.bincount(
             chosen.week - 1, workers["count"][chosen.worker], len(workers.booked.iloc[0])
         )

@@ -1,14 +1,16 @@
-"""How each plan fares in sampled years, in words and as a figure."""
+"""This module shows how each plan fares in sampled years."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from annualhours.reporting.figures import style
-from annualhours.reporting.results import Key, Results, of_cell
+from annualhours.reporting.figures.marks import mark_stopped
+from annualhours.reporting.figures.panels import scenario_panels
+from annualhours.reporting.results import Key, ResultRow, Results, of_cell
 from annualhours.reporting.views import Options, Section
-from annualhours.reporting.words import NOTICED, difference, hours
+from annualhours.reporting.words import difference, hours, matters
 from annualhours.workforce.operator_names import HEDGED
 
 if TYPE_CHECKING:
@@ -19,9 +21,11 @@ MARGIN = 1.96  # standard errors, for 95%
 
 
 def section(results: Results, key: Key, options: Options) -> Section:
-    stress, title = results.part("stress", key), "If the forecast is wrong, or people fall ill"
+    """Return each option's shortage in the sampled years, against the first option's."""
+    stress = results.part("stress", key)
+    title = "If the forecast is wrong, or people fall ill"
     rows = [
-        (name, cell, own.iloc[0]) for name, cell in options if len(own := of_cell(stress, cell))
+        (name, cell, found.iloc[0]) for name, cell in options if len(found := of_cell(stress, cell))
     ]
     if not rows:
         return Section("stress", title, [])
@@ -30,7 +34,7 @@ def section(results: Results, key: Key, options: Options) -> Section:
         f"{first} is {hours(cell.hours_short)} short of the forecast. "
         f"In the sampled years it is {hours(row.hours_short_mean)} "
         f"short on average, and {hours(row.hours_short_p95)} or more in one year of twenty.",
-        *(compared(name, first, own) for name, _, own in rows[1:6]),
+        *(compared(name, first, other) for name, _, other in rows[1:6]),
     ]
     lines += hedging(stress)
     hint = (
@@ -62,6 +66,7 @@ def section(results: Results, key: Key, options: Options) -> Section:
 
 
 def hedging(stress: pd.DataFrame) -> list[str]:
+    """Return what the hedged plan gains over the crisp one, if there is one."""
     if (hedged := stress[stress.operator == HEDGED]).empty:
         return []
     row = hedged.iloc[0]
@@ -88,9 +93,12 @@ def hedging(stress: pd.DataFrame) -> list[str]:
     ]
 
 
-def compared(name: str, first: str, row: Any) -> str:
+def compared(name: str, first: str, row: ResultRow) -> str:
+    """Return how an option's mean shortage differs from the first option's."""
     margin = MARGIN * row.difference_error
-    if abs(row.difference) <= max(margin, NOTICED):
+    if not matters(abs(row.difference) + margin, row.hours_short_mean):
+        return f"{name} fares about the same as {first}."
+    if abs(row.difference) <= margin:
         return f"{name} cannot be told from {first}: they differ by {hours(abs(row.difference))} ± {hours(margin)}."
     return (
         f"{name} is {hours(abs(row.difference))} ± {hours(margin)} "
@@ -99,7 +107,8 @@ def compared(name: str, first: str, row: Any) -> str:
 
 
 def figure(results: Results) -> "Figure":
-    panels, scenarios = style.scenario_panels(
+    """Return each operator's mean and bad-year shortage, beside its shortage as forecast."""
+    panels, scenarios = scenario_panels(
         results, style.operator_axis(results, "the lowest mean"), "Hours short in a year"
     )
     for key, axes in scenarios:
@@ -132,7 +141,8 @@ def figure(results: Results) -> "Figure":
         axes.plot(places, planned, "o", color=style.BLUE, label="as forecast")
         for least in best.hours_short_foresight.dropna()[:1]:
             axes.axhline(least, color=style.GREY, linestyle="--", label="with foresight")
-        style.mark_operators(axes, best.operator)
+        mark_stopped(axes, places, best.hours_short_mean, results.are_stopped(best))
+        style.mark_operators(axes, map(results.labels.operator, best.operator))
         style.from_zero(axes)
         if best.empty:
             style.say_empty(axes)

@@ -1,29 +1,33 @@
-"""The price of cover, with the baseline of even weeks, in words and as a figure."""
+"""This module shows what overtime buys in cover, beside the baseline of even weeks."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from annualhours.reporting.figures import style
-from annualhours.reporting.figures.style import HOLLOW, from_zero, look_of, scenario_panels
-from annualhours.reporting.results import Key, Results, of_cell
+from annualhours.reporting.figures.marks import mark_stopped
+from annualhours.reporting.figures.panels import scenario_panels
+from annualhours.reporting.figures.style import HOLLOW, from_zero, look_of
+from annualhours.reporting.results import Key, ResultRow, Results, of_cell
 from annualhours.reporting.views import Chart, Options, Section, Series
-from annualhours.reporting.words import NOTICED, hours
+from annualhours.reporting.words import NOTICED, hours, matters
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 def section(results: Results, key: Key, options: Options) -> Section:
-    curve, spread = results.part("tradeoff", key), results.part("baseline", key)
+    """Return the curve of hours short against overtime, with each option's place on it."""
+    curve = results.part("tradeoff", key)
+    spread = results.part("baseline", key)
     contracted = next(iter(spread[spread.operator.isna()].even_hours_short), None)
     lines = sentences(curve, contracted)
     even = [] if contracted is None else [[0, contracted]]
     for name, cell in options:
-        own = next(iter(of_cell(spread, cell).even_hours_short), None)
-        lines.append(on_the_curve(name, cell, curve, own))
-        even += [] if own is None else [[cell.overtime_hours, own]]
+        if_even = next(iter(of_cell(spread, cell).even_hours_short), None)
+        lines.append(on_the_curve(name, cell, curve, if_even))
+        even += [] if if_even is None else [[cell.overtime_hours, if_even]]
     best = curve[["overtime_hours", "hours_short"]].round(2).to_numpy().tolist()
     plans = [[cell.overtime_hours, cell.hours_short] for _, cell in options]
     series = [
@@ -40,6 +44,7 @@ def section(results: Results, key: Key, options: Options) -> Section:
 
 
 def sentences(curve: pd.DataFrame, contracted_even: float | None) -> list[str]:
+    """Return what the two ends of the curve leave short, and what even weeks would."""
     lines = []
     if contracted_even is not None:
         lines.append(
@@ -64,7 +69,8 @@ def sentences(curve: pd.DataFrame, contracted_even: float | None) -> list[str]:
     ]
 
 
-def on_the_curve(name: str, cell: Any, curve: pd.DataFrame, even: float | None) -> str:
+def on_the_curve(name: str, cell: ResultRow, curve: pd.DataFrame, even: float | None) -> str:
+    """Return how far an option is from the least shortage for its overtime."""
     text = f"{name} leaves {hours(cell.hours_short)} short."
     if cell.temporary_hours >= NOTICED:
         return f"{text} It uses temporary staff, and the curve does not."
@@ -74,6 +80,8 @@ def on_the_curve(name: str, cell: Any, curve: pd.DataFrame, even: float | None) 
         )
         if abs(gap) < 0.05 + 1e-5 * cell.hours_short:
             text += " That is the least possible for its overtime."
+        elif not matters(gap, cell.hours_short):
+            text += " That is about the least possible for its overtime."
         elif gap > 0:
             text += f" That is {hours(gap)} more than the least for its overtime."
         elif cell.hours_above_year_max >= NOTICED:
@@ -86,13 +94,15 @@ def on_the_curve(name: str, cell: Any, curve: pd.DataFrame, even: float | None) 
 
 
 def figure(results: Results) -> "Figure":
+    """Return the curve of each scenario, with a mark for each plan."""
     panels, scenarios = scenario_panels(
         results,
-        "Overtime: hours above year_min, over all staff",
+        "Overtime: hours above the annual minimum, over all staff",
         "Hours short against the forecast",
     )
     for key, axes in scenarios:
-        curve, spread = results.part("tradeoff", key), results.part("baseline", key)
+        curve = results.part("tradeoff", key)
+        spread = results.part("baseline", key)
         alone = "." if len(curve) == 1 else None
         axes.plot(
             curve.overtime_hours,
@@ -112,7 +122,9 @@ def figure(results: Results) -> "Figure":
         )
         for operator, cells in results.plans(key).groupby("operator", sort=False):
             look = look_of(operator) | HOLLOW
-            axes.plot(cells.overtime_hours, cells.hours_short, linestyle="", label=operator, **look)
+            label = results.labels.operator(operator)
+            axes.plot(cells.overtime_hours, cells.hours_short, linestyle="", label=label, **look)
+            mark_stopped(axes, cells.overtime_hours, cells.hours_short, cells.stopped)
         axes.margins(0.08)
         if axes.dataLim.height < 1:
             from_zero(axes)

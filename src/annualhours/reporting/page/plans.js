@@ -25,7 +25,7 @@ async function show() {
   const option = scenario.options[state.option];
   const drawing = ++state.drawing;
   document.body.dataset.ready = "false";
-  for (const id of onPaper.keys()) if (!byId(id)?.closest("#overview")) onPaper.delete(id);
+  onPaper.clear();
   byId("title").textContent = scenario.title + (scenario.options.length > 1 ? ` · ${option.name}` : "");
   byId("answer").textContent = option ? option.answer : "There is no plan.";
   list("facts", option ? [...option.where, option.cost] : []);
@@ -81,13 +81,15 @@ function showCover(scenario, packed) {
   const weeks = scenario.weeks - scenario.first_week + 1;
   const task = Number(byId("task").value);
   const tasks = task < 0 ? range(scenario.tasks.length) : [task];
-  const [demand, short, spare, hired] = range(4).map((part) =>
+  const [demand, short, spare, hired, supplied] = range(5).map((part) =>
     range(weeks).map((t) => sum(tasks.map((j) => packed[(part * scenario.tasks.length + j) * weeks + t]))));
   const frame = {
-    x: [scenario.first_week - 0.5, scenario.weeks + 0.5], y: [0, Math.max(...demand.map((value, t) => value + spare[t]))],
+    x: [scenario.first_week - 0.5, scenario.weeks + 0.5], y: [Math.min(0, ...supplied), Math.max(...demand.map((value, t) => value + spare[t]), ...supplied)],
     xLabel: "Week", xName: weekNumber, yLabel: "Hours",
-    key: [[COLOURS.sky, "covered"], [COLOURS.short, "short"], [COLOURS.grey, "spare"], [COLOURS.ink, "demand"], ...(hired.some(Boolean) ? [[COLOURS.orange, "hours of temporary staff"]] : [])],
+    key: [[COLOURS.sky, "covered"], [COLOURS.short, "short"], [COLOURS.grey, "spare"], [COLOURS.ink, "demand"], ...(hired.some(Boolean) ? [[COLOURS.orange, "hours of temporary staff"]] : []),
+      ...(supplied.some(Boolean) ? [[COLOURS.purple, "supplied by extensions"]] : [])],
   };
+  const steps = (values, x, y) => values.flatMap((value, t) => [-0.5, 0.5].map((side) => [x(scenario.first_week + t + side), y(value)]));
   chart("cover", frame, (x, y) => [
     ...range(weeks).map((t) => {
       const week = scenario.first_week + t;
@@ -95,7 +97,8 @@ function showCover(scenario, packed) {
       return svg("g", {}, svg("title", {}, `${weekName(week)}: demand ${hours(demand[t])}, short ${hours(short[t])}, spare ${hours(spare[t])}${hired[t] ? `, temporary staff ${hours(hired[t])}` : ""}`),
         bar(0, demand[t] - short[t], COLOURS.sky), bar(demand[t] - short[t], demand[t], COLOURS.short), bar(demand[t], demand[t] + spare[t], COLOURS.grey), bar(0, hired[t], COLOURS.orange));
     }),
-    line(demand.flatMap((value, t) => [-0.5, 0.5].map((side) => [x(scenario.first_week + t + side), y(value)])), COLOURS.ink, 1.5, "demand"),
+    line(steps(demand, x, y), COLOURS.ink, 1.5, "demand"),
+    ...(supplied.some(Boolean) ? [line(steps(supplied, x, y), COLOURS.purple, 2.5, "supplied by extensions")] : []),
   ]);
 }
 
@@ -128,8 +131,9 @@ function showPeople(scenario, staff, planned, balances, availability, worked, pr
   const name = (i) => nameOf(staff, i);
   const balance = (i) => [staff.opening[i], ...balances.subarray(i * weeks, (i + 1) * weeks)];
   const row = (i) => {
-    const [own, shares] = [year(i), present(i)];
-    const cells = own.map((value, t) => {
+    const weekly = year(i);
+    const shares = present(i);
+    const cells = weekly.map((value, t) => {
       const offered = proposed[i * weeks + t] > 0;
       const title = `${staff.worker[i]}, ${weekName(t + 1)}: ${number(value, 2)} h${t < past ? " worked" : ""}${shares[t] < 1 ? `, ${number(100 - 100 * shares[t])}% ${offered ? "proposed leave" : "off"}` : ""}`;
       if (!shares[t] && !value) return html("td", { class: offered ? "proposed" : "leave", title });
@@ -138,17 +142,17 @@ function showPeople(scenario, staff, planned, balances, availability, worked, pr
     });
     const follow = link(name(i), () => { state.worker = i; show(); });
     return html("tr", { class: i === state.worker ? "chosen" : null }, html("td", {}, follow), ...cells,
-      html("td", {}, number(sum(own))), html("td", {}, signed(balance(i)[weeks])));
+      html("td", {}, number(sum(weekly))), html("td", {}, signed(balance(i)[weeks])));
   };
   const shown = (visible) => {
     if (!visible.length) return byId("balance").replaceChildren();
     const chosen = visible.includes(state.worker) ? state.worker : visible[0];
     const lines = [...visible.filter((i) => i !== chosen), chosen].map((i) => [i, balance(i)]);
-    const values = lines.flatMap(([, own]) => own);
+    const values = lines.flatMap(([, running]) => running);
     const contract = `${name(chosen)}: contract ${hours(staff.year_min[chosen])}, maximum ${hours(staff.year_max[chosen])}`;
     const frame = { x: [0, weeks], y: [Math.min(...values, -1), Math.max(...values, 1)], xLabel: "End of week", xName: weekNumber, yLabel: "Hours ahead of contract", key: [[COLOURS.blue, contract], [COLOURS.grey, "others in the table"]] };
-    chart("balance", frame, (x, y) => lines.map(([i, own]) =>
-      line(own.map((value, t) => [x(t), y(value)]), i === chosen ? COLOURS.blue : COLOURS.grey, i === chosen ? 3 : 1, name(i))));
+    chart("balance", frame, (x, y) => lines.map(([i, running]) =>
+      line(running.map((value, t) => [x(t), y(value)]), i === chosen ? COLOURS.blue : COLOURS.grey, i === chosen ? 3 : 1, name(i))));
   };
   const found = matching(staff);
   const steps = [0.4, 0.6, 0.8, 1].map((share) => [shade(share * most), hours(share * most)]);
@@ -187,7 +191,7 @@ function showScenarios() {
   byId("all-section").hidden = byId("scenario-choice").hidden = data.scenarios.length < 2;
   const row = (place) => {
     const { title, options: [first], options, failures } = data.scenarios[place];
-    const open = link(title, () => { chooseScenario(place); scrollTo(0, 0); });
+    const open = link(title, () => { chooseScenario(place); byId("plan-top").scrollIntoView(); });
     const figures = first ? [first.covered, hours(first.short), hours(first.overtime)] : ["no plan", "", ""];
     return tableRow([open, ...figures, String(options.length), failures.map((failure) => failure.cells).join("; ")], place === state.scenario);
   };

@@ -1,0 +1,1 @@
+"""This folder makes each table from the results. reporting/typesetting/ then sets it."""

@@ -1,0 +1,1 @@
+"""This folder sets a table as CSV, Markdown, LaTeX or HTML. Users' names stay text in each."""
