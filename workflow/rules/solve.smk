@@ -3,6 +3,11 @@
 
 PLACINGS = [name for name in ("leave", "placement", "long_weeks") if name in grid.gathered]
 PLACED = [each(f"{PARTS}/{name}.parquet", lambda w: task(w).placing) for name in PLACINGS]
+TO_SPLIT = [
+    *PLACED,
+    *(f"{CELL}/{name}.parquet" for name in ("plan", "coverage", "result")),
+    each(f"{CELL}/plan.parquet", lambda w: task(w).neighbours),
+]
 # A runtime is the job's own. Each submission adds its start-up: see pipeline/cluster/sizing.py.
 ON_HIGHS = dict(
     mem_mb=lambda w, attempt: sizing.mem_mb(task(w), attempt),
@@ -74,16 +79,34 @@ rule batch:
         pipeline.run("batch", task(wildcards), input, output, params, log, threads, code=code)
 
 
-rule days:
-    """A cell's weeks, split into days. One whose plan an earlier cell has too takes that cell's days."""
+rule split:
+    """A cell's weeks are split into days, unless an earlier cell has the same plan."""
     input:
-        PLACED,
-        f"{CELL}/plan.parquet",
-        f"{CELL}/coverage.parquet",
-        f"{CELL}/result.parquet",
-        each(f"{CELL}/plan.parquet", lambda w: task(w).neighbours),
+        TO_SPLIT,
+    output:
+        f"{PARTS}/{{option}}/days.parquet",
+        f"{PARTS}/{{option}}/days-cover.parquet",
+    log:
+        f"{OUT}/logs/split/{{scenario}}/{{option}}.log",
+    group:
+        sizing.GROUP
+    threads: study.settings.solver.threads
+    resources:
+        **ON_HIGHS,
+    params:
+        settings=lambda w: pipeline.settings("split", task(w)),
+    run:
+        pipeline.run("split", task(wildcards), input, output, params, log, threads)
+
+
+rule days:
+    """A cell takes the days of its split, or those of the earlier cell that has the same plan."""
+    input:
+        TO_SPLIT,
         each(f"{CELL}/days.parquet", lambda w: task(w).neighbours),
         each(f"{CELL}/days-cover.parquet", lambda w: task(w).neighbours),
+        hours=f"{PARTS}/{{option}}/days.parquet",
+        cover=f"{PARTS}/{{option}}/days-cover.parquet",
     output:
         f"{CELL}/days.parquet",
         f"{CELL}/days-cover.parquet",
@@ -93,11 +116,12 @@ rule days:
         sizing.GROUP
     threads: study.settings.solver.threads
     resources:
-        **ON_HIGHS,
+        **(ON_HIGHS | SMALL),
     params:
         settings=lambda w: pipeline.settings("days", task(w)),
     run:
-        pipeline.run("days", task(wildcards), input, output, params, log, threads)
+        made = Path(input.hours).parent
+        pipeline.run("days", task(wildcards), input, output, params, log, threads, made=made)
 
 
 # A rule for each analysis that the study asks for, named as its module in annualhours/analyses/.

@@ -1,19 +1,16 @@
-"""Split one cell's weeks into hours by date and task."""
+"""Give one cell its days: those of its own split, or those of an earlier cell with the same plan."""
 
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from annualhours.core.outcome import OPTIMAL, TIME_LIMIT, Outcome
+from annualhours.core.outcome import TIME_LIMIT
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.pipeline import receipts
-from annualhours.pipeline.stored import CELL_FILES, stored, stored_days
+from annualhours.pipeline.splitting import LEFT_TO_TWIN, StoredPlan, write_days
+from annualhours.pipeline.stored import CELL_FILES
 from annualhours.pipeline.tasks import Cell
 from annualhours.results import day_records
-from annualhours.results.store import read_table, write_table
-from annualhours.workforce.days.split import SAME, Split, refitted, split_plan
-from annualhours.workforce.problem import TEMPORARY, WorkforceProblem
+from annualhours.results.store import read_table, write_bytes
 
 
 def uses(cell: Cell) -> dict[str, Any]:
@@ -21,40 +18,23 @@ def uses(cell: Cell) -> dict[str, Any]:
 
 
 def run(
-    cell: Cell, output: Path, hours: Path, cover: Path, solver: SolverOptions
+    cell: Cell, output: Path, hours: Path, cover: Path, solver: SolverOptions, made: Path
 ) -> dict[str, Any]:
-    scenario, outcome, problem = cell.scenario, stored(cell, output), cell.placed(output)
-    split, facts = Split(outcome.status), dict[str, Any]()
-    if outcome.hours is not None and isinstance(problem, WorkforceProblem):
-        problem = cell.seen(problem).as_planned(scenario.costs, outcome)
-        days = scenario.days_with_leave(problem)
-        assert days
-        if not problem.all_extensions and (twin := twin_of(cell, outcome, output)):
-            change = (outcome.hours - stored(twin, output).hours).sum(axis=1)
-            split, facts["same_as"] = refitted(stored_days(twin, output), days, change), twin.option
-        else:
-            split = split_plan(problem, days, outcome.hours, cell.allowed, solver.time_limit)
+    """Write the cell's days. `made` is the folder of its split."""
+    scenario = cell.scenario
     assert scenario.days
-    beside = read_table(output / cell.path / "plan.parquet").schema.metadata
-    write_table(
-        hours,
-        day_records.hours(scenario.problem, scenario.days, split).replace_schema_metadata(beside),
-    )
-    write_table(cover, day_records.cover(scenario.problem, scenario.days, split))
-    plan = receipts.checksums(output / cell.path / file for file in CELL_FILES)
-    facts |= {"status": split.status, "message": split.message, "plan": plan}
+    facts: dict[str, Any] = {}
+    split = day_records.split_of(scenario.problem, scenario.days, read_table(made / cover.name))
+    if split.status != LEFT_TO_TWIN:
+        for file in (hours, cover):
+            write_bytes(file, (made / file.name).read_bytes())
+    else:
+        plan = StoredPlan.of(cell, output)
+        assert isinstance(plan, StoredPlan)
+        if twin := plan.twin_with_days():
+            facts["same_as"] = twin.option
+        split = plan.days_like(twin) if twin else plan.split(solver.time_limit)
+        write_days(cell, output, split, hours, cover)
+    facts["plan"] = receipts.checksums(output / cell.path / file for file in CELL_FILES)
+    facts |= {"status": split.status, "message": split.message}
     return facts | (cell.stopped if split.status == TIME_LIMIT else {})
-
-
-def twin_of(cell: Cell, outcome: Outcome, output: Path) -> Cell | None:
-    """An earlier cell with the same plan, and days for it."""
-
-    def all_hours(own: Outcome) -> np.ndarray:
-        assert own.hours is not None
-        return np.append(own.hours, own.supplies.get(TEMPORARY, 0 * cell.arrays.demand))
-
-    for other in reversed(cell.neighbours):
-        has_days = stored_days(other, output, with_hours=False).status == OPTIMAL
-        if has_days and np.abs(all_hours(stored(other, output)) - all_hours(outcome)).max() < SAME:
-            return other
-    return None

@@ -54,6 +54,9 @@ def system_lock(path: Path) -> bool:
         if isinstance(error, BlockingIOError):
             raise
         return False
+    os.register_at_fork(
+        after_in_child=lambda: os.close(file)
+    )  # or a worker would hold the lock too
     return True
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import shlex
+from collections import Counter
 from functools import cached_property
 from pathlib import Path
 
@@ -50,6 +51,7 @@ class Stages:
         self.ownership = Ownership(found.root)
         waiting = found.settings.solver.licence_wait * (self.licensing.sessions is not None)
         self.submissions = Submissions(snakemake, self.judge, waiting, failures.record.failures)
+        self.due = Counter[str]()  # the jobs to run, by their script
         self.receipts_come = True  # until one has been awaited in vain
 
     @cached_property
@@ -68,8 +70,6 @@ class Stages:
             return
         root = self.found.root
         with self.failures.reporting():
-            if mode.threads:  # before the claim, which they must not share
-                self.runner.workers.start(mode.cores or 2 if mode.local else 2)
             claim(root)
             self.ownership.take()
             self.licensing.forget()
@@ -104,7 +104,7 @@ class Stages:
         return self.reasons.causes(job, in_detail=is_dry_run)
 
     def before_jobs(self, ours: list[Job], remade: list[Path]) -> None:
-        """Stop if the tables are faulty or have yet to be `remade`. On a cluster, pack the jobs."""
+        """Stop if the tables are faulty or have yet to be `remade`. Else prepare the due jobs."""
         with self.failures.reporting():
             if remade:
                 raise InputError(
@@ -117,8 +117,12 @@ class Stages:
             mode = self.snakemake.mode
             if not (mode and (due := self.snakemake.to_run(ours))):
                 return
+            origins = self.runner.workers.scripts.origins
+            self.due.update(origins[job.params.settings][0] for job in due)
             if mode.writes or self.snakemake.is_spawned:
                 self.keep_snapshot(mode, due)
+            if mode.writes and mode.threads:
+                self.runner.workers.start(min(len(due), mode.cores or 2 if mode.local else 2))
         if self.snakemake.on_cluster and not mode.node:
             self.pack(due, self.loaded)
 
@@ -134,7 +138,7 @@ class Stages:
         """Share the solver's jobs among submissions, each job after those that it needs."""
         order = {task: n for n, task in enumerate(loaded.grid.tasks.values())}
         tasks = {job: loaded.task(job.wildcards) for job in jobs if job.group == sizing.GROUP}
-        # A cell's days have its wildcards, and more inputs.
+        # A cell's split and days have its wildcards, and ever more inputs.
         ordered = sorted(tasks, key=lambda job: (order[tasks[job]], len(job.input)))
         self.submissions.pack(ordered, tasks.__getitem__)
 

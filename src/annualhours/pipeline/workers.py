@@ -1,7 +1,7 @@
 """Copies of Snakemake's process that do the jobs' work.
 
 A solve takes milliseconds and starting Python takes seconds, so a process per job is out. But threads
-share one core for Python code. Forked before the first job, these already hold the study and the code.
+share one core for Python code. Forked before the first job, these already hold the study and the scripts.
 """
 
 import gc

@@ -56,8 +56,8 @@ class Pipeline:
         self.licensing = Licensing(found.root, solver.resolved, snakemake.given("gurobi_sessions"))
         workers = Workers(self.scripts, [] if self.fault else self.loaded.subjects)
         self.runner = JobRunner(judge, workers, self.licensing)
-        stages = Stages(snakemake, found, loaded, self.runner, self.failures)
-        self.hooks = Hooks(snakemake, judge, stages)
+        self.stages = Stages(snakemake, found, loaded, self.runner, self.failures)
+        self.hooks = Hooks(snakemake, judge, self.stages)
 
     @property
     def targets(self) -> list[str]:
@@ -97,7 +97,8 @@ class Pipeline:
         mode = self.snakemake.mode
         if not (mode and mode.local and ANALYSES[wildcards.analysis].parallel):
             return each_solve
-        share = (mode.cores or 1) // len(study.scenarios)
+        # Splits take as long as such an analysis, and would leave a core idle if they came after it.
+        share = (mode.cores or 1) // (len(study.scenarios) + self.stages.due["split"])
         return each_solve * solves_at_once(share, each_solve)
 
     def run(

@@ -174,23 +174,17 @@ class Hooks:
                 mark(job, *arguments, **keywords)
 
         async def finished(job: Job) -> None:
-            if not self.is_of_a_cell(job):
+            if not self.judge.owns(job):
                 await record(job)
 
         persistence.incomplete = half_written
         persistence.started = started
         persistence.finished = finished
 
-    def is_of_a_cell(self, job: Job) -> bool:
-        """Return whether the job makes a cell's files, of which Snakemake keeps no records."""
-        return bool(job.wildcards.get("option")) and self.judge.owns(job)
-
     def stand_in_for_records(self) -> None:
         """Give Snakemake's own report the runtimes of our jobs, from their receipts."""
         persistence = self.workflow.persistence
-        jobs = {
-            str(file): job for job in self.ours if self.is_of_a_cell(job) for file in job.output
-        }
+        jobs = {str(file): job for job in self.ours for file in job.output}
         recorded = persistence.metadata
 
         def metadata(file: str) -> Any:
