@@ -88,7 +88,7 @@ def test_every_line_of_the_rules_but_a_comment_is_in_some_checksum(clone):
     for file, old, new, expected in [
         ("rules/solve.smk", "rule cell:", "# a remark\nrule cell:", set()),
         ("rules/solve.smk", "cores=threads", "cores=1", {"analysis"}),
-        ("rules/solve.smk", "solves=1", "solves=2", {"leave", "cell", "analysis"}),
+        ("rules/solve.smk", "solves=1", "solves=2", {"leave", "cell", "split", "analysis"}),
         ("rules/gather.smk", "rule summary:", "rule summary_:", {"summary"}),
         ("Snakefile", '"9.27"', '"9.26"', set(before)),
     ]:

@@ -112,6 +112,6 @@ def test_a_job_rests_on_templates_and_modules_imported_by_name_and_a_cell_on_no_
 
     assert {"reporting/page/report.js", "reporting/views/stress.py"} <= behind("report")
     assert "analyses/levers.py" in behind("analysis")
-    assert {"scenarios/attendance.py", "audit/days.py", "words/fr.toml"} <= behind("days")
-    for script in ("cell", "days", "leave"):
-        assert not any(f.startswith(("reporting", "analyses", "app")) for f in behind(script))
+    assert {"workforce/days/audit.py", "reading/words/fr.toml"} <= behind("split")
+    for script in ("cell", "split", "days", "leave"):
+        assert not any(f.startswith(("reporting", "analyses", "planner")) for f in behind(script))

@@ -1,6 +1,7 @@
 """`annualhours run` starts Snakemake in this process, so that killing one kills both."""
 
 import errno
+import gc
 import os
 import signal
 import sys
@@ -20,7 +21,7 @@ from annualhours.locations import bundled, snakefile
 from annualhours.pipeline.cluster.causes import Unfinished
 from annualhours.pipeline.provenance import unused_edits
 from annualhours.pipeline.signals import ENDINGS, handle_endings
-from annualhours.pipeline.watching import watching
+from annualhours.pipeline.watching import RunRecord, watching
 from annualhours.study.keys.study_file import read_settings
 
 
@@ -38,7 +39,7 @@ def main(arguments: Namespace) -> int:
 
     log: deque[str] = deque(maxlen=60)
     with watching() as record:
-        succeeded, parsed = run_snakemake(study, options, arguments.verbose, log)
+        succeeded, parsed = run_snakemake(study, options, arguments.verbose, log, record)
     if parsed is None:
         raise InputError(log[-1] if log else "Snakemake refused its options.")
     if record.failures and isinstance(record.failures[0], YearIsOver):
@@ -55,16 +56,19 @@ def main(arguments: Namespace) -> int:
 
 
 def run_snakemake(
-    study: Path, options: list[str], verbose: bool, log: deque[str]
+    study: Path, options: list[str], verbose: bool, log: deque[str], record: RunRecord
 ) -> tuple[bool, Namespace | None]:
     """Return whether Snakemake succeeded, and its options as it read them, unless it refused them."""
-    from snakemake import cli
-    from snakemake.exceptions import print_exception
-    from snakemake.settings.enums import Quietness
+    with all_kept():
+        from snakemake import cli
+        from snakemake.exceptions import print_exception
+        from snakemake.settings.enums import Quietness
+
+        import annualhours.pipeline.workflow  # noqa: F401
 
     terminal = os.dup(2)
     parsed = None
-    with nullcontext() if verbose else progress_bar(terminal, log):
+    with nullcontext() if verbose else progress_bar(terminal, log, record):
         try:
             parser, parsed = cli.parse_args(options)
             # Not as a --configfile, which Snakemake would read in its own way, and only as UTF-8.
@@ -82,6 +86,17 @@ def run_snakemake(
         except Exception as error:
             print_exception(error)
     return False, parsed
+
+
+@contextmanager
+def all_kept() -> Iterator[None]:
+    """Spare the garbage collector all that exists by the end of this block, as of imports that stay."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def close_the_year(study: Path) -> int:

@@ -11,9 +11,9 @@ from annualhours.locations import PACKAGE
 CODE_FILES = (".py", ".smk", ".html", ".js", ".css", ".yaml", ".toml")
 # Parsing every file would add half a second to each start. A test holds this to the real import graph.
 IMPORT = re.compile(
-    r"(?m)^[ \t]*(?:from annualhours([\w.]*) import (\([^)]*\)|.*)|import annualhours([\w.]*))"
+    r"\n[ \t]*(?:from annualhours([\w.]*) import (\([^)]*\)|.*)|import annualhours([\w.]*))"
 )
-FOR_TYPES_ONLY = re.compile(r"(?m)^if TYPE_CHECKING:\n(?:(?:[ \t].*)?\n)+")
+FOR_TYPES_ONLY = re.compile(r"\nif TYPE_CHECKING:(?:\n(?:[ \t].*)?(?=\n))+")
 
 
 @cache
@@ -30,7 +30,7 @@ def modules() -> dict[str, Path]:
 def imported_by(text: str) -> set[Path]:
     """Return the package's files that this source imports, also within functions, but not for types alone."""
     found = set()
-    for origin, names, module in IMPORT.findall(FOR_TYPES_ONLY.sub("", text)):
+    for origin, names, module in IMPORT.findall(FOR_TYPES_ONLY.sub("", f"\n{text}")):
         found.add(origin or module)
         found.update(f"{origin}.{name}" for name in re.findall(r"\w+", names))
     return {modules()[name] for name in found if name in modules()}

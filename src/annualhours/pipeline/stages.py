@@ -1,5 +1,6 @@
 """What a run does at each stage, around its jobs. `internals/hooks.py` has Snakemake call these."""
 
+import gc
 import logging
 import shlex
 from collections import Counter
@@ -22,11 +23,26 @@ from annualhours.pipeline.ownership import Ownership
 from annualhours.pipeline.reasons import Reasons, listed
 from annualhours.pipeline.running import JobRunner
 from annualhours.pipeline.signals import handle_endings
+from annualhours.pipeline.watching import RunRecord
 from annualhours.results import store
 from annualhours.text.phrases import abridged
 
 # Seconds to wait for a receipt, at least. NFS may show a folder as it was a minute ago.
 RECEIPT_WAIT = 90
+
+
+class Progress:
+    """This counts the jobs that must run and those that have, for the bar of `annualhours run`."""
+
+    def __init__(self, record: RunRecord) -> None:
+        self.record = record
+        self.due = Counter[str]()  # by their script
+        self.done = 0
+
+    def advance(self, jobs: int) -> None:
+        self.done += jobs
+        if self.record.show_progress:
+            self.record.show_progress(self.done, self.due.total())
 
 
 class Stages:
@@ -51,7 +67,7 @@ class Stages:
         self.ownership = Ownership(found.root)
         waiting = found.settings.solver.licence_wait * (self.licensing.sessions is not None)
         self.submissions = Submissions(snakemake, self.judge, waiting, failures.record.failures)
-        self.due = Counter[str]()  # the jobs to run, by their script
+        self.progress = Progress(failures.record)
         self.receipts_come = True  # until one has been awaited in vain
 
     @cached_property
@@ -61,6 +77,7 @@ class Stages:
 
     def before_run(self, mode: Mode, locks: Path) -> None:
         """Take the output folder for this run, and clear away what an earlier one left in it."""
+        gc.freeze()  # all that is loaded stays, so no collection need sift it, not even at the exit
         self.set_limits(mode)
         if self.snakemake.is_spawned:
             self.ownership.leave_if_lost()
@@ -118,7 +135,7 @@ class Stages:
             if not (mode and (due := self.snakemake.to_run(ours))):
                 return
             origins = self.runner.workers.scripts.origins
-            self.due.update(origins[job.params.settings][0] for job in due)
+            self.progress.due.update(origins[job.params.settings][0] for job in due)
             if mode.writes or self.snakemake.is_spawned:
                 self.keep_snapshot(mode, due)
             if mode.writes and mode.threads:
@@ -157,11 +174,15 @@ class Stages:
             return
         if not self.snakemake.is_module:
             handle_endings()  # in place of Snakemake's own, which waits for the running jobs
+        self.progress.advance(0)
+        if mode.local and self.failures.record.show_progress:
+            self.snakemake.log_only_faults()
         if not mode.local:
             self.submissions.follow(self.ownership.note_slurm_jobs)
 
     def after_job(self, job: Job, latency: float) -> None:
-        """Wait for the receipt of a job that ran elsewhere, as Snakemake has for its files."""
+        """Count a job. If it ran elsewhere, wait for its receipt, as Snakemake has for its files."""
+        self.progress.advance(1)
         if self.receipts_come and (mode := self.snakemake.mode) and mode.hands_over:
             self.receipts_come = self.judge.await_receipts([job], max(latency, RECEIPT_WAIT))
 

@@ -1,6 +1,6 @@
 """What a workflow tells `annualhours run`, which has Snakemake in its own process."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -15,6 +15,7 @@ class RunRecord:
     """A record holds what became of one run. Under plain `snakemake`, nobody reads it."""
 
     is_watched: bool = False  # by `annualhours run`, which shows the failures itself
+    show_progress: Callable[[int, int], None] | None = None  # takes the jobs done, and those in all
     failures: list[Exception] = field(default_factory=list)
     reported: "JobGrid | None" = None  # the study's jobs, once its report is up to date
 

@@ -98,7 +98,7 @@ class Pipeline:
         if not (mode and mode.local and ANALYSES[wildcards.analysis].parallel):
             return each_solve
         # Splits take as long as such an analysis, and would leave a core idle if they came after it.
-        share = (mode.cores or 1) // (len(study.scenarios) + self.stages.due["split"])
+        share = (mode.cores or 1) // (len(study.scenarios) + self.stages.progress.due["split"])
         return each_solve * solves_at_once(share, each_solve)
 
     def run(

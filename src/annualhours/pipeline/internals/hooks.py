@@ -140,6 +140,10 @@ class Hooks:
             if "DAG.register_running" not in self.ran and (mode := self.snakemake.mode):
                 self.ran.add("DAG.register_running")
                 self.listener.before_first_job(mode)
+            for job in jobs:
+                if job.is_local and not job.is_group() and self.judge.owns(job):
+                    # They have ended. Snakemake would search them all for each of a summary's inputs.
+                    dag.dependencies[job].clear()
             register(jobs)
 
         dag.register_running = register_running

@@ -1,5 +1,6 @@
 """How the running Snakemake was started, and the settings that no profile can give it."""
 
+import logging
 import os
 import sys
 from collections.abc import Callable
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from snakemake.jobs import Job
+from snakemake.logging import logger
 from snakemake.settings.types import SharedFSUsage
 from snakemake.sourcecache import LocalSourceFile
 from snakemake.workflow import Workflow
@@ -148,6 +150,11 @@ class Snakemake:
         settings = self.workflow.scheduling_settings
         if getattr(settings.max_jobs_per_timespan, "max_jobs", None) == 100:
             settings.max_jobs_per_timespan = None
+
+    def log_only_faults(self) -> None:
+        """Stop the four lines that Snakemake logs for each job, which cost a tenth of a small one."""
+        if not self.workflow.output_settings.log_handler_settings:  # as given with --logger
+            logger.setLevel(logging.WARNING)
 
     def share_process(self, group: str) -> None:
         """Run a submission's jobs in this process, where Snakemake would start itself twice for each."""
