@@ -16,6 +16,7 @@ from annualhours.study.keys.schema import study_schema
 PAGES = [
     ROOT / "README.md",
     ROOT / "CHANGELOG.md",
+    ROOT / "CONTRIBUTING.md",
     ROOT / "config/README.md",
     ROOT / "benchmarks/README.md",
     *ROOT.glob("docs/*.md"),
@@ -103,5 +104,15 @@ def test_links_lead_somewhere():
         target = page.parent / (file or page.name)
         assert target.exists(), link
         if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
-            assert anchor.replace("-", " ") in headings, link
+            assert anchor in anchors(target), f"{page.name}: {link}"
+
+
+def anchors(page):
+    """The anchors that GitHub gives a page's headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text().lower())
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page_of_the_manual():
+    listed = set(re.findall(r"(?m)^\| \[.*?\]\(docs/(.*?)\)", (ROOT / "README.md").read_text()))
+    assert listed == {page.name for page in ROOT.glob("docs/*.md")}
