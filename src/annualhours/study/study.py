@@ -111,10 +111,6 @@ class Study(StudyContext):
         first = self.scenarios[0].demand
         return [s for s in self.scenarios if s.demand == first and s.sweep.get(REPLICATE, 1) == 1]
 
-    def unswept(self, scenario: Scenario, key: str) -> Scenario | None:
-        """Return `scenario.unswept(key)`. Use that: this is about to go."""
-        return scenario.unswept(key)
-
     def scenario(
         self,
         demand: str | None = None,

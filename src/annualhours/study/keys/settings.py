@@ -14,14 +14,10 @@ from annualhours.reading.keys.values import (
     refuse_repeats,
 )
 from annualhours.study.keys.analyses import AnalysisKeys
-from annualhours.study.keys.analyses import Stress as Stress
-from annualhours.study.keys.costs import Money as Money
 from annualhours.study.keys.experiments import ExperimentKeys
 from annualhours.study.keys.files import FileKeys
 from annualhours.study.keys.model import ModelKeys, OperatorKeys
-from annualhours.study.keys.outputs import Export as Export
 from annualhours.study.keys.outputs import OutputKeys
-from annualhours.study.keys.outputs import Published as Published
 from annualhours.study.keys.presentation import PresentationKeys
 from annualhours.study.keys.rules import RuleKeys
 from annualhours.workforce.operator_names import HEDGED, LEAST_COST, OPERATORS, has_gamma
