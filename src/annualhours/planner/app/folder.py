@@ -205,14 +205,17 @@ class Folder:
     def write(self, changes: list[Change], version: str) -> None:
         """Make changes to the study file, or raise an InputError if they would bring a new fault."""
         self.expect(version)
-        data = self.path.read_bytes()
-        before = faults(self.keys)
-        form = unicode_form(data) or "utf-8"
-        text = changed(data.decode(form).removeprefix("\ufeff"), changes)
-        if new := faults(plain(yaml.compose(text, yaml.SafeLoader), (), {}, self.path)) - before:
+        text, keys = self.with_changes(changes)
+        if new := faults(keys) - faults(self.keys):
             raise InputError(*sorted(new))
         self.expect(version)
         write_bytes(self.inside(self.path.resolve()), text.encode())
+
+    def with_changes(self, changes: list[Change]) -> tuple[str, dict[str, Any]]:
+        """Return the text and the keys that the study file would have after these changes."""
+        data = self.path.read_bytes()
+        text = changed(data.decode(unicode_form(data) or "utf-8").removeprefix("\ufeff"), changes)
+        return text, plain(yaml.compose(text, yaml.SafeLoader), (), {}, self.path)
 
     def keep(self, name: str, data: bytes, within: str = "") -> str:
         """Store a file under this name, or the next that is free. Return its path as the study names it."""

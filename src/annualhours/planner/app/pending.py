@@ -1,14 +1,25 @@
 """This holds the changes to the weeks gone by that the planner has not answered yet, and undoes them."""
 
+from contextlib import suppress
 from typing import Any, TypedDict
 
 import numpy as np
 
+from annualhours.errors import InputError
 from annualhours.planner.app.contracts import Period, changed_hours, contracts_of, keep_contracts
 from annualhours.planner.app.folder import Folder, Outdated
 from annualhours.planner.app.leavers import FormerStaff
-from annualhours.planner.app.undoing import Part, as_they_stand, changed_parts, is_table, taken_back
+from annualhours.planner.app.undoing import (
+    Part,
+    as_they_stand,
+    changed_parts,
+    goes_with_list,
+    is_table,
+    taken_back,
+)
+from annualhours.study.carried_over import without_programs
 from annualhours.study.history import changes_since, past_of
+from annualhours.study.keys.study_file import validate
 from annualhours.study.scenario import Scenario
 from annualhours.study.study import Study
 from annualhours.workforce.account.past import Past, carried_forward
@@ -101,6 +112,7 @@ class Pending:
         if self.kept.get("answering") or any(self.differences(study, "latest").values()):
             undo = [*undo, *changed_parts(self.kept["keys"], keys)]
         waiting = any(self.differences(study, "accepted").values())
+        undo = self.needed(as_they_stand(undo, keys)) if waiting else []
         latest = {}
         accepted = {}
         for staff in study.staff_files:
@@ -115,12 +127,23 @@ class Pending:
             accepted=accepted,
             latest=latest,
             keys=keys,
-            undo=as_they_stand(undo, keys) if waiting else [],
+            undo=undo,
             version=self.folder.version,
             stamp=stamp,
             new_list=waiting and self.kept["new_list"],
             answering=False,
         )
+
+    def needed(self, parts: list[Part]) -> list[Part]:
+        """Return the parts without each one that can stay, as taking back the others alone restores the past."""
+        for part in [part for part in parts if not goes_with_list(part)]:
+            others = [other for other in parts if other is not part]
+            with suppress(InputError):
+                if others:
+                    _, keys = self.folder.with_changes(taken_back(others, self.folder.keys))
+                    trial = Study(without_programs(validate(keys, "")), self.folder.home)
+                    parts = parts if any(self.differences(trial, "accepted").values()) else others
+        return parts
 
     def follow(self, version: str) -> None:
         """Note that the page itself has changed the study of that version."""
@@ -143,11 +166,7 @@ class Pending:
             return []
         keys = self.folder.keys
         since = [] if study else changed_parts(self.kept["keys"], keys)
-        of_list = (
-            part
-            for part in since
-            if part["place"][0] == "staff" and part["place"][2:] in ([], ["leavers"], ["carried"])
-        )
+        of_list = filter(goes_with_list, since)
         return as_they_stand([*self.kept["undo"], *of_list], keys)
 
     def state(self, study: Study | None) -> dict[str, list[Any]]:

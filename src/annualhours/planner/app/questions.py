@@ -18,10 +18,11 @@ ADVICE = re.compile(
     rf"(?::| to) ({CHOOSE}|{QUOTED}|[\w-]+(?:\.\d+)?))"
 )
 CHOICE = re.compile(rf"({QUOTED})(?: \((.*?)\))?(?=; \"|; \.\.\.|\.$|\. Likewise)")
-FOR_ROLES = re.compile(
-    r"as (\w+(?: or \w+)*): "
-)  # starts the samples of a choice that fits only some gaps
-STRANGER = re.compile(r'": "(.+?)" is not a worker in .* If they have left,')
+# This starts the samples of a choice that fits only some of the gaps.
+FOR_ROLES = re.compile(r"as (\w+(?: or \w+)*): ")
+STRANGER = re.compile(
+    r'": "(.+?)" is not (?:a worker in .* If they have left,|in .* count for no one)'
+)
 SENTENCE = re.compile(rf"(?:{QUOTED}|[^.?]|[.?](?! ))+[.?]?")
 OF_KEYS = re.compile(
     r"(?i)\b(?:set|under|with|the keys?|turn|name)( it| them)? (?:columns|ignore|where|kinds|names|calendar|"

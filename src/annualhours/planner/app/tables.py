@@ -18,7 +18,7 @@ from annualhours.reading.staff import table as staff
 from annualhours.reading.tables import dates
 from annualhours.reading.tables.formats import read_bytes, read_grids
 from annualhours.reading.tables.grid import as_text
-from annualhours.text.phrases import spans
+from annualhours.text.phrases import counted, spans
 
 MOST_ROWS = 200
 MOST_COLUMNS = 60
@@ -72,6 +72,8 @@ def weeks_in(listing: Listing) -> str:
     weeks = sorted(set(listing.columns.get("week", ())))
     days = [str(day) for day in listing.columns.get("date", ())]
     dated = f", {min(days)} to {max(days)}" if days else ""
+    if weeks and weeks[-1] < 1:
+        return f"{counted(len(weeks), 'week')} before the year{dated}"
     return f"week{'s' * (len(weeks) > 1)} {spans(weeks)}{dated}" if weeks else ""
 
 

@@ -79,6 +79,16 @@ def taken_back(parts: list[Part], keys: dict[str, Any]) -> list[Change]:
     return changes + [(place, tables or None) for place, tables in lists.items()]
 
 
+def goes_with_list(part: Part) -> bool:
+    """Return whether a part is a staff list, or one of the tables in which the page keeps what a list lacked."""
+    return part["place"][0] == "staff" and part["place"][2:] in (
+        [],
+        ["leavers"],
+        ["earlier_contracts"],
+        ["carried"],
+    )
+
+
 def is_table(part: Part) -> bool:
     """Return whether a part is a file, and not a rule."""
     place = part["place"]

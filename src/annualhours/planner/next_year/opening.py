@@ -79,6 +79,7 @@ class NextYear:
         lines = [
             f"{role}: {json.dumps(entry, ensure_ascii=False)}"
             for role, entry in exports_in(self.study.settings)
+            if entry.keys() - {"file", "kinds", "credited", "credit"}  # the study keeps these
         ]
         if lines:
             lines.insert(

@@ -154,18 +154,22 @@ class StaffTables:
             if not (gone or scenario.is_over):
                 why += "; provisional"
             sentence = f"{workforce.labels[worker]}: {hours(amounts[i])}{part} ({why})."
-            yield row | {"why": why + "; hours includes the leave" * bool(part)}, sentence
+            yield row | {"why": why + "; the hours include the leave" * bool(part)}, sentence
 
-    def last_weeks(self, weeks: int) -> Rows:
-        """Return the hours of so many last weeks, and of the part of the week that straddles the two years."""
+    def last_places(self, weeks: int) -> range:
+        """Return the places in the year of so many last weeks, and of the week that straddles the two years."""
         year = self.scenario.year
         straddles = year.stop < year.origin + 7 * year.length
+        return range(max(year.length - weeks - straddles, 0), year.length)
+
+    def last_weeks(self, weeks: int) -> Rows:
+        """Return the table of the hours in so many last weeks."""
+        year = self.scenario.year
         by_week = np.maximum(self.end.weekly_hours[self.end.staying], 0)
-        places = range(max(year.length - weeks - straddles, 0), year.length)
         rows = (
             [self.workers[i], self.day(year.origin + 7 * t), worked[t]]
             for i, worked in zip(self.rows, by_week, strict=True)
-            for t in places
+            for t in self.last_places(weeks)
         )
         return [["worker", "week", "hours"], *rows]
 
@@ -201,10 +205,12 @@ class StaffTables:
         The absences of so many last `weeks` lower the rolling limits, so they are among the second.
         """
         calendar, begun, later = self.end.away
-        # At least a week is kept, so that a spell over New Year still begins in the old year.
-        recent = calendar.days >= self.scenario.year.stop - 7 * (weeks + 1)
+        year = self.scenario.year
+        since = year.origin + 7 * self.last_places(weeks).start if weeks else year.stop
+        # A week more is kept, so that a spell over New Year still begins in the old year.
+        recent = self.spells(begun * (calendar.days >= since - 7), KINDS, since)
         self.entry["carried_absences"] = {
-            "file": self.add("carried-absences", self.spells(begun * recent, KINDS)),
+            "file": self.add("carried-absences", recent),
             "kinds": {kind: kind for kind in KINDS},
         }
         if not (old := self.scenario.workforce.files.entry.absences):
@@ -219,8 +225,8 @@ class StaffTables:
             keys["credited"].append("credited")
         self.entry["absences"] = {"file": self.add("absences", self.spells(later, kinds))} | keys
 
-    def spells(self, off: Floats, kinds: list[str]) -> Rows:
-        """Return a table of absences, from the share of each day that is off. `kinds` names each treatment."""
+    def spells(self, off: Floats, kinds: list[str], since: int = 0) -> Rows:
+        """Return a table of the absences in `off` that last to the day `since`. `kinds` names each treatment."""
         calendar = self.end.away.calendar
         dated = self.scenario.year.dated
         rows: Rows = [["worker", *(["from", "to"] if dated else ["week"]), "days", "kind"]]
@@ -230,7 +236,8 @@ class StaffTables:
                 calendar.days[working], off[treatment, i, working], dated
             ):
                 when = [self.day(first), self.day(last)] if dated else [self.day(first)]
-                rows.append([self.workers[i], *when, share, kind])
+                if last >= since:
+                    rows.append([self.workers[i], *when, share, kind])
         return rows
 
 

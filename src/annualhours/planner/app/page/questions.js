@@ -8,10 +8,11 @@ const passed = () => JSON.parse(sessionStorage.getItem(`passed ${app.study}`) ??
 const pass = (texts) => act(() => sessionStorage.setItem(`passed ${app.study}`, JSON.stringify(texts)));
 export const everything = () => [...app.state.tables, { messages: app.state.messages }].flatMap((source) => source.messages.map((one) => ({ ...one, source })));
 
-// Errors come first. What the rules will answer waits for them.
+// Errors come first. What the rules will answer waits for them. Someone who is missing from the staff list is asked about once.
 export const toSettle = (withPassed) => everything()
   .filter(({ level, text, for_rules: later, renew }) => level !== "note" && !later && !renew && (withPassed || !passed().includes(text)))
-  .sort((one, other) => (other.level === "error") - (one.level === "error"));
+  .sort((one, other) => (other.level === "error") - (one.level === "error"))
+  .filter(({ leaver }, n, all) => !leaver || all.findIndex((other) => other.leaver?.name === leaver.name) === n);
 
 export const forRules = () => [...new Map(everything().filter((one) => one.for_rules && one.level !== "note").map((one) => [one.cause, one])).values()];
 
@@ -111,7 +112,7 @@ export function questionCard() {
       source.role && source.role !== "previous_plan" && !open && button("Change how it is read", () => (document.getElementById(`${id}-shown`) ? look() : location.assign("#tables"))),
       button(level === "error" ? "Come back to it later" : "Leave it as it is", () => pass([...passed(), text]), { id: "pass" })),
     hint(level === "error" ? "There is no plan until this is settled. If the file is wrong, correct it and drop it in again." : "This could change the plan."),
-    source.rows?.length > 0 && table("The start of the file", null, source.rows.slice(0, 5)));
+    source.rows?.length > 0 && source.role !== "previous_plan" && table("The start of the file", null, source.rows.slice(0, 5)));
 }
 
 export const causes = (list) => list.map(({ level, cause }) => message(level, inWords(cause)));

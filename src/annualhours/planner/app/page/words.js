@@ -38,5 +38,5 @@ export const listed = (value) => [value ?? []].flat();
 // A message names our columns as a study does. What is in quotes is the planner's own text.
 export function inWords(text) {
   const plain = text.replace(/"[^"]*"|\b(?:fte|(?:year|week|day)_(?:min|max)|week_hours|in_a_row)\b(?!\.\w)/g, (word) => (word[0] === '"' ? word : nameOf(word)));
-  return plain.replace(/^(row|column|sheet|not|has|reads|the|no|ends|a|by) /, (word) => word[0].toUpperCase() + word.slice(1));
+  return plain.replace(/^(row|column|sheet|not|has|reads|the|no|ends|covers|a|by) /, (word) => word[0].toUpperCase() + word.slice(1));
 }
