@@ -1,5 +1,7 @@
 """Staff, absences and timesheets as HR systems export them, with each message's advice followed."""
 
+import re
+
 import pytest
 from exports import BASE, DAILY, MONDAYS, advised, away, refusal
 from spreadsheets import changed, ods, xls, xlsx
@@ -78,7 +80,7 @@ def test_a_column_that_could_change_a_contract_is_used_or_warned_of(study):
     ids=["xls", "xlsx"],
 )
 def test_a_hidden_row_is_read_with_a_warning(study, content):
-    assert "hidden row 3 was read" in study("staff", content).warnings[0]
+    assert re.search("hidden.*row 3", study("staff", content).warnings[0])
 
 
 ERROR = (
@@ -195,7 +197,7 @@ def test_ids_that_lost_their_leading_zeros_match_unless_two_could_be_meant(tmp_p
         (
             "worker,from,to,days\nA,2027-01-04,2027-01-04,4\n",
             [1, 0, 0],
-            "columns null days",
+            "columns days",
             [0.5, 0, 0],
         ),
         ("worker,week,Cancelled on\nA,1,\nA,2,2026-12-01\n", [5, 5, 0], "ignore", [5, 5, 0]),

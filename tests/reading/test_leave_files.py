@@ -24,6 +24,22 @@ GRIDS = {
             ["Total", 0, 0, 1, 1, 0, 0, 0.5, 1],
         ]
     ),
+    "under rows of months, weeks and weekdays": xlsx(
+        a=[
+            ["", "January 2027", "", "", "", "", "", "February"],
+            ["Week", 4, "", "", "", "", "", 5],
+            ["", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun", "Mon", "Tue"],
+            ["Name", *NUMBERS],
+            *NAMES,
+        ]
+    ),
+    "over a row of weeks": xlsx(a=[["Name", *DATES], ["KW", *[4] * 6, 5, 5], *NAMES]),
+    "over a row of weeks without a label": xlsx(
+        a=[["Name", *DATES], ["", *["W4"] * 6, "W5", "W5"], *NAMES]
+    ),
+    "dates behind their weekdays": xlsx(
+        a=[["Name", *(f"{day:%a %d/%m}" for day in DATES)], *NAMES]
+    ),
     "a sheet for each month": xlsx(
         Jan=[["Name", *NUMBERS[:6]], *(row[:7] for row in NAMES)],
         Feb=[["Name", *range(1, 32)], *([row[0], *row[7:]] for row in NAMES)],
@@ -36,6 +52,61 @@ GRIDS = {
 def test_each_form_of_grid(study, form):
     found = study("absences", GRIDS[form], TURN)
     assert (away(found), found.warnings) == ([[2, 0.5, 0], [0, 1, 0]], [])
+
+
+@pytest.mark.parametrize("label", ["Week", "Semaine", "", "Period"])
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_row_of_week_numbers_is_not_taken_for_days(study, label, dated):
+    days = [day for day in range(4, 26) if day % 7 not in (2, 3)]  # Monday to Friday
+    rows = [
+        ["Month", "January 2027"],
+        [label, *(day // 7 + 1 if day % 7 == 4 else "" for day in days)],
+        ["worker", *(date(2027, 1, day) if dated else day for day in days)],
+        ["A", "", "holiday"],
+    ]
+    found = study("absences", xlsx(a=rows))
+    assert (away(found), found.warnings) == ([[1, 0, 0], [0, 0, 0]], [])
+
+
+@pytest.mark.parametrize("headings", ["1,2,3,4", "W1,W2,W3,W4"])
+def test_a_grid_of_weeks_is_refused_with_the_columns_that_are_needed(study, headings):
+    assert "week" in refusal(study, "absences", f"worker,{headings}\nA,,L,,\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "keys", "text"),
+    [
+        (
+            "worker,from,to,status\nA,2027-01-04,2027-01-05,Pending\nB,2027-01-08,2027-01-13,Pending\n"
+            "B,2026-01-05,2026-03-01,Pending\n",
+            {},
+            "in 2 rows, with 6 days in all. The worst is row 3, with 4 days.",
+        ),
+        (
+            "worker,week,kind\nA,1,leave\nA,2,\nB,2,\n",
+            {"kinds": {"leave": "holiday"}},
+            "is blank in 2 rows, with 10 days in all.",
+        ),
+        (
+            "worker,date,days\n" + "A,2027-01-04,0.5\n" * 2 + "B,2027-01-04,1\n" * 2,
+            {},
+            "in 2 rows, with 1.5 days in all. The worst is row 5, which repeats row 4.",
+        ),
+        (
+            "worker,from,to,days\nA,2027-01-04,2027-01-04,2\nB,2027-01-04,2027-01-05,16\n",
+            {},
+            "in 2 rows, with 15 days in all. The worst is row 3, which has 16 for a spell of 2 days.",
+        ),
+        (
+            "worker,from,to,half\nA,2027-01-04,2027-01-05,yes\nB,2027-01-04,2027-01-06,yes\n",
+            {},
+            "in 2 rows, with 1 day in all.",
+        ),
+    ],
+)
+def test_a_warning_counts_its_rows_and_their_days_and_names_the_worst(study, content, keys, text):
+    (warning,) = study("absences", content, **keys).warnings
+    assert text in warning
 
 
 @pytest.mark.parametrize("code", ["Z", "X"])
@@ -150,8 +221,12 @@ def test_week_numbers_may_be_iso_s(study):
     )
     assert demand_of(study("demand", "week,ward\n14,10\n15,20\n16,30\n", iso)) == [10, 20, 30]
     year = {"start": "2025-01-01", "end": "2025-12-31", "weeks": None, "week_numbers": "iso"}
-    found = study("demand", "week,ward\n" + "".join(f"{n % 52 + 1},{n}\n" for n in range(53)), year)
-    assert (demand_of(found)[-3:-1], found.warnings) == ([50, 51], []) and demand_of(found)[-1] > 0
+    found = study(
+        "demand", "week,ward\n" + "".join(f"{n % 52 + 1},{n / 2}\n" for n in range(53)), year
+    )
+    assert (demand_of(found)[-3:-1], found.warnings) == ([25, 25.5], []) and demand_of(found)[
+        -1
+    ] > 0
 
 
 @pytest.mark.parametrize(

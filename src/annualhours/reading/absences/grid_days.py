@@ -1,4 +1,4 @@
-"""This module finds the row of days in a grid of leave, and the date of each of its columns."""
+"""This module finds the row of days in a grid of people by days, and the date of each of its columns."""
 
 import re
 from contextlib import suppress
@@ -8,21 +8,21 @@ from itertools import pairwise
 import numpy as np
 
 from annualhours.errors import InputError
-from annualhours.reading.keys.sources import Absences
+from annualhours.reading.keys.sources import Source
 from annualhours.reading.keys.year import Year
 from annualhours.reading.tables import dates
 from annualhours.reading.tables.grid import Grid, as_text
 from annualhours.reading.words import months
+from annualhours.reading.words.vocabulary import KNOWN
 
 FEWEST_DAYS = 4
-TITLE_ROWS = 3  # above a row of days, in which its month is sought
+TITLE_ROWS = 4  # above a row of days, in which its month is sought
 DAY_NUMBER = re.compile(r"(?:\w{1,3}\.? )?(\d\d?)\.?(?: \w{1,3}\.?)?")  # perhaps with its weekday
+AFTER_WEEKDAY = re.compile(r"^[^\W\d]{2,}\.?,? (?=\d\d?(?:[/.]\d|[ -][^\W\d]{3}))")
 WITHOUT_YEAR = re.compile(r"\d\d?([/.])\d\d?\.?|\d\d?[ .-]*[^\W\d]{3,}\.?|[^\W\d]{3,}\.?[ -]\d\d?")
 
 
-def days_in(
-    grid: Grid, rows: list[list[str]], n: int, entry: Absences, year: Year
-) -> dict[int, int]:
+def days_in(grid: Grid, rows: list[list[str]], n: int, entry: Source, year: Year) -> dict[int, int]:
     """Return the day of each column, if row `n` is a run of dates, or of numbers under the names of months."""
     row = [as_text(cell) for cell in rows[n]]
     if sum(any(map(str.isdigit, cell)) for cell in row) < FEWEST_DAYS:
@@ -44,8 +44,9 @@ def days_in(
     ]
     if not named:
         raise InputError(
-            f"{entry.file}, row {grid.numbers[n]}: has days of the month, but no month above them or in the sheet's "
-            "name. Write it above the first day, as in January 2027."
+            f"{entry.file}, row {grid.numbers[n]}: seems to have the days of a month, but no month is above them or in "
+            "the sheet's name. Write it above the first day, as in January 2027. If they are weeks, give "
+            "each absence a row, with the columns worker and week."
         )
     reached = [month for c, month in named if c <= min(numbers)]
     number, its_year = reached[-1] if reached else named[0][1]
@@ -57,7 +58,18 @@ def day_numbers(row: list[str]) -> dict[int, int]:
     """Return a row's numbers by their columns if they run as the days of months do, and else none."""
     numbers = {c: int(m[1]) for c, cell in enumerate(row) if (m := DAY_NUMBER.fullmatch(cell))}
     runs = all(0 < b - a <= 4 or (b <= 4 and a >= 26) for a, b in pairwise(numbers.values()))
-    return numbers if runs and len(numbers) >= FEWEST_DAYS else {}
+    return numbers if runs and len(numbers) >= FEWEST_DAYS and not numbers_weeks(row) else {}
+
+
+def numbers_weeks(row: list[str]) -> bool:
+    """Return whether a row's numbers are weeks: by its label, by their own words, or as each spans several columns."""
+    columns = [c for c, cell in enumerate(row) if dates.WEEK_NUMBER.fullmatch(cell)]
+    if not columns:
+        return False
+    label = next((cell for cell in reversed(row[: columns[0]]) if cell), "")
+    labelled = label.casefold() in ("week", "weeks") or KNOWN.has("headings.week", label)
+    worded = all(row[c][0].isalpha() for c in columns) and len(columns) >= sum(map(bool, row)) - 1
+    return labelled or worded or (len(columns) > 2 and float(np.median(np.diff(columns))) >= 5)
 
 
 def days_from(month: date, numbers: dict[int, int]) -> dict[int, int]:
@@ -73,13 +85,16 @@ def days_from(month: date, numbers: dict[int, int]) -> dict[int, int]:
     return days
 
 
-def dates_in(row: list[str], entry: Absences, year: Year) -> dict[int, int]:
+def dates_in(row: list[str], entry: Source, year: Year) -> dict[int, int]:
     """Return the day of each cell that is a date, under the order of day and month that makes them a run."""
+    row = [AFTER_WEEKDAY.sub("", cell) if re.search(r"\d", cell) else "" for cell in row]
     phrases = {words for cell in row if (words := dates.name_words(cell))}
     language = entry.language or next(iter(months.languages_for(phrases)), None)
     for order in [entry.date_order] if entry.date_order else ["day-first", "month-first"]:
         found = {
-            c: day for c, cell in enumerate(row) if (day := day_of(cell, order, language, year))
+            c: day
+            for c, cell in enumerate(row)
+            if cell and (day := day_of(cell, order, language, year))
         }
         if is_run(found):
             break

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from annualhours.core.arrays import Ints
+from annualhours.core.arrays import Floats, Ints
+from annualhours.reading.absences.spell_times import warn_of_days
 from annualhours.reading.keys.sources import Absences
 from annualhours.reading.keys.values import CHOOSE, name_key
 from annualhours.reading.tables.asking import ask
+from annualhours.reading.tables.grid import filled
 from annualhours.reading.tables.headings import did_you_mean, quoted
 from annualhours.reading.tables.table import Table
 from annualhours.reading.words.vocabulary import KNOWN
@@ -93,7 +95,7 @@ def settled_treatment(entry: Absences, kind: str) -> str:
 
 
 def refuse_unnamed_kinds(table: Table, entry: Absences, column: int) -> None:
-    """Report the rows whose kind is not under the key `kinds`, and warn of those that have none."""
+    """Report the rows whose kind is not under the key `kinds`."""
     codes, labels = table.labels(column)
     named = stated_treatments(entry)
     unnamed = np.array([bool(kind) and name_key(kind) not in named for kind in labels], dtype=bool)
@@ -102,8 +104,10 @@ def refuse_unnamed_kinds(table: Table, entry: Absences, column: int) -> None:
         column,
         lambda row: f'"{labels[codes[row]]}" is not under kinds. {ask_kinds(entry, labels)}',
     )
-    if "" in labels:
-        table.warn(
-            column,
-            f"is blank in row {table.numbers[codes == labels.index('')][0]}, which is read as holiday.",
-        )
+
+
+def warn_of_blank_kinds(table: Table, entry: Absences, days: Floats) -> None:
+    """Warn of the rows that have no kind, in a study that says how every kind is treated."""
+    if entry.kinds is not None and (column := table.find("kind")) is not None:
+        advice = "That is read as holiday. If it is not, fill it in."
+        warn_of_days(table, column, ~filled(table.cells[column]), "is blank", days, advice)

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from annualhours.errors import Findings, InputError
-from annualhours.reading.absences.grid_days import FEWEST_DAYS, days_in, month_of
+from annualhours.reading.absences.grid_days import FEWEST_DAYS, days_in, month_of, numbers_weeks
 from annualhours.reading.absences.kinds import ask_kinds, guess_treatment, stated_treatments
 from annualhours.reading.keys.sources import Absences
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.keys.year import Year
 from annualhours.reading.staff.roster import Roster
-from annualhours.reading.tables import numerals
+from annualhours.reading.tables import dates, numerals
 from annualhours.reading.tables.grid import FAULT, Grid, as_text, of_values
 from annualhours.reading.tables.headings import Header, column_key, quoted
 from annualhours.reading.words.vocabulary import KNOWN
@@ -149,7 +149,7 @@ def lines_of(grid: Grid, entry: Absences, roster: Roster, year: Year) -> list[Gr
 def is_label(
     row: list[str], days: dict[int, int], key: int, roster: Roster, language: str | None
 ) -> bool:
-    """Return whether a row holds weekdays, months or totals, and so no one's leave."""
+    """Return whether a row holds weekdays, weeks, months or totals, and so no one's leave."""
     name = as_text(row[key])
     cells = [as_text(row[c]) for c in days if row[c]]
     if roster.lookup(name) or name_key(name) == "all":
@@ -161,6 +161,8 @@ def is_label(
     )
     return (
         weekdays
+        or KNOWN.has("headings.month", name)
+        or (numbers_weeks([name, *cells]) and all(map(dates.WEEK_NUMBER.fullmatch, cells)))
         or KNOWN.mentions("values.total", name)
         or KNOWN.rank("worker", column_key(name)) is not None
         or (

@@ -5,12 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from annualhours.core.arrays import Flags, Floats, Ints
-from annualhours.reading.absences.spell_times import HOUR, SpellTimes, by_clock, half_days
+from annualhours.reading.absences.spell_times import (
+    HOUR,
+    SpellTimes,
+    by_clock,
+    half_days,
+    in_days,
+    warn_of_days,
+)
 from annualhours.reading.keys.sources import Absences
+from annualhours.reading.keys.values import CHOOSE
+from annualhours.reading.keys.year import Year
 from annualhours.reading.tables import numerals
 from annualhours.reading.tables.amounts import amounts
+from annualhours.reading.tables.asking import ask
 from annualhours.reading.tables.table import Table
 
+USUAL_DAY = 8  # hours, only to weigh rows in a warning
 HOURS_IN_A_DAY = 24  # more than this beside a single date is the length of a longer spell
 
 
@@ -23,6 +34,19 @@ class Lengths(NamedTuple):
     days: Floats  # working days; NaN unless given
     hours: Floats
     by_week: Flags  # the row names a week, and no days
+
+    def working_days(self, year: Year) -> Floats:
+        """Return about how many of the calendar's working days each row takes, for messages."""
+        first, stop = (np.clip(day, year.first, year.stop) - 1 for day in (self.first, self.stop))
+        within_week = np.cumsum([0, *year.working])
+        before, until = (day // 7 * within_week[7] + within_week[day % 7] for day in (first, stop))
+        spanned = np.maximum(until - before - (1 - self.edges).sum(axis=1), 0)
+        given = np.where(np.isnan(self.days), self.hours / USUAL_DAY, self.days)
+        return np.where(
+            np.isnan(given),
+            spanned,
+            np.where(self.stop > self.first, np.fmin(given, spanned), given),
+        )
 
 
 def size_columns(table: Table) -> dict[str, int]:
@@ -91,22 +115,27 @@ def in_calendar_days(lengths: Lengths, counted: Flags, runs_on: Flags) -> Length
 
 
 def warn_of_unplaced_halves(table: Table, unplaced: Flags) -> None:
-    if unplaced.any():
-        table.warn(
-            None,
-            f"row {table.numbers[unplaced][0]} has a half day in a longer spell, "
-            "which is read as whole days. Add a column days.",
-        )
+    cause = "a half day within a longer spell is read as a whole one"
+    warn_of_days(table, None, unplaced, cause, np.full(len(table), 0.5), "Add a column days.")
 
 
 def warn_of_too_many_days(table: Table, column: int, lengths: Lengths) -> None:
     spell = lengths.stop - lengths.first
     if (over := (spell > 0) & ~lengths.by_week & (lengths.days > spell)).any():
-        table.warn(
+        columns = table.source.columns | {"days": None, "hours": CHOOSE}
+        question = ask(
+            "columns", columns, {table.header[column]: table.sample(column)}, "null for none"
+        )
+        warn_of_days(
+            table,
             column,
-            f"row {table.numbers[over][0]} has more days than its spell, which is taken whole. "
-            "Say what it holds, or that the dates alone count. "
-            + table.ask(["days", "hours"], [column]),
+            over,
+            "has more days than its spell",
+            lengths.days - spell,
+            f"The spell is taken whole. Say whether the column holds hours, or the dates alone count. {question}",
+            detail=lambda row: (
+                f"which has {lengths.days[row]:g} for a spell of {in_days(int(spell[row]))}"
+            ),
         )
 
 
@@ -114,7 +143,7 @@ def ask_day_count(table: Table, column: int, counts: Floats) -> None:
     """Say that lengths are read as working days, as a warning if most are whole weeks of seven."""
     text = (
         "lengths are read as working days. "
-        "If weekends count too, set day_count: calendar; if not, day_count: working."
+        "If weekends count too, set day_count: calendar. If not, set day_count: working."
     )
     if (counts % 7 == 0).mean() >= 0.5:
         table.warn(column, text)

@@ -1,5 +1,6 @@
 """This module reads when each absence begins and ends, and how much of its first and last day it takes."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,12 @@ from annualhours.reading.tables import dates
 from annualhours.reading.tables.dates import UNTIMED, Kind
 from annualhours.reading.tables.grid import filled
 from annualhours.reading.tables.headings import quoted
+from annualhours.reading.tables.row_warnings import warn_of_rows
 from annualhours.reading.tables.table import Table
 from annualhours.reading.tables.times import Times, check_numbering, read_times
 from annualhours.reading.tables.times_of_day import read_clock
 from annualhours.reading.words.vocabulary import KNOWN, SETTLED
+from annualhours.text.phrases import counted, spans
 
 HOUR = 3600
 
@@ -31,57 +34,74 @@ class SpellTimes(NamedTuple):
         return SpellTimes._make(array[rows] for array in self)
 
 
+def in_days(days: float) -> str:
+    return counted(round(days, 2), "day")
+
+
+# A warning about absences says how many days are at stake, since a day's hours depend on the contract.
+warn_of_days = partial(warn_of_rows, shown=in_days)
+
+
 def read_spans(table: Table, columns: dict[str, int], year: Year) -> SpellTimes:
     found = read_times(table, list(columns.values()), year, None, year_first=True)
     times = dict(zip(columns, found, strict=True))
     first, stop, clocks = spans_of(table, columns, times, year)
     by_week = times["week"].known if "week" in times else np.zeros(len(table), dtype=bool)
-    return SpellTimes(first, stop - all_day_ends(table, first, stop, clocks), clocks, by_week)
+    return SpellTimes(first, stop - all_day_ends(table, first, stop, clocks, year), clocks, by_week)
 
 
 def time_columns(table: Table) -> dict[str, int]:
     """Return the columns that say when an absence is: `from` and `to` or `date`, and perhaps `week`."""
 
-    def dated(cell: str) -> bool:
-        return dates.looks_dated(cell, table.source.language)
-
     def timed(column: int) -> bool:
         return not table.sample(column) or table.mostly(
-            column, lambda cell: cell[:5].isdigit() or dated(cell)
+            column,
+            lambda cell: cell[:5].isdigit() or dates.looks_dated(cell, table.source.language),
         )
 
-    ends = [table.candidates(name, fits=timed) for name in ("from", "to")]
-    if "to" in table.named and ends[1] and not ends[0]:  # the one date is then the first day
-        for first in table.candidates("date", fits=timed)[:1]:
+    begins, ends = (table.candidates(name, fits=timed) for name in ("from", "to"))
+    if "to" in table.named and ends and not begins:  # the one date is then the first day
+        begins = table.candidates("date", fits=timed)[:1]
+        for first in begins:
             table.keys[first] = "from"
-            ends[0] = [first]
-    for found in (candidates for candidates in ends if len(candidates) > 1):
-        raise InputError(
-            f"{table.place()}: the columns {quoted(table.header[c] for c in found)} "
-            f"could each be the time. {table.ask(['from', 'to'], table.holding(dated))}"
-        )
-    names = ["from", "to"] if all(ends) else ["date"] if not ends[1] else []
+    for found in (begins, ends):
+        if len(found) > 1:
+            raise InputError(
+                f"{table.place()}: the columns {quoted(table.header[c] for c in found)} "
+                f"could each be the time. {table.ask(['from', 'to'], dated_columns(table))}"
+            )
+    names = ["from", "to"] if begins and ends else [] if ends else ["date"]
     columns = {
         name: column for name in names if (column := table.find(name, fits=timed)) is not None
     }
-    if (
-        not columns
-        and ends[0]
-        and not ends[1]
-        and (table.candidates("days") or table.candidates("hours"))
-    ):
-        columns["date"] = table.use(ends[0][0], "from")
-    if (week := table.find("week", usual=not columns)) is not None:
+    needs_no_end = "to" in table.named or table.candidates("days") or table.candidates("hours")
+    if not columns and begins and not ends and needs_no_end:
+        columns["date"] = table.use(begins[0], "from")
+    has_dates = bool(columns)
+    if (week := table.find("week", usual=not has_dates)) is not None:
         columns["week"] = week
-    if not columns or (any(ends) and not columns.keys() - {"week"}):
-        days = sorted({*table.holding(dated), *columns.values()})
-        question = table.ask(["week"])
-        if days:
-            question = table.ask(["from", "to"], days) if days[1:] else table.ask([], date=days[0])
+    if not columns or ((begins or ends) and not has_dates):
         raise InputError(
-            f'{table.place()}: needs a column "week" or "date", or "from" and "to". {question}'
+            f'{table.place()}: needs a column "week" or "date", or "from" and "to". {ask_for_times(table)}'
         )
     return columns
+
+
+def dated_columns(table: Table) -> list[int]:
+    return table.holding(lambda cell: dates.looks_dated(cell, table.source.language))
+
+
+def ask_for_times(table: Table) -> str:
+    """Return the question of which columns say when an absence is, without what the study has answered."""
+    days = dated_columns(table)
+    if len(days) < 2:
+        return table.ask([], date=days[0]) if days else table.ask(["week"])
+    unnamed = [c for c in days if table.keys[c] not in table.named]
+    declined = any(name in table.named and not table.candidates(name) for name in ("from", "to"))
+    return table.ask(
+        ["date"] if declined else [name for name in ("from", "to") if name not in table.named],
+        unnamed,
+    )
 
 
 def spans_of(
@@ -106,11 +126,9 @@ def spans_of(
         backwards = dated & (first >= stop)
         elsewhere = backwards & ((first < year.first) | (stop > year.stop))
         table.fault(backwards & ~elsewhere, columns[closing], 'is before "from".')
-        for row in np.flatnonzero(elsewhere)[:1]:
-            table.warn(
-                columns[closing],
-                f'is before "from" in row {table.numbers[row]}, outside the calendar.',
-            )
+        if elsewhere.any():
+            rows = spans(table.numbers[elsewhere].tolist())
+            table.warn(columns[closing], f'is before "from" in row {rows}, outside the calendar.')
         stop[elsewhere] = first[elsewhere] + 1
     for name, column in columns.items():
         check_numbering(table, column, times[name], year)
@@ -155,9 +173,9 @@ def clock_columns(table: Table) -> Ints:
     return np.column_stack([read_clock(table, column, None) for column in columns])
 
 
-def by_clock(table: Table, spans: SpellTimes) -> tuple[Floats, Ints, Floats]:
+def by_clock(table: Table, times: SpellTimes) -> tuple[Floats, Ints, Floats]:
     """Return what the times of day say: the shares of the first and last day, the stop, and the hours within a day."""
-    first, stop, clocks, _ = spans
+    first, stop, clocks, _ = times
     begins, ends = clocks.T
     edges = np.ones((len(first), 2))
     hours = np.full(len(first), np.nan)
@@ -168,12 +186,11 @@ def by_clock(table: Table, spans: SpellTimes) -> tuple[Floats, Ints, Floats]:
     hours[within] = (ends - begins)[within] / HOUR
     edges[longer & (begins >= 12 * HOUR), 0] = 0.5
     edges[longer & (ends > 0) & (ends <= 13 * HOUR), 1] = 0.5
-    if (midnight := longer & (ends == 0)).any():
-        table.warn(
-            None,
-            f"row {table.numbers[midnight][0]} ends at 00:00, "
-            "so that day is not counted. If it is a day off, write 23:59.",
-        )
+    midnight = longer & (ends == 0)
+    cause = "the last day is not counted, as the spell ends at 00:00,"
+    warn_of_days(
+        table, None, midnight, cause, np.ones(len(table)), "If it is a day off, write 23:59."
+    )
     table.note("times of day are used: a spell from 12:00 or until 13:00 has a half day there.")
     return edges, stop - midnight, hours
 
@@ -186,7 +203,7 @@ def flags(table: Table, column: int) -> Flags:
     )[codes]
 
 
-def all_day_ends(table: Table, first: Ints, stop: Ints, clocks: Ints) -> Flags:
+def all_day_ends(table: Table, first: Ints, stop: Ints, clocks: Ints, year: Year) -> Flags:
     """Return which rows are all-day events that end at the next midnight, as calendars write them.
 
     The times of day of all-day events say nothing more, and are cleared.
@@ -198,12 +215,13 @@ def all_day_ends(table: Table, first: Ints, stop: Ints, clocks: Ints) -> Flags:
     at_midnight = marked & longer & (clocks[:, 1] == 0)
     if (marked & ~longer & (clocks[:, 1] <= 0)).any():
         at_midnight[:] = False  # an event ends on the day that it starts, so the last day counts
-    elif (unsure := marked & (clocks[:, 1] == UNTIMED)).any():
-        table.warn(
-            column,
-            f"the last day of row {table.numbers[unsure][0]} is counted, but a calendar's all-day events end on the "
-            "day after. If so, give the time 00:00 with it. If not, put this column under ignore.",
+    else:
+        unsure = marked & (clocks[:, 1] == UNTIMED) & (stop > year.first) & (stop <= year.stop)
+        advice = (
+            "But a calendar's all-day events end on the day after. If so, give the time 00:00 with it. "
+            "If not, put this column under ignore."
         )
+        warn_of_days(table, column, unsure, "the last day is counted", np.ones(len(table)), advice)
     clocks[marked] = UNTIMED
     return at_midnight
 

@@ -7,19 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annualhours.core.arrays import Flags, Ints
-from annualhours.reading.absences.kinds import PRESENT, TREATMENTS, read_kinds
+from annualhours.core.arrays import Flags, Floats, Ints
+from annualhours.reading.absences.kinds import PRESENT, TREATMENTS, read_kinds, warn_of_blank_kinds
 from annualhours.reading.absences.lengths import HOURS_IN_A_DAY, Lengths, read_lengths, size_columns
 from annualhours.reading.absences.spell_times import (
     SpellTimes,
+    in_days,
     read_spans,
     time_columns,
+    warn_of_days,
 )
 from annualhours.reading.keys.sources import Absences
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.keys.year import Year
 from annualhours.reading.staff.roster import Roster
-from annualhours.reading.statuses import holds_statuses, leave_out_void, void_rows
+from annualhours.reading.statuses import (
+    holds_statuses,
+    leave_out_void,
+    rejected_rows,
+    warn_of_statuses,
+)
 from annualhours.reading.tables import dates, numerals
 from annualhours.reading.tables.closing import Doubts, close_table
 from annualhours.reading.tables.table import Table
@@ -78,7 +85,10 @@ def read_absences(
     table.leave_out(outside, "outside the calendar")
     spans, treatment, left_out = keep_absences(table, entry, spans.at(~outside), year)
     lengths = read_lengths(table, entry, spans, sizes, open_ended)
-    warn_of_repeats(table, worker, lengths)
+    days = lengths.working_days(year)
+    warn_of_statuses(table, days, shown=in_days)
+    warn_of_blank_kinds(table, entry, days)
+    warn_of_repeats(table, worker, lengths, days)
 
     rows, workers = roster.match(table, worker, everyone=True)
     everyone = len(roster.workers)
@@ -86,7 +96,9 @@ def read_absences(
     readable = (spans.first < spans.stop)[rows]
     rows, workers = rows[readable], workers[readable]
     group, groups = groups_of(table, treatment)
-    close_table(table, COLUMNS, doubts=doubts_of(table, columns, sizes))
+    close_table(
+        table, COLUMNS, doubts=doubts_of(table, columns, sizes), at_stake=days, shown=in_days
+    )
     spells = Spells(
         label=table.label,
         days_heading=table.header[sizes["days"]] if "days" in sizes else "",
@@ -109,7 +121,7 @@ def keep_absences(
 
     Return the times and treatments of the others, and the groups that were left out.
     """
-    void = void_rows(table)
+    void = rejected_rows(table)
     left_out = groups_left_out(table, spans, void, "left out", year)
     leave_out_void(table, void)
     spans = spans.at(~void)
@@ -231,7 +243,7 @@ def groups_left_out(
     return [Group(*label, why, total) for label, total in days.items()]
 
 
-def warn_of_repeats(table: Table, worker: int, lengths: Lengths) -> None:
+def warn_of_repeats(table: Table, worker: int, lengths: Lengths, days: Floats) -> None:
     """Warn of the very same row twice. Whole days count once however often they are given, but it is a slip."""
     codes, names = table.labels(worker)
     people = np.unique([name_key(name) for name in names], return_inverse=True)[1][codes]
@@ -239,11 +251,15 @@ def warn_of_repeats(table: Table, worker: int, lengths: Lengths) -> None:
     _, first, places = np.unique(
         np.column_stack([people, *others]), axis=0, return_index=True, return_inverse=True
     )
-    for row in (again := np.flatnonzero(first[places] != np.arange(len(table))))[:1]:
-        part = lengths.edges[row].min() < 1 or lengths.days[row] < 1 or lengths.hours[row] > 0
-        table.warn(
-            None,
-            f"row {table.numbers[row]} repeats row {table.numbers[first[places[row]]]}"
-            f"{f', and {len(again) - 1:,} more repeat others' * (len(again) > 1)}. "
-            f"{'Parts of a day add up' if part else 'Its days count once'}. Delete the row, or correct it.",
-        )
+    again = first[places] != np.arange(len(table))
+    part = (lengths.edges.min(axis=1) < 1) | (lengths.days < 1) | (lengths.hours > 0)
+    effect = "Parts of a day add up" if (again & part).any() else "Its days count once"
+    warn_of_days(
+        table,
+        None,
+        again,
+        "an absence is given again",
+        days,
+        f"{effect}. Delete the copy, or correct it.",
+        detail=lambda row: f"which repeats row {table.numbers[first[places[row]]]}",
+    )

@@ -11,6 +11,7 @@ from annualhours.reading.tables import dates
 from annualhours.reading.tables.dates import UNTIMED
 from annualhours.reading.tables.grid import NUMBER, as_text, filled
 from annualhours.reading.tables.roles import BARE_CLOCK, has_clock, is_dated
+from annualhours.reading.tables.row_warnings import warn_of_rows
 from annualhours.reading.tables.table import Table
 from annualhours.reading.tables.times import Times
 from annualhours.reading.tables.zones import DAY, offsets_at
@@ -137,7 +138,7 @@ def read_shifts(
     return Shifts(clocks, first, np.where(second < first, np.nan, second))
 
 
-def check_lone_times(table: Table, clocks: ClockColumns, has_length: Flags) -> None:
+def check_lone_times(table: Table, clocks: ClockColumns, durations: Floats, inside: Flags) -> None:
     """Report the rows that have only one of their two times: as an error, unless they give their length too."""
     given = {column: filled(table.cells[column]) for column in (clocks.begins, clocks.ends)}
     for lacking, other, what in (
@@ -145,24 +146,11 @@ def check_lone_times(table: Table, clocks: ClockColumns, has_length: Flags) -> N
         (clocks.begins, clocks.ends, "clock-in"),
     ):
         lone = given[other] & ~given[lacking]
-        table.fault(lone & ~has_length, lacking, f"has no {what}. Fill it in, or delete the row.")
-        for row in np.flatnonzero(lone & has_length)[:1]:
-            table.warn(lacking, f"row {table.numbers[row]} has no {what}, so its duration is used.")
-
-
-def warn_of_overlaps(table: Table, shifts: Shifts, rows: Ints, workers: Ints) -> None:
-    """Warn of rows that begin before an earlier one of the same worker has ended."""
-    order = np.lexsort([shifts.begins[rows], workers])
-    order = order[shifts.hours[rows[order]] > 0]
-    rows = rows[order]
-    offset = workers[order] * 1e11  # so that each worker's times come after the last one's
-    begins, ends = shifts.begins[rows] + offset, shifts.ends[rows] + offset
-    overlap = np.minimum(np.maximum.accumulate(ends)[:-1], ends[1:]) - begins[1:]
-    for n in (found := np.flatnonzero(overlap > 60))[:1]:
-        earlier, more = rows[ends[: n + 1].argmax()], len(np.unique(rows[found + 1])) - 1
-        table.warn(
-            None,
-            f"row {table.numbers[rows[n + 1]]} overlaps row {table.numbers[earlier]} by {overlap[n] / 60:.0f} minutes"
-            f"{f', and {more:,} more overlap others' * bool(more)}. Both count in full. Correct the "
-            "times, or delete one.",
+        table.fault(
+            lone & ~(durations > 0), lacking, f"has no {what}. Fill it in, or delete the row."
+        )
+        advice = "The duration is used. If that is wrong, correct it."
+        cause = f"there is no {what}"
+        warn_of_rows(
+            table, lacking, lone & (durations > 0), cause, durations, advice, inside=inside
         )

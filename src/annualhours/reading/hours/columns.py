@@ -1,7 +1,9 @@
-"""This module finds which column of a table of hours holds its times, and which are only remarks."""
+"""This module finds which columns of a table of hours hold its times, and asks about those that it lacks."""
 
 from annualhours.errors import InputError
 from annualhours.reading.hours.clock_times import ClockColumns
+from annualhours.reading.hours.day_columns import with_a_row_per_day
+from annualhours.reading.keys.year import Year
 from annualhours.reading.tables.headings import quoted
 from annualhours.reading.tables.roles import has_clock, is_dated
 from annualhours.reading.tables.table import Table
@@ -9,10 +11,16 @@ from annualhours.reading.tables.times import week_columns
 from annualhours.reading.words.vocabulary import KNOWN
 
 
-def with_time(table: Table, worked: bool, clocks: ClockColumns | None) -> tuple[Table, int, bool]:
+def with_time(
+    table: Table, worked: bool, clocks: ClockColumns | None, year: Year
+) -> tuple[Table, int, bool]:
     """Return the table with a row for each amount, its column of times, and whether those are dates."""
     if clocks:
         return table, day_of_shifts(table, clocks), True
+    if (long := with_a_row_per_day(table, year)) is not None:
+        return long, long.columns[-2], True
+    if worked:
+        refuse_punches(table)
     if (day := date_column(table, worked)) is not None:
         return table, day, True
     if (week := table.find("week")) is not None:
@@ -26,6 +34,38 @@ def with_time(table: Table, worked: bool, clocks: ClockColumns | None) -> tuple[
         )
     table = table.melted(across, "week", "hours")
     return table, table.use(table.columns[-2], "week"), False
+
+
+def refuse_punches(table: Table) -> None:
+    """Refuse what seems to be a clock's log, which has no hours and only one time in each row."""
+    if table.candidates("hours") or table.candidates("duration") or week_columns(table):
+        return
+    if len(timed := table.holding(has_clock)) != 1:
+        return
+    directions = [c for c in table.unused if is_direction(table.sample(c))]
+    # A clock's own number is the same in each row, and is no amount.
+    others = [
+        c for c in table.unused if c not in (*timed, *directions) and len(set(table.sample(c))) > 1
+    ]
+    amounts = [c for c in others if table.could_be(c, "hours")]
+    if directions or (
+        table.mostly(timed[0], is_dated)
+        and not any(table.could_be(c, "hours") for c in table.unused)
+    ):
+        otherwise = (
+            f" Or it may have a column of hours. {table.ask(['hours'], amounts)}" if amounts else ""
+        )
+        raise InputError(
+            f"{table.place(None, timed[0])}: seems to be a clock's log of punches, with one time in each row. "
+            f"A timesheet needs a row for each shift, with the columns worker, from and to.{otherwise}"
+        )
+
+
+def is_direction(cells: list[str]) -> bool:
+    """Return whether the cells say in or out, in words or as 0 and 1."""
+    values = {cell.casefold() for cell in cells}
+    worded = (KNOWN.mentions(f"headings.clock_{way}", " / ".join(values)) for way in ("in", "out"))
+    return values in ({"0", "1"}, {"i", "o"}) or (len(values) <= 4 and all(worded))
 
 
 def date_candidates(table: Table) -> list[int]:
@@ -84,27 +124,3 @@ def ask_columns(table: Table, worked: bool, has_time: bool = False, has_hours: b
     if "date" in roles and len(days) == 1:
         return table.ask(roles, date=days[0])
     return table.ask(roles)
-
-
-def pass_over_remarks(table: Table) -> None:
-    """Pass over the clients, projects and rates that time trackers export, with a warning if they show time off."""
-    remarks = [
-        c
-        for c in table.unused
-        if c not in table.selected and KNOWN.has("headings.remarks", table.header[c])
-    ]
-    for column in remarks:
-        labels = (label for label in table.labels(column)[1][:2000] if len(label) > 3)
-        if away := [
-            label
-            for label in labels
-            if KNOWN.mentions("kinds.sick", label) or KNOWN.has("kinds.holiday", label)
-        ]:
-            table.warn(
-                column,
-                f"has {quoted(away[:3])}, and those rows count as hours worked. If they are time off, keep "
-                "only the others with where. If not, put this column under ignore.",
-            )
-    table.selected |= set(remarks)
-    if remarks:
-        table.note(f"columns not used: {quoted(table.header[c] for c in remarks)}.")

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from annualhours.core.arrays import Floats
+from annualhours.core.arrays import Flags, Floats
 from annualhours.errors import InputError
 from annualhours.reading.hours.clock_times import Shifts, check_lone_times
 from annualhours.reading.keys.values import CHOOSE
 from annualhours.reading.tables.amounts import amounts
 from annualhours.reading.tables.asking import ask
 from annualhours.reading.tables.grid import NUMBER, matches
+from annualhours.reading.tables.row_warnings import about_rows, warn_of_rows
 from annualhours.reading.tables.table import Table
 from annualhours.reading.tables.units import IN_AN_HOUR, unit_in
-from annualhours.text.phrases import counted
 from annualhours.text.phrases import hours as h
 
 UNIT_NAMES = {size: name for name, size in IN_AN_HOUR.items()}
@@ -92,43 +92,66 @@ def read_breaks(table: Table) -> Floats:
     return np.nan_to_num(np.where(np.isnan(plain), values, plain / size))
 
 
-def clocked_hours(table: Table, column: int | None, shifts: Shifts) -> Floats:
-    """Return the hours of each shift, less its break.
+def clocked_hours(table: Table, column: int | None, shifts: Shifts, inside: Flags) -> Floats:
+    """Return the hours of each shift, less its break. Only rows `inside` the calendar are warned of.
 
     Where a row has a duration too, that is used, since a time clock takes off breaks that it does not show.
     """
-    by_clock = shifts.hours - read_breaks(table)
-    given = (
-        np.full(len(table), np.nan)
-        if column is None
-        else read_durations(table, column, None, 24, by_clock)
-    )
-    check_lone_times(table, shifts.columns, given > 0)
+    breaks = read_breaks(table)
+    by_clock = shifts.hours - breaks
+    given = np.full(len(table), np.nan)
+    if column is not None:
+        given = read_durations(table, column, None, 24, by_clock)
+        compare_with_clock(table, column, given, by_clock, inside)
+    check_lone_times(table, shifts.columns, given, inside)
+    break_column = table.find("break")
     table.fault(
         np.isnan(given) & (by_clock < 0),
-        table.find("break"),
+        break_column,
         "is longer than the time from clock-in to clock-out.",
     )
-    for row in np.flatnonzero(np.isnan(given) & (by_clock > LONGEST_DAY))[:1]:
-        table.warn(
-            shifts.columns.ends,
-            f"row {table.numbers[row]} lasts {h(by_clock[row])}. If that is wrong, correct its times, "
-            "on a 24-hour clock.",
-        )
-    for row in (apart := np.flatnonzero(np.abs(given - by_clock) > AGREEMENT))[:1]:
-        assert column is not None
-        text = (
-            f'"{table.header[column]}" is used, though the clock times differ in {counted(len(apart), "row")}: '
-            f"row {table.numbers[row]} has {h(given[row])}, and {h(by_clock[row])} by the clock."
-        )
-        if "hours" in table.named:
-            table.note(text)
-        else:
-            choice = ask(
-                "columns",
-                table.source.columns | {"hours": CHOOSE},
-                {table.header[column]: table.sample(column)},
-                "null for the clock times",
-            )
-            table.warn(None, f"{text} {choice}")
+    mostly_break = np.isnan(given) & (by_clock >= 0) & (breaks > by_clock)
+    advice = "It is taken off. If the column has the hours worked, name it as hours under columns."
+    warn_of_rows(
+        table,
+        break_column,
+        mostly_break,
+        "the break is over half of the shift",
+        breaks,
+        advice,
+        inside=inside,
+    )
     return np.maximum(np.where(np.isnan(given), by_clock, given), 0)
+
+
+def compare_with_clock(
+    table: Table, column: int, given: Floats, by_clock: Floats, inside: Flags
+) -> None:
+    """Ask which counts where the durations differ from the clock times, unless the study has said."""
+    heading = table.header[column]
+    difference = np.abs(given - by_clock)
+    text = about_rows(
+        table,
+        difference > AGREEMENT,
+        f'"{heading}" is used, though the clock times differ from it',
+        difference,
+        inside=inside,
+        detail=lambda row: f"which has {h(given[row])}, and {h(by_clock[row])} by the clock",
+    )
+    if text and "hours" in table.named:
+        table.note(text)
+    elif text:
+        columns = table.source.columns | {"hours": CHOOSE}
+        question = ask(
+            "columns", columns, {heading: table.sample(column)}, "null for the clock times"
+        )
+        table.warn(None, f"{text} {question}")
+
+
+def could_be_time_worked(table: Table, column: int, shifts: Shifts) -> bool:
+    """Return whether a column's usual value, in some unit, is most of a usual shift, which a break is not."""
+    sample = table.column_sample(column)
+    usual = median(np.array([number for number in sample.numbers if number > 0], dtype=float))
+    length = median(shifts.hours[shifts.hours > 0])
+    sizes = [1] if sample.has_durations else IN_AN_HOUR.values()
+    return any(0.5 < usual / size / length < 1.3 for size in sizes)

@@ -1,5 +1,6 @@
 """This module reads a table of hours by worker and time, which is a timesheet or a plan."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -11,31 +12,37 @@ from annualhours.reading.hours.clock_times import (
     Shifts,
     find_clocks,
     read_shifts,
-    warn_of_overlaps,
 )
-from annualhours.reading.hours.columns import lacks_hours, pass_over_remarks, with_time
+from annualhours.reading.hours.columns import lacks_hours, with_time
 from annualhours.reading.hours.durations import (
-    LONGEST_DAY,
     clocked_hours,
+    could_be_time_worked,
     duration_column,
     read_durations,
 )
+from annualhours.reading.hours.row_checks import (
+    check_days,
+    pass_over_remarks,
+)
 from annualhours.reading.hours.rows import (
     HoursColumns,
-    MatchedRows,
     as_hours_table,
     match_rows,
     refuse_overfull_weeks,
     refuse_repeated_weeks,
     stand_for_weeks,
 )
-from annualhours.reading.hours.table import HoursTable, day_slots
+from annualhours.reading.hours.table import HoursTable
 from annualhours.reading.hours.year_start import before_start, spill_of
 from annualhours.reading.keys.sources import MOST_WEEKS
 from annualhours.reading.keys.year import Year
 from annualhours.reading.staff.roster import Roster
-from annualhours.reading.statuses import holds_statuses, leave_out_void, void_rows
-from annualhours.reading.tables import numerals
+from annualhours.reading.statuses import (
+    holds_statuses,
+    leave_out_void,
+    rejected_rows,
+    warn_of_statuses,
+)
 from annualhours.reading.tables.amounts import amounts
 from annualhours.reading.tables.closing import Doubts, close_table
 from annualhours.reading.tables.dates import Kind
@@ -62,7 +69,7 @@ COLUMNS = (
 def read_planned_hours(
     table: Table, roster: Roster, year: Year, strict: bool = True, ours: bool = False
 ) -> HoursTable:
-    """Return the hours of a plan, which has a row or a column for each week, or a row for each day.
+    """Return the hours of a plan, which has a row or a column for each week or day.
 
     Unless `strict`, an unknown worker is only noted. In a table of `ours` a date is a day, even if all
     are the same weekday.
@@ -70,7 +77,7 @@ def read_planned_hours(
     worker = roster.column(table)
     people = table.find("count", usual=False)
     leave_out_totals(table, worker)
-    table, time, daily = with_time(table, worked=False, clocks=None)
+    table, time, daily = with_time(table, worked=False, clocks=None, year=year)
     columns = HoursColumns(worker, time, daily, table.find("task", usual=False), people)
     times = read_dates(table, time, None, year)[time]
     if (amount := table.find("hours")) is None:
@@ -81,8 +88,8 @@ def read_planned_hours(
     if not daily:
         refuse_repeated_weeks(table, worker, matched)
     check_row_totals(table, hours)
-    close_table(table, COLUMNS)
-    dated = daily and (ours or matched.are_days(year))
+    close_table(table, COLUMNS, at_stake=hours)
+    dated = daily and (ours or bool(table.origins) or matched.are_days(year))
     return as_hours_table(table, columns, matched, dated, roster, year)
 
 
@@ -92,35 +99,40 @@ def read_timesheet(table: Table, roster: Roster, year: Year) -> HoursTable:
     people = table.find("count", usual=False)
     leave_out_totals(table, worker)
     clocks = find_clocks(table)
-    table, time, daily = with_time(table, worked=True, clocks=clocks)
+    table, time, daily = with_time(table, worked=True, clocks=clocks, year=year)
     task = None if daily else table.find("task", usual=False)
     columns = HoursColumns(worker, time, daily, task, people)
-    leave_out_void(table, void_rows(table))
+    leave_out_void(table, rejected_rows(table))
     dates = read_dates(table, time, clocks, year)
     kept = keep_within_reach(table, columns, dates[time], roster, year)
     dates = {column: times.at(kept) for column, times in dates.items()}
     times = dates[time]
+    inside = times.known & (times.end > year.first)
 
     shifts = read_shifts(table, clocks, times.day, dates, year) if clocks else None
-    most = 24 if daily and not stand_for_weeks(times.day, year) else 168
-    amount, hours = hours_worked(table, shifts, most)
-    refuse_overfull_weeks(table, amount, hours)
+    certainly_days = daily and bool(clocks or table.origins)
+    most = 24 if certainly_days or (daily and not stand_for_weeks(times.day, year)) else 168
+    amount, hours = hours_worked(table, shifts, most, inside)
     matched = match_rows(table, columns, times, hours, roster, year)
-    dated = daily and (bool(clocks) or matched.are_days(year))
-    early = before_start(table, time, times, year)[matched.rows]
+    dated = certainly_days or (daily and matched.are_days(year))
+    early = before_start(table, time, times, hours, year)[matched.rows]
     spill, spill_days = spill_of(table, matched.at(early), dated, len(roster.workers), year)
     matched = matched.at(~early)
 
-    if shifts:
-        warn_of_overlaps(table, shifts, matched.rows, matched.workers)
+    if daily and (certainly_days or not matched.are_weeks(year)):
+        check_days(table, amount, matched, hours, inside, shifts)
+    else:
+        refuse_overfull_weeks(table, amount, hours)
     if daily:
-        check_days(table, amount, matched, year, bool(clocks))
-        pass_over_remarks(table)
+        pass_over_remarks(table, hours, inside)
     else:
         advice = " If its rows are days, name the column of their dates as date under columns."
         refuse_repeated_weeks(table, worker, matched, advice * bool((times.kind == Kind.DAY).any()))
-    check_row_totals(table, hours)
-    close_table(table, COLUMNS, doubts=doubts_of(table, daily, bool(clocks)))
+    warn_of_statuses(table, hours, inside)
+    check_row_totals(table, hours, inside)
+    close_table(
+        table, COLUMNS, doubts=doubts_of(table, daily, shifts), at_stake=hours, inside=inside
+    )
     worked = as_hours_table(table, columns, matched, dated, roster, year)
     return replace(worked, spill=spill, spill_days=spill_days)
 
@@ -152,11 +164,13 @@ def keep_within_reach(
     return ~outside
 
 
-def hours_worked(table: Table, shifts: Shifts | None, most: float) -> tuple[int, Floats]:
+def hours_worked(
+    table: Table, shifts: Shifts | None, most: float, inside: Flags
+) -> tuple[int, Floats]:
     """Return the column that gives each row's hours, and those hours. A usual row holds at `most` so many."""
     column = duration_column(table)
     if shifts:
-        hours = clocked_hours(table, column, shifts)
+        hours = clocked_hours(table, column, shifts, inside)
         return shifts.columns.ends if column is None else column, np.nan_to_num(hours)
     if column is None:
         raise lacks_hours(table, worked=True)
@@ -164,43 +178,19 @@ def hours_worked(table: Table, shifts: Shifts | None, most: float) -> tuple[int,
     return column, np.nan_to_num(read_durations(table, column, blank, most, None))
 
 
-def check_row_totals(table: Table, hours: Floats) -> None:
-    """Hold a column of totals against its row, in a table that has a column for each week."""
+def check_row_totals(table: Table, hours: Floats, inside: Flags | None = None) -> None:
+    """Hold a column of totals against its row, in a table that has a column for each week or day."""
     if table.origins and (total := total_column(table)) is not None:
-        check_melted_total(table, total, hours)
+        check_melted_total(table, total, hours, inside)
 
 
-def doubts_of(table: Table, daily: bool, clocked: bool) -> Doubts:
+def doubts_of(table: Table, daily: bool, shifts: Shifts | None) -> Doubts:
     """Return a test for each column that a timesheet may lack, of whether an unused column could be it."""
-    by_clock = clocked and "hours" not in table.used.values()
-    return {
+    doubts: dict[str, Callable[[int], object]] = {
         "status": partial(holds_statuses, table),
         "year": lambda c: not daily and holds_years(table, c),
-        "break": lambda c: by_clock and table.mostly(c, numerals.looks_numeric),
     }
-
-
-def check_days(table: Table, amount: int, matched: MatchedRows, year: Year, clocked: bool) -> None:
-    """Refuse a worker's day of over 24 hours, and warn of a long one that is the same row twice."""
-    if not len(matched.rows):
-        return
-    slots = day_slots(matched.workers, matched.days)
-    _, first, same = np.unique(slots, return_index=True, return_inverse=True)
-    totals = np.bincount(same, matched.hours)
-    sizes = np.bincount(same)
-    may_be_weeks = not clocked and stand_for_weeks(matched.days, year)
-    if may_be_weeks and (totals.max() > 24 or len(np.unique(matched.days)) > 1):
-        return
-    for day in np.flatnonzero(totals > 24)[:1]:
-        table.fault(
-            matched.rows[first[totals > 24]],
-            amount,
-            f"this worker's day comes to {totals[day]:g} hours. Remove the rows that are given twice.",
-        )
-    doubled = (sizes > 1) & (totals > LONGEST_DAY) & (totals == sizes * matched.hours[first])
-    if doubled.any():
-        table.warn(
-            amount,
-            f"row {table.numbers[matched.rows[first[doubled][0]]]} has the "
-            "same worker, day and hours as another, and both count.",
-        )
+    if shifts and "hours" not in table.used.values():
+        doubts["hours"] = lambda c: could_be_time_worked(table, c, shifts)
+        doubts["break"] = lambda c: not could_be_time_worked(table, c, shifts)
+    return doubts

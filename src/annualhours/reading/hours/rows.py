@@ -62,6 +62,12 @@ class MatchedRows:
         one_date = len(np.unique(self.days)) == 1
         return bool(one_date and sums_by(self.workers, self.hours).max() <= LONGEST_DAY)
 
+    def are_weeks(self, year: Year) -> bool:
+        """Return whether dates must stand for weeks. With one date alone, someone has over 24 hours on it."""
+        several = len(np.unique(self.days)) > 1
+        too_many = len(self.rows) > 0 and sums_by(self.workers, self.hours).max() > 24
+        return stand_for_weeks(self.days, year) and bool(several or too_many)
+
 
 def stand_for_weeks(days: Ints, year: Year) -> bool:
     """Return whether all the dates fall on one weekday, but for the first and last day of the year."""

@@ -6,11 +6,12 @@ from annualhours.core.arrays import Flags, Floats, sums_by
 from annualhours.reading.hours.rows import MatchedRows, stand_for_weeks
 from annualhours.reading.keys.year import Year
 from annualhours.reading.tables.dates import Kind
+from annualhours.reading.tables.row_warnings import warn_of_rows
 from annualhours.reading.tables.table import Table
 from annualhours.reading.tables.times import Times
 
 
-def before_start(table: Table, time: int, times: Times, year: Year) -> Flags:
+def before_start(table: Table, time: int, times: Times, hours: Floats, year: Year) -> Flags:
     """Return which rows are of last year's days within week 1.
 
     A week's total that is dated before the start is week 1's own if later weeks follow it without a gap.
@@ -19,11 +20,10 @@ def before_start(table: Table, time: int, times: Times, year: Year) -> Flags:
     early = (times.kind == Kind.DAY) & (weeks == 1) & (times.day < year.first)
     is_all_of_week_one = early.any() and early[weeks == 1].all()
     if is_all_of_week_one and stand_for_weeks(times.day[times.known], year) and (weeks > 1).any():
-        table.warn(
-            time,
-            f"the hours dated {year.named(times.day[early][0])} all count toward the year that starts on {year.start}. "
-            "Give last year's part that date, and this year's the date of its first day.",
-        )
+        day = year.named(times.day[early][0])
+        cause = f"the hours dated {day} all count toward the year that starts on {year.start}"
+        advice = "Give last year's part that date, and this year's the date of its first day."
+        warn_of_rows(table, time, early, cause, hours, advice)
         return np.zeros(len(early), dtype=bool)
     return np.asarray(early)
 
