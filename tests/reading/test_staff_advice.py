@@ -59,11 +59,6 @@ CASES = {
         {11.5},
     ),
     "seconds": ("worked", "worker,date,hours\nA,2027-01-08,27000\nB,2027-01-08,3600\n", {8.5}),
-    "time off among the projects": (
-        "worked",
-        "worker,date,hours,Project\nA,2027-01-07,8,Vacation\nA,2027-01-08,6,Desk\nB,2027-01-08,1,Desk\n",
-        {7, 15},
-    ),
     "two columns of dates": (
         "worked",
         "worker,Work date,Entry date,hours\nA,2027-01-08,2027-01-08,6\nB,2027-01-08,2027-01-08,1\n",
@@ -105,3 +100,9 @@ def test_no_choice_ends_at_a_wrong_value_in_silence(tmp_path, name):
     ends = list(endings(partial(read, tmp_path, kind, text), depth=4))
     assert all(end.keys for end in ends), "the table as it is should get advice"
     assert {end.value for end in ends if not end.messages} == right
+
+
+def test_time_off_among_the_projects_is_settled_by_where_or_by_ignore(tmp_path):
+    text = "worker,date,hours,Project\nA,2027-01-07,8,Vacation\nA,2027-01-08,6,Desk\nB,2027-01-08,1,Desk\n"
+    assert read(tmp_path, "worked", text, where={"Project": "Desk"}) == (7, [])
+    assert read(tmp_path, "worked", text, ignore="Project") == (15, [])

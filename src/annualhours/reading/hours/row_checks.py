@@ -7,7 +7,6 @@ from annualhours.reading.hours.clock_times import Shifts
 from annualhours.reading.hours.durations import LONGEST_DAY
 from annualhours.reading.hours.rows import MatchedRows
 from annualhours.reading.hours.table import day_slots
-from annualhours.reading.tables.asking import MOST_CHOICES, line
 from annualhours.reading.tables.headings import quoted
 from annualhours.reading.tables.row_warnings import warn_of_rows
 from annualhours.reading.tables.table import Table
@@ -113,16 +112,11 @@ def pass_over_remarks(table: Table, hours: Floats, inside: Flags) -> None:
         codes, labels = table.labels(column)
         if not (away := list(filter(names_time_off, labels[:2000]))):
             continue
-        heading = table.header[column]
-        keeping = "keep only the others with where"
-        if (
-            0
-            < len(others := [label or None for label in labels if label not in away])
-            <= MOST_CHOICES
-        ):
-            keeping = f"set {line('where', table.source.where | {heading: others})} for this file"
-        ignoring = line("ignore", [*table.source.ignore, heading])
-        advice = f"If that is time off, {keeping}. If not, set {ignoring}."
+        # No line is offered for where, as it would also drop the projects that a later export adds.
+        advice = (
+            "If that is time off, move those rows to the absences. Or keep only the others with where. "
+            "If it is work, put this column under ignore."
+        )
         cause = f"{quoted(away[:3])} counts as hours worked"
         warn_of_rows(
             table, column, np.isin(labels, away)[codes], cause, hours, advice, inside=inside

@@ -75,18 +75,6 @@ class StaffTable:
         return self.aliases[0]
 
     @property
-    def own(self) -> dict[str, Floats]:
-        return self.numbers
-
-    @property
-    def headings(self) -> list[str]:
-        return self.header.headings
-
-    @property
-    def numeric_columns(self) -> set[str]:
-        return self.header.numeric_columns
-
-    @property
     def readable(self) -> bool:
         return self.header.readable
 
