@@ -16,7 +16,7 @@ from annualhours.reading.keys.year import Year
 from annualhours.reading.tables.asking import ask
 from annualhours.reading.tables.dates import Kind
 from annualhours.reading.tables.table import Table
-from annualhours.reading.tables.times import Times, check_numbering
+from annualhours.reading.tables.times import Times, check_numbering, different
 from annualhours.text.phrases import counted, spans
 
 DAY = 86_400
@@ -38,7 +38,7 @@ class TaskRows:
         self.times = times.at(self.rows)
         self.weeks = self.times.week(year)
         self.moments = self.times.day * DAY + np.maximum(self.times.clock, 0)
-        self.days = np.unique(self.times.day[self.times.kind == Kind.DAY])
+        self.days = different(self.times.day[self.times.kind == Kind.DAY])
         self.monthly = bool((self.times.kind == Kind.MONTH).any())
         each_week = np.unique((self.days - year.origin) // 7, return_counts=True)[1]
         self.daily = bool(
@@ -99,7 +99,7 @@ class TaskRows:
         gaps = []
         days = np.arange(first, year.stop)
         open_weeks = (days[np.array(year.working)[(days - 1) % 7]] - year.origin) // 7 + 1
-        if lacking := np.setdiff1d(open_weeks, self.weeks).tolist():
+        if lacking := np.setdiff1d(open_weeks, different(self.weeks)).tolist():
             dated = f" (from {year.first_day(lacking[0])})" if year.dated else ""
             gaps.append(
                 f"week{'s' * (len(lacking) > 1)} {spans(list(map(year.shown, lacking)))}{dated}"
@@ -108,7 +108,7 @@ class TaskRows:
 
     def missing_parts(self, days: Ints) -> list[str]:
         """Return the days, and then the times of day, that most weeks have and some lack."""
-        weeks = np.unique(self.weeks)
+        weeks = different(self.weeks)
         origin = self.year.origin
         usual = 2 * np.bincount(self.days % 7, minlength=7) >= len(weeks)
         if closed := [
@@ -218,7 +218,7 @@ def check_series(
         return
     place = f'{table.label}, column "{table.header[column]}"'
     text = "; ".join(lines[:3]) + f"; and {counted(len(lines) - 3, 'more gap')}" * (len(lines) > 3)
-    weeks = len(np.unique(np.concatenate([one.weeks for one in series])))
+    weeks = len(different(np.concatenate([one.weeks for one in series])))
     if entry.missing == "error":
         table.findings.errors.append(f"{place}: {text}. {IF_MISSING}")
     elif 2 * weeks < series[0].year.length and not series[0].monthly:

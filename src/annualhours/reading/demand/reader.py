@@ -21,7 +21,7 @@ from annualhours.reading.keys.year import Year
 from annualhours.reading.tables.amounts import amounts
 from annualhours.reading.tables.dates import Kind
 from annualhours.reading.tables.table import Table
-from annualhours.reading.tables.times import Times
+from annualhours.reading.tables.times import Times, different
 from annualhours.reading.tables.totals import check_melted_total, check_total, subtotals
 
 BLANK = "is blank. Write 0 for no demand, or set missing: zero for this file."
@@ -104,7 +104,7 @@ def rows_in_calendar(layout: DemandLayout, entry: Demand, year: Year) -> tuple[T
             raise InputError
     inside = (weeks >= 1) & (weeks <= year.length)
     by_day = (
-        (times.kind == Kind.MONTH) | entry.count_rows | (np.diff(np.unique(times.day)) < 5).any()
+        (times.kind == Kind.MONTH) | entry.count_rows | (np.diff(different(times.day)) < 5).any()
     )
     inside = np.where(
         by_day & (times.kind >= Kind.MONTH),

@@ -67,6 +67,7 @@ class Keys(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
+        defer_build=True,  # most keys are only ever checked as part of the whole study
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         str_strip_whitespace=True,

@@ -1,6 +1,7 @@
 """Columns of numbers are read here, with the decimal mark that a file's numbers share."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -23,10 +24,11 @@ def amounts(
 
     `blank` is the error for a blank, if it is one. Numbers that are `summed` may not be merged.
     """
-    marks = decimal_marks(table, units)
+    encoded = {column: table.cells[column].dictionary_encode() for column in units}
+    marks = decimal_marks(table, [cells.dictionary for cells in encoded.values()])
     found = {}
     for column, unit in units.items():
-        found[column] = read_column(table, column, unit, marks, blank)
+        found[column] = read_column(table, column, encoded[column], unit, marks, blank)
         refuse_out_of_range(table, column, found[column], signed=unit == "signed hours")
         if merged := [row for row, c in table.grid.copies if c == column and summed]:
             cause = "is merged with the row above, so it could count once or in each. Unmerge it."
@@ -43,29 +45,31 @@ def refuse_out_of_range(table: Table, column: int, values: Floats, signed: bool)
 
 
 def read_column(
-    table: Table, column: int, unit: numerals.Unit, marks: set[str], blank: str | None
+    table: Table,
+    column: int,
+    encoded: pa.DictionaryArray,
+    unit: numerals.Unit,
+    marks: set[str],
+    blank: str | None,
 ) -> Floats:
-    """Return a column's numbers. Plain ones are read all at once, and the rest value by value."""
-    cells = table.cells[column]
-    strict = bool(table.source.decimal)
-    mark = next(iter(marks)) if len(marks) == 1 else None
-    plain = matches(
-        cells, rf"^[0-9]{{1,15}}{f'([{mark}][0-9]+)?' if mark else ''}$|^{NUMBER}[0-9.]+$"
-    )
-    numbers = pc.replace_substring(pc.ascii_ltrim(pc.if_else(plain, cells, "0"), NUMBER), ",", ".")
-    values = np.array(numbers.cast(pa.float64()))
+    """Return a column's numbers. Plain values are read all at once, and the rest one by one."""
+    texts = encoded.dictionary
+    places = np.asarray(encoded.indices)
+    decimals = f"([{min(marks)}][0-9]+)?" if len(marks) == 1 else ""
+    plain = matches(texts, rf"^[0-9]{{1,15}}{decimals}$|^{NUMBER}[0-9.]+$")
+    numbers = pc.replace_substring(pc.ascii_ltrim(pc.if_else(plain, texts, "0"), NUMBER), ",", ".")
+    values: Floats = np.asarray(numbers.cast(pa.float64()))[places]
     if not plain.all():
-        codes, others = table.parse(
-            column,
-            lambda cell: numerals.parse_number(cell, unit, marks, strict),
-            blank,
-            pc.if_else(plain, "0", cells),
+        read = partial(
+            numerals.parse_number, unit=unit, marks=marks, strict=bool(table.source.decimal)
         )
-        values[~plain] = np.array(others, dtype=float)[codes[~plain]]
+        codes, others = table.parse(column, read, blank, pc.if_else(plain, "0", texts).take(places))
+        odd = ~plain[places]
+        values[odd] = np.array(others, dtype=float)[codes[odd]]
     return values
 
 
-def decimal_marks(table: Table, columns: Collection[int]) -> set[str]:
+def decimal_marks(table: Table, columns: Collection[pa.Array]) -> set[str]:
     """Return the decimal marks that the study names, these columns prove, or else the file does."""
 
     def proven(cells: pa.Array) -> set[str]:
@@ -76,11 +80,10 @@ def decimal_marks(table: Table, columns: Collection[int]) -> set[str]:
 
     if table.source.decimal:
         return {numerals.MARKS[table.source.decimal]}
-    chosen = [table.cells[column] for column in columns]
-    if marks := set().union(*map(proven, chosen)):
+    if marks := set().union(*map(proven, columns)):
         return marks
     doubtful = list(
-        chain(*(cells.filter(matches(cells, TWO_WAYS))[:SAMPLE].to_pylist() for cells in chosen))
+        chain(*(cells.filter(matches(cells, TWO_WAYS))[:SAMPLE].to_pylist() for cells in columns))
     )
     if not doubtful:
         return set()
@@ -89,7 +92,7 @@ def decimal_marks(table: Table, columns: Collection[int]) -> set[str]:
     if table.grid.delimiter == "," and all("." in text for text in doubtful):
         table.note("the point is read as the decimal mark.")
         return {"."}
-    whole = any(matches(cells, r"^\d+$").any() for cells in chosen)
+    whole = any(matches(cells, r"^\d+$").any() for cells in columns)
     if table.grid.delimiter == "," and whole and any(text.endswith("0") for text in doubtful):
         # A program that drops the decimals of 30 would have written 1,2 and not 1,200.
         table.warn(

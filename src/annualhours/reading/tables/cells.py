@@ -3,6 +3,8 @@
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
+import pyarrow as pa
+
 from annualhours.core.arrays import Flags, Ints
 from annualhours.reading.tables.grid import as_text, distinct, unguarded
 from annualhours.reading.tables.headings import Header
@@ -61,7 +63,8 @@ class Cells:
         if wanted.all():
             return
         self.numbers = self.numbers[wanted]
-        self.cells = [cells.filter(wanted) for cells in self.cells]
+        mask = pa.array(wanted)
+        self.cells = [cells.filter(mask) for cells in self.cells]
         if self.origins:
             self.origins = self.origins._replace(column_of_row=self.origins.column_of_row[wanted])
 

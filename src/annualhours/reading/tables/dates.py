@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from annualhours.reading.tables.grid import DURATION, NUMBER, as_text
@@ -98,6 +99,7 @@ def name_words(text: str) -> tuple[str, ...]:
     )
 
 
+@lru_cache(maxsize=4096)  # a column's first cells are asked about for several roles
 def looks_dated(text: str, language: str | None = None) -> bool:
     """Return whether the text is a date, an ISO week or a month under any reading."""
     if not re.search(r"\d.*\d.*\d", text) or text[0] in NUMBER + DURATION:

@@ -22,6 +22,7 @@ from annualhours.errors import InputError
 MOST_CELLS = 20_000_000
 NUMBER, DURATION, FAULT = "\x01", "\x02", "\x03"  # then a decimal, hours, or what is wrong
 MARKS = NUMBER + DURATION + FAULT
+SPACES = " \t\n\v\f\r\x1c\x1d\x1e\x1f"  # all that Unicode counts as such within ASCII
 UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 
@@ -110,11 +111,12 @@ def unguarded(text: str) -> str:
 
 def tidy(column: pa.Array) -> pa.Array:
     """Return the column in one form of Unicode, without outer spaces and unseen characters."""
-    if not pc.all(pc.string_is_ascii(column)).as_py():
+    text = np.frombuffer(column.buffers()[2] or b"", np.uint8)  # all cells, end to end
+    if text.max(initial=0) > 127:
         codes, values = distinct(column)
         plain = [unicodedata.normalize("NFC", value).translate(UNSEEN) for value in values]
-        column = pa.array(plain, pa.string()).take(codes)
-    return pc.utf8_trim_whitespace(column)
+        return pc.utf8_trim_whitespace(pa.array(plain, pa.string())).take(codes)
+    return pc.ascii_trim(column, SPACES) if text.min(initial=127) <= ord(" ") else column
 
 
 def filled(column: pa.Array) -> Flags:

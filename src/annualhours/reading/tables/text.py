@@ -19,12 +19,15 @@ from annualhours.text.byte_order import unicode_form
 from annualhours.text.phrases import counted
 
 QUOTED = r'"(?:[^"]|"")*"'
+DROPPED = MARKS.encode() + b"\x1a"  # our marks of typed cells, and an old end of file
 STRAY = re.compile("[\udc80-\udcff]")
 
 
 def text_grid(data: bytes, source: Source, findings: Findings) -> Grid:
     label = source.file
-    data = as_utf8(data, source, findings).translate(None, MARKS.encode() + b"\x1a")
+    data = as_utf8(data, source, findings)
+    if any(byte in data for byte in DROPPED):
+        data = data.translate(None, DROPPED)
     if b"\0" in data:
         raise InputError(f"{label}: is not a CSV, TSV, xlsx, xls, ods or Parquet file.")
     if declared := re.match(rb'"?sep=([\t -~])"?[ ]*(?=[\r\n])', data):
@@ -34,22 +37,29 @@ def text_grid(data: bytes, source: Source, findings: Findings) -> Grid:
         delimiter = max(
             "\t;,|", key=lambda mark: sum(sum(map(bool, row)) > 1 for row in first_rows(data, mark))
         )
-    mark = delimiter.encode()
-    if (cells := data.count(mark) + max(data.count(b"\n"), data.count(b"\r"))) > MOST_CELLS:
-        lines = data[:1_000_000]  # some delimiters may be within quotes, in about this share
-        refuse_over(
-            cells * (re.sub(rb'"[^"]*"', b"", lines).count(mark) + 1) / (lines.count(mark) + 1),
-            label,
-        )
+    refuse_too_many_cells(data, delimiter.encode(), label)
     if b'"' in data and not is_strictly_quoted(data, delimiter):
         data = requoted(data, delimiter, label)
     widths = Counter(len(row) for row in first_rows(data, delimiter)[-50:] if row)
     return parsed(data, delimiter, widths.most_common(1)[0][0] if widths else 1, label)
 
 
+def refuse_too_many_cells(data: bytes, delimiter: bytes, label: str) -> None:
+    """Raise an InputError if the text has more cells than a table may, before any of it is parsed."""
+    if len(data) <= MOST_CELLS:
+        return
+    rows = max(data.count(end) if end in data else 0 for end in (b"\n", b"\r"))
+    if (cells := data.count(delimiter) + rows) > MOST_CELLS:
+        lines = data[:1_000_000]  # some delimiters may be within quotes, in about this share
+        unquoted = re.sub(rb'"[^"]*"', b"", lines)
+        refuse_over(cells * (unquoted.count(delimiter) + 1) / (lines.count(delimiter) + 1), label)
+
+
 def as_utf8(data: bytes, source: Source, findings: Findings) -> bytes:
     """Return the file's bytes in UTF-8, from whichever encoding they have."""
     if not (encoding := unicode_form(data) or source.encoding):
+        if data.isascii():
+            return data
         with suppress(pa.ArrowInvalid):
             pa.array([data], pa.binary()).cast(pa.string())
             return data

@@ -55,6 +55,13 @@ class Times(NamedTuple):
         return Times(*(array[rows] for array in self))
 
 
+def different(days: Ints) -> Ints:
+    """Return each of the days or weeks once, in order. Counting a short range is faster than hashing it."""
+    if not len(days) or np.ptp(days) > len(days):
+        return np.unique(days)
+    return np.flatnonzero(np.bincount(days - days.min())) + int(days.min())
+
+
 def read_times(
     table: Table,
     columns: Sequence[int],

@@ -10,6 +10,7 @@ from annualhours.reading.tables.cells import SAMPLE
 from annualhours.reading.tables.dates import UNTIMED
 from annualhours.reading.tables.grid import DURATION, matches
 from annualhours.reading.tables.table import Table
+from annualhours.reading.tables.zones import DAY
 
 
 def without_clocks(cells: pa.Array) -> tuple[pa.Array, Ints]:
@@ -17,6 +18,8 @@ def without_clocks(cells: pa.Array) -> tuple[pa.Array, Ints]:
 
     A log has a different value in every row, but few different days.
     """
+    if len(cells) > SAMPLE and (split := iso_days_and_clocks(cells)):
+        return split
     clocks = np.full(len(cells), UNTIMED)
     colons = np.where(pc.string_is_ascii(cells), pc.find_substring(cells, ":"), -1)
     for colon in np.flatnonzero(np.bincount(colons + 1) > SAMPLE) - 1:
@@ -32,6 +35,21 @@ def without_clocks(cells: pa.Array) -> tuple[pa.Array, Ints]:
             timed, pc.ascii_rtrim(pc.utf8_slice_codeunits(cells, 0, colon - 2), " T,"), cells
         )
     return cells, clocks
+
+
+def iso_days_and_clocks(cells: pa.Array) -> tuple[pa.Array, Ints] | None:
+    """Return the days and the seconds as Arrow parses them, if every cell is like 2027-01-04 09:30:15."""
+    lengths = np.asarray(pc.binary_length(cells))
+    if not ((lengths == len("2027-01-04 09:30")) | (lengths == len("2027-01-04 09:30:15"))).all():
+        return None
+    try:
+        moments = np.asarray(cells.cast(pa.timestamp("s")).cast(pa.int64()))
+    except pa.ArrowInvalid:
+        return None
+    days = moments // DAY
+    encoded = pa.array(days.astype(np.int32)).dictionary_encode()
+    texts = encoded.dictionary.cast(pa.date32()).cast(pa.string())
+    return pa.DictionaryArray.from_arrays(encoded.indices, texts), moments - days * DAY
 
 
 def seconds_of(times: pa.Array) -> Ints:
@@ -54,9 +72,9 @@ def read_clock(table: Table, column: int, blank: str | None) -> Ints:
     def seconds(cell: str) -> int:
         if (found := dates.time_of_day(cell)) is None:
             found = round(3600 * numerals.parse_number(cell, "hours", {"."}))
-        if not 0 <= found <= 86400:
+        if not 0 <= found <= DAY:
             raise ValueError(f'"{cell.lstrip(DURATION)}" is not a time of day.')
-        return min(found, 86399)  # 24:00 ends its own day
+        return min(found, DAY - 1)  # 24:00 ends its own day
 
     codes, values = table.parse(column, seconds, blank)
     return np.array([UNTIMED if value is None else value for value in values], dtype=int)[codes]

@@ -30,7 +30,8 @@ def leave_out_totals(table: Table, key: int, spared: Collection[str] = ()) -> No
     totals = np.zeros(len(table), dtype=bool)
     for column in {0, key}:
         cells = table.cells[column]
-        worded = cells.filter(matches(cells, r"^\pL\D*$")).unique().to_pylist()
+        labels = cells.filter(pc.greater_equal(cells, "A")).unique()  # numbers sort before letters
+        worded = labels.filter(matches(labels, r"^\pL\D*$")).to_pylist()
         for label in (word for word in worded if word.casefold() not in (*spared, *EVERYONE)):
             settled = SETTLED.has(TOTAL, label) or SETTLED.plain(label).casefold() == "sum"
             if settled or (
