@@ -7,12 +7,13 @@ import numpy as np
 from annualhours.core.arrays import Flags, Floats
 from annualhours.reading.tables.asking import line, with_samples
 from annualhours.reading.tables.cells import SAMPLE
+from annualhours.reading.tables.checked_cells import DoubtfulRows
 from annualhours.reading.tables.grid import filled, first_filled
 from annualhours.reading.tables.headings import column_key, did_you_mean, quoted
 from annualhours.reading.tables.row_warnings import warn_of_rows
 from annualhours.reading.tables.table import Table
 from annualhours.reading.words.vocabulary import KNOWN
-from annualhours.text.phrases import counted, hours, spans
+from annualhours.text.phrases import counted, hours
 
 IF_HIDDEN = "Delete what should not count, or unhide it."
 # For each of our names, a test of whether an unused column could be the one of that name.
@@ -104,16 +105,22 @@ def close_table(
             f'columns names "{name}", which this table does not have.{did_you_mean(name, known or ())}',
         )
     report_unused(table, known, strict, doubts or {})
-    for column, rows, cause, advice in table.doubtful:
+    for column, rows, cause, advice in (*table.doubtful, *hidden_rows(table)):
         warn_of_rows(table, column, rows, cause, at_stake, advice, inside=inside, shown=shown)
-    if hidden := sorted(table.grid.hidden_rows.intersection(table.numbers.tolist())):
-        table.warn(None, f"hidden row {spans(hidden)} was read. {IF_HIDDEN}")
     if hidden := sorted(table.grid.hidden_columns.intersection(table.used)):
         table.warn(
             None,
             f"hidden column {quoted(table.header[c] for c in hidden)} was read. {IF_HIDDEN}",
         )
     table.findings.read(what_was_taken(table))
+
+
+def hidden_rows(table: Table) -> list[DoubtfulRows]:
+    """Return the doubt about the rows that their sheet hides, if it hides any."""
+    if not table.grid.hidden_rows:
+        return []
+    rows = np.isin(table.numbers, list(table.grid.hidden_rows))
+    return [DoubtfulRows(None, rows, "hidden cells were read", IF_HIDDEN)]
 
 
 def what_was_taken(table: Table) -> str:
