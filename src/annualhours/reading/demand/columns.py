@@ -14,7 +14,6 @@ from annualhours.reading.tables.asking import ask_for_column, line
 from annualhours.reading.tables.grid import as_text
 from annualhours.reading.tables.headings import did_you_mean
 from annualhours.reading.tables.table import Table
-from annualhours.reading.tables.units import SHORTER as SHORTER
 
 NOT_A_TASK = re.compile(
     r"((grand|sub)[ _-]?)?(total|sum)s?\b.*|.*[ _](total|id)|id|index|row|all|#|"
