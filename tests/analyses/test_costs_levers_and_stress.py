@@ -1,4 +1,4 @@
-"""The cheapest year, levers, and the stress test."""
+"""The cheapest year, the levers and the stress test are checked against hand calculations and new solves."""
 
 import math
 import re
@@ -14,6 +14,7 @@ from transcription import Printed
 
 from annualhours import InputError, api, gurobi_model, levers, solve, stress
 from annualhours.analyses import levers as module
+from annualhours.analyses.lever_kinds import training
 from annualhours.analyses.training import shortlist
 from annualhours.core import session
 from annualhours.workforce.assigning import Assignment
@@ -134,7 +135,7 @@ def test_each_lever_gives_what_solving_again_gives():
 
 
 def best_training(case, pairs):
-    trained = (module.trained(case.problem, *pair).problem for pair in pairs)
+    trained = (training(case.problem, *pair).problem for pair in pairs)
     return min(module.crisp_cover(problem, case.solver).hours_short for problem in trained)
 
 
@@ -155,7 +156,7 @@ def test_the_shortlist_holds_the_best_training_of_all(seed):
 
 
 @pytest.mark.parametrize("seed", [3, 9, 12, 19])
-def test_the_shortlist_holds_it_over_a_year_in_which_a_few_weeks_are_the_worst(seed):
+def test_the_shortlist_holds_the_best_training_over_a_year_in_which_a_few_weeks_are_the_worst(seed):
     random, tasks = np.random.RandomState(seed), list("xyz")
     people = random.randint(10, 21)
     second = (random.rand(people, 3) < 0.15) * random.uniform(0.6, 0.9, (people, 3)).round(2)
@@ -189,7 +190,7 @@ def test_levers_started_from_a_nearby_solve_are_those_of_the_simplex_method(seed
     )
 
 
-def test_a_normal_error_against_its_closed_form():
+def test_the_shortage_under_a_normal_error_matches_its_closed_form():
     """With hours fixed at demand D, an error of σ leaves σ D / √(2π) short a week."""
     case = scenario({"x": [40] * 10})
     weekly_error = stress(case, years=2000, demand_error="10%").iloc[0]
@@ -203,7 +204,7 @@ def test_a_normal_error_against_its_closed_form():
     assert level.hours_short_p95 == approx(40 * NormalDist().inv_cdf(0.95), rel=0.06)
 
 
-def test_sickness_against_its_closed_form_where_tasks_are_assigned_anew():
+def test_the_shortage_under_sickness_matches_its_closed_form_where_tasks_are_assigned_anew():
     """Each missed week is 40 h short. Flexible people share it, so the worst task is as short as the week."""
     case = scenario({"x": [80], "y": [80]}, {"worker": ["A"], "count": [4], "x": [1], "y": [1]})
     row = stress(case, years=2000, sickness="10%").iloc[0]

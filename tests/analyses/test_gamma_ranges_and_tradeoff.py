@@ -1,4 +1,4 @@
-"""Every γ, and the price of cover."""
+"""The ranges of γ and the price of cover are checked against hand calculations and new solves."""
 
 import numpy as np
 import pandas as pd

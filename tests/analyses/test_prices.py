@@ -1,4 +1,4 @@
-"""Prices, against finite differences."""
+"""Prices are checked against finite differences."""
 
 import pandas as pd
 import pytest
@@ -28,8 +28,8 @@ def solved(operator, solver="highs", step=6, average=29.5, most=5, **changes):
     keys = KEYS | {"rolling_limits": [{"weeks": 3, "average": average}], "solver": {"name": solver}}
     keys["costs"] = keys["costs"] | {"temporary": {"rate": 30, "week_max": most}}
     keys |= {"demand": DEMAND, "staff": STAFF, "contract": CONTRACT} | changes
-    own = scenario(extensions=example("ramp", step=step), **keys)
-    return solve(own, operator, 0.3 if operator == "fuzzy-and" else None)
+    case = scenario(extensions=example("ramp", step=step), **keys)
+    return solve(case, operator, 0.3 if operator == "fuzzy-and" else None)
 
 
 @pytest.mark.parametrize("operator", ["crisp", "fuzzy-and", "least-cost"])
@@ -56,8 +56,8 @@ def test_a_price_is_what_an_hour_more_gains(monkeypatch, operator, way):
             exact.add(name)
 
     def total(names, **place):
-        own = prices[prices.constraint.isin(names.split())]
-        return own[(own[list(place)] == list(place.values())).all(axis=1)].price.sum()
+        rows = prices[prices.constraint.isin(names.split())]
+        return rows[(rows[list(place)] == list(place.values())).all(axis=1)].price.sum()
 
     def weeks(name, d):
         return pd.DataFrame({"worker": "C", "week": range(1, 7), name: CONTRACT[name] + d})
@@ -79,14 +79,14 @@ def test_a_price_is_what_an_hour_more_gains(monkeypatch, operator, way):
     assert len(exact) >= 2 and (prices.price > 0).all()
 
 
-def test_a_weekly_bound_as_calculated_by_hand():
+def test_a_weekly_bound_s_price_is_as_calculated_by_hand():
     """Three people's hour more covers 3 h at 50 each, less their overtime at 10."""
     staff, keys = (
         {"worker": ["A"], "count": [3], "a": [1]},
         {"costs": {"short": 50, "overtime": 10}},
     )
-    own = scenario({"a": [30, 200]}, staff, contract={"week_max": 40}, prices=True, **keys)
-    prices = solve(own, "least-cost").prices.astype(object).fillna("")
+    case = scenario({"a": [30, 200]}, staff, contract={"week_max": 40}, prices=True, **keys)
+    prices = solve(case, "least-cost").prices.astype(object).fillna("")
     assert prices[["constraint", "worker", "task", "week", "price"]].values.tolist() == [
         ["demand", "", "a", 1, 10],
         ["demand", "", "a", 2, 50],
@@ -94,6 +94,6 @@ def test_a_weekly_bound_as_calculated_by_hand():
     ]
 
 
-def test_integers_have_none():
-    own = scenario({"a": [30]}, extensions=example("finite_set", weeks=[10]), prices=True)
-    assert solve(own).prices.empty and "no prices" in " ".join(own.context.notes)
+def test_a_model_with_integers_has_no_prices():
+    case = scenario({"a": [30]}, extensions=example("finite_set", weeks=[10]), prices=True)
+    assert solve(case).prices.empty and "no prices" in " ".join(case.context.notes)

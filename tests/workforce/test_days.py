@@ -1,4 +1,4 @@
-"""Weeks split into days: lawful, near the best cover, pleasant to work, and the same when handed out."""
+"""A plan's days are lawful, near the best cover, pleasant to work, and the same when handed out."""
 
 from dataclasses import replace
 
@@ -33,8 +33,8 @@ def rota(folder, demand, staff="worker\nA\n", weeks=8, **keys):
 
 
 def calendar_of(result, worker, weeks=8):
-    own = result.days[result.days.worker == worker]
-    hours = own.groupby(pd.to_datetime(own.date)).hours.sum()
+    rows = result.days[result.days.worker == worker]
+    hours = rows.groupby(pd.to_datetime(rows.date)).hours.sum()
     return (
         hours.reindex(pd.date_range("2027-01-04", periods=7 * weeks), fill_value=0)
         .to_numpy()
@@ -43,7 +43,7 @@ def calendar_of(result, worker, weeks=8):
 
 
 def longest_run(days):
-    return max(map(len, "".join("w" if own else " " for own in days.ravel()).split(" ")))
+    return max(map(len, "".join("w" if worked else " " for worked in days.ravel()).split(" ")))
 
 
 def test_a_weekend_on_which_no_one_works_is_short_or_warned_of(tmp_path):
@@ -57,7 +57,7 @@ def test_a_weekend_on_which_no_one_works_is_short_or_warned_of(tmp_path):
     assert "64 h of the demand" in warnings and '"C"' in warnings and "12 h" in warnings
 
 
-def test_five_days_off_are_a_week_to_someone_on_five_days_of_seven(tmp_path):
+def test_five_days_of_leave_make_a_whole_week_for_someone_who_works_five_days_of_seven(tmp_path):
     absences = (
         "worker,from,to,kind\nA,2027-01-11,2027-01-15,leave\nA,2027-01-19,2027-01-20,training\n"
     )
@@ -134,7 +134,7 @@ def test_frozen_weeks_keep_their_days(tmp_path):
     changed = rota(tmp_path, by_day([9, 25, 10, 22, 12, 8, 25]), files[1])
     second = replan(changed, worked, first.days, frozen_weeks=2)
     before, after = (
-        np.array([calendar_of(own, name) for name in "ABCD"]) for own in (first, second)
+        np.array([calendar_of(result, name) for name in "ABCD"]) for result in (first, second)
     )
     assert after[:, 2:4] == pytest.approx(before[:, 2:4], abs=1e-5)
     assert not np.allclose(after[:, 4:], before[:, 4:])
@@ -150,7 +150,7 @@ def test_days_running_are_counted_across_two_replans(tmp_path):
     assert sheet(tmp_path / "2.xlsx", "Days").date.min() == pd.Timestamp("2027-01-06")
 
 
-def test_days_that_are_all_saturdays_are_still_days(tmp_path):
+def test_a_previous_plan_with_only_saturdays_is_read_as_days_and_not_as_weeks(tmp_path):
     files = by_day([0, 0, 0, 0, 0, 6, 0], 3), "worker,working_days\nA,sat\n"
     handed_out(rota(tmp_path, *files, weeks=3), tmp_path / "plan.xlsx")
     again = rota(tmp_path, *files, weeks=3, entry={"previous_plan": "plan.xlsx"})
@@ -161,7 +161,7 @@ def test_the_audit_finds_each_kind_of_breach(tmp_path):
     scenario = rota(tmp_path, by_week(30, 30), weeks=2)
     daily = np.array([[[2, 0, 11, 5, 5, 5, 5], [5, 5, 0, 0, 0, 0, 0]]], dtype=float)
     found = audit_days(scenario.problem, scenario.days, daily, np.array([[33, 12]]))
-    assert {(own.week, own.limit) for own in found} == {
+    assert {(breach.week, breach.limit) for breach in found} == {
         (1, "day_min"),
         (1, "day_max"),
         (1, "per_week"),
@@ -182,14 +182,14 @@ def test_a_calendar_has_every_day_so_that_a_moved_one_is_replaced(tmp_path):
         )
     )
     events = icalendar.Calendar.from_ical(files["A.ics"]).walk("VEVENT")
-    assert [str(own["summary"]) for own in events] == [
+    assert [str(event["summary"]) for event in events] == [
         "Work 31:30",
         *["Work 8:00"] * 3,
         *["Day off"] * 2,
         "Work 7:30",
         "Day off",
     ]
-    assert len({own["uid"] for own in events}) == 8 and b"<td>7:30</td>" in files["A.html"]
+    assert len({event["uid"] for event in events}) == 8 and b"<td>7:30</td>" in files["A.html"]
 
 
 @pytest.mark.workflow

@@ -1,4 +1,4 @@
-"""Part-timers, joiners, holidays, credit, the balance and frozen weeks, against hand arithmetic."""
+"""Part-timers, joiners, holidays, credit, the balance and frozen weeks are checked against hand arithmetic."""
 
 import numpy as np
 import openpyxl
@@ -160,7 +160,7 @@ def test_random_balances_histories_and_frozen_weeks_always_get_a_lawful_plan_tha
         columns=["worker", "week", "hours"],
     )
     tables = {"worked": before.query("week == 1"), "previous_plan": before}
-    study = case.study
+    study = case.context
     keys = study.settings.model_dump()
     keys["staff"][0] |= {name: {"file": name} for name in tables} | {"frozen_weeks": 2}
     problem = (

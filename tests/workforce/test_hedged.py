@@ -1,4 +1,4 @@
-"""The plan that minimises the shortage, or the cost, that is to be expected."""
+"""The hedged plan minimises the shortage, or the cost, that is to be expected."""
 
 from statistics import NormalDist
 
@@ -79,13 +79,15 @@ def mean_loss(study, operator, years):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_it_is_no_worse_than_crisp_in_years_it_has_not_seen(seed):
+def test_the_hedged_plan_is_no_worse_than_crisp_in_years_it_has_not_seen(seed):
     study = random_study(seed)
     assert mean_loss(study, "hedged", 500) <= 1.005 * mean_loss(study, "crisp", 500) + 0.01
 
 
 @pytest.mark.parametrize("seed", [1, 3, 5, 8])
-def test_nor_with_a_large_staff_whose_moves_are_not_modelled(seed):
+def test_the_hedged_plan_is_no_worse_than_crisp_with_a_large_staff_whose_moves_are_not_modelled(
+    seed,
+):
     study = random_study(seed, large=True)
     assert mean_loss(study, "hedged", 200) <= 1.005 * mean_loss(study, "crisp", 200) + 0.01
 
@@ -94,7 +96,7 @@ def test_nor_with_a_large_staff_whose_moves_are_not_modelled(seed):
 @pytest.mark.parametrize(
     ("overtime", "error"), [(10, "demand_error"), (24, "level_error"), (45, "demand_error")]
 )
-def test_one_task_without_a_binding_limit_is_the_newsvendor(solver, overtime, error):
+def test_one_task_without_a_binding_limit_follows_the_newsvendor_rule(solver, overtime, error):
     keys = {
         "costs": {"short": 60, "overtime": overtime},
         "stress": {error: 0.1},
@@ -110,14 +112,14 @@ def test_one_task_without_a_binding_limit_is_the_newsvendor(solver, overtime, er
     )
 
 
-def test_it_needs_stress(tmp_path):
+def test_hedging_is_refused_without_the_stress_key(tmp_path):
     with pytest.raises(InputError, match="hedged needs the key stress"):
         read(tmp_path, operators=["hedged"])
     with pytest.raises(InputError, match="hedged needs the key stress"):
         solve(scenario({"ward": [30]}), "hedged")
 
 
-def test_pooled_or_not_equals_are_treated_alike_and_the_seed_is_not_seen():
+def test_equal_workers_get_equal_hedged_plans_whatever_the_pooling_or_the_seed():
     staff = {"worker": list("ABC"), "a": [1, 1, 0.7], "b": [0, 0, 1]}
     plans = [
         solve(
@@ -158,7 +160,7 @@ def test_foresight_is_the_years_demand_less_the_hours_where_only_those_bind():
     years = sampled_years(study.problem, study.settings.stress, None)
     table = stress(study)
     assert table.hours_short_foresight[0] == pytest.approx(
-        np.mean([max(own.sum() - 160, 0) for own, _ in years]), abs=1e-4
+        np.mean([max(demand.sum() - 160, 0) for demand, _ in years]), abs=1e-4
     )
     assert (
         table.hours_short_foresight[0] < table.hours_short_mean.min()
@@ -181,7 +183,7 @@ def test_foresight_spends_no_hours_on_someone_who_will_be_ill():
     assert stress(study).hours_short_foresight[0] == pytest.approx(40 * np.mean(both_ill), abs=1e-4)
 
 
-def test_a_gain_that_is_bought_with_hours_is_shown_to_be():
+def test_a_gain_from_extra_hours_is_told_apart_from_the_gain_at_the_same_hours():
     study = scenario(
         {"ward": [40] * 4},
         contract={"year_max": 180},

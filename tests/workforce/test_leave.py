@@ -1,4 +1,4 @@
-"""Leave that is not booked yet."""
+"""Leave that is not booked yet is placed within its rules, where it costs least cover."""
 
 from itertools import product
 
@@ -23,8 +23,8 @@ TWO = {"worker": ["A", "B"]}
 
 def placed(result):
     return {
-        worker: dict(zip(own.week, own.share, strict=True))
-        for worker, own in result.leave.groupby("worker")
+        worker: dict(zip(rows.week, rows.share, strict=True))
+        for worker, rows in result.leave.groupby("worker")
     }
 
 

@@ -1,4 +1,4 @@
-"""Among placements of leave that cover equally well, the one that people would accept."""
+"""Among placements of leave that cover equally well, one is chosen that people would accept."""
 
 import numpy as np
 import pytest
@@ -39,13 +39,13 @@ def weeks_off(result):
 )
 def test_preferred_weeks_are_shared_in_few_spells(tmp_path, prefer, first, last):
     result = solve(year(tmp_path, by_week(*[120] * 52), FOUR, leave={"weeks": 5} | prefer, **YEAR))
-    off = [np.array(own) for own in weeks_off(result).values()]
-    inside = [((own >= first) & (own <= last)).sum() for own in off]
+    off = [np.array(weeks) for weeks in weeks_off(result).values()]
+    inside = [((weeks >= first) & (weeks <= last)).sum() for weeks in off]
     assert result.summary.hours_short == 0 and min(inside) >= 2 and np.ptp(inside) <= 1
-    assert max((np.diff(own) > 1).sum() + 1 for own in off) <= 2
+    assert max((np.diff(weeks) > 1).sum() + 1 for weeks in off) <= 2
 
 
-def test_a_remainder_is_named_days_beside_a_week_off(tmp_path):
+def test_a_part_week_of_leave_falls_on_days_next_to_a_week_off(tmp_path):
     scenario = year(tmp_path, by_week(*[100] * 52), FOUR, leave={"weeks": 5.4}, **YEAR)
     result = solve(scenario)
     for row in result.leave[result.leave.share < 1].itertuples():

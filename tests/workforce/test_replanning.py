@@ -1,4 +1,4 @@
-"""History, and staying close to the previous plan."""
+"""A replan counts history, and stays close to the previous plan."""
 
 import pandas as pd
 import pytest
@@ -45,7 +45,7 @@ def test_a_newcomer_has_no_runs_that_reach_into_last_year():
     assert (weekly(result, "A")[0], weekly(result, "B")[0]) == approx((35, 70))
 
 
-def test_leave_last_year_is_neutral_too():
+def test_last_year_s_leave_lowers_the_rolling_cap_as_this_year_s_does():
     away = pd.DataFrame({"worker": ["A"], "week": [0]})
     case = scenario({"x": [70, 0]}, absences=away, rolling_limits=TWO_WEEKS)
     assert weekly(replan(case, hours({0: 0})))[0] == approx(40)

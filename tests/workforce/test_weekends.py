@@ -1,4 +1,4 @@
-"""Free weekends: many, even and spread out, and within their limits through replans and over New Year."""
+"""Free weekends are many, even and spread out, and within their limits through replans and over New Year."""
 
 from dataclasses import replace
 
@@ -50,11 +50,12 @@ def weekends(days):
 
 def longest_run(worked):
     return max(
-        max(map(len, "".join(" w"[own] for own in 1 * worked[name]).split(" "))) for name in worked
+        max(map(len, "".join(" w"[flag] for flag in 1 * worked[name]).split(" ")))
+        for name in worked
     )
 
 
-def test_with_no_key_everyone_has_one_weekend_in_three(tmp_path):
+def test_without_limits_on_weekends_everyone_has_one_weekend_in_three(tmp_path):
     result = solve(team(tmp_path, 12, [56] * 5 + [67] * 2, hours=34.6))
     worked, _ = weekends(result.days)
     assert result.summary.hours_short_by_day == approx(0, abs=0.05)
@@ -62,10 +63,10 @@ def test_with_no_key_everyone_has_one_weekend_in_three(tmp_path):
 
 
 @pytest.mark.parametrize("days", [{"weekends_in_a_row": 2}, {"free_sundays": 26}])
-def test_a_limit_costs_what_a_rotation_would(tmp_path, days):
+def test_a_limit_on_weekends_costs_what_a_rotation_would(tmp_path, days):
     """Five of six are needed at weekends. Two in three, or on Sundays one in two, may come."""
-    own = team(tmp_path, 6, [20] * 5 + [50] * 2, days, weeks=12)
-    result = solve(own)
+    case = team(tmp_path, 6, [20] * 5 + [50] * 2, days, weeks=12)
+    result = solve(case)
     assert result.summary.hours_short_by_day == approx(12 * 20, abs=0.1)
     daily = result.days.groupby("date").hours.sum()
     assert (
@@ -107,10 +108,10 @@ def test_the_limits_hold_from_any_weekday_and_with_long_weeks(tmp_path, seed):
         "free_sundays": int(random.randint(10, 30)),
     }
     days |= [{}, {"per_week": 6, "day_max": 8}][seed % 2]
-    own = team(
+    case = team(
         tmp_path, 4, random.randint(15, 40, 7), days, 13, f"2027-01-{10 - seed % 7:02}", hours=38
     )
-    handed_out(own, tmp_path / "plan.xlsx")
+    handed_out(case, tmp_path / "plan.xlsx")
     worked, sundays = weekends(sheet(tmp_path / "plan.xlsx", "Days"))
     assert (
         longest_run(worked) <= days["weekends_in_a_row"]
@@ -120,7 +121,7 @@ def test_the_limits_hold_from_any_weekday_and_with_long_weeks(tmp_path, seed):
 
 def test_a_person_may_have_their_own_limits(tmp_path):
     staff = "worker,weekends_in_a_row,free_sundays\nA,0,\nB,52,0\nC,,\n"
-    own = team(
+    case = team(
         tmp_path,
         3,
         [10] * 5 + [30] * 2,
@@ -128,13 +129,13 @@ def test_a_person_may_have_their_own_limits(tmp_path):
         8,
         staff=staff,
     )
-    worked, sundays = weekends(solve(own).days)
+    worked, sundays = weekends(solve(case).days)
     assert worked.sum().tolist() == [0, 8, 4] and sundays.sum().tolist() == [0, 8, 2]
 
 
 def test_history_counts_in_a_replan_and_over_new_year(tmp_path):
     def plan(name, **keys):
-        own = team(
+        case = team(
             tmp_path,
             3,
             [10] * 5 + [30] * 2,
@@ -142,7 +143,7 @@ def test_history_counts_in_a_replan_and_over_new_year(tmp_path):
             8,
             **keys,
         )
-        handed_out(own, tmp_path / name)
+        handed_out(case, tmp_path / name)
         return sheet(tmp_path / name, "Days")
 
     first = plan("0.xlsx")
@@ -167,8 +168,8 @@ def test_history_counts_in_a_replan_and_over_new_year(tmp_path):
     assert longest_run(next(weekends(pd.concat([whole, solve(following).days])))) == 2
 
 
-def test_weeks_without_days_are_said_not_to_count(tmp_path):
-    own = team(
+def test_history_without_dates_warns_that_its_weekends_are_unknown(tmp_path):
+    case = team(
         tmp_path,
         1,
         [5] * 7,
@@ -176,20 +177,20 @@ def test_weeks_without_days_are_said_not_to_count(tmp_path):
         8,
         tables={"worked": "worker,week,hours\nW0,1,35\n"},
     )
-    assert 'does not say on which days "W0" worked' in own.context.warnings[0]
+    assert 'does not say on which days "W0" worked' in case.context.warnings[0]
 
 
-def test_the_audit_finds_a_breach_of_each(tmp_path):
-    own = team(tmp_path, 1, [5] * 7, {"weekends_in_a_row": 2, "free_sundays": 26}, 4)
+def test_the_audit_finds_a_breach_of_each_limit_on_weekends(tmp_path):
+    case = team(tmp_path, 1, [5] * 7, {"weekends_in_a_row": 2, "free_sundays": 26}, 4)
     daily = np.array([[[0, 0, 0, 0, 0, 5, 0]] + [[0, 0, 0, 0, 0, 5, 5]] * 3], dtype=float)
-    found = audit_days(own.problem, own.days, daily, daily.sum(axis=2))
+    found = audit_days(case.problem, case.days, daily, daily.sum(axis=2))
     assert [(b.week, b.limit) for b in found] == [
         (3, "weekends_in_a_row"),
         (4, "weekends_in_a_row"),
         (4, "free_sundays"),
     ]
     assert not audit_days(
-        own.problem, replace(own.days, weekend_limits=None), daily, daily.sum(axis=2)
+        case.problem, replace(case.days, weekend_limits=None), daily, daily.sum(axis=2)
     )
 
 
@@ -198,7 +199,7 @@ def test_a_joiner_s_first_weeks_are_not_leave(tmp_path, block):
     demand = "week,ward\n" + "".join(f"{t},40\n" for t in range(1, 53))
     staff = "worker,start,end,leave_weeks\nA,,,5\nB,2027-07-05,2027-10-31,2\n"
     contract = {"week_min": 0, "week_max": 48, "year_min": 1607, "year_max": 2200}
-    own = year(
+    case = year(
         tmp_path,
         demand,
         staff,
@@ -206,5 +207,5 @@ def test_a_joiner_s_first_weeks_are_not_leave(tmp_path, block):
         contract=contract,
         leave={"weeks": 5} | block,
     )
-    leave = solve(own).leave
+    leave = solve(case).leave
     assert leave[leave.worker == "B"].week.min() >= 31

@@ -1,4 +1,4 @@
-"""The paper's fuzzy-com plan at γ = 0, which is the worst of many optima."""
+"""This finds the paper's fuzzy-com plan at γ = 0, which is the worst of many optima."""
 
 from annualhours.analyses.question import Analysis, Question, Row
 from annualhours.core.building import build
@@ -17,7 +17,7 @@ from annualhours.workforce.translation import modelled
 def solve_with_z_held(
     problem: WorkforceProblem, tolerances: Tolerances, options: SolverOptions
 ) -> dict[str, float]:
-    """The objective and the paper's measures, with Z held at Z1 + P0."""
+    """Return the objective and the paper's measures, with Z held at Z1 + P0."""
 
     def work(settings: SolveSettings) -> dict[str, float]:
         model = build(modelled(problem, tolerances, options.pool), tolerances)
@@ -50,7 +50,7 @@ def answer(question: Question) -> list[Row]:
 
 
 def asked(scenario: Scenario) -> bool:
-    """The paper's tables are for its first size."""
+    """Return whether a scenario is compared with the paper's tables, which are for its first size."""
     settings = scenario.settings
     return bool(
         settings.published
@@ -61,11 +61,5 @@ def asked(scenario: Scenario) -> bool:
     )
 
 
-ANALYSIS = Analysis(
-    answer,
-    schemas.schema(
-        schemas.SCENARIO, schemas.real("objective", "mrcs", "srcs", "z", "mu_objective")
-    ),
-    asked,
-    fuzzy=True,
-)
+FIGURES = schemas.real("objective", "mrcs", "srcs", "z", "mu_objective")
+ANALYSIS = Analysis(answer, schemas.schema(schemas.SCENARIO, FIGURES), asked, fuzzy=True)

@@ -1,4 +1,4 @@
-"""What annualised hours replace: the same hours, spread evenly."""
+"""This measures what annualised hours replace: the same hours, spread evenly over the weeks."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -15,7 +15,7 @@ from annualhours.workforce.problem import WorkforceProblem
 
 
 def answer(question: Question) -> Iterator[Row]:
-    """A row with no operator for year_min spread evenly, then one for each plan's own hours."""
+    """Yield a row with no operator for year_min spread evenly, then one for each plan's annual hours."""
     problem = question.problem
     yield {"overtime_hours": 0, "even_hours_short": short_if_even(problem, None)}
     known: dict[bytes, float] = {}
@@ -35,9 +35,9 @@ def answer(question: Question) -> Iterator[Row]:
 
 
 def short_if_even(problem: WorkforceProblem, totals: Floats | None) -> float:
-    """The least hours short when each worker's `totals` fill their available weeks ahead evenly.
+    """Return the least hours short when each worker's `totals` fill their available weeks ahead evenly.
 
-    Without `totals`, what is left of year_min: a year with no annualising and no overtime.
+    Without `totals`, they work what is left of year_min, which is a year with no annualising and no overtime.
     """
     if totals is None:
         totals = np.maximum(problem.limits.year_min - problem.worked_this_year, 0)

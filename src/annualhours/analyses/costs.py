@@ -1,4 +1,4 @@
-"""What each plan costs, by cause."""
+"""This works out what each plan costs, by cause."""
 
 from collections.abc import Iterator
 
@@ -12,10 +12,9 @@ def answer(question: Question) -> Iterator[Row]:
         if outcome.hours is not None:
             problem = question.problem.as_planned(question.scenario.costs, outcome)
             parts = measures.costs(problem, outcome.hours)
-            money = parts | {"cost": sum(parts.values())}
-            yield {"operator": operator, "gamma": gamma} | {
-                name: round(value, 2) for name, value in money.items()
-            }
+            parts["cost"] = sum(parts.values())
+            money = {name: round(value, 2) for name, value in parts.items()}
+            yield {"operator": operator, "gamma": gamma, **money}
 
 
 ANALYSIS = Analysis(

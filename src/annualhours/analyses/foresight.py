@@ -1,10 +1,10 @@
-"""The fewest hours short in a year whose demand and sickness are known in advance."""
+"""This finds the fewest hours short in a year whose demand and sickness are known in advance."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from annualhours.core.arrays import Floats, Ints
+from annualhours.analyses.sampling import SampledYear
 from annualhours.core.session import opened
 from annualhours.core.solvers.optimiser import SolveSettings
 from annualhours.workforce.history.freezing import freeze_weeks
@@ -12,30 +12,38 @@ from annualhours.workforce.problem import WorkforceProblem
 from annualhours.workforce.translation import full_problem
 
 
-def least_short(
-    problem: WorkforceProblem, demand: Floats, present: Ints, settings: SolveSettings
+def short_with_foresight(
+    problem: WorkforceProblem, year: SampledYear, settings: SolveSettings
 ) -> float:
-    """Within every hard limit. The hours of those who are ill still count, and go to a task that no one needs."""
-    whole = np.vstack([problem.demand, 0 * problem.demand[0]])
-    whole[:-1, problem.first_week - 1 :] = demand
-    ever_ill, skills = (
-        np.asarray((present < problem.counts[:, None]).any(axis=1)),
-        problem.changing_skills,
-    )
-    known = replace(
-        freeze_weeks(problem).with_previous(hours=None, by_task=None),
-        tasks=(*problem.tasks, ""),
-        demand=whole,
-        efficiency=np.column_stack([problem.efficiency, ever_ill]),
-        changing_skills=None
-        if skills is None
-        else np.hstack([skills, ever_ill[:, None, None] + 0 * skills[:, :1]]),
-    ).with_goal(equal_shortage=False)
-    away = 1 - present / problem.counts[:, None]
-    least, most = (own[:, problem.ahead] for own in (known.limits.week_min, known.limits.week_max))
+    """Return the fewest hours short in a sampled year, within every hard limit."""
+    known = as_known(problem, year)
+    away = 1 - year.present / problem.counts[:, None]
+    least, most = known.limits.week_min[:, known.ahead], known.limits.week_max[:, known.ahead]
+    ill = (away > 0) & (most > 0)
+    unit = float(problem.counts.mean())
     with opened(full_problem(known), None, settings) as (model, optimiser):
-        lost, ill = model.task_hours[:, -1], (away > 0) & (most > 0)
+        lost = model.task_hours[:, -1]
         model.lp.add("ill", lost >= away * least, ill)
         model.lp.add("at_work", model.hours - lost <= (1 - away) * most, ill)
-        short = (model.shortage.relative * (known.forecast / problem.counts.mean())).sum()
-        return max(optimiser.minimise(short) * float(problem.counts.mean()), 0)
+        short = (model.shortage.relative * (known.forecast / unit)).sum()
+        return max(optimiser.minimise(short) * unit, 0)
+
+
+def as_known(problem: WorkforceProblem, year: SampledYear) -> WorkforceProblem:
+    """Return the problem with a year's demand, and a last task that no one needs.
+
+    The hours of those who are ill still count toward their limits, so they go to that task.
+    """
+    demand = np.vstack([problem.demand, 0 * problem.demand[0]])
+    demand[:-1, problem.first_week - 1 :] = year.demand
+    ever_ill = np.any(year.present < problem.counts[:, None], axis=1)
+    skills = problem.changing_skills
+    if skills is not None:
+        skills = np.hstack([skills, ever_ill[:, None, None] + 0 * skills[:, :1]])
+    return replace(
+        freeze_weeks(problem).with_previous(hours=None, by_task=None),
+        tasks=(*problem.tasks, ""),
+        demand=demand,
+        efficiency=np.column_stack([problem.efficiency, ever_ill]),
+        changing_skills=skills,
+    ).with_goal(equal_shortage=False)

@@ -1,4 +1,4 @@
-"""The corners of a convex trade-off between two costs, found by intersecting objective lines."""
+"""The corners of a convex trade-off between two costs are found here, by intersecting objective lines."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -18,13 +18,14 @@ class Corner(NamedTuple):
 def corners(
     best: Callable[[float], Point], tolerance: Callable[[Point, Point], float]
 ) -> list[Corner]:
-    """Every corner, by rising weight. `best` gives an optimum for a weight.
+    """Return every corner, by rising weight. `best` gives an optimum for a weight.
 
     Where two known points cost the same, either nothing is cheaper and they are neighbours, or the
     optimum there is a new point between them. `tolerance`, given the two ends, is the least saving
     that counts.
     """
-    found, pending = [best(0.0)], [best(1.0)]
+    found = [best(0.0)]
+    pending = [best(1.0)]
     saving = tolerance(found[0], pending[0])
     while pending:
         weight = crossing(found[-1], pending[-1])
@@ -34,9 +35,13 @@ def corners(
                 pending.append(between)
                 continue
         found.append(pending.pop())
+    return with_ranges(found)
 
+
+def with_ranges(points: list[Point]) -> list[Corner]:
+    """Return those of the points, given by rising weight, that are the cheapest over some range of weights."""
     kept: list[Corner] = []
-    for point in found:
+    for point in points:
         start = 0.0
         while kept:
             start = crossing(kept[-1].point, point)
@@ -55,7 +60,7 @@ def cost(point: Point, weight: float) -> float:
 
 
 def crossing(left: Point, right: Point) -> float:
-    """The weight from which `right` is the cheaper."""
+    """Return the weight from which `right` is the cheaper."""
     noise = 1e-9 * max(1, *map(abs, (*left, *right)))
     gain, loss = left[0] - right[0], right[1] - left[1]
     if loss <= noise:

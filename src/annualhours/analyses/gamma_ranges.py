@@ -1,9 +1,11 @@
-"""The exact intervals of γ over which an operator keeps the same plan."""
+"""This finds the exact intervals of γ over which an operator keeps the same plan."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from annualhours.analyses import frontier
 from annualhours.analyses.question import Analysis, Question, Row
+from annualhours.core.additions import FullProblem, Operator
 from annualhours.core.operators import FUZZY
 from annualhours.core.outcome import OPTIMAL, TIME_LIMIT, Outcome
 from annualhours.core.problem import Tolerances
@@ -20,15 +22,14 @@ from annualhours.workforce.translation import modelled, solve_cell
 
 
 def operators(scenario: Scenario) -> list[str]:
-    """An extension's need not be a line in γ."""
+    """Return the scenario's operators whose objective is a line in γ, which an extension's need not be."""
     return [name for name in scenario.settings.operators if name in FUZZY and has_gamma(name)]
 
 
 def answer(question: Question) -> Iterator[Row]:
-    for operator in [] if question.problem.has_integers else operators(question.scenario):
-        for row in find_gamma_ranges(
-            question.problem, operator, question.tolerances, question.solver
-        ):
+    problem = question.problem
+    for operator in [] if problem.has_integers else operators(question.scenario):
+        for row in find_gamma_ranges(problem, operator, question.tolerances, question.solver):
             yield {"operator": operator, **row}
 
 
@@ -53,31 +54,14 @@ def find_gamma_ranges(
     tolerances: Tolerances | Outcome,
     options: SolverOptions,
 ) -> list[dict[str, float]]:
-    """A row per interval, with its plan's measures; none if there is no plan."""
+    """Return a row for each interval of γ, with its plan's measures. Without a plan there are none."""
     if isinstance(tolerances, Outcome) and tolerances.status == TIME_LIMIT:
         raise OutOfTime
     if isinstance(tolerances, Outcome) or impossible_contracts(problem, tolerances):
         return []
     staff = modelled(problem, tolerances, options.pool)
-    objectives = FUZZY[operator].objectives
-
-    def work(settings: SolveSettings) -> list[frontier.Corner]:
-        with opened(staff, tolerances, settings) as (model, optimiser):
-
-            def line(gamma: float) -> frontier.Point:
-                """Minus the objective at γ = 1 and at γ = 0, for an optimum at `gamma`."""
-                optimiser.restart()
-                optimiser.minimise(*(goal * -staff.cost_scale for goal in objectives(model, gamma)))
-                at_one, at_zero = (
-                    max(float(goal.value(optimiser.values)) for goal in objectives(model, end))
-                    for end in (1, 0)
-                )
-                return -at_one, -at_zero
-
-            return frontier.corners(line, lambda *_: 1e-7 if optimiser.by_blocks else 1e-9)
-
     try:
-        corners = run(options, work)
+        corners = run(options, partial(gamma_corners, staff, FUZZY[operator], tolerances))
     except Infeasible:
         return []
     rows = []
@@ -99,3 +83,22 @@ def find_gamma_ranges(
             | {name: value for name, value in outcome.figures.items() if name not in varying}
         )
     return rows
+
+
+def gamma_corners(
+    problem: FullProblem, operator: Operator, tolerances: Tolerances, settings: SolveSettings
+) -> list[frontier.Corner]:
+    """Return each optimum of the operator as minus its objective at γ = 1 and at γ = 0, with its interval of γ."""
+    with opened(problem, tolerances, settings) as (model, optimiser):
+
+        def achieved(gamma: float) -> float:
+            goals = operator.objectives(model, gamma)
+            return max(float(goal.value(optimiser.values)) for goal in goals)
+
+        def best(gamma: float) -> frontier.Point:
+            optimiser.restart()
+            goals = operator.objectives(model, gamma)
+            optimiser.minimise(*(goal * -problem.cost_scale for goal in goals))
+            return -achieved(1), -achieved(0)
+
+        return frontier.corners(best, lambda *_: 1e-7 if optimiser.by_blocks else 1e-9)

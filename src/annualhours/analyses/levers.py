@@ -1,10 +1,11 @@
-"""Changes that a planner could make, each with what the crisp plan then leaves short."""
+"""This tries changes that a planner could make, and says what the crisp plan then leaves short."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from annualhours.analyses.changes import Lever, for_everyone, hires, more_long_weeks, trained
+from annualhours.analyses.lever_kinds import Lever, hires, looser_limits, more_long_weeks, training
 from annualhours.analyses.question import Analysis, Question, Row
 from annualhours.analyses.training import shortlist
 from annualhours.core.measures import shortage_figures
@@ -23,6 +24,8 @@ from annualhours.workforce.translation import modelled
 
 
 class Cover(NamedTuple):
+    """This is what a crisp plan leaves short, with what the solve of a similar problem can start from."""
+
     hours_short: float
     true_mrcs: float
     workers: tuple[str, ...]  # as modelled
@@ -33,7 +36,7 @@ class Cover(NamedTuple):
 def crisp_cover(
     problem: WorkforceProblem, options: SolverOptions, near: Cover | None = None
 ) -> Cover:
-    """Only the steps that settle the shortage."""
+    """Return what the crisp plan leaves short, by only the steps that settle that. It may start `near` another."""
     staff = modelled(problem, None, options.pool)
 
     def work(settings: SolveSettings) -> Cover:
@@ -44,8 +47,8 @@ def crisp_cover(
             passed = optimiser.passed
             for goal in cover_steps(model, settles_z=True):
                 optimiser.minimise(goal)
-            demand, values = staff.demand, optimiser.values
-        short = np.maximum(demand - model.cover.value(values) * staff.unit, 0)
+            cover = model.cover.value(optimiser.values) * staff.unit
+        short = np.maximum(staff.demand - cover, 0)
         worst = shortage_figures(staff, short).mrcs
         figures = round(float(short.sum()), 4), round(worst, 8)
         return Cover(*figures, staff.workers, passed, settings.engine.name)
@@ -54,49 +57,48 @@ def crisp_cover(
 
 
 def answer(question: Question) -> list[Row]:
-    """Best first. None if there is no crisp plan, or it leaves nothing short."""
-    problem, solver = question.problem, question.solver
+    """Return a row for each lever, best first. There are none without a crisp plan, or if it leaves nothing short."""
+    problem = question.problem
+    solver = question.solver
     if impossible_contracts(problem, Tolerances()):
         return []
-    first: list[Any] = [crisp_cover, shortlist]
+    first: list[Callable[..., Any]] = [crisp_cover, shortlist]  # their answers differ in type
     try:
-        now, pairs = side_by_side(lambda ask: ask(problem, solver), first, question.at_once)
+        now, pairs = side_by_side(lambda step: step(problem, solver), first, question.at_once)
     except Infeasible:  # for an extension's constraints
         return []
     if now.hours_short <= 0:
         return []
-    skills = (trained(problem, i, j) for i, j in pairs)
     levers = (
-        *for_everyone(problem),
+        *looser_limits(problem),
         *more_long_weeks(problem, question.scenario, solver),
-        *skills,
+        *(training(problem, i, j) for i, j in pairs),
         *hires(problem, question.scenario),
     )
     lawful = [lever for lever in levers if not impossible_contracts(lever.problem, Tolerances())]
     at_once = 1  # a job has one Gurobi session
     if now.solver == "highs":
-        solver, at_once = solver._replace(name="highs"), question.at_once
+        solver = solver._replace(name="highs")
+        at_once = question.at_once
 
-    def pulled(lever: Lever) -> tuple[tuple[float, float], str, str] | None:
+    def tried(lever: Lever) -> tuple[Lever, Cover] | None:
         try:
-            return crisp_cover(lever.problem, solver, now)[:2], lever.kind, lever.description
+            return lever, crisp_cover(lever.problem, solver, now)._replace(passed=None)
         except Infeasible:
             return None
 
-    found = sorted(
-        filter(None, side_by_side(pulled, lawful, at_once)),
-        key=lambda entry: (round(entry[0][0], 2), round(entry[0][1], 6)),
-    )
+    found = list(filter(None, side_by_side(tried, lawful, at_once)))
+    found.sort(key=lambda pair: (round(pair[1].hours_short, 2), round(pair[1].true_mrcs, 6)))
     return [
         {
-            "lever": kind,
-            "description": text,
-            "hours_short": short,
-            "true_mrcs": worst,
-            "hours_gained": round(now.hours_short - short, 4),
-            "true_mrcs_gained": round(now.true_mrcs - worst, 8),
+            "lever": lever.kind,
+            "description": lever.description,
+            "hours_short": cover.hours_short,
+            "true_mrcs": cover.true_mrcs,
+            "hours_gained": round(now.hours_short - cover.hours_short, 4),
+            "true_mrcs_gained": round(now.true_mrcs - cover.true_mrcs, 8),
         }
-        for (short, worst), kind, text in found
+        for lever, cover in found
     ]
 
 

@@ -1,8 +1,8 @@
-"""What an analysis declares, and what it is given."""
+"""These classes say what an analysis declares, and what it is given."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -13,16 +13,20 @@ from annualhours.core.solvers.options import SolverOptions
 from annualhours.study.scenario import Scenario
 from annualhours.workforce.problem import WorkforceProblem
 
-Row = Mapping[str, Any]
+Row = Mapping[str, str | float | None]  # of a table of results, by column
 
 
 class Solved(NamedTuple):
+    """This is one of a scenario's cells, with its outcome."""
+
     operator: str
     gamma: float | None
     outcome: Outcome
 
 
 class Question(NamedTuple):
+    """An analysis is given this about one scenario, whose `problem` has its leave placed."""
+
     scenario: Scenario
     problem: WorkforceProblem
     tolerances: Tolerances | Outcome  # an outcome where P0 is automatic and there is no crisp plan
@@ -32,13 +36,13 @@ class Question(NamedTuple):
 
     @property
     def at_once(self) -> int:
-        """How many solves the cores have room for."""
+        """Return how many solves the cores have room for."""
         return solves_at_once(self.cores, self.solver.threads)
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """A job for each scenario that asks, and one table of their rows, named as the module."""
+    """An analysis gets a job for each scenario that asks, and one table of their rows, named as its module."""
 
     answer: Callable[[Question], Iterable[Row]]  # may raise OutOfTime
     schema: pa.Schema

@@ -1,4 +1,4 @@
-"""The price of cover: the least hours short for any overtime."""
+"""This traces the price of cover: the least hours short for any amount of overtime."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ EXACT_UP_TO = 100  # different workers
 
 
 def trace_tradeoff(problem: WorkforceProblem, options: SolverOptions) -> list[dict[str, float]]:
-    """The curve's corners, by rising overtime; none if there is no plan."""
+    """Return the curve's corners, by rising overtime. Without a plan there are none."""
     if impossible_contracts(problem, Tolerances()):
         return []
 
@@ -48,7 +48,10 @@ def trace_tradeoff(problem: WorkforceProblem, options: SolverOptions) -> list[di
         points = [corner.point for corner in run(options, work)]
     except Infeasible:  # for an extension's constraints
         return []
-    return [{"overtime_hours": round(o, 6), "hours_short": round(s, 6)} for s, o in points]
+    return [
+        {"overtime_hours": round(overtime, 6), "hours_short": round(short, 6)}
+        for short, overtime in points
+    ]
 
 
 ANALYSIS = Analysis(

@@ -1,4 +1,4 @@
-"""Who should learn what: a shortlist from dual prices, since each pair costs a solve to measure."""
+"""This shortlists who should learn which task by dual prices, since each pair costs a solve to measure."""
 
 from collections import Counter
 
@@ -17,9 +17,9 @@ SHORTEST, LONGEST, WORKER_WEEKS = 3, 20, 16_000
 
 
 def cover_prices(problem: WorkforceProblem, options: SolverOptions) -> tuple[Floats, Floats]:
-    """What an hour of cover is worth, by task and week, and each worker's weekly hours at those prices.
+    """Return what an hour of cover is worth, by task and week, and each worker's weekly hours at those prices.
 
-    With α = 0, or the few worst weeks would set all prices. Always on HiGHS, as duals are not unique.
+    α is 0, or the few worst weeks would set all prices. HiGHS always solves it, as duals are not unique.
     """
     without_worst = full_problem(problem.with_goal(alpha=0, equal_shortage=False))
     modelled, unfold = as_modelled(without_worst, pooled=True)
@@ -34,23 +34,30 @@ def cover_prices(problem: WorkforceProblem, options: SolverOptions) -> tuple[Flo
     return run(options._replace(name="highs"), work)
 
 
-def shortlist(problem: WorkforceProblem, options: SolverOptions) -> list[tuple[int, int]]:
-    """Workers and tasks, best first, by what their hours would be worth on it beyond their worth now.
-
-    A price holds only for a small change, so tasks and skills take turns, and people alike count once.
-    """
-    if problem.efficiency.all():
-        return []
+def training_gains(problem: WorkforceProblem, options: SolverOptions) -> Floats:
+    """Return what each worker's hours would be worth on each task, beyond their worth now."""
     prices, weekly = cover_prices(problem, options)
     prices = prices + 1e-6 * prices.mean()
     now = (problem.efficiency[:, :, None] * prices).max(axis=1, keepdims=True)
     trained = np.minimum(problem.efficiency.max(axis=1), 1)[:, None, None] * prices
     hours = (weekly + problem.limits.week_max[:, problem.ahead])[:, None] / 2
-    gain = ((np.maximum(trained - now, 0) + 1e-9) * hours).sum(axis=2)
+    return np.asarray(((np.maximum(trained - now, 0) + 1e-9) * hours).sum(axis=2))
 
-    own = problem.efficiency, problem.availability, problem.limits.week_max, problem.history.worked
-    traits = np.hstack([*own, problem.limits.year_max[:, None]])
-    seen, turns, ranked = set[tuple[bytes, int]](), Counter[object](), []
+
+def shortlist(problem: WorkforceProblem, options: SolverOptions) -> list[tuple[int, int]]:
+    """Return the pairs of a worker and a new task that are worth a solve, best first.
+
+    A price holds only for a small change, so tasks and skills take turns, and people alike count once.
+    """
+    if problem.efficiency.all():
+        return []
+    gain = training_gains(problem, options)
+    limits = problem.limits
+    by_week = problem.availability, limits.week_max, problem.history.worked
+    traits = np.column_stack([problem.efficiency, *by_week, limits.year_max])
+    seen = set[tuple[bytes, int]]()
+    turns = Counter[int | tuple[bytes, int]]()
+    ranked = []
     untrained = np.argwhere(problem.efficiency == 0).tolist()
     for i, j in sorted(untrained, key=lambda pair: -gain[*pair]):
         if (same := (traits[i].tobytes(), j)) not in seen:
