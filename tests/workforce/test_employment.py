@@ -15,6 +15,7 @@ from annualhours.core.problem import Tolerances
 from annualhours.planner.handout.personal import file_names
 from annualhours.planner.handout.rounding import round_plan
 from annualhours.reporting.words import covered
+from annualhours.study.study import Study
 from annualhours.workforce.account.account import reference
 from annualhours.workforce.account.audit import balances
 from annualhours.workforce.audit import audit
@@ -164,7 +165,7 @@ def test_random_balances_histories_and_frozen_weeks_always_get_a_lawful_plan_tha
     keys = study.settings.model_dump()
     keys["staff"][0] |= {name: {"file": name} for name in tables} | {"frozen_weeks": 2}
     problem = (
-        type(study)(
+        Study(
             type(study.settings).model_validate(keys),
             study.folder,
             frames={**study.frames, **tables},
