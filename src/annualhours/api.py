@@ -299,9 +299,9 @@ def _check_option(scenario: Scenario, operator: str, gamma: float | None) -> Non
         offered = Extensions(context.settings, context.folder, context.label, Findings()).owners
         hint = " Name it in the study's operators." if operator in offered else ""
         raise InputError(f"{operator} is not one of {', '.join(known)}.{hint}")
-    if has_gamma(operator) and (gamma is None or not 0 <= gamma <= 1):
+    if scenario.takes_gamma(operator) and (gamma is None or not 0 <= gamma <= 1):
         raise InputError(f"{operator} needs a gamma between 0 and 1, not {gamma}.")
-    if not has_gamma(operator) and gamma is not None:
+    if not scenario.takes_gamma(operator) and gamma is not None:
         raise InputError(f"{operator} takes no gamma.")
     if operator in FUZZY and scenario.settings.fuzzy is None:
         raise InputError(NO_TOLERANCES)

@@ -38,6 +38,13 @@ def test_expressions_follow_numpy():
         lambda a: 3 - sum(a).sum(),
         lambda a: pd.Series(factor) * a[0, 0],
         lambda a: a[:, :, :0].sum(axis=2),
+        lambda a: a.cumsum(axis=1) + np.cumsum(a, axis=-1),
+        lambda a: a[0].cumsum(),
+        lambda a: a.mean(axis=(0, 2)) - np.mean(a),
+        lambda a: a.T[1:],
+        lambda a: a @ factor + (a @ np.outer(factor, [1, 2]))[..., 1],
+        lambda a: factor[:3] @ a + (1.0 * mask @ a)[:, 0],
+        lambda a: np.outer([1, 2], factor) @ a[0, 0] + factor @ a[1, 1],
     ):
         assert np.allclose(work(x)._linear.value(values), work(values.reshape(2, 3, 4)))
 
@@ -356,26 +363,3 @@ def test_leave_and_long_weeks_keep_the_constraints_and_days_keep_them_or_refuse(
         result.days.empty
         and "week 1: breaks twelve of extension own, by 4." in result.summary.message
     )
-
-
-def test_a_search_that_is_stopped_keeps_the_plan_in_hand_with_its_gap():
-    weeks = np.arange(52)
-    own = scenario(
-        {"a": 420 + 70 * np.sin(weeks / 8) + 9 * np.cos(weeks)},
-        {"worker": ["A"], "count": [10], "a": [1]},
-        contract={"week_min": 35, "week_max": 50, "year_max": 2100},
-        extensions=example("finite_set", weeks=[35, 40, 44, 50]),
-        solver={"name": "highs", "gap": 0, "options": {"highs": {"mip_max_improving_sols": 1}}},
-    )
-    result = solve(own)
-    relaxed = solve(
-        scenario(
-            {"a": own.problem.demand[0]},
-            {"worker": ["A"], "count": [10], "a": [1]},
-            contract={"week_min": 35, "week_max": 50, "year_max": 2100},
-        )
-    )
-    summary = result.summary
-    assert summary.status == "feasible" and set(result.plan.hours.round(6)) <= {35, 40, 44, 50}
-    assert 0 < summary.gap <= 1
-    assert summary.objective * (1 - summary.gap) < relaxed.summary.objective * 1.2

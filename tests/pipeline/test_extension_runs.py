@@ -1,12 +1,14 @@
 """Extensions in the workflow and the commands."""
 
 import json
+import zipfile
 
 import pandas as pd
 import pytest
 from extended import EXAMPLES, RAMP, constraints
 from studies import COMMAND, KEYS, ONE_CELL, call, run, solved_at, solved_since, write_study
 
+from annualhours.commands.main import main
 from annualhours.errors import InputError
 from annualhours.planner.app.desk import Desk
 from annualhours.planner.app.folder import Folder
@@ -147,3 +149,51 @@ def test_next_year_takes_the_extensions_along(tmp_path):
     assert "Extension ramp (extensions/ramp/ramp.py, extensions/ramp/units.py)" in command(
         tmp_path / "next", "check"
     )
+
+
+CAPS = """from pathlib import Path
+import numpy as np
+import pandas as pd
+
+def constraints(model, settings):
+    caps = pd.read_csv(Path(__file__).with_name("caps.csv"))
+    model.add("cap", model.hours <= caps.most.to_numpy())
+    made = model.variable("made", over=("task", "week"), lower=-np.inf)
+    model.add("in_store", made.cumsum(axis=1) >= 0)
+    model.supply("stock", -made)
+
+def measures(result, settings):
+    return {"made": result.variables.value.max()}
+"""
+
+
+@pytest.mark.workflow
+def test_a_data_file_is_followed_and_a_supply_reaches_the_files_the_audit_and_the_supplement(
+    tmp_path, capsys, monkeypatch
+):
+    tables = {"low.csv": "week,ward\n1,20\n2,60\n", "staff.csv": "worker\nA\n", "own.py": CAPS}
+    keys = ONE_CELL | {"contract": {"week_min": 0, "week_max": 48, "year_min": 0, "year_max": 99}}
+    for cap, short in ((40, 0), (30, 10)):
+        tables["caps.csv"] = f"most\n{cap}\n40\n"
+        write_study(
+            tmp_path, tables, **keys, rolling_limits=[], extensions={"own": {"file": "own.py"}}
+        )
+        run(tmp_path)
+        summary = pd.read_parquet(tmp_path / "out/summary.parquet").iloc[0]
+        assert summary[["hours_short", "own.made"]].tolist() == pytest.approx([short, cap - 20])
+    cell = tmp_path / "out" / summary.path
+    assert pd.read_parquet(cell / "variables.parquet").value.tolist() == [10, -10]
+    assert pd.read_parquet(cell / "coverage.parquet").supplied.tolist() == pytest.approx([-10, 10])
+    sizes = pd.read_parquet(tmp_path / "out/inputs/model_sizes.parquet").iloc[0]
+    assert (sizes.constraints, sizes.variables) == (
+        8 + 6,
+        7 + 2,
+    )  # the paper's, and the extension's
+
+    monkeypatch.chdir(tmp_path)
+    assert main(["audit", "study.yaml", str(cell / "plan.parquet")]) == 0
+    assert "supply assigned at best, it leaves 10 h" in capsys.readouterr().out
+    assert main(["export", "study.yaml"]) == 2
+    assert "own supplies cover, and export rounds" in capsys.readouterr().err
+    assert main(["pack", "study.yaml", "-o", "supplement.zip"]) == 0
+    assert any(name.endswith("caps.csv") for name in zipfile.ZipFile("supplement.zip").namelist())

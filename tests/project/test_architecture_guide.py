@@ -18,7 +18,7 @@ ANALYSIS = Analysis(
 )
 """
 VIEW = """
-from annualhours.reporting.figures.style import scenario_panels
+from annualhours.reporting.figures.panels import scenario_panels
 from annualhours.reporting.views import Section
 
 def section(results, key, options):

@@ -46,6 +46,7 @@ rule cell:
         f"{CELL}/plan.parquet",
         f"{CELL}/coverage.parquet",
         f"{CELL}/result.parquet",
+        [f"{CELL}/variables.parquet"] * bool(study.extensions.modelling),
     log:
         f"{OUT}/logs/cell/{{scenario}}/{{option}}.log",
     group:

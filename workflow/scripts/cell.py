@@ -22,7 +22,13 @@ def uses(cell: "Cell") -> dict[str, Any]:
 
 
 def run(
-    cell: "Cell", output: Path, plan: Path, coverage: Path, result: Path, solver: SolverOptions
+    cell: "Cell",
+    output: Path,
+    plan: Path,
+    coverage: Path,
+    result: Path,
+    *variables: Path,
+    solver: SolverOptions,
 ) -> dict[str, Any]:
     solves = cell.solving(output, solver)
     request = solves.request(cell.operator, cell.gamma)
@@ -38,10 +44,12 @@ def run(
     write_table(plan, cell_records.plan(problem, outcome.hours).replace_schema_metadata(metadata))
     write_table(coverage, cell_records.coverage(problem, outcome.cover, outcome.supplies))
     write_rows(result, [key | cell_records.details(outcome) | {"path": cell.path}], schemas.DETAILS)
+    for path in variables:
+        write_table(path, cell_records.variables(problem, outcome.variables))
     facts = {
         "status": outcome.status,
         "solver": outcome.solver,
         "message": outcome.message,
         "seconds_shared": outcome.seconds_shared,
     }
-    return facts | (cell.stopped if solves.was_cut_short(cell.operator, outcome) else {})
+    return facts | (cell.stopped if outcome.stopped else {})

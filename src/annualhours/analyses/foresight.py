@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from annualhours.analyses.sampling import SampledYear
-from annualhours.core.session import opened
+from annualhours.core.additions import Steps
+from annualhours.core.session import fix_integers, opened
 from annualhours.core.solvers.optimiser import SolveSettings
 from annualhours.workforce.history.freezing import freeze_weeks
 from annualhours.workforce.problem import WorkforceProblem
@@ -26,6 +27,7 @@ def short_with_foresight(
         model.lp.add("ill", lost >= away * least, ill)
         model.lp.add("at_work", model.hours - lost <= (1 - away) * most, ill)
         short = (model.shortage.relative * (known.forecast / unit)).sum()
+        fix_integers(optimiser, model, Steps([[short]]))
         return max(optimiser.minimise(short) * unit, 0)
 
 

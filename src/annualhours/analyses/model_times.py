@@ -11,18 +11,19 @@ import numpy as np
 import pyarrow as pa
 
 from annualhours.analyses.question import Analysis, Question, Row
+from annualhours.core.additions import Formulation, Steps
 from annualhours.core.algebra.program import Linear, Program
 from annualhours.core.building import build
 from annualhours.core.operators import operator_of
 from annualhours.core.problem import Tolerances
-from annualhours.core.session import run
+from annualhours.core.session import fix_integers, run
 from annualhours.core.solvers.engine import Infeasible, OutOfTime, TooLarge
 from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.results import schemas
 from annualhours.study.keys.sweep import REPLICATE
 from annualhours.study.scenario import Scenario
-from annualhours.workforce.operator_names import PRICED, has_gamma
+from annualhours.workforce.operator_names import PRICED
 from annualhours.workforce.translation import modelled
 
 FREE_LICENCE_SIZE = 2000  # variables
@@ -31,7 +32,10 @@ FREE_LICENCE_SIZE = 2000  # variables
 def timed_options(scenario: Scenario) -> list[tuple[str, float | None]]:
     """Return each operator, with the study's γ that is nearest to 0.5 if it takes one."""
     gamma = min(scenario.settings.gammas, key=lambda value: abs(value - 0.5), default=None)
-    return [(name, gamma if has_gamma(name) else None) for name in scenario.settings.operators]
+    return [
+        (name, gamma if scenario.takes_gamma(name) else None)
+        for name in scenario.settings.operators
+    ]
 
 
 def solver_for_every_size(options: SolverOptions) -> SolverOptions:
@@ -54,18 +58,19 @@ def solver_for_every_size(options: SolverOptions) -> SolverOptions:
     return options._replace(name="highs")
 
 
-def timed(lp: Program, costs: list[Linear], options: SolverOptions) -> Row:
+def timed(model: Formulation, costs: list[Linear], options: SolverOptions) -> Row:
     """Return how long the solver takes to find the least of the costs, and whether it was stopped.
 
     Fuzzy-com's four cases are tried in turn, as in a cell. With the paper's binaries, HiGHS takes many times longer.
     """
 
     def work(settings: SolveSettings) -> Row:
-        with Optimiser(lp, settings) as optimiser:
+        with Optimiser(model.lp, settings) as optimiser:
             start = time.perf_counter()
             try:
+                choice = fix_integers(optimiser, model, Steps([costs]))
                 optimiser.minimise(*costs)
-                stopped = optimiser.search is not None and not optimiser.search.finished
+                stopped = bool(choice and choice.stop)
             except OutOfTime:
                 stopped = True
             seconds = time.perf_counter() - start
@@ -95,7 +100,7 @@ def answer(question: Question) -> Iterator[Row]:
             "variables": variables,
         }
         with suppress(Infeasible):
-            yield {**row, **timed(model.lp, costs, options)}
+            yield {**row, **timed(model, costs, options)}
 
 
 def uses(scenario: Scenario) -> object:

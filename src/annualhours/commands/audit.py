@@ -37,6 +37,7 @@ from annualhours.workforce.leave.rules import with_leave
 from annualhours.workforce.operator_names import OPERATORS
 from annualhours.workforce.paper_problem import paper_problem
 from annualhours.workforce.problem import WorkforceProblem
+from annualhours.workforce.supplied_cover import short_with_supply
 
 
 def main(arguments: Namespace) -> int:
@@ -65,7 +66,7 @@ def main(arguments: Namespace) -> int:
     )
     lines = [
         *abridged(notes, 50),
-        *cover(problem, scenario.demand, audited.weekly, audited.exported),
+        *cover(problem, scenario, audited.weekly, audited.exported),
         *(breach.text(problem) for breach in breaches),
     ]
     print(*map(scenario.workforce.with_names, lines), sep="\n")
@@ -196,7 +197,7 @@ def choose(study: Study, arguments: Namespace, recorded: dict[str, str]) -> tupl
 
 def gamma_of(scenario: Scenario, operator: str, recorded: dict[str, str]) -> float | None:
     """Return the plan's γ if its operator is an extension's, whose rows may depend on it."""
-    if operator not in scenario.extended.operators:
+    if operator not in scenario.extended.operators or not scenario.takes_gamma(operator):
         return None
     with suppress(KeyError, ValueError):
         return float(recorded["gamma"])
@@ -251,7 +252,7 @@ def edited_history(problem: WorkforceProblem, past: Floats) -> list[str]:
 
 
 def cover(
-    problem: WorkforceProblem, demand: str, weekly: Floats, exported: Floats | None
+    problem: WorkforceProblem, scenario: Scenario, weekly: Floats, exported: Floats | None
 ) -> Iterator[str]:
     """Yield sentences on the demand that the plan leaves uncovered, and on what edits did to that.
 
@@ -260,9 +261,20 @@ def cover(
     assignment = Assignment(problem)
     people = problem.counts[:, None]
 
+    supplying = bool(scenario.extended.supplying)
+    if supplying and short_with_supply(problem, weekly, least_hours=True) is None:
+        yield "Its cover cannot be told, since no supply keeps the extensions' constraints with these hours."
+        return
+
+    def hours_short(by_week: Floats, least_hours: bool) -> Floats:
+        supplied = short_with_supply(problem, by_week, least_hours) if supplying else None
+        if supplied is None:
+            return assignment.hours_short(by_week * people, problem.forecast, least_hours)
+        return supplied
+
     def measured(by_week: Floats) -> tuple[float, float, float, float]:
-        short = assignment.hours_short(by_week * people, problem.forecast, least_hours=True)
-        evenly = assignment.hours_short(by_week * people, problem.forecast)
+        short = hours_short(by_week, least_hours=True)
+        evenly = hours_short(by_week, least_hours=False)
         money = (
             sum(measures.costs(problem, by_week[:, None], short).values())
             if problem.goal.costs
@@ -277,7 +289,8 @@ def cover(
         )
 
     now = measured(weekly)
-    yield f'With tasks assigned at best, it leaves {hours(now[0])} of the demand "{demand}" uncovered.'
+    chosen = "tasks and the extensions' supply" if supplying else "tasks"
+    yield f'With {chosen} assigned at best, it leaves {hours(now[0])} of the demand "{scenario.demand}" uncovered.'
     if now[0] > SLACK:
         yield f"With that spread as evenly as it can be, the worst task and week is {now[1]:.1%} short."
     if exported is not None and (edited := np.abs(weekly - exported) > 1e-4).any():

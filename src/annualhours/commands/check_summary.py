@@ -35,7 +35,7 @@ def what_was_read(study: Study) -> Iterator[str]:
     for name, code in study.extensions.code.items():
         parts: list[str] = [part for part in ("constraints", "measures") if part in code.names]
         parts += (f"the operator {operator}" for operator in code.names.get("OPERATORS", {}))
-        yield f"Extension {name} ({', '.join(code.texts)}): {', '.join(parts)}"
+        yield f"Extension {name} ({', '.join([*code.texts, *code.reads.files])}): {', '.join(parts)}"
     yield from grid_lines(study)
 
 

@@ -16,8 +16,10 @@ from annualhours.core import equations
 from annualhours.core.algebra.program import Linear, Program
 from annualhours.core.arrays import Floats
 from annualhours.core.memberships import Memberships, add_memberships
-from annualhours.core.outcome import Figures, Outcome
+from annualhours.core.outcome import Figures, Outcome, Variable
 from annualhours.core.problem import Problem, Tolerances
+from annualhours.core.solvers.optimiser import SolveSettings
+from annualhours.errors import SolverError
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,12 @@ class Addition:
     @property
     def has_integers(self) -> bool:
         return False
+
+    def choose_integers(
+        self, model: Formulation, steps: Steps, settings: SolveSettings
+    ) -> IntegerChoice:
+        """Choose the values of all the model's integer variables, if the addition has any."""
+        raise NotImplementedError
 
     def limit_name(self, name: str, week: int) -> str:
         """Return what a message should call a limit of the model in a week, counted from 0."""
@@ -102,6 +110,22 @@ class Supply(NamedTuple):
 
     hours: Linear
     efficiency: float = 1.0
+    owner: str = ""  # an extension, whose supply can also take cover away
+
+
+class Steps(NamedTuple):
+    """These objectives are minimised in turn. A step with several takes the least of them."""
+
+    needed: Sequence[Sequence[Linear]]  # up to the hours short
+    optional: Sequence[Linear] = ()  # a search for integers takes them only as far as that is quick
+
+
+class IntegerChoice(NamedTuple):
+    """These are the values of a model's integer variables, and how far they are proved best."""
+
+    values: Floats
+    bounds: list[float]  # no plan is below them in the needed steps
+    stop: SolverError | None  # what ended one of those steps before its proof
 
 
 class Formulation:
@@ -118,7 +142,9 @@ class Formulation:
         # An addition may change these.
         self.counted = self.hours  # the hours that count toward L_i
         self.supplies: dict[str, Supply] = {}  # by their columns in a cell's coverage
-        self.objectives: tuple[Linear, ...] = ()  # those of an extension's operator
+        self.variables: list[Variable[Linear]] = []  # saved, and brought as near to 0 as can be
+        self.objectives: tuple[Linear, ...] = ()  # those of an extension's operator, to maximise
+        self.minimises = False  # the operator gave them with the other sign
 
     @cached_property
     def memberships(self) -> Memberships:

@@ -22,6 +22,9 @@ def build(
     above, below = soft.above_year_max(problem), soft.below_year_min(problem)
     equations.add_annual_limits(lp, problem, model.hours, model.counted, above, below)
     model.cover = total_cover(model, by_blocks)
+    if any(supply.owner for supply in model.supplies.values()):
+        # Otherwise hours could be taken that no one has worked, and be booked as a shortage.
+        lp.add("cover_left", model.cover >= 0, over=(problem.tasks, problem.weeks))
     if not problem.models_equal_shortage:
         equations.add_worst_shortage(lp, problem, model.shortage)
     equations.add_demand(lp, problem, model.cover, model.shortage, soft.demand_waived(problem))

@@ -1,10 +1,14 @@
 """A cell is one problem under one operator at one γ. It is solved, measured and audited here."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from annualhours.core import measures
 from annualhours.core.additions import FullProblem, Operator
+from annualhours.core.algebra.places import WORKER
 from annualhours.core.arrays import Floats
 from annualhours.core.conflicts import why_no_plan
 from annualhours.core.operators import operator_of
@@ -17,6 +21,7 @@ from annualhours.core.outcome import (
     TIME_LIMIT,
     Figures,
     Outcome,
+    Variable,
 )
 from annualhours.core.pooling import as_modelled
 from annualhours.core.problem import Tolerances
@@ -28,6 +33,10 @@ from annualhours.core.verifying import verify
 from annualhours.errors import SolverError
 from annualhours.text.phrases import abridged
 
+UNPROVED_TOLERANCE = (
+    "fuzzy.objective is auto, and came from a crisp plan that is not proved optimal."
+)
+
 
 class Request(NamedTuple):
     """This is all that a cell's plan depends on, apart from the solver."""
@@ -37,6 +46,7 @@ class Request(NamedTuple):
     gamma: float | None = None
     tolerances: Tolerances | None = None  # None unless the operator is fuzzy
     obstacle: str | None = None  # why no plan exists, where that is known beforehand
+    rests_on_stopped: bool = False  # P_0 came from a crisp solve that was stopped
 
 
 def solve(request: Request, options: SolverOptions, only_figures: bool = False) -> Outcome:
@@ -53,12 +63,14 @@ def solve(request: Request, options: SolverOptions, only_figures: bool = False) 
     if request.tolerances is None:
         return outcome
     used = {"objective_tolerance": request.tolerances.objective}
-    return replace(outcome, figures=outcome.figures | used)
+    return replace(
+        outcome, figures=outcome.figures | used, rests_on_stopped=request.rests_on_stopped
+    )
 
 
 def attempt(request: Request, settings: SolveSettings, only_figures: bool) -> Outcome:
     """Solve the cell on one solver, or raise OutOfTime."""
-    problem, name, gamma, tolerances, obstacle = request
+    problem, name, gamma, tolerances, obstacle, _ = request
     solver = settings.engine.name
     if obstacle:
         return Outcome(INFEASIBLE, solver, obstacle)
@@ -68,7 +80,18 @@ def attempt(request: Request, settings: SolveSettings, only_figures: bool) -> Ou
         claim = optimise(modelled, operator, gamma, tolerances, settings, only_figures)
     except Infeasible:
         return Outcome(INFEASIBLE, solver, why_no_plan(modelled, tolerances, settings))
-    return audited(request, operator, claim._replace(hours=unfold(claim.hours)), solver)
+    variables = [unfolded(variable, unfold) for variable in claim.variables]
+    return audited(
+        request, operator, claim._replace(hours=unfold(claim.hours), variables=variables), solver
+    )
+
+
+def unfolded(variable: Variable[Floats], unfold: Callable[[Floats], Floats]) -> Variable[Floats]:
+    """Return a variable of the model's workers as one of the problem's, rounded to what a solver can tell."""
+    values = variable.values
+    for axis in (axis for axis, kind in variable.axes.items() if kind == WORKER):
+        values = np.moveaxis(unfold(np.moveaxis(values, axis, 0)), 0, axis)
+    return variable._replace(values=values.round(6) + 0.0)
 
 
 def audited(request: Request, operator: Operator, claim: Claim, solver: str) -> Outcome:
@@ -81,11 +104,19 @@ def audited(request: Request, operator: Operator, claim: Claim, solver: str) -> 
     figures = claim.figures | measures.measure(problem, hours, cover, waived)
     status = FEASIBLE if claim.stop else OPTIMAL
     plan = Outcome(
-        status, solver, None, hours, figures, claim.supplies, cover, claim.seconds_shared
+        status,
+        solver,
+        None,
+        hours,
+        figures,
+        claim.supplies,
+        cover,
+        claim.seconds_shared,
+        tuple(claim.variables),
     )
     verify(problem, operator, tolerances, plan)
 
-    remarks = []
+    remarks = [UNPROVED_TOLERANCE] * request.rests_on_stopped
     for addition in problem.additions:
         figures |= addition.figures(plan)
         remarks += addition.remarks()
@@ -106,7 +137,10 @@ def unproved(stop: SolverError) -> str:
 def rounded(figures: Figures) -> Figures:
     """Round the figures to the digits on which all solvers agree."""
     return {
-        name: round(value, 12 if name == "objective" else 5 if "hours" in name else 9) + 0.0
+        name: round(
+            value, 12 if name == "objective" else 5 if "hours" in name and "gap" not in name else 9
+        )
+        + 0.0
         for name, value in figures.items()
     }
 

@@ -5,11 +5,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from annualhours.core.additions import Formulation, FullProblem
+from annualhours.core.additions import Formulation, FullProblem, Steps
 from annualhours.core.building import build
 from annualhours.core.limit_names import limits_of
 from annualhours.core.problem import Tolerances
-from annualhours.core.session import opened
+from annualhours.core.session import fix_integers, opened
 from annualhours.core.solvers.conflicts import find_conflict
 from annualhours.core.solvers.engine import Conflict, Infeasible, OutOfTime
 from annualhours.core.solvers.optimiser import SolveSettings
@@ -45,11 +45,11 @@ def unreachable_aspiration(
     scale = problem.cost_scale
     try:
         with opened(problem, tolerances._replace(objective=np.inf), settings) as (model, optimiser):
+            choice = fix_integers(optimiser, model, Steps([[model.shortage.z * scale]]))
             lowest = optimiser.minimise(model.shortage.z * scale) / scale
     except Infeasible:
         return None
-    unproved = optimiser.search and not optimiser.search.finished
-    if unproved or lowest < tolerances.aspiration + tolerances.objective - 1e-9:
+    if (choice and choice.stop) or lowest < tolerances.aspiration + tolerances.objective - 1e-9:
         return None
     enough = math.ceil((lowest - tolerances.aspiration) * 1e6) / 1e6
     return (

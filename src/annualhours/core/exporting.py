@@ -1,6 +1,5 @@
 """A cell is written here as one program with one objective, as the paper prints it and other tools need it."""
 
-import time
 
 import numpy as np
 
@@ -10,8 +9,6 @@ from annualhours.core.building import build
 from annualhours.core.memberships import GROUPS
 from annualhours.core.operators import operator_of
 from annualhours.core.problem import Tolerances
-from annualhours.core.solvers.engine import Method, OutOfTime
-from annualhours.core.solvers.optimiser import SolveSettings
 from annualhours.errors import InputError
 
 
@@ -50,18 +47,3 @@ def range_of(goal: Linear, lp: Program) -> tuple[float, float]:
     costs = lp.costs(goal)
     ends = costs[costs != 0] * np.array([lp.lower, lp.upper])[:, costs != 0]
     return ends.min(axis=0).sum() + goal.constant, ends.max(axis=0).sum() + goal.constant
-
-
-def seconds_to_solve(program: ExportedProgram, settings: SolveSettings) -> float:
-    """Time one cold solve of a program, without the time to load it. Raise Infeasible or OutOfTime."""
-    lp, goal = program.lp, program.objective * (-1 if program.maximise else 1)
-    costs, integers = lp.costs(goal), np.flatnonzero(lp.integer)
-    with settings.engine_with(lp) as engine:
-        start, seconds = time.perf_counter(), settings.deadline - time.monotonic()
-        if not len(integers):
-            engine.minimise(costs, Method("dual"), seconds)
-        elif not engine.minimise_integer(
-            costs, float(goal.constant), integers, settings.options.gap, seconds
-        ).finished:
-            raise OutOfTime
-        return time.perf_counter() - start

@@ -11,7 +11,7 @@ from annualhours.core.algebra.program import Array, Labels, spans_of
 from annualhours.core.problem import Problem
 
 # The paper's other rows and bounds only define a variable.
-ROWS = ("rolling_limit", "year_max", "year_min", "demand", "aspiration")
+ROWS = ("rolling_limit", "year_max", "year_min", "demand", "cover_left", "aspiration")
 BOUNDS: dict[str, tuple[str | None, str | None]] = {"hours": ("week_min", "week_max")}
 ROW, LOWER, UPPER = range(3)
 

@@ -2,18 +2,21 @@
 
 import logging
 import time
+from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from annualhours.core.additions import Formulation, FullProblem, Operator
+from annualhours.core.additions import Formulation, FullProblem, IntegerChoice, Operator, Steps
+from annualhours.core.algebra.program import Quadratic
 from annualhours.core.arrays import Floats
 from annualhours.core.fairness import unfairness
+from annualhours.core.measures import uncovered
 from annualhours.core.memberships import GROUPS
-from annualhours.core.outcome import Figures
+from annualhours.core.outcome import Figures, Variable
 from annualhours.core.problem import Tolerances
-from annualhours.core.session import opened
+from annualhours.core.session import fix_integers, opened
 from annualhours.core.solvers.engine import NoAnswer
 from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
 from annualhours.core.tie_breaks import cover_steps, hours_steps, satisfaction_steps
@@ -28,6 +31,7 @@ class Claim(NamedTuple):
     hours: Floats
     supplies: dict[str, Floats]  # hours, by task and week
     supplied: Floats  # the cover that they give together
+    variables: list[Variable[Floats]]
     figures: Figures
     stop: SolverError | None  # what ended a search for integers before its proof
     seconds_shared: float
@@ -43,6 +47,7 @@ def optimise(
 ) -> Claim:
     """Return the best plan by the operator and the tie-breaks, or raise Infeasible or OutOfTime."""
     with opened(problem, tolerances, settings) as (model, optimiser):
+        choice = choose_integers(model, optimiser, operator, gamma)
         best = first_step(model, optimiser, operator, gamma)
         for goal in satisfaction_steps(model):
             optimiser.minimise(goal)
@@ -50,9 +55,6 @@ def optimise(
     verify_rows(model, values)
 
     figures = {"objective": operator.sign * best + 0.0}
-    if search := optimiser.search:
-        left = -search.bound / operator.scale(model) - best
-        figures["gap"] = left / max(abs(best), 1e-10) if left > 1e-9 else 0.0
     if tolerances is not None:
         satisfaction = model.satisfaction.value(values)
         figures["fp"] = float(satisfaction.min())
@@ -61,8 +63,33 @@ def optimise(
     for name, supply in model.supplies.items():
         supplies[name] = (supply.hours.value(values) * problem.unit).round(9) + 0.0
         supplied += supplies[name] * supply.efficiency
-    stop = search.stop if search else None
-    return Claim(model.task_hours.value(values), supplies, supplied, figures, stop, shared)
+    if choice:
+        short = uncovered(problem.demand, model.cover.value(values) * problem.unit).sum()
+        figures["gap"] = gap(-best, choice.bounds[0] / operator.scale(model), noise=1e-9)
+        figures["hours_short_gap"] = gap(
+            short, max(choice.bounds[-1], 0) * problem.unit, noise=1e-4
+        )
+    variables = [Variable(*saved[:3], saved.values.value(values)) for saved in model.variables]
+    hours, stop = model.task_hours.value(values), choice.stop if choice else None
+    return Claim(hours, supplies, supplied, variables, figures, stop, shared)
+
+
+def gap(value: float, bound: float, noise: float) -> float:
+    """Return how much lower a value could at most be, as a share of it."""
+    return (value - bound) / max(abs(value), 1e-10) if value - bound > noise else 0.0
+
+
+def choose_integers(
+    model: Formulation, optimiser: Optimiser, operator: Operator, gamma: float | None
+) -> IntegerChoice | None:
+    """Fix any integer variables at their best by the operator and the tie-breaks."""
+    if not model.lp.integer.any():
+        return None
+    trial = model.copy()
+    first = [goal * -operator.scale(trial) for goal in operator.objectives(trial, gamma or 0)]
+    later = chain(satisfaction_steps(trial), cover_steps(trial, operator.settles_z))
+    steps = Steps([first, *([goal] for goal in later)], list(hours_steps(trial)))
+    return fix_integers(optimiser, trial, steps)
 
 
 def first_step(
@@ -108,12 +135,30 @@ def break_ties(
     if only_figures and not fairness_moves_figures(model, optimiser.values):
         return optimiser.values
     try:
-        return optimiser.settle(unfairness(model, model.hours.value(optimiser.values).sum(axis=1)))
+        values = optimiser.settle(
+            unfairness(model, model.hours.value(optimiser.values).sum(axis=1))
+        )
     except NoAnswer:  # numerical trouble here must not cost the plan, which is optimal already
         logging.getLogger("annualhours").warning(
             "The step that shares hours fairly failed. The plan is optimal, but may be unfair."
         )
-        return optimiser.values
+        values = optimiser.values
+    return nearest_to_zero(model, optimiser, values) if model.variables else values
+
+
+def nearest_to_zero(model: Formulation, optimiser: Optimiser, values: Floats) -> Floats:
+    """Keep everyone's hours, and bring the additions' own variables as near to 0 as the plan allows."""
+    kept = (
+        model.task_hours,
+        *(supply.hours for supply in model.supplies.values() if not supply.owner),
+    )
+    optimiser.note_growth()
+    values = np.pad(values, (0, len(model.lp.lower) - len(values)))
+    optimiser.hold(values, np.concatenate([hours.columns[hours.weights != 0] for hours in kept]))
+    squares = [(saved.values, np.ones(())) for saved in model.variables]
+    with suppress(NoAnswer):
+        return optimiser.settle(Quadratic(0 * model.shortage.z, squares))
+    return values
 
 
 def fairness_moves_figures(model: Formulation, values: Floats) -> bool:

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from annualhours.core.additions import Formulation, FullProblem
+from annualhours.core.additions import Formulation, FullProblem, IntegerChoice, Steps
 from annualhours.core.building import build
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers import with_solver
@@ -40,7 +40,20 @@ def by_blocks(problem: FullProblem, settings: SolveSettings) -> bool:
     columns = (skills + len(problem.workers)) * len(problem.weeks)
     large = len(problem.workers) >= LARGE[0] and columns >= LARGE[1]
     tuned = any(not name.startswith("mip_") for name in settings.options.options_of("highs"))
-    return settings.engine.name == "highs" and large and not (tuned or problem.has_integers)
+    return settings.engine.name == "highs" and large and not tuned
+
+
+def fix_integers(optimiser: Optimiser, model: Formulation, steps: Steps) -> IntegerChoice | None:
+    """Choose the integer variables by these steps, if there are any, and fix them in the optimiser.
+
+    `model` is the optimiser's, or a copy of it to which the steps have added rows.
+    """
+    if not model.lp.integer.any():
+        return None
+    owner = next(addition for addition in model.problem.additions if addition.has_integers)
+    choice = owner.choose_integers(model, steps, optimiser.settings)
+    optimiser.fix_integers(choice.values)
+    return choice
 
 
 @lru_cache(maxsize=256)

@@ -5,7 +5,7 @@ import numpy as np
 from annualhours.core.additions import FullProblem
 from annualhours.core.arrays import Ints
 from annualhours.core.building import build
-from annualhours.core.pooling import pool
+from annualhours.core.pooling import as_modelled
 from annualhours.core.problem import Tolerances
 
 
@@ -21,7 +21,7 @@ def model_sizes(problem: FullProblem, fuzzy: bool) -> dict[str, int]:
     def copies(row: int, number: int) -> FullProblem:
         return pooled.take(np.full(number, row), np.ones(number, dtype=np.int64))
 
-    pooled = pool(problem)[0]
+    pooled = as_modelled(problem, pooled=True)[0]
     together = shape(pooled)
     apart = together + sum(
         (pooled.counts[row] - 1) * (shape(copies(row, 2)) - shape(copies(row, 1)))

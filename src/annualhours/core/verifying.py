@@ -26,6 +26,8 @@ def verify(
     faults = [breach.text(problem) for breach in breaches(problem, plan.hours, above, below)]
     for addition in problem.additions:
         faults += addition.faults(plan, above, below)
+    if plan.cover is not None and plan.cover.min(initial=0) < -SLACK * problem.counts.sum():
+        faults.append("A supply takes more cover than there is.")
     if not figures["z"] <= z_claimed + 1e-6:
         faults.append(f"Z is {figures['z']:.7f}, not the {z_claimed:.7f} claimed.")
     if faults or not np.isfinite(plan.hours).all():

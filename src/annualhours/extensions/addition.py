@@ -4,15 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annualhours.core.additions import Addition, Formulation, Operator
+from annualhours.core.additions import Addition, Formulation, IntegerChoice, Operator, Steps
+from annualhours.core.algebra.program import Linear
+from annualhours.core.solvers.optimiser import SolveSettings
+from annualhours.errors import Misuse
 from annualhours.extensions import interface
 from annualhours.extensions.extension import Extension
-from annualhours.extensions.interface import StaffFacts
+from annualhours.extensions.integers.search import choose_integers
+from annualhours.extensions.staff_facts import StaffFacts
 
 
 @dataclass(frozen=True, eq=False)
 class ExtensionRows(Addition):
-    """This adds the variables and rows of an extension's `constraints`."""
+    """This adds the variables, rows and supply of an extension's `constraints`."""
 
     extension: Extension
     staff: StaffFacts
@@ -29,28 +33,46 @@ class ExtensionRows(Addition):
     def has_integers(self) -> bool:
         return self.extension.integer
 
+    def choose_integers(
+        self, model: Formulation, steps: Steps, settings: SolveSettings
+    ) -> IntegerChoice:
+        return choose_integers(model, steps, settings)
+
 
 @dataclass(frozen=True, eq=False)
 class ExtensionOperator(ExtensionRows):
     """This adds one of an extension's operators at one γ, with any rows that the operator brings."""
 
-    def add_to(self, model: Formulation) -> None:
+    @property
+    def name(self) -> str:
         assert self.extension.operator
-        name, gamma = self.extension.operator
-        function = self.extension.code.names["OPERATORS"][name]
-        shown = interface.Model(self.extension, model, self.staff)
-        model.objectives = self.extension.call(function, shown, gamma, then=interface.objectives_of)
+        return self.extension.operator[0]
+
+    def add_to(self, model: Formulation) -> None:
+        extension = self.extension
+        assert extension.operator
+
+        def checked(returned: object) -> tuple[Linear, ...]:
+            goals, model.minimises = interface.objectives_of(returned)
+            if extension.minimises not in (None, model.minimises):
+                raise Misuse(f"{self.name} must either always minimise or always maximise")
+            return goals
+
+        shown = interface.Model(extension, model, self.staff)
+        gamma = extension.operator[1:] * extension.code.takes_gamma(self.name)
+        function = extension.code.names["OPERATORS"][self.name]
+        model.objectives = extension.call(function, shown, *gamma, then=checked)
 
     @property
     def operator(self) -> Operator:
-        return Operator(lambda model, _: model.objectives, has_gamma=True, scale=objective_scale)
+        sign = -1 if self.extension.minimises else 1
+        return Operator(lambda model, _: model.objectives, sign=sign, scale=objective_scale)
 
     @property
     def if_unbounded(self) -> str:
-        assert self.extension.operator
         return (
-            f"{self.extension.code.file}: the objective of {self.extension.operator[0]} has no maximum. "
-            "Give its variables bounds, or check its sign."
+            f"{self.extension.code.file}: the objective of {self.name} has no "
+            f"{'minimum' if self.extension.minimises else 'maximum'}. Give its variables bounds, or check its sign."
         )
 
 

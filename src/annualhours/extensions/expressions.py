@@ -1,4 +1,4 @@
-"""Linear expressions as an extension meets them: like numpy arrays, and with a plain word for each misuse."""
+"""An extension's linear expressions behave like numpy arrays, and have a plain word for each misuse."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def common_shape(one: tuple[int, ...], other: tuple[int, ...]) -> tuple[int, ...
 
 
 class Comparison:
-    """What `<=`, `>=` and `==` give, for `model.add`."""
+    """This is what `<=`, `>=` and `==` give, for `model.add`."""
 
     def __init__(self, difference: Expression, equal: bool) -> None:
         self._constraint = Constraint(difference._linear, equal)
@@ -47,7 +47,7 @@ class Comparison:
 
 
 class Expression:
-    """An array of linear expressions. It indexes, broadcasts, sums, adds, scales and compares as numpy's do."""
+    """This array of linear expressions indexes, broadcasts, sums, adds, scales and compares as numpy's do."""
 
     __array_ufunc__ = None  # these make `array * expression` call __rmul__
     __pandas_priority__ = 5000
@@ -70,16 +70,46 @@ class Expression:
         return (self[n] for n in range(len(self)))
 
     def __getitem__(self, key: Any) -> Expression:
+        return self._picked(self._numbered()[key])
+
+    @property
+    def T(self) -> Expression:
+        return self._picked(self._numbered().T)
+
+    def _numbered(self) -> Array:
+        return np.arange(self._linear.constant.size).reshape(self.shape)
+
+    def _picked(self, flat: Array) -> Expression:
+        """Return the elements at these places of the flattened array, in the shape of `flat`."""
         linear = self._linear
-        flat = np.arange(linear.constant.size).reshape(self.shape)[key]
-        parts = (
-            own.reshape(-1, own.shape[-1])[flat]
-            if own.size
-            else np.zeros((*flat.shape, 0), own.dtype)
-            for own in (linear.columns, linear.weights)
+        columns, weights = (
+            terms.reshape(-1, terms.shape[-1])[flat]
+            if terms.size
+            else np.zeros((*flat.shape, 0), terms.dtype)
+            for terms in (linear.columns, linear.weights)
         )
-        picked = Linear(next(parts), next(parts), np.asarray(linear.constant.ravel()[flat]))
+        picked = Linear(columns, weights, np.asarray(linear.constant.ravel()[flat]))
         return Expression(picked, self._places.reshape(-1, 3)[flat])
+
+    def mean(self, axis: int | tuple[int, ...] | None = None, **_: None) -> Expression:
+        total = self.sum(axis)
+        return total * (total._linear.constant.size / max(self._linear.constant.size, 1))
+
+    def cumsum(self, axis: int | None = None, **_: None) -> Expression:
+        if axis is None:
+            return self._picked(self._numbered().ravel()).cumsum(0)
+        along = self._picked(np.moveaxis(self._numbered(), axis, -1))
+        # Like a rolling limit, a sum over weeks is known by the last of them.
+        varies = np.logical_or.accumulate(along._places != along._places[..., :1, :], axis=-2)
+        places = np.where(varies & (np.arange(3) != WEEK), SEVERAL, along._places)
+        summed = Expression(along._linear.trailing_sums(along.shape[-1]), places)
+        return summed._picked(np.moveaxis(summed._numbered(), -1, axis))
+
+    def __matmul__(self, other: ArrayLike) -> Expression:
+        return matrix_product(self, other if isinstance(other, Expression) else numbers(other))
+
+    def __rmatmul__(self, other: ArrayLike) -> Expression:
+        return matrix_product(numbers(other), self)
 
     def sum(self, axis: int | tuple[int, ...] | None = None, out: None = None) -> Expression:
         every = np.arange(len(self.shape))
@@ -151,3 +181,15 @@ class Expression:
 
     def _spread(self, shape: tuple[int, ...]) -> Array:
         return np.broadcast_to(self._places, (*shape, 3))
+
+
+def matrix_product(left: Any, right: Any) -> Expression:
+    """Return `left @ right`, where one is an expression and the other an array of numbers."""
+    inner = right.shape[-2:][:1]
+    if not inner or left.shape[-1:] != inner:
+        raise Misuse(f"the shapes {left.shape} and {right.shape} do not fit for @")
+    if len(right.shape) == 1:
+        return (left * right).sum(axis=-1)
+    if len(left.shape) == 1:
+        return (left[:, None] * right).sum(axis=-2)
+    return (left[..., None] * right[..., None, :, :]).sum(axis=-2)

@@ -1,8 +1,8 @@
-"""Whether an extension that says POOLS does treat identical workers alike.
+"""This tests whether an extension that says POOLS does treat identical workers alike.
 
-Its rows are built twice: for the pooled staff, and with each staff row as two rows of different names
-and counts. Pooling is exact if the average of any plan that keeps the second keeps the first, and if
-a plan that keeps the first keeps the second. Rows are linear, so one random point shows each.
+Its rows, supply and objectives are built twice: for the pooled staff, and with each staff row as two rows
+of different names and counts. Pooling is exact if the average of any plan that keeps the second keeps the
+first, and if a plan that keeps the first keeps the second. All is linear, so one random point shows each.
 """
 
 from dataclasses import replace
@@ -17,11 +17,11 @@ from annualhours.core.problem import Tolerances
 
 
 class Unlike(Exception):
-    """The name of a block that differs."""
+    """This carries the name of a block that differs."""
 
 
 def first_unlike(problem: FullProblem, tolerances: Tolerances | None) -> str | None:
-    """The first variable, constraint or objective for which pooling would not be exact."""
+    """Return the first variable, constraint or objective for which pooling would not be exact."""
     rows = np.repeat(np.arange(len(problem.workers)), 2)
     counts = np.column_stack([problem.counts, problem.counts + 1]).ravel()
     names = tuple(name + twin for name in problem.workers for twin in ("", " (twin)"))
@@ -34,17 +34,17 @@ def first_unlike(problem: FullProblem, tolerances: Tolerances | None) -> str | N
     return None
 
 
-def arrays(labels: list[Labels], values: Array) -> dict[str, Array]:
-    """By block, each in its own shape, with NaN where it has no member."""
+def by_block(blocks: list[Labels], values: Array) -> dict[str, Array]:
+    """Return the values of each block in its own shape, with NaN where it has no member."""
     found = {}
-    for own, members in spans_of(labels):
-        found[own.name] = np.full(own.exists.shape, np.nan)
-        found[own.name][own.exists] = values[members]
+    for labels, members in spans_of(blocks):
+        found[labels.name] = np.full(labels.exists.shape, np.nan)
+        found[labels.name][labels.exists] = values[members]
     return found
 
 
 class Pair:
-    """An axis runs over the workers where its length differs between the two models."""
+    """This compares the two models. An axis runs over the workers where its length differs between the two models."""
 
     def __init__(self, split: Formulation, pooled: Formulation, classes: Array) -> None:
         self.split = split
@@ -76,41 +76,44 @@ class Pair:
     def expect_copies(self, split: dict[str, Array], pooled: dict[str, Array]) -> None:
         for name in sorted(split.keys() ^ pooled.keys()):
             raise Unlike(name)
-        for name, own in split.items():
-            if not np.allclose(
-                own, self.copied(name, own, pooled[name]), 1e-9, 1e-9, equal_nan=True
-            ):
+        for name, values in split.items():
+            copies = self.copied(name, values, pooled[name])
+            if not np.allclose(values, copies, 1e-9, 1e-9, equal_nan=True):
                 raise Unlike(name)
 
     def compare(self) -> None:
-        models, random = (self.split, self.pooled), np.random.default_rng(0)
-        theirs = {
-            own.name
-            for own in self.split.lp.column_labels + self.pooled.lp.column_labels
-            if own.owner
-        }
+        """Raise Unlike unless pooling is exact."""
+        programs = self.split.lp, self.pooled.lp
+        added = {labels.name for lp in programs for labels in lp.column_labels if labels.owner}
         for side in ("lower", "upper"):
-            bounds = (arrays(own.lp.column_labels, getattr(own.lp, side)) for own in models)
-            self.expect_copies(*({k: v for k, v in own.items() if k in theirs} for own in bounds))
-        uneven, even = (
-            arrays(own.lp.column_labels, random.random(len(own.lp.lower))) for own in models
-        )
-        copies = {name: self.copied(name, own, even[name]) for name, own in uneven.items()}
-        self.expect_copies(rows_at(self.split, copies), rows_at(self.pooled, even))
-        average = {name: self.averaged(name, own, even[name]) for name, own in uneven.items()}
-        at_average = rows_at(self.pooled, average)
-        for name, own in rows_at(self.split, uneven).items():
+            bounds = (by_block(lp.column_labels, getattr(lp, side)) for lp in programs)
+            self.expect_copies(*({k: v for k, v in each.items() if k in added} for each in bounds))
+        random = np.random.default_rng(0)
+        uneven, even = (by_block(lp.column_labels, random.random(len(lp.lower))) for lp in programs)
+        copies = {name: self.copied(name, values, even[name]) for name, values in uneven.items()}
+        self.expect_copies(values_at(self.split, copies), values_at(self.pooled, even))
+        average = {name: self.averaged(name, values, even[name]) for name, values in uneven.items()}
+        at_average = values_at(self.pooled, average)
+        for name, values in values_at(self.split, uneven).items():
             expected = np.nan_to_num(at_average[name])
-            if not np.allclose(self.averaged(name, own, expected), expected, 1e-9, 1e-9):
+            if not np.allclose(self.averaged(name, values, expected), expected, 1e-9, 1e-9):
                 raise Unlike(name)
 
 
-def rows_at(model: Formulation, point: dict[str, Array]) -> dict[str, Array]:
-    """The values of the extensions' rows and objectives."""
+def values_at(model: Formulation, point: dict[str, Array]) -> dict[str, Array]:
+    """Return the values of the extensions' rows, supply and objectives at a point.
+
+    Each objective stands alone. The best of a list by worker singles one person out, where a row for
+    each worker treats all alike.
+    """
     lp, rows = model.lp, model.lp.rows()
-    values = np.concatenate([point[own.name][own.exists].ravel() for own in lp.column_labels])
-    found = arrays(lp.row_labels, rows.matrix @ values - rows.bound)
-    goals = np.array([goal.value(values) for goal in model.objectives])
-    return {own.name: found[own.name] for own in lp.row_labels if own.owner} | {
-        "the objective": goals
+    values = np.concatenate(
+        [point[labels.name][labels.exists].ravel() for labels in lp.column_labels]
+    )
+    missed = by_block(lp.row_labels, rows.matrix @ values - rows.bound)
+    found = {labels.name: missed[labels.name] for labels in lp.row_labels if labels.owner}
+    for supply in model.supplies.values():
+        found["the supply"] = supply.hours.value(values) * model.problem.unit
+    return found | {
+        f"objective {n}": goal.value(values) for n, goal in enumerate(model.objectives, 1)
     }

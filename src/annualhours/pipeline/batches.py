@@ -32,7 +32,6 @@ from annualhours.results.store import read_table, write_table
 from annualhours.study.results import measures_of, result_of, row_of
 from annualhours.study.scenario import Scenario
 from annualhours.study.solving import Solves
-from annualhours.workforce.operator_names import has_gamma
 
 FOLDER, EARLIER = "batches", "earlier"
 WORK = 130_000  # variables, over all of a batch's cells: about 250 of the paper's
@@ -120,7 +119,7 @@ def solved_row(solves: Solves, member: Member) -> Row:
     if scenario.extended.measuring:
         result = result_of(scenario, cell, problem, outcome, split)
         row["measures"] = json.dumps(measures_of(scenario, result))
-    if solves.was_cut_short(operator, outcome) or (split and split.status == TIME_LIMIT):
+    if outcome.stopped or (split and split.status == TIME_LIMIT):
         row["stopped_at"] = solves.options.time_limit
     return row
 
@@ -133,7 +132,7 @@ def members_of(scenario: Scenario) -> Iterator[Member]:
     for operator in settings.operators:
         cell = Cell(scenario, operator)
         uses = receipts.as_settings(cell.uses | cell.rests_on | measuring).encode()
-        for gamma in settings.gammas if has_gamma(operator) else [None]:
+        for gamma in scenario.gammas_of(operator):
             key = checksum(uses, option_name(operator, gamma).encode())[:24]
             yield Member(scenario, operator, gamma, key)
 

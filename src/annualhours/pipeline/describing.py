@@ -16,7 +16,6 @@ from annualhours.study.keys.sweep import REPLICATE
 from annualhours.study.scenario import Scenario
 from annualhours.study.study import Study
 from annualhours.workforce.account import account
-from annualhours.workforce.problem import without_extensions
 from annualhours.workforce.translation import full_problem
 
 Row = dict[str, object]
@@ -31,7 +30,7 @@ def inputs_used(study: Study) -> dict[str, object]:
     names = [
         checksum(repr(roster.display_names).encode()) for roster in rosters if roster.has_names
     ]
-    operators = study.settings.operators
+    operators = [study.settings.operators, *(repr(s.extended.operators) for s in study.staffings)]
     return {"scenarios": scenarios, "booked": booked, "names": names, "operators": operators}
 
 
@@ -59,14 +58,15 @@ def demand_table(scenario: Scenario) -> pa.Table:
 
 
 def size_rows(scenario: Scenario) -> list[Row]:
-    """Return the number of constraints and variables of each operator's model."""
+    """Return the size of each operator's model, with the rows and variables of the extensions."""
     sizes = cache(model_sizes)  # the fuzzy operators share one model
     # What is worked out for this copy goes with it.
-    problem = full_problem(without_extensions(scenario.problem).with_previous(frozen_weeks=0))
-    operators = scenario.settings.operators
-    return [
-        {"operator": name, **sizes(problem, scenario.settings.softens(name))} for name in operators
-    ]
+    problem = scenario.problem.with_previous(frozen_weeks=0)
+    rows = []
+    for name in scenario.settings.operators:
+        full = full_problem(scenario.with_operator(problem, name, scenario.gammas_of(name)[0]))
+        rows.append({"operator": name, **sizes(full, scenario.settings.softens(name))})
+    return rows
 
 
 def scenario_rows(scenario: Scenario) -> list[Row]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from annualhours.core.outcome import PLANNED, Outcome
+from annualhours.extensions.interface import SUPPLIED
 from annualhours.pipeline.tasks import Cell
 from annualhours.results import cell_records, day_records
 from annualhours.results.store import read_table
@@ -24,10 +25,10 @@ def stored(cell: Cell, output: Path) -> Outcome:
         return outcome
     problem = paper_problem(cell.scenario.problem)
     hours = cell_records.hours_of(problem, read_table(folder / "plan.parquet"))
-    supplies = {}
-    if cell.operator in PRICED and cell.scenario.costs:
-        column = read_table(folder / "coverage.parquet")[TEMPORARY]
-        supplies[TEMPORARY] = column.to_numpy().reshape(problem.demand.shape)
+    names = [TEMPORARY] * bool(cell.operator in PRICED and cell.scenario.costs)
+    names += [SUPPLIED] * bool(cell.scenario.extended.supplying)
+    coverage = read_table(folder / "coverage.parquet") if names else {}
+    supplies = {name: coverage[name].to_numpy().reshape(problem.demand.shape) for name in names}
     return replace(outcome, hours=hours, supplies=supplies)
 
 
@@ -44,4 +45,7 @@ def stored_result(cell: Cell, output: Path) -> Result:
     split = stored_days(cell, output) if scenario.days and outcome.hours is not None else None
     placed = cell.placed(output)
     problem = placed if isinstance(placed, WorkforceProblem) else scenario.problem
-    return result_of(scenario, cell.key, problem, outcome, split)
+    result = result_of(scenario, cell.key, problem, outcome, split)
+    if not (file := output / cell.path / "variables.parquet").exists():
+        return result
+    return replace(result, variables=read_table(file).to_pandas())

@@ -19,7 +19,7 @@ from annualhours.results.schemas import LEAVE_TABLE, LONG_WEEKS_TABLE, PLACEMENT
 from annualhours.results.store import read_table
 from annualhours.study.scenario import Scenario
 from annualhours.study.solving import Solves, time_off_metadata
-from annualhours.workforce.operator_names import HEDGED, PRICED, has_gamma
+from annualhours.workforce.operator_names import HEDGED, PRICED
 from annualhours.workforce.paper_problem import is_only_the_papers, paper_problem
 from annualhours.workforce.problem import WorkforceProblem, without_extensions
 from annualhours.workforce.translation import full_problem
@@ -268,5 +268,5 @@ def cells_of(scenario: Scenario) -> list[Cell]:
     return [
         Cell(scenario, operator, gamma)
         for operator in settings.operators
-        for gamma in (settings.gammas if has_gamma(operator) else [None])
+        for gamma in scenario.gammas_of(operator)
     ]

@@ -1,7 +1,7 @@
 """A cell's outcome is turned into the rows of its three files here, from what the core knows alone."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,19 @@ import pyarrow as pa
 
 from annualhours.core.arrays import Flags, Floats
 from annualhours.core.measures import uncovered
-from annualhours.core.outcome import Outcome
+from annualhours.core.outcome import Outcome, Variable
 from annualhours.core.problem import Problem
 from annualhours.results import schemas
 
 
 def details(outcome: Outcome) -> dict[str, Any]:
     """Return the cell's row of the details, without its key."""
-    row = {"status": outcome.status, "solver": outcome.solver, "message": outcome.message}
+    row: dict[str, Any] = {
+        "status": outcome.status,
+        "solver": outcome.solver,
+        "message": outcome.message,
+    }
+    row["stopped"] = outcome.stopped
     return row | ({} if outcome.hours is None else {"temporary_hours": 0.0}) | outcome.figures
 
 
@@ -24,7 +29,14 @@ def outcome_in(row: Mapping[str, Any]) -> Outcome:
     """Return the outcome, without its plan, that a row of the details describes."""
     figures = {name: value for name, value in row.items() if isinstance(value, float)}
     figures.pop("gamma", None)
-    return Outcome(row["status"], row["solver"], row["message"], None, figures)
+    return Outcome(
+        row["status"],
+        row["solver"],
+        row["message"],
+        None,
+        figures,
+        rests_on_stopped=bool(row.get("stopped")),
+    )
 
 
 def labels(names: tuple[str, ...], places: np.ndarray) -> pa.Array:
@@ -70,6 +82,28 @@ def coverage(problem: Problem, cover: Floats | None, supplies: schemas.Supplies)
     j, t = np.indices(demand.shape).reshape(2, -1)
     columns = [labels(problem.tasks, j), problem.weeks[t], *(array.ravel() for array in amounts)]
     return pa.table(columns, schema=schemas.COVERAGE)
+
+
+def variables(problem: Problem, saved: Iterable[Variable[Floats]]) -> pa.Table:
+    """Return the table of the extensions' own variables. `index` counts through their other axes."""
+    tables = [schemas.VARIABLES.empty_table()]
+    for owner, name, axes, values in saved:
+        places = np.indices(values.shape).reshape(values.ndim, values.size)
+        named = pa.array(problem.workers), pa.array(problem.tasks), pa.array(problem.weeks)
+        where = [pa.nulls(values.size, column.type) for column in (*named, named[-1])]
+        for axis, kind in axes.items():
+            where[kind] = named[kind].take(places[axis])
+        if others := [axis for axis in range(values.ndim) if axis not in axes]:
+            lengths = [values.shape[axis] for axis in others]
+            where[-1] = pa.array(np.ravel_multi_index(tuple(places[others]), lengths))
+        columns = [
+            pa.repeat(owner, values.size),
+            pa.repeat(name, values.size),
+            *where,
+            values.ravel(),
+        ]
+        tables.append(pa.table(columns, schema=schemas.VARIABLES))
+    return pa.concat_tables(tables)
 
 
 def listed(names: tuple[str, ...], problem: Problem, values: Floats) -> str:

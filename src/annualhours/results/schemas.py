@@ -48,7 +48,8 @@ SUMMARY = schema(
     real("objective"),
     MEASURES,
     text("path"),
-    real("cost", "temporary_hours", "hours_short_by_day", "gap"),
+    real("cost", "temporary_hours", "hours_short_by_day", "gap", "hours_short_gap"),
+    columns(pa.bool_(), "stopped"),
 )
 DETAILS = schema(
     list(SUMMARY),
@@ -60,10 +61,13 @@ DETAILS = schema(
 # With `plans: false`. `stopped_at` is the time limit, if that cut the cell short.
 BATCH = schema(list(DETAILS), text("key", "code", "measures"), real("seconds", "stopped_at"))
 PLAN = schema(text("worker"), whole("count", "week"), text("task"), real("hours"))
-SUPPLIES = ("temporary",)  # the columns for hours that are not the staff's
+SUPPLIES = ("temporary", "supplied")  # the columns for hours that are not the staff's
 Supplies = Mapping[str, Floats]
 COVERAGE = schema(
     text("task"), whole("week"), real("demand", "covered", "short", "spare", *SUPPLIES)
+)
+VARIABLES = schema(
+    text("extension", "variable", "worker", "task"), whole("week", "index"), real("value")
 )
 LEAVE = schema(SCENARIO, text("worker"), whole("week"), real("share"))
 LONG_WEEKS = schema(SCENARIO, text("worker"), whole("week"), real("at_most"))

@@ -17,12 +17,13 @@ def check_extensions(extensions: Extensions, scenarios: list[Scenario]) -> None:
         try_measures(first)
         for doubt in extensions.doubts(first.context.settings, first.sweep):
             first.context.findings.warn(doubt)
+    extensions.close()
 
 
 def refuse_unfit_analyses(scenario: Scenario) -> None:
     """Raise an InputError if an analysis or operator of the study cannot keep the extensions' rows."""
     settings = scenario.context.settings
-    asked = [name for name in ("levers", "tradeoff", "stress") if getattr(settings, name)]
+    asked = [name for name in ("levers", "tradeoff", "stress", "days") if getattr(settings, name)]
     for name in (*asked, *settings.operators):
         if why := scenario.objection(name):
             raise InputError(f"{scenario.context.label}, {name}: {why} Leave {name} out.")
@@ -47,4 +48,6 @@ def tell_of_consequences(scenario: Scenario) -> None:
         context.findings.note(
             "Leave and long weeks are placed without the extensions. Every plan keeps their "
             "constraints, but another placement might suit them better."
+            + " The placement's own figures count no supply."
+            * bool(scenario.extended.supplying)
         )

@@ -1,4 +1,4 @@
-"""An extension's file, run with the modules beside it that it imports.
+"""An extension's file is run here, with the modules beside it that it imports.
 
 They are run from the very text of which the checksum is taken. Python's own importer would keep an old
 copy after an edit, and would mix up the modules of two studies that have the same name.
@@ -41,7 +41,9 @@ def read_extension(folder: Path, file: str) -> Code:
         "OPERATORS": (
             'like {"my-name": function}, with names of letters, digits, - and _',
             isinstance(operators, Mapping)
-            and all(re.match(NAME, str(name)) and callable(own) for name, own in operators.items()),
+            and all(
+                re.match(NAME, str(name)) and callable(value) for name, value in operators.items()
+            ),
         ),
     }
     for name, (expected, is_sound) in sound.items():
@@ -51,13 +53,15 @@ def read_extension(folder: Path, file: str) -> Code:
 
 
 def place_of(code: Code, name: str) -> str:
-    """Where the file defines a name."""
+    """Return the file and line at which the code defines a name."""
     text = code.texts[code.file]
     found = re.search(rf"(?m)^(def )?{name}\b", text)
     return f"{code.file}, line {text.count(chr(10), 0, found.start()) + 1}" if found else code.file
 
 
 class Sources:
+    """This holds the texts of an extension's modules, and runs each when it is first imported."""
+
     def __init__(self, folder: Path, file: Path) -> None:
         self.folder = folder
         self.main = file
@@ -65,10 +69,12 @@ class Sources:
         self.texts: dict[str, str] = {}
         self.modules: dict[str, ModuleType] = {}
         self.read(MAIN, file)
-        self.code = Code(self.texts, checksum(*(text.encode() for text in self.texts.values())))
+        self.code = Code(
+            folder.absolute(), self.texts, checksum(*map(str.encode, self.texts.values()))
+        )
 
     def read(self, name: str, file: Path) -> None:
-        """And all that it imports from beside the extension, also within functions."""
+        """Read a module, and all that it imports from beside the extension, also within functions."""
         try:
             text = decode_source((self.folder / file).read_bytes())
             tree = ast.parse(text)
@@ -88,7 +94,9 @@ class Sources:
                 for alias in node.names:
                     self.read_beside(alias.name)
             elif isinstance(node, ast.ImportFrom):
-                for imported in [node.module] if node.module else [own.name for own in node.names]:
+                for imported in (
+                    [node.module] if node.module else [alias.name for alias in node.names]
+                ):
                     self.read_beside(imported)
 
     def read_beside(self, imported: str) -> None:
@@ -112,8 +120,8 @@ class Sources:
         if name in self.modules:  # its package has imported it
             return self.modules[name]
         file = self.files[name]
-        own = self.modules[name] = ModuleType(f"extension_{self.code.checksum[:12]}.{name}")
-        sys.modules[own.__name__] = own  # dataclasses look their module up there
+        module = self.modules[name] = ModuleType(f"extension_{self.code.text_checksum[:12]}.{name}")
+        sys.modules[module.__name__] = module  # dataclasses look their module up there
         package = name if file.name == "__init__.py" else parent
 
         def importer(
@@ -123,15 +131,15 @@ class Sources:
                 wanted = resolve_name("." * level + wanted, package)
             if wanted not in self.files:
                 return builtins.__import__(wanted, scope, None, names, level)
-            for inner in (f"{wanted}.{own}" for own in names or ()):
+            for inner in (f"{wanted}.{member}" for member in names or ()):
                 if inner in self.files:
                     self.module(inner)
             found = self.module(wanted)
             return found if names else self.module(wanted.partition(".")[0])
 
-        own.__file__ = str((self.folder / file).absolute())
-        vars(own)["__builtins__"] = vars(builtins) | {"__import__": importer}
-        exec(compile(self.texts[file.as_posix()], file.as_posix(), "exec"), vars(own))
+        module.__file__ = str((self.folder / file).absolute())
+        vars(module)["__builtins__"] = vars(builtins) | {"__import__": importer}
+        exec(compile(self.texts[file.as_posix()], file.as_posix(), "exec"), vars(module))
         if holder:
-            setattr(holder, last, own)
-        return own
+            setattr(holder, last, module)
+        return module

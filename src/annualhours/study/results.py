@@ -1,4 +1,4 @@
-"""A cell's result as DataFrames, which the Python interface returns and extensions measure."""
+"""A cell's result is a set of DataFrames, which the Python interface returns and extensions measure."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from annualhours.core.measures import measure
 from annualhours.core.outcome import OPTIMAL, Outcome
 from annualhours.errors import InputError, Misuse
 from annualhours.results import cell_records, day_records, records, schemas
+from annualhours.results.changes import changes
 from annualhours.study.keys.extensions import NAME
 from annualhours.study.scenario import Scenario
 from annualhours.workforce import measures
@@ -34,7 +35,7 @@ def no_rows() -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """One cell. The frames have the columns of the result files, and no rows if there is no plan."""
+    """This is one cell. The frames have the columns of the result files, and no rows if there is no plan."""
 
     summary: pd.Series
     plan: pd.DataFrame
@@ -44,10 +45,11 @@ class Result:
     leave: pd.DataFrame = field(default_factory=no_rows)
     days: pd.DataFrame = field(default_factory=no_rows)
     prices: pd.DataFrame = field(default_factory=no_rows)
+    variables: pd.DataFrame = field(default_factory=no_rows)
 
 
 def row_of(problem: WorkforceProblem, outcome: Outcome, split: Split | None) -> dict[str, Any]:
-    """A cell's row of the details, without its key. `problem` has its leave placed, and is priced."""
+    """Return a cell's row of the details, without its key. `problem` has its leave placed, and is priced."""
     row = cell_records.details(outcome)
     if problem.goal.costs and outcome.hours is not None:
         row["cost"] = round(measures.cost(problem, outcome.hours), 2)
@@ -61,34 +63,34 @@ def result_of(
     outcome: Outcome,
     split: Split | None,
 ) -> Result:
-    """`problem` has its leave placed. The summary lacks the extensions' measures."""
+    """Return a cell's result, without the extensions' measures. `problem` has its leave placed."""
     problem = problem.as_planned(scenario.costs, outcome)
     row, days = cell | row_of(problem, outcome, split), schemas.DAYS.empty_table()
     if split and scenario.days:
         row["message"] = row["message"] or split.message
         days = day_records.hours(problem, scenario.days, split)
-    summary, changes, history, leave = (
+    summary, moved, history, leave = (
         records.swept(table, scenario.sweep).to_pandas()
         for table in (
             pa.Table.from_pylist([row], schemas.SUMMARY),
-            records.changes(problem, outcome.hours, cell),
+            changes(problem, outcome.hours, split, cell),
             records.history(problem, scenario.key),
             records.leave(problem, problem.leave.proposed, scenario.key),
         )
     )
     plan = cell_records.plan(paper_problem(problem), outcome.hours).to_pandas()
     coverage = records.coverage(problem, outcome.hours).to_pandas()
-    return Result(
-        summary.iloc[0].drop("path"), plan, coverage, changes, history, leave, days.to_pandas()
-    )
+    variables = cell_records.variables(paper_problem(problem), outcome.variables).to_pandas()
+    frames = plan, coverage, moved, history, leave, days.to_pandas()
+    return Result(summary.iloc[0].drop("path"), *frames, variables=variables)
 
 
 def measures_of(scenario: Scenario, result: Result) -> dict[str, float | None]:
-    """By the names of their columns. There are none without a plan."""
+    """Return the extensions' measures by the names of their columns. There are none without a plan."""
     found: dict[str, float | None] = {}
-    for own in scenario.extended.measuring if len(result.plan) else ():
-        figures = own.call(own.code.names["measures"], result, then=checked)
-        found |= {f"{own.name}.{name}": value for name, value in figures.items()}
+    for extension in scenario.extended.measuring if len(result.plan) else ():
+        figures = extension.call(extension.code.names["measures"], result, then=checked)
+        found |= {f"{extension.name}.{name}": value for name, value in figures.items()}
     for name in found.keys() & scenario.sweep.keys():
         raise InputError(f"{name} is both a swept key and a measure. Rename the extension.")
     return found
@@ -109,7 +111,7 @@ def checked(figures: Any) -> dict[str, float | None]:
 
 
 def try_measures(scenario: Scenario) -> None:
-    """On level weeks, before any plan exists. Only faults that no plan could mend are raised."""
+    """Try the measures on level weeks, before any plan exists, and raise faults that no plan could mend."""
     if not scenario.extended.measuring:
         return
     problem, best = scenario.problem, scenario.problem.efficiency.argmax(axis=1)
@@ -121,7 +123,11 @@ def try_measures(scenario: Scenario) -> None:
     figures = measure(paper_problem(problem), hours, measures.capacity(problem, hours))
     cell = scenario.key | {"operator": scenario.settings.operators[0], "gamma": None}
     result = result_of(
-        scenario, cell, problem, Outcome(OPTIMAL, "highs", None, hours, figures), None
+        scenario,
+        cell,
+        problem,
+        Outcome(OPTIMAL, "highs", None, hours, figures, variables=scenario.extended.variables),
+        None,
     )
     try:
         measures_of(scenario, result)

@@ -1,7 +1,7 @@
 """A scenario is one point of a study's grid, with all that is needed to solve it."""
 
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,11 +13,11 @@ from annualhours.reading.keys.year import Year
 from annualhours.study.attendance import whole_days
 from annualhours.study.context import StudyContext
 from annualhours.study.contracted_staff import Workforce
-from annualhours.study.extensions import Extended, objection
+from annualhours.study.extension_limits import Extended, objection
 from annualhours.study.keys.settings import Settings
 from annualhours.study.keys.sweep import POINT, REPLICATE, Swept
 from annualhours.workforce.days.data import Days, within_capacity
-from annualhours.workforce.operator_names import HEDGED, PRICED
+from annualhours.workforce.operator_names import HEDGED, PRICED, has_gamma
 from annualhours.workforce.problem import Costs, Errors, WorkforceProblem
 
 
@@ -105,6 +105,15 @@ class Scenario:
         """Return the problem with no weekly bound above what the days left after leave can hold."""
         days = self.days_with_leave(problem)
         return within_capacity(problem, days) if days else problem
+
+    def takes_gamma(self, operator: str) -> bool:
+        """Return whether an operator, built in or an extension's, is run at each γ."""
+        extension = self.extended.operators.get(operator)
+        return extension.code.takes_gamma(operator) if extension else has_gamma(operator)
+
+    def gammas_of(self, operator: str) -> Sequence[float | None]:
+        """Return the values of γ at which an operator is run, or just None if it takes none."""
+        return self.settings.gammas if self.takes_gamma(operator) else [None]
 
     def allowed(self, operator: str) -> Tolerances:
         """Return the tolerances by which the operator's plan may pass the annual limits."""

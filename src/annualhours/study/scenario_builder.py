@@ -14,7 +14,7 @@ from annualhours.study.context import StudyContext
 from annualhours.study.contracted_staff import Workforce, workforce_of
 from annualhours.study.daily import days_of
 from annualhours.study.demand_patterns import DemandPatterns
-from annualhours.study.extensions import Extensions, MustBeApart
+from annualhours.study.extensions import Extensions, ReadStaffAgain
 from annualhours.study.keys.settings import Settings
 from annualhours.study.keys.sweep import REPLICATE, Combination, Swept, keys_in, varied
 from annualhours.study.scenario import Scenario, tolerances_of
@@ -43,6 +43,7 @@ class ScenarioBuilder:
 
     def build_all(self, combinations: list[Combination]) -> list[Scenario]:
         """Return every scenario of the study, or raise one InputError with all of their faults."""
+        told = len(self.findings.warnings), len(self.findings.notes)
         while True:
             for staff in self.context.settings.staff:
                 with self.findings.collecting():
@@ -50,7 +51,9 @@ class ScenarioBuilder:
             self.findings.raise_errors()
             try:
                 return self.cross(combinations)
-            except MustBeApart:  # an extension tells workers apart, so the staff is read again
+            except ReadStaffAgain:
+                # The last reading may have called a column unused, which an extension then asked for.
+                del self.findings.warnings[told[0] :], self.findings.notes[told[1] :]
                 self.workforces.clear()
 
     def read_staff(self, staff: Staff, settings: Settings) -> None:
@@ -64,6 +67,7 @@ class ScenarioBuilder:
             settings,
             self.findings,
             self.extensions.apart,
+            self.extensions.columns,
         )
         self.staff_files[staff.name] = files
         self.workforce(staff.name, settings)
@@ -112,7 +116,9 @@ class ScenarioBuilder:
         costs = costs_of(settings.costs, problem.tasks, self.patterns.tasks, self.context.label)
         staffing = staff, size, *keys_in(swept).items()
         tolerances = tolerances_of(settings, demand)
-        problem, extended = self.extensions.tried(problem, settings, tolerances, staffing)
+        problem, extended = self.extensions.tried(
+            problem, workforce, settings, tolerances, staffing
+        )
         return Scenario(
             demand=demand,
             staff=staff,
@@ -148,6 +154,6 @@ class ScenarioBuilder:
                 _, settings = varied(self.context.settings, keys_in(swept), "sweep")
                 scenario = trial.build(demand, staff, size, swept, settings)
                 self.variants[key] = None if trial.findings.errors else scenario
-            except (InputError, MustBeApart):
+            except (InputError, ReadStaffAgain):
                 self.variants[key] = None
         return self.variants[key]

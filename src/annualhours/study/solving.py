@@ -7,7 +7,7 @@ import numpy as np
 
 from annualhours.core.cell import Request, automatic_tolerance, solve
 from annualhours.core.operators import CRISP
-from annualhours.core.outcome import FEASIBLE, TIME_LIMIT, Outcome
+from annualhours.core.outcome import Outcome
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.core.workers import per_problem
@@ -66,7 +66,10 @@ class Solves:
         if isinstance(tolerances, Outcome):
             return tolerances
         problem = self.scenario.as_seen_by(operator, self.placed, gamma)
-        return request_for(problem, operator, gamma, tolerances)
+        inherits = bool(
+            tolerances and self.scenario.automatic and self.crisp and self.crisp.stopped
+        )
+        return request_for(problem, operator, gamma, tolerances)._replace(rests_on_stopped=inherits)
 
     def outcome(self, operator: str, gamma: float | None) -> Outcome:
         request = self.request(operator, gamma)
@@ -74,12 +77,6 @@ class Solves:
         if operator == CRISP:
             self.crisp = outcome
         return outcome
-
-    def was_cut_short(self, operator: str, outcome: Outcome) -> bool:
-        """Return whether another time limit could change the outcome, also by way of an automatic P0."""
-        rests_on_crisp = self.scenario.automatic and self.scenario.settings.softens(operator)
-        solves = [outcome, self.crisp] if rests_on_crisp else [outcome]
-        return any(solved and solved.status in (TIME_LIMIT, FEASIBLE) for solved in solves)
 
     @property
     def problem_with_leave(self) -> WorkforceProblem:

@@ -94,8 +94,10 @@ class Study(StudyContext):
 
     @property
     def extension_files(self) -> dict[str, list[str]]:
-        """Return the names of the files that make up each extension."""
-        return {name: list(code.texts) for name, code in self.extensions.code.items()}
+        """Return the names of the files that make up each extension, with the data that it opens."""
+        return {
+            name: [*code.texts, *code.reads.files] for name, code in self.extensions.code.items()
+        }
 
     @property
     def files(self) -> dict[str, Path]:

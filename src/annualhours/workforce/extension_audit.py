@@ -1,4 +1,4 @@
-"""A finished plan, checked against its extensions' constraints.
+"""A finished plan is checked here against its extensions' constraints.
 
 A plan does not hold an extension's own variables. So its hours are fixed in the model, and the values
 of those variables are sought that break the rows least.
@@ -23,7 +23,7 @@ AT_ONCE = 8  # independent pieces with integer variables, in one solve
 
 
 def model_for_plans(problem: WorkforceProblem, tolerances: Tolerances) -> Formulation:
-    """Without the aspiration, which a rounded or edited plan need not meet."""
+    """Return the model without the aspiration, which a rounded or edited plan need not meet."""
     soft = None if tolerances == Tolerances() else tolerances._replace(objective=np.inf)
     costs = None if problem.temporary is None else problem.goal.costs
     unfrozen = problem.with_goal(costs=costs, errors=None).with_previous(frozen_weeks=0)
@@ -33,7 +33,7 @@ def model_for_plans(problem: WorkforceProblem, tolerances: Tolerances) -> Formul
 def audit_extensions(
     problem: WorkforceProblem, hours: Floats, tolerances: Tolerances
 ) -> list[Breach]:
-    """`hours` are by worker, task and week. If they are only by worker and week, any tasks will do."""
+    """Return the breaches in hours by worker, task and week. For hours by worker and week, any tasks will do."""
     if not problem.all_extensions:
         return []
     model = model_for_plans(problem, tolerances)
@@ -42,7 +42,7 @@ def audit_extensions(
         model.lp.fix(model.task_hours, hours)
     if problem.temporary is not None and TEMPORARY in model.supplies:
         model.lp.fix(model.supplies[TEMPORARY].hours, problem.temporary / problem.counts.mean())
-    blocks = [own for own in limits_of(model) if own.owner and own.kind == ROW]
+    blocks = [block for block in limits_of(model) if block.owner and block.kind == ROW]
     theirs = np.zeros(model.lp.shape[0], dtype=bool)
     for limits in blocks:
         theirs[limits.members] = True
@@ -58,7 +58,7 @@ def audit_extensions(
 
 
 def least_missed(lp: Program, theirs: Array) -> Array:
-    """By how much each of these rows must be broken; 0 where that is no more than rounding."""
+    """Return by how much each of these rows must be broken, or 0 where that is no more than rounding."""
     from scipy.sparse.csgraph import connected_components  # few runs need it
 
     rows, free = lp.rows(), lp.lower < lp.upper
@@ -75,10 +75,11 @@ def least_missed(lp: Program, theirs: Array) -> Array:
     whole = np.intersect1d(needed, column_piece[lp.integer[free]])
     batches = [np.setdiff1d(needed, whole), *np.split(whole, range(AT_ONCE, len(whole), AT_ONCE))]
     for batch in filter(len, batches):
-        own, within = np.isin(row_piece, batch), np.isin(column_piece, batch)
+        chosen = np.isin(row_piece, batch)
+        within = np.isin(column_piece, batch)
         columns = np.flatnonzero(free)[within]
-        part = Rows("part", loose[own][:, within], bound[own], rows.equal[own])
-        values[columns] = nearest(lp, columns, part, np.where(theirs[own], 1, OURS))
+        part = Rows("part", loose[chosen][:, within], bound[chosen], rows.equal[chosen])
+        values[columns] = nearest(lp, columns, part, np.where(theirs[chosen], 1, OURS))
     gap = rows.matrix @ values - rows.bound
     missed = np.where(rows.equal, np.abs(gap), gap)
     size = np.maximum(abs(rows.matrix).max(axis=1).toarray().ravel(), 1)
@@ -86,13 +87,15 @@ def least_missed(lp: Program, theirs: Array) -> Array:
 
 
 def nearest(lp: Program, columns: Array, rows: Rows, costs: Array) -> Array:
-    """The values of these columns that break the rows at the least cost."""
-    own, identity = Program(), sparse.eye_array(len(costs))
-    own.variable("own", lp.lower[columns], lp.upper[columns])
-    above, below = (own.variable("missed", np.zeros(len(costs))) for _ in range(2))
+    """Return the values of these columns that break the rows at the least cost."""
+    part = Program()
+    part.variable("free", lp.lower[columns], lp.upper[columns])
+    above, below = (part.variable("missed", np.zeros(len(costs))) for _ in range(2))
+    identity = sparse.eye_array(len(costs))
     matrix = sparse.hstack([rows.matrix, -identity, identity], format="csr")
-    own.blocks.append(rows._replace(matrix=matrix))
+    part.blocks.append(rows._replace(matrix=matrix))
     integers = np.flatnonzero(lp.integer[columns])
-    return best_integer_point(own, ((above + below) * costs).sum(), integers, np.inf, nodes=20_000)[
-        0
-    ][: len(columns)]
+    values, _ = best_integer_point(
+        part, ((above + below) * costs).sum(), integers, np.inf, nodes=20_000
+    )
+    return values[: len(columns)]

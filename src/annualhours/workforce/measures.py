@@ -11,9 +11,8 @@ from annualhours.workforce.problem import WorkforceProblem
 
 def capacity(problem: WorkforceProblem, by_task: Floats) -> Floats:
     """Return the hours of demand that the plan can meet, for each task and week ahead."""
-    return (
-        measures.staff_capacity(problem.counts, problem.skills, by_task) + problem.temporary_cover
-    )
+    staff = measures.staff_capacity(problem.counts, problem.skills, by_task)
+    return staff + problem.temporary_cover + (0 if problem.supplied is None else problem.supplied)
 
 
 def hours_short(problem: WorkforceProblem, by_task: Floats) -> Floats:

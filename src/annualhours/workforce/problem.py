@@ -11,6 +11,8 @@ from annualhours.core.outcome import Outcome
 from annualhours.core.problem import RollingLimit
 from annualhours.core.workers import WorkerRows, by_worker, per_problem
 from annualhours.extensions.extension import Extension
+from annualhours.extensions.interface import SUPPLIED
+from annualhours.extensions.staff_facts import FurtherColumns
 
 TEMPORARY = "temporary"  # the name of the supply of temporary staff
 
@@ -158,6 +160,8 @@ class WorkforceProblem(WorkerRows):
     extensions: tuple[Extension, ...] = ()  # those with constraints
     # By week ahead too, where someone's skills change. `efficiency` then has their best of the weeks.
     changing_skills: Floats | None = by_worker(default=None)
+    further: FurtherColumns = FurtherColumns()  # noqa: RUF009 (it is frozen)
+    supplied: Floats | None = None  # a plan's cover from extensions, by task and week ahead
 
     @property
     def all_extensions(self) -> tuple[Extension, ...]:
@@ -228,7 +232,8 @@ class WorkforceProblem(WorkerRows):
     @property
     def supplies(self) -> dict[str, Floats]:
         """Return the hours that a plan has beside the staff's, by their columns in its coverage."""
-        return {} if self.temporary is None else {TEMPORARY: self.temporary}
+        hours = {TEMPORARY: self.temporary, SUPPLIED: self.supplied}
+        return {name: given for name, given in hours.items() if given is not None}
 
     @property
     def temporary_cover(self) -> Floats:
@@ -260,7 +265,8 @@ class WorkforceProblem(WorkerRows):
 
     def as_planned(self, costs: Costs | None, plan: Outcome) -> "WorkforceProblem":
         """Return the problem with the rates, and the plan's supplies, by which that plan is measured."""
-        return self.priced(costs, plan.supplies.get(TEMPORARY))
+        priced = self.priced(costs, plan.supplies.get(TEMPORARY))
+        return replace(priced, supplied=plan.supplies.get(SUPPLIED))
 
     def priced(self, costs: Costs | None, temporary: Floats | None) -> "WorkforceProblem":
         """With the rates, and the temporary hours, by which a plan is costed."""
@@ -269,8 +275,8 @@ class WorkforceProblem(WorkerRows):
 
 @per_problem
 def _unextended(problem: WorkforceProblem) -> WorkforceProblem:
-    return replace(problem.with_goal(operator=None), extensions=())
+    return replace(problem.with_goal(operator=None), extensions=(), further=FurtherColumns())
 
 
 def without_extensions(problem: WorkforceProblem) -> WorkforceProblem:
-    return _unextended(problem) if problem.all_extensions else problem
+    return _unextended(problem) if problem.all_extensions or problem.further.words else problem

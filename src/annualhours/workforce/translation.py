@@ -17,7 +17,7 @@ from annualhours.core.problem import HourLimits, Tolerances
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.core.workers import per_problem
 from annualhours.extensions.addition import ExtensionOperator, ExtensionRows
-from annualhours.extensions.interface import StaffFacts
+from annualhours.extensions.staff_facts import StaffFacts
 from annualhours.text.phrases import abridged
 from annualhours.workforce import limits
 from annualhours.workforce.account import account
@@ -128,7 +128,7 @@ def employment_additions(problem: WorkforceProblem, held: WorkforceProblem) -> I
 def extension_additions(problem: WorkforceProblem) -> Iterator[Addition]:
     """Yield the constraints of the problem's extensions, and then its operator if that is an extension's."""
     worked = problem.history.worked[:, problem.this_year]
-    staff = StaffFacts(problem.limits.year_min, problem.limits.year_max, worked)
+    staff = StaffFacts(problem.limits.year_min, problem.limits.year_max, worked, problem.further)
     for extension in problem.extensions:
         yield ExtensionRows(extension, staff)
     if problem.goal.operator:

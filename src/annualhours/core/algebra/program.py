@@ -1,4 +1,4 @@
-"""A linear program as named blocks, written with array arithmetic. Models build it; solvers read it."""
+"""A linear program is kept as named blocks, and written with array arithmetic. Models build it; solvers read it."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ Axes = tuple[Iterable[object], ...]
 
 @dataclass(frozen=True, eq=False)
 class Linear:
-    """An array of linear expressions. The last axis of `columns` and `weights` holds the terms."""
+    """This is an array of linear expressions. The last axis of `columns` and `weights` holds the terms."""
 
     columns: Array
     weights: Array
@@ -92,7 +92,7 @@ class Linear:
         return Linear(columns.reshape(terms), weights.reshape(terms), constant)
 
     def trailing_sums(self, length: int) -> Linear:
-        """For each place on the last axis, the sum of the `length` places that end there."""
+        """Return, for each place on the last axis, the sum of the `length` places that end there."""
         axis = len(self.shape) - 1
 
         def runs(array: Array) -> Array:
@@ -103,7 +103,7 @@ class Linear:
         return Linear(columns, weights, runs(self.constant).sum(axis=-1))
 
     def earlier(self) -> Linear:
-        """Each place on the last axis gets the expression before it, and the first gets 0."""
+        """Return, for each place on the last axis, the expression before it. The first gets 0."""
         places = np.arange(self.shape[-1])
         return self[(slice(None),) * (len(self.shape) - 1) + (places - 1,)] * (places > 0)
 
@@ -112,21 +112,21 @@ class Linear:
 
 
 class Constraint(NamedTuple):
-    """`expression <= 0`, or `== 0`."""
+    """This says that `expression <= 0`, or `== 0`."""
 
     expression: Linear
     equal: bool
 
 
 class Quadratic(NamedTuple):
-    """`linear`, plus each weighted square of an array of expressions in one variable each."""
+    """This is `linear` plus the weighted squares of expressions that have one variable each."""
 
     linear: Linear
     squares: list[tuple[Linear, Array]]
 
 
 class Rows(NamedTuple):
-    """`matrix @ x <= bound`, or `==` where `equal`."""
+    """These rows say that `matrix @ x <= bound`, or `==` where `equal`."""
 
     name: str
     matrix: sparse.csr_array
@@ -135,7 +135,7 @@ class Rows(NamedTuple):
 
 
 class Labels(NamedTuple):
-    """What a block's members are called, should the program be written out."""
+    """These say what a block's members are called, should the program be written out."""
 
     name: str
     exists: Array
@@ -145,7 +145,7 @@ class Labels(NamedTuple):
 
 
 class ExportedProgram(NamedTuple):
-    """A program with its objective, for other tools to solve."""
+    """This is a program with its objective, for other tools to solve."""
 
     lp: Program
     objective: Linear
@@ -154,7 +154,7 @@ class ExportedProgram(NamedTuple):
 
 @dataclass
 class Program:
-    """Variables and rows. Both may be added between solves."""
+    """A program has variables and rows, and both may be added between solves."""
 
     lower: Array = field(default_factory=lambda: np.empty(0))
     upper: Array = field(default_factory=lambda: np.empty(0))
@@ -165,10 +165,12 @@ class Program:
     row_labels: list[Labels] = field(default_factory=list)
 
     def copy(self) -> Program:
-        """One that can grow without changing this."""
+        """Return a program that can grow without changing this."""
         blocks = [block._replace(matrix=copy(block.matrix)) for block in self.blocks]
         labels = [*self.column_labels], [*self.row_labels]
-        return Program(self.lower, self.upper, self.part, self.integer, blocks, *labels)
+        return Program(
+            self.lower.copy(), self.upper.copy(), self.part, self.integer, blocks, *labels
+        )
 
     def variable(
         self,
@@ -180,7 +182,7 @@ class Program:
         over: Axes = (),
         integer: bool = False,
     ) -> Linear:
-        """An array of variables, shaped by the arguments. Where `where` is false it is just 0.
+        """Add an array of variables, shaped by the arguments. Where `where` is false it is just 0.
 
         With `parted`, the first axis runs over parts of the program that few rows tie together.
         """
@@ -227,7 +229,7 @@ class Program:
         return np.bincount(objective.columns, objective.weights, minlength=len(self.lower))
 
     def quadratic_costs(self, goal: Quadratic) -> tuple[Array, Array]:
-        """c and q, for c·x + ½ q·x²."""
+        """Return c and q such that the goal is c·x + ½ q·x², but for a constant."""
         costs, squares = self.costs(goal.linear), np.zeros(len(self.lower))
         for term, weights in goal.squares:
             costs = costs + self.costs((term * (2 * weights * term.constant)).sum())
@@ -235,7 +237,7 @@ class Program:
         return costs, squares
 
     def rows(self, first_block: int = 0) -> Rows:
-        """The blocks from `first_block` on, stacked."""
+        """Return the blocks from `first_block` on, stacked."""
         blocks = self.blocks[first_block:]
         for block in blocks:
             block.matrix.resize(len(block.bound), len(self.lower))
@@ -247,7 +249,7 @@ class Program:
         )
 
     def places_of(self, name: str) -> Array:
-        """The rows of the first block of this name."""
+        """Return the numbers of the rows of the first block of this name."""
         start = 0
         for block in self.blocks:
             if block.name == name:
@@ -261,7 +263,7 @@ class Program:
 
 
 def spans_of(blocks: list[Labels]) -> Iterator[tuple[Labels, Array]]:
-    """Each block of rows or of columns, with the numbers of its members in the program."""
+    """Yield each block of rows or of columns, with the numbers of its members in the program."""
     start = 0
     for labels in blocks:
         size = int(labels.exists.sum())

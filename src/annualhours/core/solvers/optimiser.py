@@ -1,4 +1,4 @@
-"""Objectives minimised one after another, each over the optima of those before.
+"""Objectives are minimised one after another, each over the optima of those before.
 
 By complementary slackness, the optima of a linear program are exactly the feasible points that
 keep each variable with a reduced cost at its bound and each row with a dual tight. Fixing those
@@ -22,7 +22,6 @@ from annualhours.core.solvers.engine import (
     NoAnswer,
     OutOfPivots,
     OutOfTime,
-    Search,
     Solution,
 )
 from annualhours.core.solvers.face import NOTHING, Face, Reduced
@@ -38,6 +37,8 @@ MISSED = 1e-6  # the most by which a quadratic step may miss a row
 
 @dataclass(frozen=True)
 class SolveSettings:
+    """These say on which solver one piece of work runs, and until when."""
+
     engine: type[Engine]
     threads: int
     deadline: float  # on time.monotonic()
@@ -55,15 +56,15 @@ class SolveSettings:
         return closing(engine)
 
     def renewed(self, seconds: float | None) -> "SolveSettings":
-        """With this much time from now."""
+        """Return the settings with this much time from now."""
         return replace(self, deadline=time.monotonic() + (seconds or np.inf))
 
 
 class Optimiser:
-    """Solves a program that may grow between calls. `faces` holds what is still in the running.
+    """This solves a program that may grow between calls. `faces` holds the points that are still tied.
 
     With `by_blocks`, `interior` is tried before the engine. Its optima are not vertices.
-    Integer variables are fixed by the first objective, and `search` says how well.
+    Integer variables count as continuous ones, so they must be fixed beforehand.
     """
 
     def __init__(
@@ -79,7 +80,6 @@ class Optimiser:
         self.warm = False
         self.prepared: tuple[Array, Reduced, Any] | None = None
         self.duals = np.empty(0)  # of the last objective, on the first face
-        self.search: Search | None = None
         self.near: WarmStart | None = None  # the next interior point solve starts there
         self.passed: WarmStart | None = None  # by the last one
 
@@ -99,11 +99,11 @@ class Optimiser:
 
     @property
     def is_small(self) -> bool:
-        """Whether a solve without a basis costs little."""
+        """Return whether a solve without a basis costs little."""
         return not self.by_blocks and len(self.lp.lower) < BARRIER_FROM
 
     def start_afresh(self) -> bytes:
-        """Forget all but the faces. Returns their checksum, on which alone what follows then depends."""
+        """Forget all but the faces. Return their checksum, which then decides all that follows."""
         self.engine.close()
         self.engine = self.settings.new_engine()
         self.loaded, self.warm = NOTHING, False
@@ -114,42 +114,43 @@ class Optimiser:
     def minimise(self, *alternatives: Linear) -> float:
         """Keep the points where the least of `alternatives` is lowest, and return that value."""
         self.note_growth()
-        if self.faces[0] is NOTHING and self.lp.integer.any():
-            self.faces = [self.with_integers_fixed(alternatives)]
         tried = [self.best(face, goal) for face in self.faces for goal in alternatives]
         lowest = min(value for value, *_ in tried)
         tie = 1e-6 + (1e-8 if self.by_blocks else 1e-10) * abs(lowest)
-        tied = [own for own in tried if own[0] <= lowest + tie]
+        tied = [optimum for optimum in tried if optimum[0] <= lowest + tie]
         self.faces = [face for _, face, _ in tied]
         self.duals = tied[0][2]
         return lowest
 
-    def with_integers_fixed(self, alternatives: tuple[Linear, ...]) -> Face:
-        """At the best point found in time. The linear steps that follow get a time limit of their own."""
-        integers, options, found = np.flatnonzero(self.lp.integer), self.settings.options, []
-        for n, goal in enumerate(alternatives):
-            seconds = (self.settings.deadline - time.monotonic()) / (len(alternatives) - n)
-            with self.settings.engine_with(self.lp) as engine:
-                objective = self.lp.costs(goal), float(goal.constant)
-                found.append(engine.minimise_integer(*objective, integers, options.gap, seconds))
-        points = [own.values for own in found if own.values is not None]
-        stop = next((search.stop for search in found if search.stop), None)
-        if not points:
-            raise stop or OutOfTime
-        best = min(points, key=lambda point: min(goal.value(point) for goal in alternatives))
-        bound = min(own.bound for own in found)
-        self.search = Search(best, bound, not stop, stop)
-        linear = options.without_work_limits()  # which must not cost the plan in hand
-        self.settings = replace(self.settings, options=linear).renewed(options.time_limit)
-        self.engine.configure(linear)
-        lower, upper = (np.where(self.lp.integer, best, own) for own in self.whole[:2])
-        return self.whole._replace(lower=lower, upper=upper)
+    def fix_integers(self, values: Array) -> None:
+        """Fix the integer variables. The linear steps get a time limit of their own, and no limit on work."""
+        self.lp.lower[self.lp.integer] = self.lp.upper[self.lp.integer] = values
+        options = self.settings.options.without_work_limits()
+        self.settings = replace(self.settings, options=options).renewed(options.time_limit)
+        self.engine.configure(options)
+
+    def hold(self, point: Array, columns: Array) -> None:
+        """Go on from this point of the first face, with these columns fixed at their values in it."""
+        face = self.faces[0].grown(self.whole)
+        self.faces = [
+            self.narrowed(face, point, np.isin(np.arange(len(point)), columns), 0 * point)
+        ]
+
+    def narrowed(self, face: Face, point: Array, fixed: Array, costs: Array) -> Face:
+        """Return the face with some columns `fixed` at a point's values.
+
+        The point may miss a row by the solver's tolerance. The row moves to meet it, or the face could be empty.
+        """
+        activity = self.matrix @ point
+        lower, upper = np.where(fixed, point, face.lower), np.where(fixed, point, face.upper)
+        bound = np.where(misses(activity, face) > 1e-11, activity, face.bound)
+        return Face(lower, upper, bound, face.equal, point, costs)
 
     def settle(self, goal: Quadratic) -> Array:
-        """The point of the first face with the least of a convex quadratic, or NoAnswer."""
+        """Return the point of the first face with the least of a convex quadratic, or raise NoAnswer."""
         self.note_growth()
         face = self.faces[0].grown(self.whole)
-        costs, squares = (own * self.lift for own in self.lp.quadratic_costs(goal))
+        costs, squares = (terms * self.lift for terms in self.lp.quadratic_costs(goal))
         methods = [
             lambda: minimise_by_piqp(Reduced(self.matrix, face, self.lp.part), costs, squares),
             lambda: self.interior(face, costs, squares).values,
@@ -165,7 +166,7 @@ class Optimiser:
     def interior(
         self, face: Face, costs: Array, squares: Array | None = None, solved: bool = False
     ) -> Solution:
-        """If the face's point is `solved`, it serves for an objective that turns out constant."""
+        """Minimise by the block method. A point that is `solved` serves for an objective that turns out constant."""
         from annualhours.core.solvers.blas import limited  # few runs need these imports
         from annualhours.core.solvers.interior import Interior
 
@@ -235,18 +236,7 @@ class Optimiser:
         values = np.clip(values, face.lower, face.upper)
         fixed = np.abs(reduced_costs) > PRICED
         face = face._replace(equal=face.equal | (np.abs(duals) > PRICED))
-        # The point may miss a row by the solver's tolerance. The row moves to meet it, or the face
-        # could be empty.
-        activity = self.matrix @ values
-        optima = Face(
-            np.where(fixed, values, face.lower),
-            np.where(fixed, values, face.upper),
-            np.where(misses(activity, face) > 1e-11, activity, face.bound),
-            face.equal,
-            values,
-            costs,
-        )
-        return float(goal.value(values)), optima, duals
+        return float(goal.value(values)), self.narrowed(face, values, fixed, costs), duals
 
     def solve(self, face: Face, costs: Array, feasible: bool) -> Solution:
         """Go on from the last basis while that is cheap; otherwise start afresh."""
@@ -280,5 +270,5 @@ def misses(activity: Array, face: Face) -> Array:
 
 
 def on_bounds(values: Array, lower: Array, upper: Array) -> Array:
-    """An interior method stops a hair short of them."""
+    """Move values onto the bounds of which an interior method has stopped a hair short."""
     return np.where(values < lower + 1e-8, lower, np.where(values > upper - 1e-8, upper, values))

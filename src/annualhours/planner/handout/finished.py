@@ -18,6 +18,8 @@ def receipt_of(cell: Cell, output: Path) -> dict[str, Any]:
     """Return a cell's receipt, or an empty one unless its files are whole and answer the study as it is now."""
     receipt = receipts.read(receipts.place(output, "cell", cell.folder, cell.option))
     files = [output / cell.path / file for file in CELL_FILES]
+    # The extensions' variables, which follow these files, are not handed out.
+    receipt |= {"files": receipt.get("files", [])[: len(files)]}
     whole = receipts.vouches(receipt, files, cell.scenario.solver.time_limit)
     for placing in cell.placing:  # the plan must rest on the leave that is there now
         leave = list(map(str, placing.files(output)))

@@ -9,7 +9,7 @@ import numpy as np
 from annualhours.core.arrays import Flags, Floats
 from annualhours.core.audit import Breach
 from annualhours.core.problem import Tolerances
-from annualhours.errors import SolverError
+from annualhours.errors import InputError, SolverError
 from annualhours.planner.handout.day_rounding import round_days, within_days
 from annualhours.planner.handout.extension_rounding import round_keeping
 from annualhours.planner.handout.rounding import round_temporary
@@ -85,6 +85,11 @@ def hand_out(
     split: Split | None = None,
 ) -> Handout:
     """Return the plan rounded to `step` and audited. `exact` has its leave placed, and `split` has the days."""
+    if exact.supplied is not None and exact.supplied.any():
+        raise InputError(
+            f"The plan cannot be handed out: {scenario.objection('export')} "
+            "Its exact hours are in the cell's plan.parquet, and the supply in its coverage.parquet."
+        )
     problem = replace(exact, temporary=round_temporary(exact, step))
     days = scenario.days_with_leave(exact)
     short = measures.hours_short(exact, hours)
