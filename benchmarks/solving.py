@@ -27,9 +27,9 @@ from annualhours.core.solvers.highs import Highs
 from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.workforce.days.split import split_plan
-from annualhours.workforce.leave import diving, placing
-from annualhours.workforce.leave.rules import build_with_leave, with_none_left
-from annualhours.workforce.paper_problem import paper_problem
+from annualhours.workforce.leave import placing
+from annualhours.workforce.leave.model import build_with_leave
+from annualhours.workforce.leave.rules import with_leave_rules
 from annualhours.workforce.translation import solve_cell
 
 
@@ -85,11 +85,10 @@ def long_weeks() -> None:
 
 
 def placing_of(what: str, scenario: annualhours.Scenario) -> None:
-    problem = with_none_left(scenario.problem)
+    problem = with_leave_rules(scenario.problem)
     options, relaxed, found = SolverOptions("highs"), build_with_leave(problem, integral=False), []
-    goal = relaxed.shortage.z * paper_problem(problem).cost_scale + relaxed.excess * diving.PENALTY
     with Optimiser(relaxed.lp, SolveSettings(Highs, 1, math.inf), by_blocks=True) as optimiser:
-        once = seconds(lambda: optimiser.minimise(goal))
+        once = seconds(lambda: optimiser.minimise(relaxed.goal))
     ours = seconds(lambda: found.append(placing.place_leave(scenario.problem, options)))
     report(
         f"Placing the {what} of 200 workers / one solve of the relaxation", ours, once, "at most 4"

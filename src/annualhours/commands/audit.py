@@ -26,12 +26,13 @@ from annualhours.study.study import Study
 from annualhours.text.phrases import abridged, counted, hours, plain, spans
 from annualhours.workforce import measures
 from annualhours.workforce.assigning import Assignment
-from annualhours.workforce.audit import audit, audit_history, audit_tasks, audit_temporary
+from annualhours.workforce.audit import audit, audit_history, audit_tasks
+from annualhours.workforce.costs.audit import audit_temporary
 from annualhours.workforce.days.audit import audit_days
 from annualhours.workforce.days.data import short_by_day
-from annualhours.workforce.days.lawful import without_days
+from annualhours.workforce.days.lawful import weeks_without_days
 from annualhours.workforce.extension_audit import audit_extensions
-from annualhours.workforce.history.freezing import unfrozen
+from annualhours.workforce.history.freezing import audit_frozen_weeks
 from annualhours.workforce.leave.audit import audit_leave
 from annualhours.workforce.leave.rules import with_leave
 from annualhours.workforce.operator_names import OPERATORS
@@ -100,7 +101,7 @@ class AuditedPlan:
         self.problem = problem = scenario.with_operator(problem, operator, gamma)
         allowed = scenario.allowed(operator)
         self.breaches += audit(problem, self.weekly, allowed.year_max, allowed.year_min)
-        self.breaches += [*audit_temporary(problem), *unfrozen(problem, self.weekly)]
+        self.breaches += [*audit_temporary(problem), *audit_frozen_weeks(problem, self.weekly)]
         of_days = self.check_days(given.days)
         self.note_tolerated_and_past(given.hours)
         self.check_tasks(by_task, allowed)
@@ -126,7 +127,7 @@ class AuditedPlan:
         if not (days := self.scenario.days_with_leave(problem)):
             return []
         if not table:
-            self.breaches += without_days(problem, days, self.weekly)
+            self.breaches += weeks_without_days(problem, days, self.weekly)
             return []
         dates = days.first + np.arange(7 * len(problem.weeks))
         hours_by_day = np.nan_to_num(table.by_day(self.everyone, dates)[self.rows])

@@ -17,7 +17,7 @@ from annualhours.study.study import Study
 from annualhours.text.phrases import abridged, counted
 from annualhours.workforce.audit import audit_history, audit_prorating
 from annualhours.workforce.history.freezing import unkeepable_frozen_weeks
-from annualhours.workforce.leave.crowding import crowded
+from annualhours.workforce.leave.obstacles import too_few_places
 from annualhours.workforce.leave.rules import with_even_leave
 from annualhours.workforce.long_weeks.rules import with_likely_caps
 from annualhours.workforce.obstacles import impossible_contracts
@@ -96,7 +96,7 @@ def contracts_not_kept(
         tolerances = Tolerances() if strict else scenario.tolerances
         for worker, why in impossible_contracts(problem, tolerances):
             yield f"{scenario.workforce.files.roster.place(worker)}: {why}"
-        yield from filter(None, [crowded(scenario.problem)])
+        yield from filter(None, [too_few_places(scenario.problem)])
 
 
 def generated_years(study: Study) -> bytes | None:

@@ -1,6 +1,5 @@
 """A cell is written here as one program with one objective, as the paper prints it and other tools need it."""
 
-
 import numpy as np
 
 from annualhours.core.additions import FullProblem

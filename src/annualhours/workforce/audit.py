@@ -19,7 +19,6 @@ from annualhours.workforce.account.audit import (
     hours_to_keep_balance,
     less_weekly_overtime,
 )
-from annualhours.workforce.costs.audit import audit_temporary as audit_temporary  # OLD NAME
 from annualhours.workforce.long_weeks.audit import audit_long_weeks
 from annualhours.workforce.paper_problem import paper_problem
 from annualhours.workforce.problem import WorkforceProblem

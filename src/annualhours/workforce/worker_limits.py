@@ -54,6 +54,3 @@ def add_worker_limits(
         floor = np.minimum(floor - tolerances.year_min, ordinary)
     lp.add("year_max", hours.sum() <= down(ceiling))
     lp.add("year_min", counted.sum() >= -down(-floor))
-
-
-add_own_limits = add_worker_limits  # OLD NAME

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from annualhours.core.additions import Addition
 from annualhours.core.outcome import Figures, Outcome
 from annualhours.workforce import measures
-from annualhours.workforce.audit import audit, audit_history, audit_temporary
+from annualhours.workforce.audit import audit, audit_history
+from annualhours.workforce.costs.audit import audit_temporary
 from annualhours.workforce.history.freezing import unkeepable_frozen_weeks
 from annualhours.workforce.problem import WorkforceProblem
 

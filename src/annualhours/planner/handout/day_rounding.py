@@ -4,7 +4,7 @@ import numpy as np
 
 from annualhours.core.arrays import Floats
 from annualhours.workforce.days.data import Days
-from annualhours.workforce.days.hours import filled
+from annualhours.workforce.days.hours import shifted_to_total
 from annualhours.workforce.problem import WorkforceProblem
 
 NOISE = 1e-6
@@ -51,7 +51,10 @@ def round_days(
         shares = exact / np.maximum(exact.sum(axis=0), 1e-12)
         owed_each = owed / problem.counts[i]
         daily = apportioned(
-            filled(exact.sum(axis=0), low, high, total), (owed_each * shares).sum(axis=0), low, high
+            shifted_to_total(exact.sum(axis=0), low, high, total),
+            (owed_each * shares).sum(axis=0),
+            low,
+            high,
         )
         by_task = apportioned(
             np.moveaxis(shares * daily, 0, 2), np.moveaxis(owed_each, 0, 2), 0, np.inf

@@ -7,8 +7,8 @@ import numpy as np
 from annualhours.core.arrays import Floats
 from annualhours.planner.handout.day_rounding import apportioned
 from annualhours.workforce.days.data import PATTERNS, Days, cover_by_day
-from annualhours.workforce.days.hours import DayHours, WeekDemand, filled
-from annualhours.workforce.days.worker import Worker
+from annualhours.workforce.days.hours import DayHours, WeekDemand, shifted_to_total
+from annualhours.workforce.days.worker import WorkerDays
 from annualhours.workforce.problem import WorkforceProblem
 
 # Each outweighs those after it: typed days, a week's hours, the days of other weeks, and those of the week itself.
@@ -38,7 +38,7 @@ def days_for(
     stale[list(typed)] = False
     if not stale.any():
         return daily
-    worker = Worker(days, i, longest)
+    worker = WorkerDays(days, i, longest)
     differing = (PATTERNS ^ ((daily > 0) | worker.spilt)[:, None]).sum(axis=2)
     weights = np.where(stale, OWN_WEEK * daily.any(axis=1), OTHER_WEEK)
     weights[list(typed)] = TYPED
@@ -47,7 +47,11 @@ def days_for(
 
     def hours_on(t: int, patterns: np.ndarray) -> tuple[Floats, Floats, Floats]:
         low, high = (patterns & ~worker.spilt[t]) * worker.day_min, patterns * worker.longest[t]
-        return filled(wanted[t] + 0 * low, low, high, np.full(len(low), weekly[t])), low, high
+        return (
+            shifted_to_total(wanted[t] + 0 * low, low, high, np.full(len(low), weekly[t])),
+            low,
+            high,
+        )
 
     for t in np.flatnonzero(stale).tolist():
         costs[t] += ((hours_on(t, PATTERNS)[0] - wanted[t]) ** 2).sum(axis=1) + WEEKEND * (

@@ -20,7 +20,7 @@ from annualhours.workforce.assigning import Assignment
 from annualhours.workforce.audit import audit
 from annualhours.workforce.days.audit import audit_days
 from annualhours.workforce.days.data import Days, cover_by_day, short_by_day
-from annualhours.workforce.history.freezing import unfrozen
+from annualhours.workforce.history.freezing import audit_frozen_weeks
 from annualhours.workforce.leave.audit import audit_leave
 from annualhours.workforce.leave.rules import with_leave
 from annualhours.workforce.problem import WorkforceProblem
@@ -128,7 +128,7 @@ class Editor:
             weekly = edits.weekly[rows]
             found += [
                 *audit(some, weekly, self.allowed.year_max, self.allowed.year_min),
-                *unfrozen(some, weekly),
+                *audit_frozen_weeks(some, weekly),
             ]
         if self.assignment:
             hours = edits.weekly * problem.counts[:, None]

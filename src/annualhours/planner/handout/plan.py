@@ -21,7 +21,8 @@ from annualhours.text.phrases import abridged
 from annualhours.text.phrases import hours as h
 from annualhours.workforce import measures
 from annualhours.workforce.account.account import Account, account_of
-from annualhours.workforce.audit import audit, audit_history, audit_tasks, audit_temporary
+from annualhours.workforce.audit import audit, audit_history, audit_tasks
+from annualhours.workforce.costs.audit import audit_temporary
 from annualhours.workforce.days.audit import audit_days
 from annualhours.workforce.days.data import Days, short_by_day
 from annualhours.workforce.days.split import Split

@@ -17,7 +17,7 @@ from annualhours.core.solvers.highs import Highs, best_integer_point
 from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
 from annualhours.workforce.measures import capacity
 from annualhours.workforce.problem import WorkforceProblem
-from annualhours.workforce.worker_limits import add_own_limits, paid_weeks
+from annualhours.workforce.worker_limits import add_worker_limits, paid_weeks
 
 NOISE = 1e-6
 
@@ -102,7 +102,7 @@ def round_worker(
         raise Infeasible
     lp = Program()
     steps = lp.variable("steps", lowest, highest)
-    add_own_limits(
+    add_worker_limits(
         lp, steps, worker, exact, tolerances, lambda hours: steps_down(hours, step, snap_sums)
     )
 

@@ -11,7 +11,7 @@ from annualhours.reporting.results import Key, Results
 from annualhours.reporting.views import Options, Section
 from annualhours.reporting.words import hours
 from annualhours.text.phrases import abridged, counted, spans
-from annualhours.workforce.leave.diving import PROVED
+from annualhours.workforce.leave.best_cover import PROVED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

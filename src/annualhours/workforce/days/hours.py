@@ -46,9 +46,6 @@ def shifted_to_total(start: Floats, low: Floats, high: Floats, total: Floats | f
     return np.clip(start + shift, low, high)
 
 
-filled = shifted_to_total  # OLD NAME
-
-
 class DayHours:
     """This holds one program for every week, so that each solve starts from the last."""
 

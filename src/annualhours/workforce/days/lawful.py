@@ -145,6 +145,3 @@ def weeks_without_days(problem: WorkforceProblem, days: Days, weekly: Floats) ->
                 text = f"{h(weekly[i, t])} cannot be worked within {limit_names(days)}."
                 found.append(Breach(problem.workers[i], int(problem.weeks[t]), "days", text))
     return found
-
-
-without_days = weeks_without_days  # OLD NAME

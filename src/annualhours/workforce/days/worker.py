@@ -147,6 +147,3 @@ class WorkerDays:
             else:
                 low = middle
         return best
-
-
-Worker = WorkerDays  # OLD NAME

@@ -135,6 +135,3 @@ def audit_frozen_weeks(problem: WorkforceProblem, weekly: Floats) -> Iterator[Br
     for i, t in np.argwhere(moved & (held > 0)):
         text = f"{h(weekly[i, t])} differs from the {h(held[i, t])} at which it is frozen."
         yield Breach(problem.workers[i], int(problem.weeks[t]), "frozen_weeks", text)
-
-
-unfrozen = audit_frozen_weeks  # OLD NAME
