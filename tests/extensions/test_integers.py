@@ -62,20 +62,13 @@ def test_a_plan_made_worker_by_worker_is_kept_when_the_solver_stops(monkeypatch)
         return Search(None, -np.inf, False, search.OutOfTime())
 
     monkeypatch.setattr(search.IntegerSearch, "by_solver", stopped)
-    demand = [137, 95, 118, 71]
-    keys = {"contract": {"year_max": 115}, "objective": {"equal_shortage": True}}
-    case, relaxed = (
-        finite(demand, 3, **keys),
-        scenario({"a": demand}, {"worker": ["A"], "count": [3], "a": [1]}, **keys),
-    )
-    result = solve(case)
+    result = solve(finite([137, 95, 118, 71], 3, contract={"year_max": 115}))
     summary = result.summary
     assert (summary.status, summary.stopped) == ("feasible", True) and set(result.plan.hours) <= {
         *ALLOWED
     }
-    assert summary.objective * (1 - summary.gap) == approx(
-        solve(relaxed).summary.true_mrcs, rel=1e-3
-    )
+    # The relaxation gives week 4 its least 60 h, and shares the other 285 h among 350 h of demand.
+    assert summary.objective * (1 - summary.gap) == approx(1 - 285 / 350)
     assert 0 < summary.gap < 0.5 and 0 <= summary.hours_short_gap < 0.5
 
 
