@@ -264,4 +264,6 @@ def at_gammas(values: Iterable[float]) -> str:
 
 def of_cell(rows: pd.DataFrame, cell: ResultRow) -> pd.DataFrame:
     """Return those of the rows that have the cell's operator and γ."""
-    return rows[(rows.operator == cell.operator) & (rows.gamma.isna() | (rows.gamma == cell.gamma))]
+    gammas = rows.gamma.to_numpy(dtype=float)
+    has_gamma = np.isnan(gammas) | (gammas == cell.gamma)
+    return rows.take(np.flatnonzero((rows.operator.to_numpy() == cell.operator) & has_gamma))

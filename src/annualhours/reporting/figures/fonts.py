@@ -13,7 +13,7 @@ from matplotlib import font_manager
 from annualhours.results.store import write_bytes
 
 WHOLE, LIGHT = "DejaVu Sans", "Figure Sans"
-LETTERS = [*range(0x20, 0x100), *map(ord, "αβγλμ−…†")]
+LETTERS = [*range(0x20, 0x100), *map(ord, "αβγλμ−…†–")]
 
 
 @cache
@@ -34,8 +34,8 @@ def cut_font(path: Path) -> None:
     from fontTools.ttLib import TTFont
 
     font = TTFont(str(font_manager.findfont(WHOLE)), recalcTimestamp=False)
-    cutter = subset.Subsetter(subset.Options(hinting=False, legacy_kern=True, notdef_outline=True))
-    cutter.options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM"]
+    cutter = subset.Subsetter(subset.Options(hinting=False, notdef_outline=True))
+    cutter.options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM", "kern"]
     cutter.populate(unicodes=LETTERS)
     cutter.subset(font)
     for name in font["name"].names:

@@ -40,6 +40,8 @@ class Panels:
     def __init__(self, titles: Sequence[str], x: str, y: str, across: int = 3) -> None:
         from matplotlib.figure import Figure
 
+        from annualhours.reporting.figures.light_axes import LightAxes
+
         self.x_label = x
         self.y_label = y
         self.wanted = len(titles)
@@ -54,13 +56,15 @@ class Panels:
         self.body = height * down + gap * (down - 1)
         self.figure = Figure()
         self.grid = self.figure.add_gridspec(down, across, wspace=0.38, hspace=gap / height)
-        self.axes = [self.figure.add_subplot(self.grid[divmod(n, across)]) for n in range(shown)]
+        self.axes = [
+            self.figure.add_subplot(self.grid[divmod(n, across)], axes_class=LightAxes)
+            for n in range(shown)
+        ]
         for axes, lines in zip(self.axes, lined, strict=True):
             axes.set_title("\n".join(lines))
             axes.locator_params(nbins=5 if across < 3 else 4)
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_major_formatter(thousands)
-                axis.set_label_coords(0, 0)  # no axis has a label, so skip placing one
 
     def finish(self, entries: Mapping[str, Artist] | None = None) -> Figure:
         """Add the legend, by default of what is labelled, and return the figure fitted around it all."""

@@ -9,6 +9,7 @@ import pandas as pd
 
 ANOTHER_OPTIMUM, STOPPED, INCOMPLETE = "*", "†", "‡"  # marks that follow a figure
 NO_PLAN = "–"
+DIGITS = re.compile(r"[0-9.]*")
 SYMBOL = re.compile("\ue000([^_\ue001]+)(?:_([^\ue001]+))?\ue001")
 
 Heading = tuple[str, ...]  # one column's headings, from the top down
@@ -58,6 +59,8 @@ def set_text(
     text: str, escape: Callable[[str], str], set_symbol: Callable[[str, str | None], str]
 ) -> str:
     """Return the text on one line, with its words escaped and its symbols set."""
+    if DIGITS.fullmatch(text):  # as most entries are
+        return text
     pieces = SYMBOL.split(" ".join(text.split()))
     found = escape(pieces[0])
     for letter, subscript, words in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):

@@ -1,5 +1,6 @@
 """This module shows which plan each operator gives at every γ."""
 
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -29,8 +30,9 @@ def section(results: Results, key: Key, options: Options) -> Section:
 def sentences(ranges: pd.DataFrame) -> list[str]:
     """Return a sentence for each range of γ over which an operator's plan stays the same."""
     lines = []
-    for operator, rows in ranges.groupby("operator", sort=False):
-        for row in rows.itertuples():
+    for operator, run in groupby(ranges.itertuples(), lambda row: row.operator):
+        rows = list(run)
+        for row in rows:
             span = (
                 "at every γ"
                 if len(rows) == 1
