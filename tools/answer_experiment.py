@@ -9,13 +9,16 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pandas as pd
 
-MOST, LOAD, PEAK = "contract.year_max", "generate.load", "generate.peak"
-YEAR = [MOST, LOAD, PEAK, "replicate"]
-SAME_Z, SAME_HOURS = 1e-6, 0.5
+YEAR_MAX = "contract.year_max"
+LOAD = "generate.load"
+PEAK = "generate.peak"
+YEAR = [YEAR_MAX, LOAD, PEAK, "replicate"]
+SAME_Z = 1e-6
+SAME_HOURS = 0.5
 
 
 def by_year(cells: pd.DataFrame) -> pd.DataFrame:
-    """Each operator is taken at its best γ of the year, as the paper does."""
+    """Return what the operators gain in each year. Each is taken at its best γ of the year, as the paper does."""
     if (cells.status != "optimal").any():
         raise SystemExit("Some cells have no plan, and this script would leave them out.")
     z = cells.pivot_table("z", YEAR, "operator", aggfunc="min")
@@ -43,7 +46,8 @@ def by_year(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def draw(years: pd.DataFrame, path: Path) -> None:
-    means = years.groupby([MOST, LOAD, PEAK]).mean()
+    """Write the two rows of heat maps, by load and peak, as PNG and PDF."""
+    means = years.groupby([YEAR_MAX, LOAD, PEAK]).mean()
     rows = {
         "Years in which fuzzy-and alone\nhas the lowest published Z (%)": (
             100 * means["fuzzy-and is best"],
@@ -54,7 +58,7 @@ def draw(years: pd.DataFrame, path: Path) -> None:
             "Oranges",
         ),
     }
-    maximums = means.index.unique(MOST)
+    maximums = means.index.unique(YEAR_MAX)
     plt.rcParams.update({"font.size": 8, "pdf.fonttype": 42})
     figure, grid = plt.subplots(
         2, len(maximums), figsize=(7.2, 4.6), sharex=True, sharey=True, layout="constrained"
@@ -81,7 +85,7 @@ def draw(years: pd.DataFrame, path: Path) -> None:
 if __name__ == "__main__":
     output = Path(sys.argv[1])
     years = by_year(pd.read_parquet(output / "summary.parquet"))
-    print(f"Means over {years.groupby(MOST).size().iloc[0]:,} years:")
-    print(years.groupby(MOST).mean().T.round(3).to_string())
+    print(f"Means over {years.groupby(YEAR_MAX).size().iloc[0]:,} years:")
+    print(years.groupby(YEAR_MAX).mean().T.round(3).to_string())
     draw(years, output / "answer")
     print(f"Figure: {output / 'answer.png'}")

@@ -1,13 +1,12 @@
 """Sum up each option over the generated years."""
 
 from pathlib import Path
-from typing import Any
 
 from annualhours.results.store import read_table, write_table
 from annualhours.study.study import Study
 
 
-def uses(study: Study) -> dict[str, Any]:
+def uses(study: Study) -> dict[str, object]:
     return {}
 
 

@@ -15,7 +15,8 @@ from annualhours.reporting.tables.published import AGREES, DIFFERS, OTHER_OPTIMU
 from annualhours.results import schemas
 from annualhours.text.phrases import plain
 
-MOST_NUMBERS = 60_000  # pdflatex has room for about 80,000 names of this length
+MOST_NUMBERS = 60_000
+MOST_CHARACTERS = 4_000_000  # of all names together; TeX Live's pdflatex has room for 5.8 million
 STOPPED, INCOMPLETE = r"\resultstopped{}", r"\resultincomplete{}"
 MACROS = r"""% \input this file in the preamble. Then \result{NAME} gives any figure below. Each run writes it anew.
 \ifdefined\setresult\else
@@ -43,14 +44,18 @@ def numbers_file(results: Results, paper: Publication | None) -> str:
         }
     numbers = dict(published_numbers(paper)) if paper else {}
     comments = []
+    names = row_names(
+        results, results.frame("details").head(MOST_NUMBERS), results.scenario_columns
+    )
+    most = min(MOST_NUMBERS, MOST_CHARACTERS // (max(len(name.encode()) for name in names) + 20))
     for n, (kind, named) in enumerate(kinds.items()):
-        room = MOST_NUMBERS - len(numbers)
+        room = most - len(numbers)
         found = dict(islice(named(), room + 1))
         if len(found) <= room:
             numbers |= found
         elif n == 0:
             numbers |= dict(islice(found.items(), room))
-            comments.append(f"% LaTeX has room for only the first {MOST_NUMBERS:,} figures.")
+            comments.append(f"% LaTeX has room for only the first {most:,} figures.")
         else:
             comments.append(f"% Left out, as LaTeX has no room for them: {kind}.")
     lines = (rf"\setresult{{{name}}}{{{text}}}" for name, text in numbers.items())

@@ -49,7 +49,7 @@ class Panels:
         across = min(across, shown)
         down = math.ceil(shown / across)
         self.width = 7.2 if across > 1 else 5.2
-        lined = [title_lines(t, 110 // across if across > 1 else 70) for t in titles[:shown]]
+        lined = [title_lines(t, 96 // across if across > 1 else 70) for t in titles[:shown]]
         self.further_lines = 0.14 * (max(map(len, lined)) - 1)
         height = 2.3 if across == 1 else 1.6 if down < 4 else 1.0
         gap = 0.65 + self.further_lines
