@@ -90,11 +90,11 @@ def draw_strokes(
     pen.restore()
 
 
-class LightXAxis(LightAxis, XAxis):  # type: ignore[misc]
+class LightXAxis(LightAxis, XAxis):
     """The horizontal axis of a panel."""
 
 
-class LightYAxis(LightAxis, YAxis):  # type: ignore[misc]
+class LightYAxis(LightAxis, YAxis):
     """The vertical axis of a panel."""
 
 
