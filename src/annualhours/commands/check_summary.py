@@ -6,7 +6,6 @@ from datetime import date
 import numpy as np
 
 from annualhours.core.arrays import sums_by
-from annualhours.pipeline.tasks import cells_of
 from annualhours.reading.absences.kinds import TREATMENTS
 from annualhours.reading.keys.year import Year
 from annualhours.reading.tables.headings import quoted
@@ -14,6 +13,7 @@ from annualhours.study.keys.sweep import POINT
 from annualhours.study.scenario import Scenario
 from annualhours.study.study import Study
 from annualhours.text.phrases import abridged, counted, hours, plain
+from annualhours.workforce.operator_names import has_gamma
 
 
 def what_was_read(study: Study) -> Iterator[str]:
@@ -83,8 +83,14 @@ def grid_lines(study: Study) -> Iterator[str]:
         yield f"Design: {counted(int(study.scenarios[-1].sweep[POINT]), 'point')} of {', '.join(study.designed)}"
     for entry in (entry for entry in study.settings.demand if entry.generate):
         yield f'Generated: {counted(entry.replicates or 1, "year")} of "{entry.name}", the first of them as above'
-    cells = sum(len(cells_of(scenario)) for scenario in study.scenarios if not scenario.is_over)
+    cells = sum(cells_in(scenario) for scenario in study.scenarios if not scenario.is_over)
     yield f"Plans: {cells:,}, to be written to {study.output}"
+
+
+def cells_in(scenario: Scenario) -> int:
+    """Return the number of plans that the scenario asks for, without loading the code that makes them."""
+    settings = scenario.settings
+    return sum(len(settings.gammas) if has_gamma(name) else 1 for name in settings.operators)
 
 
 def absences(scenario: Scenario) -> Iterator[str]:
