@@ -25,7 +25,7 @@ def amounts(
     `blank` is the error for a blank, if it is one. Numbers that are `summed` may not be merged.
     """
     encoded = {column: table.cells[column].dictionary_encode() for column in units}
-    marks = decimal_marks(table, [cells.dictionary for cells in encoded.values()])
+    marks = marks_of_values(table, [cells.dictionary for cells in encoded.values()])
     found = {}
     for column, unit in units.items():
         found[column] = read_column(table, column, encoded[column], unit, marks, blank)
@@ -69,8 +69,13 @@ def read_column(
     return values
 
 
-def decimal_marks(table: Table, columns: Collection[pa.Array]) -> set[str]:
-    """Return the decimal marks that the study names, these columns prove, or else the file does."""
+def decimal_marks(table: Table, columns: Collection[int]) -> set[str]:
+    """Return the decimal marks by which these columns of the table are to be read."""
+    return marks_of_values(table, [table.cells[column] for column in columns])
+
+
+def marks_of_values(table: Table, columns: Collection[pa.Array]) -> set[str]:
+    """Return the decimal marks that the study names, these values prove, or else the file does."""
 
     def proven(cells: pa.Array) -> set[str]:
         telling = cells.filter(matches(cells, r"^[-+−\d\s'’]*[.,]")).unique()
