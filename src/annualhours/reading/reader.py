@@ -44,6 +44,11 @@ class OnlyRecords(pickle.Unpickler):
         return super().find_class(module, name)
 
 
+def stored_name(key: str) -> str:
+    """Return the name of a stored meaning's file, which changes with the code that reads tables."""
+    return checksum(key.encode(), code_checksum(READING_CODE).encode())
+
+
 def grids_key(source: Source) -> tuple[str | None, ...]:
     """Return the keys on which a file's grids depend."""
     return source.file, source.encoding, source.sheet
@@ -69,9 +74,12 @@ class Reader:
         self.meanings: dict[str, tuple[Any, Findings]] = {}
         self.held: dict[tuple[str | None, ...], tuple[list[Grid], Findings]] = {}
         self.sums: dict[str, str] = {}
+        self.summed: dict[str, bytes] = {}  # the last file that was summed, until it is parsed
 
     def data(self, source: Source) -> bytes:
-        return read_bytes(self.folder / source.file, source.file)
+        """Return the file's bytes, which are those that were just summed if it is the same file."""
+        data = self.summed.pop(source.file, None)
+        return read_bytes(self.folder / source.file, source.file) if data is None else data
 
     def grids(self, source: Source, findings: Findings) -> list[Grid]:
         """Return the file's one grid, or one for each of its sheets."""
@@ -136,27 +144,15 @@ class Reader:
     def key(self, source: Source, *given: object) -> str:
         """Return a checksum of the file's bytes, its keys, and all else that is `given` to read it."""
         if source.file not in self.sums:
-            self.sums[source.file] = (
-                "frame" if source.file in self.frames else checksum(self.data(source))
-            )
-        return checksum(
-            repr(
-                (self.sums[source.file], source, given, self.is_new, code_checksum(READING_CODE))
-            ).encode()
-        )
+            data = b"" if source.file in self.frames else self.data(source)
+            self.sums[source.file] = checksum(data)
+            self.summed = {source.file: data}
+        return checksum(repr((self.sums[source.file], source, given, self.is_new)).encode())
 
     def meaning(self, key: str, findings: Findings, read: Callable[[Findings], T]) -> T:
         """Return the meaning that is kept under the key, or else the one that `read` works out."""
-        if (
-            key not in self.meanings
-            and self.output
-            and not self.frames
-            and findings.listings is None
-        ):
-            with suppress(Exception):  # missing or damaged: it is read again
-                stored = (self.output / KEPT / key).read_bytes()
-                if checksum(stored[64:]).encode() == stored[:64]:
-                    self.meanings[key] = OnlyRecords(io.BytesIO(stored[64:])).load()
+        if key not in self.meanings and findings.listings is None:
+            self.recall(key)
         if key not in self.meanings:
             found = findings.blank()
             try:
@@ -166,11 +162,22 @@ class Reader:
         findings.take(self.meanings[key][1])
         return self.meanings[key][0]
 
+    def recall(self, key: str) -> None:
+        """Take up the meaning that an earlier run stored under the key, if it is there and whole."""
+        if self.frames or not self.output:
+            return
+        with suppress(Exception):  # missing or damaged: it is read again
+            if (self.output / KEPT).is_dir():
+                stored = (self.output / KEPT / stored_name(key)).read_bytes()
+                if checksum(stored[64:]).encode() == stored[:64]:
+                    self.meanings[key] = OnlyRecords(io.BytesIO(stored[64:])).load()
+
     def keep(self, output: Path) -> None:
         """Store the meanings for later commands and a cluster's nodes. Only a run calls this."""
+        named = {stored_name(key): meaning for key, meaning in self.meanings.items()}
         for file in output.glob(f"{KEPT}/*"):
-            if file.name not in self.meanings:
+            if file.name not in named:
                 file.unlink()
-        for key, meaning in self.meanings.items():
+        for name, meaning in named.items():
             data = pickle.dumps(meaning)
-            write_bytes(output / KEPT / key, checksum(data).encode() + data)
+            write_bytes(output / KEPT / name, checksum(data).encode() + data)
