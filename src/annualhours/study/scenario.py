@@ -43,11 +43,6 @@ class Scenario:
     variant: "Callable[[str, str, int, Swept], Scenario | None]" = field(repr=False)
 
     @property
-    def study(self) -> Any:
-        """Return the whole study. Use `context`, `year` or `unswept`: this is about to go."""
-        return vars(self.context)["study"]
-
-    @property
     def key(self) -> dict[str, Any]:
         """Return the values that name the scenario in a table of results, by column."""
         return {"demand": self.demand, "staff": self.staff, "size": self.size, **self.sweep}

@@ -42,7 +42,6 @@ class Study(StudyContext):
         super().__init__(settings, folder, path, frames or {}, findings)
         # The scenarios get the context alone, so that none of them leads back to the study.
         context = StudyContext(settings, folder, path, self.frames, findings)
-        vars(context)["study"] = self
         self.reader = Reader(
             folder, self.output if path else None, self.frames, settings.written_for
         )
