@@ -1,11 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LATEX_OPTIONS := -interaction=nonstopmode -halt-on-error
 SNAKEFILES := Snakefile workflow/Snakefile workflow/rules
 
-.PHONY: paper uncertainty experiment test quick lint test-cluster benchmark
+.PHONY: paper pdf uncertainty experiment test quick lint test-cluster benchmark
 
 paper: .venv/run
 	@$(BIN)/annualhours run config/config.yaml $(if $(filter-out all,$(CORES)),--cores $(CORES))
+
+# Typeset the paper's tables and figures. `make pdf OUT=results/mine` does so for another study that has been run.
+pdf: FOLDER = $(or $(OUT),results/paper)
+pdf: $(if $(OUT),,paper)
+	@test -f "$(FOLDER)/results.tex" || { echo "$(FOLDER) has no results.tex. Run its study first." >&2; exit 1; }
+	@cd "$(FOLDER)" && if command -v latexmk >/dev/null; then \
+	  latexmk -pdf $(LATEX_OPTIONS) results.tex >/dev/null 2>&1; \
+	elif command -v pdflatex >/dev/null; then \
+	  pdflatex $(LATEX_OPTIONS) results.tex >/dev/null && pdflatex $(LATEX_OPTIONS) results.tex >/dev/null; \
+	else \
+	  echo "make pdf needs latexmk or pdflatex on the PATH. On Debian, install texlive-latex-recommended." >&2; exit 1; \
+	fi || { grep -A4 '^!' results.log >&2; echo "LaTeX stopped. Its log is $(FOLDER)/results.log." >&2; exit 1; }
+	@echo "Typeset: $(FOLDER)/results.pdf"
 
 # Do the paper's fuzzy plans hold up better when the forecast is wrong?
 uncertainty: .venv/run

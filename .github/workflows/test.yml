@@ -24,5 +24,5 @@ jobs:
       - name: Install the browser and the LaTeX that some tests need
         run: |
           apt-get update -qq
-          apt-get install -y -qq --no-install-recommends chromium texlive-latex-recommended
+          apt-get install -y -qq --no-install-recommends chromium poppler-utils texlive-latex-recommended
       - run: make test
