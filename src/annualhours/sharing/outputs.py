@@ -34,8 +34,9 @@ class OutputFolder:
         summary = read_table(folder / SUMMARY_FILE)
         if not {"demand", "operator", "gamma", "status"} <= set(summary.column_names):
             raise InputError(f"{folder / SUMMARY_FILE}: is not a summary of annualhours.")
-        for name, checksum in record.get("results_sha256", {}).items():
-            if sha256_of(folder / name) != checksum:
+        checksums = record.get("results_sha256", {})  # earlier releases have none
+        for name in (SUMMARY_FILE, STRESS_FILE):
+            if name in checksums and sha256_of(folder / name) != checksums[name]:
                 raise InputError(
                     f"{folder}: the results are out of date: {name} is not the one that {RECORD_FILE} "
                     "describes, as after a run that did not finish. Run the study again."
