@@ -9,19 +9,24 @@ import pytest
 from studies import TABLES, call, run, write_study
 
 from annualhours.commands.main import main
+from annualhours.errors import InputError
 from annualhours.sharing import software
 from annualhours.sharing.layout import places_of, relocated_study
+from annualhours.sharing.supplement import Supplement, record_when_unpacked
 from annualhours.study.study import Study
 
 RAMP = """\
 import scipy
+from pathlib import Path
 from steps import STEP
 
 POOLS = True
+SLACK = float((Path(__file__).parent / "../data/slack.txt").read_text())
 
 
 def constraints(model, settings):
-    model.add("ramp", model.hours[:, 1:] - model.hours[:, :-1] <= STEP)
+    step = STEP + SLACK + float(Path(settings["extra"]).read_text())
+    model.add("ramp", model.hours[:, 1:] - model.hours[:, :-1] <= step)
 """
 STUDY = """\
 # yaml-language-server: $schema=../study.schema.json
@@ -31,7 +36,7 @@ demand:
   - {{name: low, file: {home}/data/low.csv}}
   - {{name: high, file: "../other data/low.csv"}}
 staff: [{{name: équipe, file: tables/staff.csv}}]
-extensions: {{ramp: {{file: ../code/ramp.py}}}}
+extensions: {{ramp: {{file: ../code/ramp.py, extra: {home}/data/extra.txt}}}}
 operators: [crisp, fuzzy-and]
 gammas: [0.5]
 contract: {{week_min: 10, week_max: 39:30, year_min: 130, year_max: 150}}
@@ -54,6 +59,8 @@ def finished(tmp_path_factory):
         "study/tables/staff.csv": TABLES["staff.csv"],
         "study/secret.csv": "not read",
         "study/mine.yaml": STUDY.format(home=home),
+        "data/slack.txt": "0.5",
+        "data/extra.txt": "0.25",
         "code/ramp.py": RAMP,
         "code/steps.py": "STEP = 4\n",
     }
@@ -136,6 +143,7 @@ def test_with_the_original_gone_it_runs_on_its_own_code_and_the_other_solver_and
         ("study/mine.yaml", "name: highs", "name: auto", "solver.name"),
         ("data/low.csv", "1,50", "1,51", "low.csv"),
         ("code/steps.py", "4", "5", "steps.py"),
+        ("data/slack.txt", "0.5", "1", "slack.txt"),
     ],
 )
 def test_after_an_edit_the_results_are_out_of_date_but_a_copy_of_them_is_not(
@@ -169,6 +177,24 @@ def test_results_of_other_code_or_of_half_a_run_are_not_packed(home, capsys):
     (home / "out/study.json").write_text(json.dumps(record))
     shutil.copy("out/details.parquet", "out/summary.parquet")
     assert main(PACK) == 2 and "did not finish" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("path", "cause"), [("{folder}/rate.txt", "would still read"), ("../rate.txt", "does not run")]
+)
+def test_a_study_that_needs_a_file_from_elsewhere_is_refused(tmp_path, path, cause):
+    (tmp_path / "rate.txt").write_text("1")
+    opens = f"open({path.format(folder=tmp_path)!r}).close()\ndef measures(*_): return {{}}\n"
+    write_study(tmp_path / "s", {"e.py": opens}, extensions={"e": {"file": "e.py"}})
+    files = {file.name: file.read_bytes() for file in (tmp_path / "s").iterdir()}
+    with pytest.raises(InputError, match=f"cannot be packed, since it {cause}"):
+        record_when_unpacked(files, "study.yaml")
+
+
+def test_a_path_in_an_extensions_code_gets_a_warning():
+    files = {"study.yaml": b"a: b/c/d\n", "e.py": b"x = 1 / 2 / 3\n# see /home/me/notes\n"}
+    (warning,) = Supplement(files, {"e.py": "e.py"}).warnings
+    assert warning.startswith("e.py, line 2:")
 
 
 def test_a_study_that_was_not_run_and_a_target_that_is_no_zip_are_refused(

@@ -19,6 +19,7 @@ CellKey = tuple[str | float | None, ...]  # a value for each key column, then th
 POINT = "point"
 REPLICATE = "replicate"
 GAP = "gap"
+OF_THE_SEARCH = (GAP, "hours_short_gap")  # these say how far a solver got, and are no result
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def compare_cells(
         tuple(y if x is None else x for x, y in zip(a.keys[i], b.keys[j], strict=True))
         for i, j in zip(rows_a, rows_b, strict=True)
     ]
-    names = [name for name in a.figures if name in b.figures and name != GAP]
+    names = [name for name in a.figures if name in b.figures and name not in OF_THE_SEARCH]
     gaps = np.full(len(keys), np.nan)
     if same_study and GAP in a.figures and GAP in b.figures:
         gaps = np.maximum(a.figures[GAP][rows_a], b.figures[GAP][rows_b])
@@ -192,5 +193,5 @@ def figures_only_in(cells: CellTable, others: CellTable) -> list[str]:
     return [
         name
         for name, values in cells.figures.items()
-        if name not in others.figures and not np.isnan(values).all()
+        if name not in (*others.figures, *OF_THE_SEARCH) and not np.isnan(values).all()
     ]

@@ -93,11 +93,8 @@ def keys_and_files(record: Record) -> tuple[dict[str, Any], dict[str, InputFile]
             value = {f"[{item['name'] if named else n}]": item for n, item in enumerate(value, 1)}
         if isinstance(value, dict):
             return {name: without_files(item, joined(key, name)) for name, item in value.items()}
-        if isinstance(value, str) and (
-            PurePosixPath(value) in known or key.startswith("published.")
-        ):
-            unrecorded = InputFile(value, None, None)  # earlier releases had no checksum of these
-            files[key.removesuffix(".file")] = known.get(PurePosixPath(value), unrecorded)
+        if isinstance(value, str) and (file := file_named(value, key, known)):
+            files[key.removesuffix(".file")] = file
             return A_FILE
         return value
 
@@ -110,6 +107,18 @@ def keys_and_files(record: Record) -> tuple[dict[str, Any], dict[str, InputFile]
                 role = f"another {role}"
             files[role] = file
     return keys, files
+
+
+def file_named(value: str, key: str, known: dict[PurePosixPath, InputFile]) -> InputFile | None:
+    """Return the file that a key's value names, or None if it names none that the run read."""
+    path = PurePosixPath(value)
+    if path in known:
+        return known[path]
+    if key.startswith("published."):  # earlier releases had no checksum of these
+        return InputFile(value, None, None)
+    if key.startswith("extensions."):  # its code decides from which folder a path starts
+        return next((file for other, file in known.items() if other.name == path.name), None)
+    return None
 
 
 def joined(key: str, name: str) -> str:

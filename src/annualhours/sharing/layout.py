@@ -26,10 +26,13 @@ def places_of(study: Study) -> dict[str, str]:
     """Return the path within the supplement of each file, by its name in the study.
 
     A file within the study's folder keeps its place. Any other goes into a folder `inputs`. The
-    files of one extension move together, since they find each other by relative paths.
+    files of one extension move together, since they find each other by relative paths, unless a
+    setting gives the path.
     """
     places = {name: place for name in study.files if (place := place_within(name))}
-    groups = [group for group in study.extension_files.values() if not places.keys() >= {*group}]
+    apart = set(data_named_by_settings(study).values())
+    groups = [[n for n in files if n not in apart] for files in study.extension_files.values()]
+    groups = [group for group in groups if not places.keys() >= {*group}]
     grouped = {name for group in groups for name in group}
     groups += [[name] for name in study.files if name not in places and name not in grouped]
     taken = {place.casefold(): study.files[name].resolve() for name, place in places.items()}
@@ -49,6 +52,34 @@ def places_of(study: Study) -> dict[str, str]:
     return places
 
 
+def data_named_by_settings(study: Study) -> dict[str, str]:
+    """Return the name of each data file whose path is a setting of its extension, by that path."""
+    named = {}
+    for extension, code in study.extensions.code.items():
+        data = {study.files[name].resolve(): name for name in code.reads.files}
+        for text in texts_within(study.settings.extensions[extension]) if data else ():
+            if name := data.get(Path(text).resolve()):
+                named[text] = name
+    return named
+
+
+def texts_within(setting: object) -> Iterator[str]:
+    """Yield each text in a setting, at any depth of lists and keys."""
+    if isinstance(setting, str):
+        yield setting
+    elif isinstance(setting, dict | list):
+        for item in setting.values() if isinstance(setting, dict) else setting:
+            yield from texts_within(item)
+
+
+def new_paths(study: Study, places: dict[str, str]) -> dict[str, str]:
+    """Return the place in the supplement of each path that the study file has."""
+    data = {name for code in study.extensions.code.values() for name in code.reads.files}
+    data -= {source.file for source in study.settings.sources}
+    paths = {name: place for name, place in places.items() if name not in data}
+    return paths | {text: places[name] for text, name in data_named_by_settings(study).items()}
+
+
 def place_within(name: str) -> str | None:
     """Return a file's path from the study's folder, or None if it cannot stay there."""
     path = Path(name)
@@ -64,7 +95,7 @@ def input_folders() -> Iterator[str]:
 
 
 def relocated_study(path: Path, places: dict[str, str]) -> str:
-    """Return the text of a study file, with the supplement's places for its files and its output.
+    """Return the text of a study file, with the new `places` of its paths, and the supplement's output.
 
     All else stays as the author wrote it, but for comments that name a path of their machine.
     """

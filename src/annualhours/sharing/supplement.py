@@ -15,6 +15,7 @@ from annualhours.sharing.layout import (
     MACHINE_PATH,
     OUTPUT,
     STUDY_FILE,
+    new_paths,
     places_of,
     relocated_study,
 )
@@ -42,6 +43,10 @@ These results were made with {solvers}. To use the other solver, set `solver: {{
 
 `{software}/` holds the code of annualhours as it was run, without its example studies.
 {caution}"""
+MAKE_PORTABLE = (
+    "Keep its files in the study's folder, and let an extension find its data beside itself, "
+    'as in Path(__file__).parent / "rates.csv".'
+)
 CAUTION = "\nThe study runs Python code of its authors, with your rights. Read it first: {files}.\n"
 
 
@@ -70,7 +75,7 @@ def supplement_of(study: Study) -> Supplement:
     assert study.path
     output = current_output(study)
     places = places_of(study)
-    inputs = {STUDY_FILE: relocated_study(study.path, places).encode()}
+    inputs = {STUDY_FILE: relocated_study(study.path, new_paths(study, places)).encode()}
     inputs |= {places[name]: path.read_bytes() for name, path in study.files.items()}
     # The record names the files by their new places, and keeps what the run itself noted.
     noted = {part: output.record[part] for part in ("versions", "git", "results_sha256")}
@@ -79,7 +84,7 @@ def supplement_of(study: Study) -> Supplement:
         changed = [*differences.keys, *differences.tables, *differences.extensions]
         raise InputError(
             f"{study.label}: cannot be packed, since it would not be the same study in another folder: "
-            f"{changed[0]}. Move its files into {study.folder.resolve().name}/, and name them from there."
+            f"{changed[0]}. {MAKE_PORTABLE}"
         )
 
     expected = {name: (output.folder / name).read_bytes() for name in record["results_sha256"]}
@@ -116,18 +121,15 @@ def record_when_unpacked(inputs: dict[str, bytes], label: str) -> Record:
         for name, content in inputs.items():
             Path(name).parent.mkdir(parents=True, exist_ok=True)
             Path(name).write_bytes(content)
-        advice = "Keep its files in the study's folder, and name them from there."
         try:
             unpacked = Study.from_file(Path(STUDY_FILE))
         except InputError as error:
-            heading = (
-                f"{label}: cannot be packed, since it does not run in another folder. {advice}"
-            )
+            heading = f"{label}: cannot be packed, since it does not run in another folder. {MAKE_PORTABLE}"
             raise InputError(heading, *error.problems) from None
         for name, path in unpacked.files.items():
             if not path.resolve().is_relative_to(Path.cwd()):
                 raise InputError(
-                    f"{label}: cannot be packed, since it would still read {name}. {advice}"
+                    f"{label}: cannot be packed, since it would still read {name}. {MAKE_PORTABLE}"
                 )
         return study_record(unpacked)
 

@@ -11,7 +11,6 @@ from annualhours.study.carried_over import warn_of_last_year
 from annualhours.study.context import StudyContext
 from annualhours.study.demand_patterns import DemandPatterns
 from annualhours.study.design import read_design
-from annualhours.study.extension_checks import check_extensions
 from annualhours.study.extensions import Extensions
 from annualhours.study.history import warn_of_changed_past
 from annualhours.study.keys.settings import Settings
@@ -60,6 +59,9 @@ class Study(StudyContext):
         self.staff_files = builder.staff_files
 
         if settings.extensions:
+            # This loads the solvers, which reading a study does not otherwise need.
+            from annualhours.study.extension_checks import check_extensions
+
             check_extensions(self.extensions, self.scenarios)
         patterns.refuse_late_starts(min(scenario.problem.first_week for scenario in self.scenarios))
         patterns.warn_of_proportions(self.scenarios)
