@@ -5,6 +5,7 @@ import resource
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from contextlib import contextmanager, suppress
 
@@ -14,6 +15,7 @@ from studies import (
     COMMAND,
     KEYS,
     ROOT,
+    call,
     outcome,
     run,
     snakemake,
@@ -40,13 +42,24 @@ def finished_cells(output):
     return {cell: moment for cell, moment in solved_at(output).items() if cell in names}
 
 
+def heed_signals():
+    """Undo what `nohup make test` or a shell's `&` passes on: a run would rightly go on ignoring them."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 @contextmanager
 def running(folder, until, count=1, under=()):
-    """A run, from the moment that `count` files match `until`."""
+    """Yield a run, from the moment that `count` files match `until`."""
     write_study(folder, **GRID)
     command = [*under, *COMMAND, "run", "study.yaml", "-c2"]
     with subprocess.Popen(
-        command, cwd=folder, stderr=subprocess.PIPE, text=True, start_new_session=True
+        command,
+        cwd=folder,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=heed_signals,
     ) as process:
         try:
             while len(list(folder.glob(until))) < count:
@@ -84,6 +97,24 @@ def test_ctrl_c_and_the_signals_that_mean_the_same(tmp_path, undisturbed, number
         said = process.communicate(timeout=60)[1]
     assert process.returncode == 130 and "Interrupted" in said and "Traceback" not in said
     assert_recovers(tmp_path, undisturbed)
+
+
+SIGNAL_WITHIN_A_TASK = """
+import os, signal, sys
+from snakemake.io import _IOFile
+from annualhours.commands.main import main
+
+async def size(file):  # Snakemake asks for it in a task of its own, when it picks the next job
+    os.kill(os.getpid(), signal.SIGTERM)
+
+_IOFile.size = size
+sys.exit(main(["run", "study.yaml"]))
+"""
+
+
+def test_a_signal_that_comes_within_one_of_snakemake_s_tasks_shows_no_traceback(tmp_path):
+    write_study(tmp_path)
+    assert "Interrupted" in call([sys.executable, "-c", SIGNAL_WITHIN_A_TASK], tmp_path, expect=130)
 
 
 def test_under_nohup_a_dropped_login_ends_nothing(tmp_path, undisturbed):

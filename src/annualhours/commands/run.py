@@ -2,6 +2,7 @@
 
 import errno
 import gc
+import logging
 import os
 import signal
 import sys
@@ -171,6 +172,8 @@ def prompt_interrupt(terminal: int, seconds: float) -> Iterator[None]:
         if pressed.is_set():  # a second one must not break off the cancelling of jobs
             return
         pressed.set()
+        # If this comes within one of Snakemake's tasks, asyncio would log it as that task's fault.
+        logging.getLogger("asyncio").disabled = True
         timer = threading.Timer(seconds, leave)
         timer.daemon = True
         timer.start()
