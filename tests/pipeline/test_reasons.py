@@ -4,10 +4,12 @@ import json
 import os
 import re
 import shutil
+from collections import Counter
 
 import pytest
 from studies import KEYS, ROOT, TABLES, run, snakemake, write_study
 
+from annualhours.fingerprints.code import files_within
 from annualhours.pipeline import receipts, snapshots
 from annualhours.pipeline.snapshots import Snapshot, differences, undone
 
@@ -90,6 +92,47 @@ def test_without_plans_a_batch_names_the_change_that_made_it(tmp_path):
     assert {reason for job, reason in reasons.items() if job.startswith("batch/")} == {
         "It is new, after a change of rolling_limits[1].average (36 to 35)"
     }
+
+
+@workflow
+def test_only_an_edit_to_the_core_or_to_the_numbers_read_solves_the_paper_s_cells_again(tmp_path):
+    for part in ("src", "workflow", "config"):
+        shutil.copytree(ROOT / part, tmp_path / part, ignore=shutil.ignore_patterns("__pycache__"))
+    package = tmp_path / "src/annualhours"
+
+    def cells_due(*options):
+        keys = "--config", "output=out", "solver={name: highs}"
+        env = {"PYTHONPATH": str(tmp_path / "src")}
+        printed = run(
+            tmp_path, "out/summary.parquet", *options, *keys, study="config/config.yaml", env=env
+        )
+        return Counter(of_cells(reasons_in(printed)).values())
+
+    def edit(file, text="\n# an edit\n"):
+        file.write_text(file.read_text() + text)
+
+    cells_due()
+    folders = "reading", "study", "workforce", "analyses", "reporting", "planner", "commands"
+    edited = files_within(package / folder for folder in folders)
+    assert {"de.toml", "plan.js", "workbook.py", "placing.py", "split.py"} <= {
+        f.name for f in edited
+    }
+    for file in edited:
+        edit(file, "\n")
+    assert cells_due("-n") == {}
+
+    reader = package / "reading/demand/reader.py"
+    text = reader.read_text()
+    edit(
+        reader,
+        "\nMade = DemandTable\nDemandTable = lambda a, b, *c, **d: Made(a, b + 1, *c, **d)\n",
+    )
+    (reason, count), *others = cells_due("-n").items()
+    assert reason.startswith("The study now reads differently") and (count, others) == (132, [])
+    reader.write_text(text)
+
+    edit(package / "core/equations.py")
+    assert cells_due("-n") == {"Code changed: annualhours/core/equations.py": 132}
 
 
 def test_each_changed_key_is_found_by_its_place_and_can_be_undone():
