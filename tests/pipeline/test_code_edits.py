@@ -161,7 +161,7 @@ def test_report_packs_only_results_that_are_up_to_date(tmp_path):
     assert [file.name for file in tmp_path.glob("*.zip")] == ["good.zip"]
 
 
-BYPASS = "{0}.{1} = (lambda own: property(own.__get__, lambda *_: None))({0}.{1})"
+BYPASS = "{0}.{1} = (lambda method: property(method.__get__, lambda *_: None))({0}.{1})"
 LATER_SNAKEMAKES = {
     "it has no Workflow.create_report": "del Workflow.create_report",
     "it never called _prepare_dag": BYPASS.format("Workflow", "_prepare_dag"),

@@ -24,8 +24,8 @@ FILES = {
 
 def write(folder, step=3.1, files=None, **keys):
     extensions = {"ramp": {"file": "ramp.py", "step": step}, "more": {"file": "operators.py"}}
-    own = {"operators": ["crisp", "cut"], "gammas": [0.5], "extensions": extensions}
-    write_study(folder, FILES | (files or {}), **ONE_CELL | own | keys)
+    usual = {"operators": ["crisp", "cut"], "gammas": [0.5], "extensions": extensions}
+    write_study(folder, FILES | (files or {}), **ONE_CELL | usual | keys)
 
 
 def command(folder, name, *options, **settings):

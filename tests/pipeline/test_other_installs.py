@@ -110,7 +110,7 @@ def test_a_job_rests_on_templates_and_modules_imported_by_name_and_a_cell_on_no_
         files = files_behind((ROOT / f"workflow/scripts/{script}.py").read_text())
         return {file.relative_to(PACKAGE).as_posix() for file in files}
 
-    assert {"reporting/page/report.js", "reporting/views/stress.py"} <= behind("report")
+    assert {"reporting/page/plans.js", "reporting/views/stress.py"} <= behind("report")
     assert "analyses/levers.py" in behind("analysis")
     assert {"workforce/days/audit.py", "reading/words/fr.toml"} <= behind("split")
     for script in ("cell", "split", "days", "leave"):

@@ -49,8 +49,8 @@ def test_every_figure_is_that_of_the_usual_way(tmp_path, keys):
     assert tables == {file.name for file in tmp_path.glob("lean/*.parquet")} and len(tables) > 4
     for name in tables - {"timings.parquet"}:
         usual, lean = (
-            pd.read_parquet(tmp_path / own / name).drop(columns="path", errors="ignore")
-            for own in ("usual", "lean")
+            pd.read_parquet(tmp_path / kind / name).drop(columns="path", errors="ignore")
+            for kind in ("usual", "lean")
         )
         pd.testing.assert_frame_equal(usual, lean, rtol=1e-7, atol=1e-7)
     assert not (tmp_path / "lean/cells").exists()

@@ -1,4 +1,4 @@
-"""Small studies on disk, and the real commands run on them."""
+"""Tests write small studies to disk with these, and run the real commands on them."""
 
 import os
 import subprocess
@@ -42,12 +42,12 @@ def write_study(folder, tables=None, name="study.yaml", **keys):
 
 
 def read(folder, tables=None, **keys):
-    """The one-cell study with these changes, as read."""
+    """Return the one-cell study with these changes, as read."""
     return Study.from_file(write_study(folder, tables, **ONE_CELL | keys))
 
 
 def scenario(demand, staff=None, **keys):
-    """From {task: weekly hours} and staff columns; by default one worker and wide bounds."""
+    """Return a scenario from {task: weekly hours} and staff columns; by default one worker and wide bounds."""
     weeks = len(next(iter(demand.values())))
     staff = staff or {"worker": ["A"], **{task: [1] for task in demand}}
     contract = {"week_min": 0, "week_max": 100, "year_min": 0, "year_max": 9000}
@@ -62,7 +62,7 @@ def weekly(result, worker="A"):
 
 
 def call(command, folder, expect=0, env=None, traceback=False, **options):
-    """Returns all that was printed."""
+    """Run a command, and return all that was printed."""
     done = subprocess.run(
         list(map(str, command)),
         cwd=folder,
@@ -87,7 +87,7 @@ def snakemake(folder, *options, **settings):
 
 
 def solved_at(output):
-    """When each cell's plan was written."""
+    """Return when each cell's plan was written."""
     plans = output.glob("cells/*/*/plan.parquet")
     return {f"{p.parts[-3]}/{p.parts[-2]}": (p.stat().st_mtime_ns, p.stat().st_ino) for p in plans}
 
@@ -97,12 +97,12 @@ def solved_since(output, before):
 
 
 def outcome(output):
-    """All that must be the same on every run: each file's bytes, and which figures there are."""
+    """Return all that must be the same on every run: each file's bytes, and which figures there are."""
     files = [*output.glob("*.parquet"), *output.glob("tables/*"), *output.glob("figures/*")]
     return {
         file.relative_to(output).as_posix(): file.parent.name == "figures" or file.read_bytes()
         for file in files
-        if file.name != "timings.parquet"
+        if file.name not in ("timings.parquet", "model_times.parquet")
     }
 
 
@@ -111,7 +111,7 @@ EXPIRED = "10009 License expired 2020-01-01"
 
 
 def stand_in(folder, *answers):
-    """The environment of a run whose licence server gives these answers in turn."""
+    """Return the environment of a run whose licence server gives these answers in turn."""
     (folder / "answers").write_text("\n".join(answers))
     (folder / "requests").write_text("")
     (folder / "gurobi.lic").write_text("TYPE=STAND-IN\n")

@@ -3,7 +3,7 @@ BY_DAY = ["days", "days-cover"] if study.scenarios[0].days else []
 
 
 rule record:
-    """The resolved study, input checksums and package versions, after the results that it names."""
+    """Record the resolved study, the package versions, and checksums of its inputs and results."""
     input:
         f"{OUT}/summary.parquet",
         [f"{OUT}/{table}.parquet" for table in grid.gathered],
@@ -19,7 +19,7 @@ rule record:
 
 
 rule inputs:
-    """Demand, staff and model sizes, as read."""
+    """Write the demand, the staff and the models' sizes, as they were read."""
     output:
         f"{OUT}/inputs/scenarios.parquet",
         f"{OUT}/inputs/demand.parquet",
@@ -36,7 +36,7 @@ rule inputs:
 
 
 rule summary:
-    """A row for each cell. Each plan is priced if there are costs, and measured by the extensions."""
+    """Gather a row for each cell, with its cost and the extensions' measures if there are any."""
     input:
         each(f"{CELL}/result.parquet", lambda _: grid.cells),
         [each(f"{CELL}/{name}.parquet", lambda _: grid.cells) for name in PRICED + BY_DAY],
@@ -56,7 +56,7 @@ rule summary:
 
 
 rule comparisons:
-    """Each option's figures over the generated years, and against crisp in the same years."""
+    """Sum up each option over the generated years, and against crisp in the same years."""
     input:
         f"{OUT}/details.parquet",
     output:
@@ -72,7 +72,7 @@ rule comparisons:
 
 
 rule gather:
-    """One table from the parts of every scenario."""
+    """Join one table from the parts of every scenario."""
     input:
         each(f"{PARTS}/{{table}}.parquet", lambda w: grid.gathered[w.table]),
     output:
@@ -90,7 +90,7 @@ rule gather:
 
 
 rule replan:
-    """What changed since the previous plan, and the limits that history has broken."""
+    """List what changed since the previous plan, and the limits that history has broken."""
     input:
         each(f"{CELL}/result.parquet", lambda _: grid.cells),
         [each(f"{CELL}/{name}.parquet", lambda _: grid.cells) for name in ["plan", *BY_DAY]],

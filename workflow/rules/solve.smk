@@ -19,7 +19,7 @@ SMALL = dict(runtime=lambda w: sizing.minutes(task(w), at_least=0))
 
 
 rule leave:
-    """Leave that is not booked yet, and the long weeks, placed once for each scenario."""
+    """Place the leave that is not booked yet, and the long weeks, once for each scenario."""
     output:
         f"{PARTS}/leave.parquet",
         f"{PARTS}/placement.parquet",
@@ -38,7 +38,7 @@ rule leave:
 
 
 rule cell:
-    """One operator at one γ, for one scenario. An automatic P0 needs the crisp cell first."""
+    """Solve one scenario with one operator at one γ. An automatic P0 needs the crisp cell first."""
     input:
         PLACED,
         crisp=each(f"{CELL}/result.parquet", lambda w: task(w).crisp),
@@ -61,7 +61,7 @@ rule cell:
 
 
 rule batch:
-    """With `plans: false`: many cells, of which only the figures are kept."""
+    """With `plans: false`, solve many cells and keep only their figures."""
     input:
         PLACED,
     output:
@@ -81,7 +81,7 @@ rule batch:
 
 
 rule split:
-    """A cell's weeks are split into days, unless an earlier cell has the same plan."""
+    """Split a cell's weeks into days, unless an earlier cell has the same plan."""
     input:
         TO_SPLIT,
     output:
@@ -101,7 +101,7 @@ rule split:
 
 
 rule days:
-    """A cell takes the days of its split, or those of the earlier cell that has the same plan."""
+    """Give a cell the days of its split, or those of the earlier cell that has the same plan."""
     input:
         TO_SPLIT,
         each(f"{CELL}/days.parquet", lambda w: task(w).neighbours),

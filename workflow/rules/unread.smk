@@ -1,5 +1,5 @@
 rule unread:
-    """This rule stands in for all rules while the tables cannot be read, so yours can make them."""
+    """Stand in for all rules while the tables cannot be read, so that your own can make them."""
     output:
         f"{OUT}/{{result}}",
     log:

@@ -19,18 +19,18 @@ def uses(part: Part) -> dict[str, Any]:
 
 
 def run(part: Part, output: Path, path: Path, solver: SolverOptions, cores: int) -> dict[str, Any]:
-    scenario, analysis, rows = part.scenario, ANALYSES[part.name], []
+    scenario = part.scenario
+    analysis = ANALYSES[part.name]
     solves = part.solving(output, solver)
     problem = solves.placed
     out_of_time = isinstance(problem, Outcome) and problem.status == TIME_LIMIT
+    rows = []
     if isinstance(problem, WorkforceProblem):
-        outcomes = (
-            stored(cell, output) if part.stored_cells else solves.outcome(cell.operator, cell.gamma)
-            for cell in part.cells
-        )
-        cells = [
-            Solved(c.operator, c.gamma, own) for c, own in zip(part.cells, outcomes, strict=True)
-        ]
+        cells = []
+        for cell in part.cells:
+            option = cell.operator, cell.gamma
+            outcome = stored(cell, output) if part.stored_cells else solves.outcome(*option)
+            cells.append(Solved(*option, outcome))
         tolerances = solves.tolerances if part.fuzzy else scenario.tolerances
         try:
             question = Question(scenario, problem, tolerances, solver, cells, cores)

@@ -1,4 +1,4 @@
-"""A progress bar in place of Snakemake's log."""
+"""`annualhours run` shows a progress bar in place of Snakemake's log."""
 
 import logging
 import os

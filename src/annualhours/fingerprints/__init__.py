@@ -1,1 +1,1 @@
-"""Checksums of what a result depends on: data by its meaning, and code by its text."""
+"""This folder makes the checksums of files, and of the code that a job imports."""

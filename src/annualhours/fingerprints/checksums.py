@@ -1,4 +1,4 @@
-"""The one checksum, of bytes and of files."""
+"""Bytes and files get their checksums here, all by one method."""
 
 import hashlib
 from pathlib import Path
@@ -8,7 +8,8 @@ def checksum(*parts: bytes) -> str:
     """Return a checksum that changes with any part, and with where the parts are divided."""
     digest = hashlib.sha256()
     for part in parts:
-        digest.update(len(part).to_bytes(8) + part)
+        digest.update(len(part).to_bytes(8))
+        digest.update(part)
     return digest.hexdigest()
 
 

@@ -1,4 +1,4 @@
-"""The code that a job rests on, derived from the imports so that no list of files can fall behind."""
+"""The code that a job rests on is found from its imports, so that no list of files can fall behind."""
 
 import re
 from collections.abc import Iterable

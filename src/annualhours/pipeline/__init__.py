@@ -1,1 +1,1 @@
-"""What the Snakemake rules call: a study's jobs, their work, and what is already done."""
+"""This folder holds what the Snakemake rules call: a study's jobs, their work, and what is already done."""

@@ -1,4 +1,4 @@
-"""One run at a time on an output folder, with nothing to undo by hand after a kill."""
+"""Only one run at a time may hold an output folder, and there is nothing to undo by hand after a kill."""
 
 import atexit
 import errno

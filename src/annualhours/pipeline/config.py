@@ -1,4 +1,4 @@
-"""The study that Snakemake's config stands for."""
+"""This module finds the study that Snakemake's config stands for."""
 
 from collections.abc import Mapping
 from functools import reduce

@@ -1,4 +1,4 @@
-"""The way of an error to the user: from a job, a hook or a node, and without a traceback."""
+"""An error of a job, a hook or a node reaches the user from here, without a traceback."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

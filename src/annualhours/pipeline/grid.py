@@ -1,4 +1,4 @@
-"""All of a study's cells and analyses."""
+"""The grid lists all of a study's work for a solver: its placings, cells, batches and analyses."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ from annualhours.study.study import Study
 
 @dataclass(frozen=True)
 class Part(Task):
-    """One analysis of one scenario."""
+    """A part answers one analysis for one scenario."""
 
     name: str
 
@@ -23,6 +23,7 @@ class Part(Task):
         return ANALYSES[self.name].fuzzy
 
     def cells_at(self, scenario: Scenario) -> list[Cell]:
+        """Return the cells of a scenario that this analysis reads."""
         return [cell for cell in cells_of(scenario) if ANALYSES[self.name].reads(cell.operator)]
 
     @cached_property
@@ -31,7 +32,7 @@ class Part(Task):
 
     @property
     def stored_cells(self) -> list[Cell]:
-        """Where no plans are kept, it solves its cells itself."""
+        """Return the cells that it reads from files. Where no plans are kept, it solves them itself."""
         return self.cells if self.scenario.settings.plans else []
 
     @property
@@ -40,8 +41,8 @@ class Part(Task):
 
     def uses_at(self, scenario: Scenario) -> Uses:
         cells = {cell.option: cell.uses for cell in self.cells_at(scenario)}
-        own = {"own": ANALYSES[self.name].uses(scenario), "cells": list(cells.items())}
-        return super().uses_at(scenario) | own
+        uses = {"analysis": ANALYSES[self.name].uses(scenario), "cells": list(cells.items())}
+        return super().uses_at(scenario) | uses
 
     @property
     def wildcards(self) -> dict[str, str]:
@@ -49,7 +50,7 @@ class Part(Task):
 
 
 class JobGrid:
-    """`cells` and `parts` have one for each scenario. `tasks` has each folder's work once.
+    """A grid has each scenario's `cells` and `parts`, and in `tasks` the work of each folder once.
 
     With `plans: false`, the cells are `members` of `batches`, and become tasks only if their files are asked for.
     """
@@ -59,7 +60,7 @@ class JobGrid:
         self.swept = [list(scenario.sweep.items()) for scenario in study.scenarios]
         self.costs = [scenario.costs for scenario in study.scenarios]
         self.measuring = [
-            own for scenario in study.scenarios for own in scenario.extended.measuring
+            measure for scenario in study.scenarios for measure in scenario.extended.measuring
         ]
         self.cells: list[Cell] = []
         self.members: list[Member] = []
@@ -82,18 +83,20 @@ class JobGrid:
         self.add(*self.batches)
 
     def add(self, *tasks: Task) -> None:
+        """Add the tasks that no folder has yet, each after the crisp cell that it needs."""
         for task in tasks:
             for needed in (*task.crisp, task):
                 self.tasks.setdefault(tuple(needed.wildcards.values()), needed)
 
     @cached_property
     def folders(self) -> dict[Scenario, str]:
-        """Of each scenario's cells, where no plans are kept."""
+        """Return the folder of each scenario's cells in a study that keeps no plans."""
         return {scenario: Cell(scenario, CRISP).folder for scenario in self.study.scenarios}
 
     def task(self, *name: str) -> Task | None:
-        """By its wildcards."""
+        """Return the task that has these values of its wildcards, or None if the study has none."""
         if name not in self.tasks and self.members:
-            for scenario in (own for own, folder in self.folders.items() if folder == name[0]):
-                self.add(*cells_of(scenario))
+            for scenario, folder in self.folders.items():
+                if folder == name[0]:
+                    self.add(*cells_of(scenario))
         return self.tasks.get(name)

@@ -1,4 +1,4 @@
-"""The one judge of what is done. `internals` sets it into Snakemake in place of its own.
+"""The judge alone decides which jobs are done. `internals` sets it into Snakemake in place of its own.
 
 Snakemake trusts a file that exists, unless its records say otherwise. It cannot see a file cut short,
 and its records can be lost. Only our own jobs are judged here: those of a workflow that uses us as a

@@ -1,4 +1,4 @@
-"""Finding and reading the study that a Snakemake was started on. It changes nothing on disk."""
+"""This module finds and reads the study that Snakemake was started on. It changes nothing on disk."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A check that the study still gives the jobs that its run has queued.
+"""This module checks that the study still gives the jobs that its run has queued.
 
 A job on a cluster, or in a process of its own, reads the study again when it starts. So the run notes
 what it has queued. Jobs go on after an edit that alters none of that, and otherwise say what changed.

@@ -1,4 +1,4 @@
-"""The reason why each job runs, in the user's terms: which key, table or code has changed.
+"""This module says why each job runs, in the user's terms: which key, table or code has changed.
 
 Whether a changed key bears on a job is tried, not looked up: the study is read again with the key's old
 value, and the job's settings are compared. So there is no list of keys that could fall behind.

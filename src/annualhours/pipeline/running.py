@@ -1,4 +1,4 @@
-"""The running of one job: its script, then its log, then its receipt."""
+"""A job runs its script, then writes its log, and then its receipt."""
 
 import os
 import platform

@@ -1,4 +1,4 @@
-"""The files of workflow/scripts/, loaded into this process, and the checksum of what each job runs."""
+"""The files of workflow/scripts/ are loaded into this process, each with a checksum of its code."""
 
 import re
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""Snapshots of a study's keys, files and code, from which a later run can tell what has changed.
+"""A snapshot of a study's keys, files and code lets a later run tell what has changed.
 
 A job's settings are checksums, which say only that something differs. So its receipt also names the
 snapshot of the run that made it. Snapshots serve the wording alone, and never decide what is done.

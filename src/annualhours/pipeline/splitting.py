@@ -1,4 +1,4 @@
-"""The days of a stored cell, for the two jobs that make them.
+"""A stored cell gets its days from two jobs, which share this module.
 
 Cells often have the same plan, and then share its days. Which ones do is known only once they are solved.
 So each cell's `split` job, which waits for no other cell's days, splits a plan that no earlier cell has.

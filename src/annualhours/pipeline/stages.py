@@ -1,4 +1,4 @@
-"""What a run does at each stage, around its jobs. `internals/hooks.py` has Snakemake call these."""
+"""A run has stages before, between and after its jobs. `internals/hooks.py` has Snakemake call them."""
 
 import gc
 import logging

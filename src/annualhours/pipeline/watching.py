@@ -1,4 +1,4 @@
-"""What a workflow tells `annualhours run`, which has Snakemake in its own process."""
+"""A workflow reports here to `annualhours run`, which has Snakemake in its own process."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

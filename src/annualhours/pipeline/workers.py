@@ -1,4 +1,4 @@
-"""Copies of Snakemake's process that do the jobs' work.
+"""Workers are copies of Snakemake's process, which do the jobs' work.
 
 A solve takes milliseconds and starting Python takes seconds, so a process per job is out. But threads
 share one core for Python code. Forked before the first job, these already hold the study and the scripts.

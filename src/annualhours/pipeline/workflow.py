@@ -1,4 +1,4 @@
-"""A study as the Snakefile sees it. Making one changes nothing on disk."""
+"""The Snakefile sees a study through a `Pipeline`. Making one changes nothing on disk."""
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path

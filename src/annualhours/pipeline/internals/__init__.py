@@ -1,4 +1,4 @@
-"""Every reach into Snakemake beyond its documented interface.
+"""This folder holds every reach into Snakemake beyond its documented interface.
 
 Snakemake has no public way to call a file stale, to act between reading the rules and running them, to
 size or follow a submission, or to set what a profile does not carry into a module. An upgrade may move

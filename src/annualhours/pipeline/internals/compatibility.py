@@ -1,4 +1,4 @@
-"""The check that the installed Snakemake has what we reach for."""
+"""This module checks that the installed Snakemake has what we reach for."""
 
 from collections.abc import Sequence
 from operator import attrgetter

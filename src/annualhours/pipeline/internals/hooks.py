@@ -1,4 +1,4 @@
-"""Hooks into the workflow and its graph of jobs."""
+"""This module hooks into Snakemake's workflow and its graph of jobs."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence

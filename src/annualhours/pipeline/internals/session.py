@@ -1,4 +1,4 @@
-"""How the running Snakemake was started, and the settings that no profile can give it."""
+"""This module tells how Snakemake was started, and gives it the settings that no profile can."""
 
 import logging
 import os
