@@ -192,7 +192,7 @@ def test_an_extension_s_objective_and_measures_are_in_tables_comparisons_and_swe
     assert set(rows.operator) == {"my_min"} and rows.difference.isna().all()
     figure = draw(f"sweep-{CAP}", Results(output, EXPERIMENT["labels"]))
     titles = [axes.get_title().splitlines()[-1] for axes in figure.axes]
-    assert titles == ["Short against the forecast (%)", "Objective", "Longest week (h)"]
+    assert titles == ["Short against the forecast (%)", "Objective of my_min", "Longest week (h)"]
     assert figure.axes[2].lines[0].get_ydata() == pytest.approx([26, 34])
     assert not [text for text in words_in(figure) if "extensions." in text or "fuzzy." in text]
 

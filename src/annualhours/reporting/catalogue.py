@@ -21,7 +21,6 @@ from annualhours.study.keys.presentation import UserTable
 from annualhours.study.study import Study
 from annualhours.text.phrases import nearest
 from annualhours.text.slugs import DESIGN, SWEEP, key_slug
-from annualhours.workforce.operator_names import has_gamma
 
 GATHERED = [*ANALYSES, LEAVE_TABLE, PLACEMENT_TABLE, LONG_WEEKS_TABLE]
 VIEWS = [name for name in GATHERED if (Path(__file__).parent / "views" / f"{name}.py").exists()]
@@ -154,7 +153,7 @@ class Catalogue:
             **({} if settings.model_times else {"figure-10-time": several_operators}),
             # With no γ, Figure 6 is this very chart.
             "shortage-against-forecast": bool(settings.gammas)
-            and any(map(has_gamma, settings.operators)),
+            and any(map(self.study.scenarios[0].takes_gamma, settings.operators)),
             "comparisons": self.has_years and CRISP in settings.operators and several_operators,
             "headcount": any(len(s.sizes or []) > 1 and not s.scale_demand for s in settings.staff),
             **{DESIGN + key_slug(key): True for key in self.study.designed},

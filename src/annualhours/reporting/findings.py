@@ -115,8 +115,13 @@ def what_differs(contrasts: Contrasts) -> list[str]:
     plans = contrasts.plans[contrasts.baseline]
     covered = words.covered(plans.forecast.sum(), plans.hours_short.sum())
     short = words.hours(plans.hours_short.mean()) + STOPPED * bool(plans.stopped.any())
+    scope = (
+        f"Over {counted(len(plans), 'scenario')}"
+        if len(results.scenarios) > 1
+        else "In this scenario"
+    )
     lines = [
-        f"Over {counted(len(plans), 'scenario')}, {baseline} covers {covered} of demand, "
+        f"{scope}, {baseline} covers {covered} of demand, "
         f"and leaves {short} short{' on average' * (len(plans) > 1)}."
     ]
     for option in contrasts.best[1:]:
@@ -173,7 +178,9 @@ def measure_in_words(results: Results, measure: str) -> str:
 def change_in_words(results: Results, measure: str, difference: Difference) -> str:
     """Return how one measure changes, with its interval or its range over the scenarios."""
     in_hours = measure.startswith("hours")
-    places = int(abs(difference.mean) < 10) if in_hours else entries.decimals(results, measure)
+    places = (
+        int(abs(difference.mean) < 10) if in_hours else entries.decimals(measure, difference.mean)
+    )
     unit = " h" * in_hours
     is_sampled = results.years > 1
     low, high = (round(end, places) for end in (difference.low, difference.high))

@@ -84,13 +84,12 @@ def cell_numbers(results: Results, columns: list[str]) -> Named:
         *results.extension_measures,
     ]
     measures = [m for m in measures if m != "gamma" and m in details and details[m].dtype == float]
-    places = {measure: entries.decimals(results, measure) for measure in measures}
     rows = entries.means(details, [*columns, *OPTION], measures).head(MOST_NUMBERS)
     records = (dict(zip(rows, row, strict=True)) for row in rows.itertuples(index=False, name=None))
     for name, row in zip(row_names(results, rows, columns), records, strict=True):
         marks = STOPPED * bool(row["stopped"]) + INCOMPLETE * (row["plans"] < row["cells"])
         for measure in measures:
-            if text := entries.digits(row[measure], places[measure]):
+            if text := entries.digits(row[measure], measure):
                 yield f"{name}/{name_part(measure)}", text + marks
 
 
@@ -104,12 +103,11 @@ def year_numbers(results: Results, statistics: list[str]) -> Named:
     rows = rows.assign(stopped=rows.stopped + is_paired * crisp_stopped.transform("max"))
     shown = ["z", "true_mrcs", "hours_short", *results.added_measures]
     rows = rows[rows.measure.isin(shown) & ((rows.operator != CRISP) | (not is_paired))]
-    places = {measure: entries.decimals(results, measure) for measure in shown}
     names = row_names(results, rows, results.family_columns)
     for name, row in zip(names, rows.head(MOST_NUMBERS).to_dict("records"), strict=False):
         marks = STOPPED * bool(row["stopped"]) + INCOMPLETE * bool(row["no_plan"])
         for statistic in statistics:
-            if text := entries.digits(row[statistic], places[row["measure"]]):
+            if text := entries.digits(row[statistic], row["measure"]):
                 yield f"{name}/{name_part(row['measure'])}/{statistic}", text + marks
 
 
@@ -119,7 +117,7 @@ def published_numbers(paper: Publication) -> Named:
         yield f"published/{verdict.replace(' ', '-')}", str(paper.tally.get(verdict, 0))
     for row in paper.gains.to_dict("records"):
         for column in ("published_percent", "ours_percent", "forecast_percent"):
-            if text := entries.digits(row[column], 2):
+            if text := entries.digits(row[column], column):
                 yield (
                     f"headline/{name_part(row['demand'])}/{column}",
                     text + STOPPED * row["stopped"],

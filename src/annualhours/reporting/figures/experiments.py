@@ -13,7 +13,8 @@ from annualhours.reporting.figures.marks import mark_stopped, note_missing
 from annualhours.reporting.figures.operators import axis_label, by_operator, gamma_label, trace
 from annualhours.reporting.figures.panels import Panels, scenario_panels
 from annualhours.reporting.figures.style import look_of, say_empty
-from annualhours.reporting.results import Results, as_numbers, at_best_gamma, measured, planned
+from annualhours.reporting.results import Results, as_numbers, at_best_gamma, planned
+from annualhours.workforce.operator_names import OPERATORS
 
 SPREAD = "middle 80% of years"
 
@@ -27,6 +28,25 @@ def key_axis(results: Results, label: str) -> str:
     """Return the label of an axis along which each operator is drawn at one γ."""
     has_gamma = results.frame("details").gamma.notna().any()
     return label + " (each operator at the γ with the lowest Z)" * bool(has_gamma)
+
+
+def added_panels(results: Results) -> dict[str, tuple[str, str | None]]:
+    """Return the title of each panel for an extension's figures, with its measure and its one operator, if any.
+
+    Each operator's objective has a panel of its own, as their units may differ.
+    """
+    labels = results.labels
+    operators = [
+        name for name in results.frame("details").operator.unique() if name not in OPERATORS
+    ]
+    objectives = {
+        f"{labels.column('objective')} of {labels.name(name)}": ("objective", name)
+        for name in operators
+    }
+    return {
+        **objectives,
+        **{labels.column(name): (name, None) for name in results.extension_measures},
+    }
 
 
 def over_years(results: Results, measure: str) -> Figure:
@@ -78,13 +98,16 @@ def design(results: Results, key: str) -> Figure:
     """Return a panel for each measure, with a mark for each point and operator at its mean over the years."""
     cells = results.frame("details")
     measures = ["z", "true_mrcs", "hours_short", "hours_planned", *results.added_measures]
-    best = at_best_gamma(
-        cells.assign(objective=measured(cells, "objective")), results.family_columns
-    )
+    built_in = [name for name in measures if name != "objective" and "." not in name]
+    shown = {
+        **{axis_label(results, name): (name, None) for name in built_in},
+        **added_panels(results),
+    }
+    best = at_best_gamma(cells, results.family_columns)
     points = best.groupby([*results.family_columns, "operator"], sort=False)
     means = points[[*measures, "stopped"]].mean().reset_index()
     panels = Panels(
-        [axis_label(results, measure) for measure in measures],
+        list(shown),
         key_axis(results, results.labels.column(key)),
         "Mean over the years" * (results.years > 1),
         across=2,
@@ -94,8 +117,9 @@ def design(results: Results, key: str) -> Figure:
         "markersize": 4 if len(means) < 400 else 2,
         "markeredgewidth": 0.7,
     }
-    for measure, axes in zip(measures, panels.axes, strict=False):
-        for operator, rows in means.groupby("operator", sort=False):
+    for (measure, only), axes in zip(shown.values(), panels.axes, strict=False):
+        drawn = means[means.operator == only] if only else means
+        for operator, rows in drawn.groupby("operator", sort=False):
             places = as_numbers(rows[key])
             label = results.labels.operator(str(operator))
             look: dict[str, Any] = look_of(str(operator)) | hollow

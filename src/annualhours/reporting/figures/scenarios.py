@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from annualhours.reporting.figures import style
-from annualhours.reporting.figures.experiments import SPREAD, band_key, key_axis
+from annualhours.reporting.figures.experiments import SPREAD, added_panels, band_key, key_axis
 from annualhours.reporting.figures.marks import mark_stopped, note_missing
 from annualhours.reporting.figures.panels import Panels, scenario_panels
 from annualhours.reporting.figures.style import HOLLOW, from_zero, look_of, mark_weeks, say_empty
@@ -21,7 +21,6 @@ from annualhours.reporting.results import (
     as_numbers,
     at_best_gamma,
     distinct_plans,
-    measured,
     of_cell,
     planned,
 )
@@ -88,21 +87,23 @@ def sensitivity(results: Results, name: str, label: str, keys: list[Key]) -> Fig
     """
     others = [column for column in results.family_columns if column != name]
     sets = differing_in(results, name, keys)
-    added = [measure for measure in results.added_measures if measure != "cost"]
+    added = added_panels(results)
     titles = list(sets)
     if added:
-        headings = [SHORT, *map(results.labels.column, added)]
+        headings = [SHORT, *added]
         titles = [f"{title}\n{heading}" for title in sets for heading in headings]
     across = 2 if len(added) in (1, 3) else 3
     panels = Panels(titles, key_axis(results, label), "" if added else SHORT, across)
     lines: dict[str, Artist] = {}
     groups = results.cells.groupby(others, sort=False)
-    wanted = ((members[0], measure) for members in sets.values() for measure in (None, *added))
-    for (key, measure), axes in zip(wanted, panels.axes, strict=False):
+    measures = [("", None), *added.values()]
+    wanted = ((members[0], *panel) for members in sets.values() for panel in measures)
+    for (key, measure, only), axes in zip(wanted, panels.axes, strict=False):
         cells = groups.get_group(tuple(key.columns[column] for column in others))
         plans = at_best_gamma(cells, results.family_columns)
         if measure:
-            draw_means(results, axes, plans, name, measured(plans, measure))
+            drawn = plans[plans.operator == only] if only else plans
+            draw_means(results, axes, drawn, name, drawn[measure])
         else:
             share = 100 * plans.hours_short / plans.forecast.replace(0, 1)
             lines |= draw_means(results, axes, plans, name, share)

@@ -18,7 +18,17 @@ from annualhours.reporting.typesetting.table import (
 from annualhours.study.keys.sweep import POINT
 
 MOST_PRINTED_ROWS = 600  # beyond these, only the CSV file has a table's rows
-SHARES = ("z", "fp", "mrcs", "srcs", "true_mrcs", "true_srcs", "gap", "hours_short_gap")
+SHARES = (
+    "z",
+    "fp",
+    "mrcs",
+    "srcs",
+    "true_mrcs",
+    "true_srcs",
+    "gap",
+    "hours_short_gap",
+    "objective_tolerance",
+)
 Record = dict[Any, Any]  # a row of a DataFrame, by column
 MARK_NOTES = {
     STOPPED: f"{STOPPED} Stopped at the time limit, or resting on a solve that was: a better plan may exist.",
@@ -27,23 +37,24 @@ MARK_NOTES = {
 }
 
 
-def decimals(results: Results, measure: str) -> int:
-    """Return how many decimals a measure has in every table and in numbers.tex."""
-    if measure in SHARES or measure.startswith("mu_"):
-        return 4
+def decimals(measure: str, value: float) -> int:
+    """Return how many decimals a value of this measure has, in every table and in numbers.tex."""
     if "." in measure or measure == "objective":  # an extension's may be in any unit
-        return 2 if results.frame("details")[measure].abs().max() >= 100 else 4
-    return 4 if measure == "objective_tolerance" else 2
+        return 2 if abs(value) >= 100 else 4
+    return 4 if measure in SHARES or measure.startswith("mu_") else 2
 
 
-def digits(value: float | None, places: int) -> str:
-    """Return a rounded number, never as negative zero, or nothing if it is missing."""
-    return "" if value is None or pd.isna(value) else f"{round(value, places) + 0.0:.{places}f}"
+def digits(value: float | None, measure: str) -> str:
+    """Return a measure's value rounded, never as negative zero, or nothing if it is missing."""
+    if value is None or value != value:
+        return ""
+    places = decimals(measure, value)
+    return f"{round(value, places) + 0.0:.{places}f}"
 
 
-def typeset(value: float | None, places: int, signed: bool = False) -> str:
+def typeset(value: float | None, measure: str, signed: bool = False) -> str:
     """Return a rounded number with a true minus sign, and with a plus sign if it is `signed`."""
-    text = digits(value, places)
+    text = digits(value, measure)
     plus = "+" if signed and text and float(text) > 0 else ""
     return plus + text.replace("-", "−")
 
@@ -59,9 +70,9 @@ def means(cells: pd.DataFrame, by: Sequence[str], measures: Sequence[str]) -> pd
     return pd.concat([groups[list(measures)].mean(), counts], axis=1).reset_index()
 
 
-def entry(row: Record, measure: str, places: int) -> str:
+def entry(row: Record, measure: str) -> str:
     """Return one figure from a row of `means`, with the marks that it needs."""
-    text = typeset(row[measure], places) if row["plans"] else NO_PLAN
+    text = typeset(row[measure], measure) if row["plans"] else NO_PLAN
     marks = STOPPED * bool(row["stopped"]) + INCOMPLETE * (0 < row["plans"] < row["cells"])
     return text and text + marks
 

@@ -40,18 +40,18 @@ def spread_note(results: Results) -> str:
     return "Nothing is sampled, so the range is that of the scenarios' own differences."
 
 
-def from_to(low: float, high: float, places: int) -> str:
+def from_to(low: float, high: float, measure: str) -> str:
     """Return an interval of differences, or nothing if it has no width to speak of."""
-    ends = [typeset(end, places, signed=True) for end in (low, high)]
+    ends = [typeset(end, measure, signed=True) for end in (low, high)]
     return " to ".join(ends) if ends[0] != ends[1] else ""
 
 
-def difference_entries(difference: Difference | None, places: int) -> list[str]:
+def difference_entries(difference: Difference | None, measure: str) -> list[str]:
     """Return a mean difference with its mark, and its interval."""
     if difference is None:
         return ["", ""]
-    mean = typeset(difference.mean, places, signed=True) + STOPPED * difference.stopped
-    return [mean, from_to(difference.low, difference.high, places)]
+    mean = typeset(difference.mean, measure, signed=True) + STOPPED * difference.stopped
+    return [mean, from_to(difference.low, difference.high, measure)]
 
 
 def difference_record(difference: Difference | None) -> Record:
@@ -80,14 +80,13 @@ def options_table(contrasts: Contrasts) -> PrintedTable:
     }
     blocks, records = [], []
     for measure in contrasts.measures:
-        places = entries.decimals(results, measure)
         rows = []
         for row in (row for row in means if pd.notna(row[measure]) or not row["plans"]):
             option = option_of(row)
             difference = differences.get(option, {}).get(measure)
-            figures = [f"{row['plans']:,}", entries.entry(row, measure, places)]
+            figures = [f"{row['plans']:,}", entries.entry(row, measure)]
             rows.append(
-                [option_name(labels, option), *figures, *difference_entries(difference, places)]
+                [option_name(labels, option), *figures, *difference_entries(difference, measure)]
             )
             keys = {name: row[name] for name in (*OPTION, "plans")}
             records.append(
@@ -168,15 +167,14 @@ def end_values(labels: Labels, effect: Effect) -> list[str]:
 
 def effect_rows(results: Results, effects: list[Effect], measure: str) -> Block:
     """Return a row for each option, for one key and one measure."""
-    places = entries.decimals(results, measure)
     rows: Block = []
     for effect in effects:
         if difference := effect.differences.get(measure):
             name = "" if rows else results.labels.column(measure)
-            levels = [typeset(level, places) for level in (difference.before, difference.after)]
+            levels = [typeset(level, measure) for level in (difference.before, difference.after)]
             option = option_name(results.labels, effect.option)
             ends = end_values(results.labels, effect)
-            rows.append([name, option, *ends, *levels, *difference_entries(difference, places)])
+            rows.append([name, option, *ends, *levels, *difference_entries(difference, measure)])
     return rows
 
 
@@ -194,12 +192,11 @@ def years_table(results: Results) -> PrintedTable:
     for key, row in zip(results.keys_of(shown), shown.to_dict("records"), strict=True):
         families.setdefault(key, {}).setdefault(option_of(row), {})[row["measure"]] = row
     is_paired = {m: bool(data.difference[data.measure == m].notna().any()) for m in measures}
-    places = {measure: entries.decimals(results, measure) for measure in measures}
     several_sizes = len({key.size for key in families}) > 1
     blocks = [
         entries.beside(
             entries.scenario_lines(results, key, several_sizes),
-            [year_row(labels, option, options, places, is_paired) for option in options],
+            [year_row(labels, option, options, is_paired) for option in options],
         )
         for key, options in families.items()
     ]
@@ -225,7 +222,6 @@ def year_row(
     labels: Labels,
     option: Choice,
     options: dict[Choice, dict[str, Record]],
-    places: dict[str, int],
     is_paired: dict[str, bool],
 ) -> list[str]:
     """Return one option's row of the table of years."""
@@ -237,14 +233,14 @@ def year_row(
         counts["no_plan"] and counts["years"]
     )
     row = [option_name(labels, option), f"{counts['years']:,}"]
-    for measure, digits in places.items():
+    for measure in is_paired:
         figures = options[option].get(measure, {})
-        mean = typeset(figures.get("mean"), digits) if counts["years"] else NO_PLAN
+        mean = typeset(figures.get("mean"), measure) if counts["years"] else NO_PLAN
         row.append(mean and mean + marks)
         if option[0] != CRISP and pd.notna(figures.get("difference")):
             mark = STOPPED * bool(counts["stopped"] or crisp_stopped)
-            difference = typeset(figures["difference"], digits, signed=True) + mark
-            row += [difference, from_to(figures["low"], figures["high"], digits)]
+            difference = typeset(figures["difference"], measure, signed=True) + mark
+            row += [difference, from_to(figures["low"], figures["high"], measure)]
         elif is_paired[measure]:
             row += ["", ""]
     return row

@@ -17,7 +17,10 @@ from annualhours.workforce.operator_names import HEDGED, LEAST_COST
 
 COUNTS = ["constraints", "variables"]
 FORMS = {"": "Worker by worker", "pooled_": "Pooled", "paper_": "As published"}
-SIZE_NOTE = "The counts are of the model before its tie-breaks. Pooled, workers who are alike share their variables."
+SIZE_NOTE = (
+    "The counts are of the model with any extensions, before its tie-breaks. "
+    "Pooled, workers who are alike share their variables."
+)
 WHY_FEWER = (
     f"We have no variable for {symbol('Z')} or for a task that a worker cannot do. Under equal shortage, {symbol('S')} "
     "stands for every task and week, which drops two constraints and a variable for each. The fuzzy models share "
@@ -91,13 +94,18 @@ def size_rows(
         [
             results.labels.operator(operator),
             *(
-                entries.digits(found.get((operator, *staff), {}).get(prefix + name), 0)
+                count_text(found.get((operator, *staff), {}).get(prefix + name))
                 for staff in staffs
                 for name in COUNTS
             ),
         ]
         for operator in sizes.operator.unique()
     ]
+
+
+def count_text(count: float | None) -> str:
+    """Return a count, or nothing where the paper gives none."""
+    return "" if pd.isna(count) else f"{count:.0f}"
 
 
 def model_summary(results: Results, alpha: float, extensions: Sequence[str]) -> PrintedTable:

@@ -36,13 +36,10 @@ def pivot_table(results: Results, name: str, keys: UserTable) -> PrintedTable:
     across = nested([place for _, place in found])
     columns = [(place, measure) for measure in keys.values for place in across]
     shown = columns[:MOST_PRINTED_COLUMNS]
-    places = {measure: entries.decimals(results, measure) for measure in keys.values}
 
     def figures(row: Place) -> list[str]:
         return [
-            entries.entry(found[row, column], measure, places[measure])
-            if (row, column) in found
-            else ""
+            entries.entry(found[row, column], measure) if (row, column) in found else ""
             for column, measure in shown
         ]
 

@@ -159,13 +159,13 @@ def comparison_table(paper: Publication) -> PrintedTable:
         measure = labels.column(
             row["measure"], {"z": "OF", "mu_objective": symbol("μ_Z")}.get(row["measure"])
         )
-        ours = typeset(row["ours"], 4) + STOPPED * row["stopped"]
+        ours = typeset(row["ours"], row["measure"]) + STOPPED * row["stopped"]
         return [
             *keys,
             measure,
             row["printed"],
             ours,
-            typeset(row["with_z_held"], 4),
+            typeset(row["with_z_held"], row["measure"]),
             row["verdict"],
         ]
 
@@ -188,12 +188,13 @@ def comparison_table(paper: Publication) -> PrintedTable:
 def headline_table(paper: Publication) -> PrintedTable:
     """Return the table of the paper's headline gain, beside the gain against the forecast."""
     labels = paper.results.labels
+    measures = [*["percent"] * 3, "true_mrcs", "true_mrcs", "percent"]
     rows = [
         [
             labels.name(row[0]),
             *(
-                typeset(value, places) + STOPPED * row[-1]
-                for value, places in zip(row[1:-1], (2, 2, 2, 4, 4, 2), strict=True)
+                typeset(value, measure) + STOPPED * row[-1]
+                for value, measure in zip(row[1:-1], measures, strict=True)
             ),
         ]
         for row in paper.gains.itertuples(index=False)

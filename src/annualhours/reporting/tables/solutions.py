@@ -55,12 +55,11 @@ def solution_table(results: Results, paper: Publication | None, name: str) -> Pr
     by_family = family_means(results, cells, measures)
     options = list(by_family[families[0]])
     one_size = len({key.size for key in families}) == 1
-    places = {measure: entries.decimals(results, measure) for measure in measures}
     blocks = [
         entries.beside(
             entries.scenario_lines(results, key, with_size=not one_size),
             figure_rows(
-                results, by_family[key], places, paper.other_optima(key) if paper else set()
+                results, by_family[key], measures, paper.other_optima(key) if paper else set()
             ),
         )
         for key in families[: entries.MOST_PRINTED_ROWS]
@@ -101,19 +100,18 @@ def family_means(results: Results, cells: pd.DataFrame, measures: list[str]) -> 
 
 
 def figure_rows(
-    results: Results, options: Options, places: dict[str, int], other_optima: Set[ValueName]
+    results: Results, options: Options, measures: list[str], other_optima: Set[ValueName]
 ) -> Block:
     """Return a row for each measure, with the options across."""
     return [
         [
             results.labels.column(measure, SYMBOLS.get(measure)),
             *(
-                entries.entry(row, measure, places[measure])
-                + ANOTHER_OPTIMUM * ((*option, measure) in other_optima)
+                entries.entry(row, measure) + ANOTHER_OPTIMUM * ((*option, measure) in other_optima)
                 for option, row in options.items()
             ),
         ]
-        for measure in places
+        for measure in measures
     ]
 
 
