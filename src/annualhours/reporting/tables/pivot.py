@@ -15,6 +15,7 @@ from annualhours.study.keys.sweep import POINT
 from annualhours.text.phrases import nearest
 
 MOST_PRINTED_COLUMNS = 120
+NAMES = ("demand", "staff", "operator")  # the keys whose values speak for themselves
 Place = tuple[object, ...]  # the values of the keys that run down, or of those that run across
 
 
@@ -32,7 +33,9 @@ def pivot_table(results: Results, name: str, keys: UserTable) -> PrintedTable:
         (place_of(row, keys.rows), place_of(row, keys.columns)): row
         for row in rows.to_dict("records")
     }
-    down = nested([place for place, _ in found])
+    down = list(dict.fromkeys(place for place, _ in found))
+    # The points of a design keep the order of its file.
+    has_blocks = len(keys.rows) > 1 and keys.rows[0] not in results.designed
     across = nested([place for _, place in found])
     columns = [(place, measure) for measure in keys.values for place in across]
     shown = columns[:MOST_PRINTED_COLUMNS]
@@ -43,7 +46,7 @@ def pivot_table(results: Results, name: str, keys: UserTable) -> PrintedTable:
             for column, measure in shown
         ]
 
-    runs = groupby(down, lambda place: place[:1] if len(place) > 1 else ())
+    runs = groupby(nested(down), lambda place: place[0]) if has_blocks else [(None, down)]
     blocks, cut = entries.within_length(
         [with_stubs(results, keys.rows, {row: figures(row) for row in run}) for _, run in runs],
         name,
@@ -75,12 +78,12 @@ def nested(places: list[Place]) -> list[Place]:
 
 
 def with_stubs(results: Results, keys: list[str], rows: dict[Place, list[str]]) -> Block:
-    """Return the rows with their keys' values before them. The first key is named once in a block."""
+    """Return the rows with their keys' values before them. A name in the first column stands once in a block."""
     block: Block = []
     for place, figures in rows.items():
         pairs = zip(keys, place, strict=True)
         stubs = ["" if value is None else results.labels.value(key, value) for key, value in pairs]
-        if block and len(keys) > 1:
+        if block and len(keys) > 1 and keys[0] in NAMES:
             stubs[0] = ""
         block.append(stubs + figures)
     return block
@@ -93,8 +96,7 @@ def heading_of(results: Results, keys: list[str], place: Place, measure: str) ->
     def heading(key: str, value: object) -> str:
         if value is None:
             return ""
-        is_name = key in ("demand", "staff", "operator")
-        return labels.value(key, value) if is_name else labels.setting(key, value)
+        return labels.value(key, value) if key in NAMES else labels.setting(key, value)
 
     return labels.column(measure), *map(heading, keys, place)
 
