@@ -112,7 +112,7 @@ def test_tables_1_and_2_are_laid_out_as_printed_with_12_values_marked(outputs):
 @needs_latex
 def test_the_whole_paper_compiles_within_the_margins(outputs, tmp_path):
     output = shutil.copytree(
-        outputs["highs"], tmp_path / "out", ignore=shutil.ignore_patterns("cells")
+        outputs["highs"], tmp_path / "results/paper", ignore=shutil.ignore_patterns("cells")
     )
     text = typeset(output)
     for caption in ("Table 3: Constraint and", "Table 4: Summary", "Figure 10: Solver computation"):
@@ -120,7 +120,9 @@ def test_the_whole_paper_compiles_within_the_margins(outputs, tmp_path):
     assert re.search(r"As published Crisp 1263 1666 4113 6346", text) and "we round" in text.lower()
     numbers = (output / "numbers.tex").read_text()
     assert "{seasonal-1/plant/10/crisp/srcs}{24.8405}" in numbers
-    assert "{seasonal-1/plant/10/fuzzy-and/0.5/z}{0.1000}" in numbers
+    manual = (ROOT / "docs/manuscript.md").read_text()
+    (tmp_path / "article.tex").write_text(re.search(r"```latex\n(.*?)```", manual, re.DOTALL)[1])
+    assert re.search('It prints "(.*)"', manual)[1] in typeset(tmp_path, "article")
 
 
 def test_figure_10_times_every_worker_singly_and_on_one_solver(outputs, free_licence):
