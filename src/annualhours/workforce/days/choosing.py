@@ -49,7 +49,9 @@ class WeekChoices(NamedTuple):
         so_far = wanted.cumsum(axis=0)[:, None, :]
         wasted = np.maximum(self.low - so_far, 0).sum(axis=2)
         hours = np.minimum(np.minimum(so_far, self.high).sum(axis=2), self.total - wasted)
-        return np.asarray(-np.diff(efficiency, append=0) @ hours)
+        steps = efficiency.copy()  # from each task's efficiency down to the next one's
+        steps[:-1] -= efficiency[1:]
+        return np.asarray(steps @ hours)
 
 
 class PatternMove(NamedTuple):

@@ -35,15 +35,19 @@ class SolvedWeek(NamedTuple):
 
 
 def shifted_to_total(start: Floats, low: Floats, high: Floats, total: Floats | float) -> Floats:
-    """Return `start`, moved by one amount and kept within the bounds, so that its last axis adds up to `total`."""
+    """Return `start`, moved by one amount and kept within the bounds, so that its last axis adds up to `total`.
+
+    It is called thousands of times on tiny arrays, so it avoids np.clip and np.diff, which are slow to start.
+    """
     # The sum is piecewise linear in the shift, with a corner wherever a value meets a bound.
     corners = np.sort(np.concatenate([low - start, high - start], axis=-1), axis=-1)
-    moved = start[..., None, :] + corners[..., None]
-    sums = np.clip(moved, low[..., None, :], high[..., None, :]).sum(axis=-1)
-    rises = np.maximum(np.diff(sums, axis=-1), 1e-12)
-    shares = np.clip((np.asarray(total)[..., None] - sums[..., :-1]) / rises, 0, 1)
-    shift = corners[..., :1] + (shares * np.diff(corners, axis=-1)).sum(axis=-1, keepdims=True)
-    return np.clip(start + shift, low, high)
+    moved = np.maximum(start[..., None, :] + corners[..., None], low[..., None, :])
+    sums = np.minimum(moved, high[..., None, :]).sum(axis=-1)
+    rises = np.maximum(sums[..., 1:] - sums[..., :-1], 1e-12)
+    shares = np.minimum(np.maximum((np.asarray(total)[..., None] - sums[..., :-1]) / rises, 0), 1)
+    gaps = corners[..., 1:] - corners[..., :-1]
+    shift = corners[..., :1] + (shares * gaps).sum(axis=-1, keepdims=True)
+    return np.minimum(np.maximum(start + shift, low), high)
 
 
 class DayHours:
@@ -98,15 +102,16 @@ class DayHours:
         up, down = np.maximum(high - level, 0), np.maximum(level - low, 0)
         near_up, near_down = np.minimum(up, FIRST), np.minimum(down, FIRST)
         moves = np.array([near_up, up - near_up, near_down, down - near_down])
-        columns = np.append(self.moved.columns.ravel(), self.short[0].columns.ravel())
+        columns = np.append(self.moved.columns, self.short.columns[0])
         most = np.append(moves, np.maximum(week.demand - week.even, 0) / self.unit)
         self.engine.bound_columns(columns, 0 * most, most)
         staff_sides = np.append(level, np.zeros(len(level)))
         sides = np.append(staff_sides, np.append(-week.demand, week.temporary) / self.unit)
         self.engine.bound_rows(np.arange(len(sides)), sides, self.equal[: len(sides)])
         values = self.engine.minimise_again(self.costs if costs is None else costs)
-        short = self.short.sum(axis=0).value(values) * self.unit
-        score = float(short.sum() + UNEVEN * self.unit * self.short[1].sum().value(values))
+        even, uneven = values[self.short.columns[..., 0]]
+        short = (even + uneven) * self.unit
+        score = float(short.sum() + UNEVEN * self.unit * uneven.sum())
         duals = self.engine.row_duals()[len(staff_sides) :][: short.size].reshape(short.shape)
         return SolvedWeek(np.maximum(self.hours.value(values), 0), short, score, np.abs(duals))
 

@@ -103,6 +103,8 @@ def by_rounding(problem: WorkforceProblem, settings: SolveSettings) -> LeaveChoi
                 shares = round_leave(problem, model, values, shares, batch)
                 waiting[batch] = False
                 fix(np.isin(np.arange(len(waiting)), batch), values)
+                if is_far_off(optimiser, (shares - so_far)[batch]):
+                    optimiser.warm = False
                 if waiting.any() or not coarse:
                     solve()
             except Infeasible:  # the rules are tight, and need to be met for everyone at once
@@ -114,6 +116,15 @@ def by_rounding(problem: WorkforceProblem, settings: SolveSettings) -> LeaveChoi
             return choice_at(problem, model, optimiser.values, shares, bound)
     long = None if model.long is None else model.long.value(model.lp.lower)
     return with_every_balance(problem, shares, long, bound, settings)
+
+
+def is_far_off(optimiser: Optimiser, rounding: Floats) -> bool:
+    """Return whether this `rounding` of shares leaves the last basis too far off to be worth a try.
+
+    Each share that moves takes ten pivots or more, and a large program is allowed one for every ten rows.
+    """
+    moved = np.count_nonzero(np.abs(rounding) > 1e-6)
+    return not optimiser.is_small and bool(moved > max(optimiser.lp.shape[0] / 100, 30))
 
 
 def portions_for(workers: int) -> list[float]:
