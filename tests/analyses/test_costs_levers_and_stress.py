@@ -17,8 +17,9 @@ from annualhours.analyses import levers as module
 from annualhours.analyses.lever_kinds import training
 from annualhours.analyses.training import shortlist
 from annualhours.core import session
+from annualhours.core.solvers.named_basis import NamedBasis
 from annualhours.workforce.assigning import Assignment
-from annualhours.workforce.audit import audit_temporary
+from annualhours.workforce.costs.audit import audit_temporary
 
 TIERS = [{"up_to": 10, "rate": 20}, {"rate": 60}]
 TEMPORARY = {"rate": 40, "efficiency": 0.8, "week_max": 5}
@@ -177,6 +178,19 @@ def test_the_shortlist_holds_the_best_training_over_a_year_in_which_a_few_weeks_
     listed = shortlist(case.problem, case.solver)[:10]
     assert len(everyone) > 2 * len(listed)
     assert best_training(case, listed) == approx(best_training(case, everyone), abs=0.01)
+
+
+@pytest.mark.parametrize("seed", [0, 5, 10])
+def test_levers_started_from_the_crisp_basis_are_those_solved_from_nothing(seed, monkeypatch):
+    case = random_scenario(seed)
+    starts = []
+    start = NamedBasis.start
+    monkeypatch.setattr(NamedBasis, "start", lambda *given: starts.append(start(*given)))
+    found = levers(case).set_index("description")[["hours_short", "true_mrcs"]]
+    assert len(starts) == len(found) > 2
+    monkeypatch.setattr(NamedBasis, "start", lambda *_: None)
+    expected = levers(case).set_index("description").loc[found.index, found.columns]
+    assert found.to_numpy() == approx(expected.to_numpy(), abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", [0, 5, 10])

@@ -13,6 +13,7 @@ from annualhours.core.parallel import side_by_side
 from annualhours.core.problem import Tolerances
 from annualhours.core.session import opened, run
 from annualhours.core.solvers.engine import Infeasible
+from annualhours.core.solvers.named_basis import NamedBasis
 from annualhours.core.solvers.optimiser import SolveSettings
 from annualhours.core.solvers.options import SolverOptions
 from annualhours.core.solvers.warm_starts import WarmStart
@@ -24,34 +25,40 @@ from annualhours.workforce.translation import modelled
 
 
 class Cover(NamedTuple):
-    """This is what a crisp plan leaves short, with what the solve of a similar problem can start from."""
+    """This is what a crisp plan leaves short."""
 
     hours_short: float
     true_mrcs: float
-    workers: tuple[str, ...]  # as modelled
-    passed: WarmStart | None
     solver: str
+    workers: tuple[str, ...]  # as modelled
+    # The solve of a similar problem can start from one of these: the block method's, or HiGHS's.
+    passed: WarmStart | None = None
+    basis: NamedBasis | None = None
 
 
 def crisp_cover(
     problem: WorkforceProblem, options: SolverOptions, near: Cover | None = None
 ) -> Cover:
-    """Return what the crisp plan leaves short, by only the steps that settle that. It may start `near` another."""
+    """Return what the crisp plan leaves short, by only the steps that settle that.
+
+    The solve starts from that of a problem `near` this one. Without that, it keeps a start for others.
+    """
     staff = modelled(problem, None, options.pool)
 
     def work(settings: SolveSettings) -> Cover:
         with opened(staff, None, settings) as (model, optimiser):
             if near and near.passed:
                 optimiser.near = near.passed.renumbered(near.workers, staff.workers)
+            if near and near.basis:
+                near.basis.start(optimiser)
             optimiser.minimise(model.shortage.z * staff.cost_scale)
-            passed = optimiser.passed
+            starts = (None, None) if near else (optimiser.passed, NamedBasis.of(optimiser))
             for goal in cover_steps(model, settles_z=True):
                 optimiser.minimise(goal)
             cover = model.cover.value(optimiser.values) * staff.unit
         short = np.maximum(staff.demand - cover, 0)
-        worst = shortage_figures(staff, short).mrcs
-        figures = round(float(short.sum()), 4), round(worst, 8)
-        return Cover(*figures, staff.workers, passed, settings.engine.name)
+        figures = round(float(short.sum()), 4), round(shortage_figures(staff, short).mrcs, 8)
+        return Cover(*figures, settings.engine.name, staff.workers, *starts)
 
     return run(options, work)
 
@@ -83,7 +90,7 @@ def answer(question: Question) -> list[Row]:
 
     def tried(lever: Lever) -> tuple[Lever, Cover] | None:
         try:
-            return lever, crisp_cover(lever.problem, solver, now)._replace(passed=None)
+            return lever, crisp_cover(lever.problem, solver, now)
         except Infeasible:
             return None
 
