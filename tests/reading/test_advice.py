@@ -17,19 +17,19 @@ PEOPLE = ["Ann Ash", "Bo Birch"]
 
 
 def clock(minutes):
-    return [f"{own // 60:02}:{own % 60:02}" for own in minutes]
+    return [f"{minute // 60:02}:{minute % 60:02}" for minute in minutes]
 
 
 def timesheet(random):
-    """Each case gives its role, its columns by our names, further true keys, and what it comes to."""
-    start, length, pause = (random.randint(*own, 20) * 15 for own in ((24, 40), (16, 36), (1, 5)))
+    """Return, as each case does, its role, its columns by our names, its true keys and its total."""
+    start, length, pause = (random.randint(*span, 20) * 15 for span in ((24, 40), (16, 36), (1, 5)))
     days = np.tile(DAYS.strftime("%Y-%m-%d"), 2)
     columns = {"worker": np.repeat(PEOPLE, 10), "date": days, "-badge": np.repeat([3, 4], 10)}
     times = {"from": clock(start), "to": clock(start + length + pause), "break": pause}
     form = random.randint(5)
     if form == 0:
         times |= {
-            name: [f"{day} {own}" for day, own in zip(days, times[name], strict=True)]
+            name: [f"{day} {time}" for day, time in zip(days, times[name], strict=True)]
             for name in ("from", "to")
         }
         del columns["date"]
@@ -67,8 +67,8 @@ def grid(random):
     ]
     marks = random.permutation(np.arange(20) < random.randint(2, 8)).reshape(10, 2)
     days = {
-        f"={day:%Y-%m-%d}": np.where(own, away, at_work)
-        for day, own in zip(DAYS, marks, strict=True)
+        f"={day:%Y-%m-%d}": np.where(marked, away, at_work)
+        for day, marked in zip(DAYS, marks, strict=True)
     }
     return (
         "absences",
@@ -111,26 +111,26 @@ class Planner:
         self.entry["file"] = "t.csv"
 
     def read(self):
-        """What the table comes to, if it can be read, and the messages about it."""
+        """Return what the table comes to, if it can be read, and the messages about it."""
         self.path.write_text(yaml.safe_dump(self.keys))
         try:
-            own = load_study(self.path).scenario()
+            scenario = load_study(self.path).scenario()
         except InputError as error:
             return None, error.problems
         totals = {
-            "worked": statement(own).worked,
-            "absences": own.workforce.terms.booked,
-            "demand": own.problem.demand,
+            "worked": statement(scenario).worked,
+            "absences": scenario.workforce.terms.booked,
+            "demand": scenario.problem.demand,
         }
         return totals[self.role].sum(), [
-            text for text in own.context.warnings if text.startswith("t.csv")
+            text for text in scenario.context.warnings if text.startswith("t.csv")
         ]
 
     def answered(self, key, value):
         if key == "columns":
             return {
-                name: self.headings.get(name) if own == "<choose>" else own
-                for name, own in value.items()
+                name: self.headings.get(name) if heading == "<choose>" else heading
+                for name, heading in value.items()
             }
         return self.truth[key]
 
@@ -163,21 +163,23 @@ def test_offered_lines_never_mislead_and_true_answers_give_the_total(tmp_path, c
 
 
 def test_a_line_with_a_gap_cannot_be_pasted(tmp_path):
-    own = year(tmp_path, by_week(*[35] * 8), tables={"absences": "worker,week,kind\nA,2,MAL\n"})
-    offered = re.search(r"kinds: \{.*?\}", own.context.warnings[0])[0]
-    text = own.context.path.read_text().replace(
+    scenario = year(
+        tmp_path, by_week(*[35] * 8), tables={"absences": "worker,week,kind\nA,2,MAL\n"}
+    )
+    offered = re.search(r"kinds: \{.*?\}", scenario.context.warnings[0])[0]
+    text = scenario.context.path.read_text().replace(
         "file: absences.csv", f"file: absences.csv\n    {offered}"
     )
-    own.context.path.write_text(text)
+    scenario.context.path.write_text(text)
     with pytest.raises(InputError, match=r"line \d+: MAL still has <choose>"):
-        load_study(own.context.path)
+        load_study(scenario.context.path)
 
 
 def test_a_grid_in_which_everyone_is_always_away_is_doubted(tmp_path):
     text = "Name," + ",".join(DAYS[:5].strftime("%Y-%m-%d")) + "\nA,TRUE,FALSE,FALSE,FALSE,FALSE\n"
     entry = {"absences": {"kinds": {"TRUE": "holiday", "FALSE": "holiday"}}}
-    own = year(tmp_path, by_week(*[35] * 8), entry=entry, tables={"absences": text})
-    assert "away on 100% of its working days" in own.context.warnings[0]
+    scenario = year(tmp_path, by_week(*[35] * 8), entry=entry, tables={"absences": text})
+    assert "away on 100% of its working days" in scenario.context.warnings[0]
 
 
 def test_a_column_that_names_the_tasks_is_offered_and_read(tmp_path):
@@ -185,15 +187,19 @@ def test_a_column_that_names_the_tasks_is_offered_and_read(tmp_path):
     staff = "worker,Service\nA,bar\nB,Ward; Bar\n"
     with pytest.raises(InputError, match=r'Set columns: {"task": "Service"} for this file.$'):
         year(tmp_path, demand, staff)
-    own = year(tmp_path, demand, staff, {"columns": {"task": "Service"}})
-    assert own.problem.efficiency.tolist() == [[1, 0], [1, 1]] and not own.context.warnings
+    scenario = year(tmp_path, demand, staff, {"columns": {"task": "Service"}})
+    assert (
+        scenario.problem.efficiency.tolist() == [[1, 0], [1, 1]] and not scenario.context.warnings
+    )
 
 
 def booked_days(folder, text):
     (folder / "away").write_text(text)
-    own = year(folder, by_week(*[70] * 8), "worker\n" + "\n".join(PEOPLE), {"absences": "away"})
-    return (5 * own.workforce.terms.booked).tolist(), " ".join(
-        own.context.warnings + own.context.notes
+    scenario = year(
+        folder, by_week(*[70] * 8), "worker\n" + "\n".join(PEOPLE), {"absences": "away"}
+    )
+    return (5 * scenario.workforce.terms.booked).tolist(), " ".join(
+        scenario.context.warnings + scenario.context.notes
     )
 
 

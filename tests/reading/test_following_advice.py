@@ -5,6 +5,7 @@ from functools import partial
 
 import pytest
 from advice import answers_to, outcome, silent_values
+from spreadsheets import xlsx
 from studies import read
 
 CONTRACT = {"week_min": 0, "week_max": 40, "year_min": 30, "year_max": 80}
@@ -159,6 +160,21 @@ CASES = {
             "ignore: [Region], repeated: sum, where: {Region: [North, South]}": desk(30, 15),
         },
     ),
+    "two sheets": (
+        xlsx(a=[["week", "Desk"], [1, 30], [2, 20]], b=[["week", "Desk"], [1, 25], [2, 15]]),
+        DESK,
+        {},
+        {"sheet: a": desk(30, 20), "sheet: b": desk(25, 15)},
+    ),
+    "a comma that may be for thousands": (
+        'week,Desk\n1,"1,200"\n2,900\n',
+        DESK,
+        {"hours_per_unit": 0.025},
+        {
+            "decimal: point, hours_per_unit: 0.025": desk(30, 22.5),
+            "decimal: comma, hours_per_unit: 0.025": desk(0.03, 22.5),
+        },
+    ),
     "a missing week": ("week,Desk\n1,30\n", DESK, {}, {"missing: zero": desk(30, 0)}),
     "a blank": ("week,Desk\n1,30\n2,\n", DESK, {}, {"missing: zero": desk(30, 0)}),
     "weeks under another heading": (
@@ -222,3 +238,18 @@ def test_a_column_of_regions_or_of_people_s_names_is_not_offered_as_the_tasks(tm
             partial(weekly_demand, tmp_path, f"week,By,hours\n{rows}", "worker\nA\nB\n"), {}
         ).messages
         assert 'They differ in "By"' in message and "task_column" not in message
+
+
+def test_a_task_that_is_nearly_another_is_called_so_before_any_offer_to_drop_it(tmp_path):
+    demand = "week,task,hours\n1,Desk,30\n2,Desk,20\n1,Desks,5\n2,Desks,5\n"
+    (message,) = outcome(
+        partial(weekly_demand, tmp_path, demand, "worker,task\nA,Desk\n"), {}
+    ).messages
+    assert 'Did you mean "Desk"? If it is not a task of this staff, set tasks: ["Desk"]' in message
+
+
+@pytest.mark.parametrize("rows", ["1,30\n2,20\n", "2027-01-04,30\n2027-01-11,20\n"])
+def test_a_file_with_no_header_is_called_so_and_none_of_its_values_is_offered(tmp_path, rows):
+    (message,) = outcome(partial(weekly_demand, tmp_path, rows, DESK), {}).messages
+    assert "seems to have no header" in message and not list(answers_to(message))
+    assert weekly_demand(tmp_path, f"week,Desk\n{rows}", DESK) == (desk(30, 20), [])

@@ -1,4 +1,4 @@
-"""Limits of size, and tables that are not parsed twice."""
+"""Large tables are read quickly and only once, within limits of size."""
 
 import pandas as pd
 import pytest
@@ -71,3 +71,20 @@ def test_after_a_run_has_kept_them_only_changed_or_damaged_tables_are_parsed_aga
     for file in first.output.glob(".state/tables/*"):
         file.write_bytes(file.read_bytes()[:-9])
     assert load_study(path).scenario().size == 3 and len(parsed) == 4
+
+
+def log_of(form):
+    """Return 3,024 calls of 0.1 h, one every ten minutes of the three weeks."""
+    times = pd.date_range("2027-01-04", periods=3 * 7 * 144, freq="10min")
+    return "Opened,ward\n" + "".join(f"{time},0.1\n" for time in times.strftime(form))
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M", "%d/%m/%Y %H:%M:%S"])
+def test_a_long_log_has_its_days_and_times_whether_or_not_arrow_parses_them(study, form):
+    found = study("demand", log_of(form))  # a repeated or missing time would be refused
+    assert found.demands["low"].weekdays.ravel() == pytest.approx([14.4] * 21)
+
+
+def test_an_impossible_time_in_a_long_log_is_named(study):
+    content = log_of("%Y-%m-%d %H:%M:%S").replace("2027-01-05 00:10:00", "2027-01-35 00:10:00")
+    assert 'row 147, column "Opened": "2027-01-35" is not' in refusal(study, "demand", content)

@@ -103,10 +103,12 @@ def test_a_new_word_never_stops_a_study_that_ran(study):
 
 
 def test_every_word_compiles_and_the_settled_ones_are_as_released():
-    for own in languages().values():
-        for section in set(own) & set(SECTIONS):
-            assert all(KNOWN.pattern(f"{section}.{topic}") for topic in own[section])
-    settled = {code: own["settled"] for code, own in languages().items() if "settled" in own}
+    for language in languages().values():
+        for section in set(language) & set(SECTIONS):
+            assert all(KNOWN.pattern(f"{section}.{topic}") for topic in language[section])
+    settled = {
+        code: language["settled"] for code, language in languages().items() if "settled" in language
+    }
     assert (
         hashlib.sha256(json.dumps(settled, sort_keys=True).encode()).hexdigest()[:12]
         == "b30c977016bc"

@@ -176,8 +176,9 @@ def unmatched_tasks(demand: DemandTable, staff: StaffTable) -> Iterator[str]:
             causes[task] = f"no one in {staff.label} has an efficiency above 0 for it."
     for task, place in zip(demand.tasks, demand.places, strict=True):
         if task in causes:
-            hint = "" if name_key(task) in efficiency else did_you_mean(task, staff.header.headings)
-            advice = hint or advice_on_task(demand, task, unmatched=causes)
+            known = [name for name in (*staff.header.headings, *demand.tasks) if name not in causes]
+            others = [name for name in known if name_key(name) != name_key(task)]
+            advice = did_you_mean(task, others) + advice_on_task(demand, task, unmatched=causes)
             yield f'{place}: no one can do "{task}": {causes[task]}{advice}'
     for key in sorted(demand.unused_columns.keys() & staff.header.numeric_columns):
         yield (
