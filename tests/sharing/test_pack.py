@@ -170,6 +170,14 @@ def test_a_comment_or_a_new_output_leaves_the_results_in_date(home):
 
 
 @pytest.mark.workflow
+def test_earlier_results_may_be_compared_with_the_current_ones_of_the_same_study(home, capsys):
+    edit(home / "study/mine.yaml", "year_max: 150", "year_max: 140")
+    run(home, "--config", "output=after", "--until", "record", study="study/mine.yaml")
+    assert main(["compare", "out", "after"]) == 1
+    assert "contract.year_max: 150 -> 140" in capsys.readouterr().out
+
+
+@pytest.mark.workflow
 def test_results_of_other_code_or_of_half_a_run_are_not_packed(home, capsys):
     record = json.loads((home / "out/study.json").read_text())
     (home / "out/study.json").write_text(json.dumps(record | {"code_sha256": "other"}))
