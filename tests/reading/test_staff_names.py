@@ -81,3 +81,14 @@ def test_a_leaver_keeps_earlier_contracts_and_needs_a_last_day(tmp_path):
     assert statement(found).due.tolist() == [75, 18.75 + 37.5] and not found.study.warnings
     message = refusal(year, tmp_path, demand, staff, tables={"leavers": "worker\nB\n"})
     assert message == 'leavers.csv, row 2 (worker "B"): needs its last day, in a column end.'
+
+
+def test_a_number_that_an_export_gave_a_decimal_finds_its_worker(tmp_path):
+    found = year(
+        tmp_path, DEMAND, "worker\n0101\n100\n", tables={"worked": "worker,1\n101.0,9\n100.0,8\n"}
+    )
+    assert statement(found).worked.tolist() == [9, 8]
+
+
+def test_a_rule_under_the_staff_is_not_a_worker_in_silence(study):
+    assert '"---" is read as a worker' in study("staff", "worker\nA\n---\n").warnings[0]

@@ -328,5 +328,5 @@ def expanded(starts: Ints, lengths: Ints, label: str) -> tuple[Ints, Ints]:
 
 
 def unpadded(name: str) -> str:
-    """Return the key of a name, without the leading zeros if it is a number."""
-    return re.sub(r"^0+(?=\d+$)", "", name_key(name))
+    """Return the key of a name. A whole number loses its leading zeros, and a ".0" that an export added."""
+    return re.sub(r"^0*(\d+)(?:\.0)?$", r"\1", name_key(name))

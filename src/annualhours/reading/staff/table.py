@@ -260,6 +260,10 @@ def read_workers(table: Table, column: int) -> list[str]:
     )
     for name in (name for name in workers if SETTLED.mentions("values.total", name)):
         table.warn(column, f'"{name}" is read as a worker. If it is a total, remove its row.')
+    for name in (name for name in workers if name and not re.search(r"\w", name)):
+        table.warn(
+            column, f'"{name}" is read as a worker. If it is only a rule or a mark, remove its row.'
+        )
     return workers
 
 
