@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from annualhours.core.arrays import Ints
 from annualhours.errors import InputError, Listing
@@ -17,9 +18,9 @@ from annualhours.reading.staff.table import StaffTable
 from annualhours.results.store import write_bytes
 
 
-def lines_of(listing: Listing) -> Iterator[list[Any]]:
+def lines_of(listing: Listing) -> Iterator[list[object]]:
     """Yield a listing's headings, and then its lines in the file's order, with those that were left out."""
-    columns: dict[str, list[Any]] = {"row": []} | {
+    columns: dict[str, list[object]] = {"row": []} | {
         name: np.asarray(values).tolist() for name, values in listing.columns.items()
     }
     lines: list[list[Any]] = [[*line, None] for line in zip(*columns.values(), strict=True)]
@@ -65,7 +66,7 @@ def write_listings(listings: Mapping[str, Listing], folder: Path, inputs: list[P
     return list(files)
 
 
-def as_rows(columns: Mapping[str, Any]) -> list[list[Any]]:
+def as_rows(columns: Mapping[str, ArrayLike]) -> list[list[Any]]:
     """Return the columns as a row of headings, followed by a row for each entry."""
     values = (np.asarray(column, dtype=object) for column in columns.values())
     return [list(columns), *map(list, zip(*values, strict=True))]

@@ -34,6 +34,15 @@ class GridRow(NamedTuple):
     others: dict[str, str]  # by heading
 
 
+class GridCodes(NamedTuple):
+    """Grid codes say how often each code stands in a grid, by its key. A blank cell has the key ""."""
+
+    spelt: dict[str, str]  # as the file has it
+    days: Counter[str]
+    working_days: Counter[str]
+    long: bool  # the grid has more than two weeks
+
+
 def leave_grid(
     grids: list[Grid], entry: Absences, roster: Roster, year: Year, findings: Findings
 ) -> Header | None:
@@ -80,42 +89,58 @@ def presence_codes(
         for day, cell in line.codes.items()
         if cell[:1] != FAULT
     ]
-    named = stated_treatments(entry)
-    spelt = {name_key(kind): kind for _, kind in cells if kind}
-    working = Counter(name_key(kind) for day, kind in cells if year.working[(day - 1) % 7])
-    long = len({day for day, _ in cells}) > 14
+    codes = GridCodes(
+        spelt={name_key(kind): kind for _, kind in cells if kind},
+        days=Counter(name_key(kind) for _, kind in cells),
+        working_days=Counter(name_key(kind) for day, kind in cells if year.working[(day - 1) % 7]),
+        long=len({day for day, _ in cells}) > 14,
+    )
     if entry.kinds is not None:
-        away = [key for key in working if named.get(key, "present") != "present"]
-        share = sum(map(working.__getitem__, away)) / max(working.total(), 1)
-        if (share > 0.5 and long) or (share == 1 and len(away) > 1):
-            findings.warn(
-                f"{entry.file}: by its kinds, people are away on {share:.0%} of its working days. "
-                f"If one of {quoted(spelt[key] for key in away[:8])} is a day at work, make that kind present."
-            )
+        warn_if_mostly_away(codes, entry, findings)
         return set()  # the table's own checks see to the rest
-    guesses = {key: guess_treatment(kind) for key, kind in spelt.items() if key not in named}
-    common = {key for key in guesses if 2 * working[key] > working.total()}
-    doubtful = [
-        spelt[key]
-        for key, how in guesses.items()
-        if (how is None and (len(spelt) > 1 or key in common))
-        or (how != "present" and key in common and long)
-    ]
-    if doubtful:
-        times = Counter(name_key(kind) for _, kind in cells)
-        codes = ", ".join(
-            f'"{kind}" ({counted(times[name_key(kind)], "day")})' for kind in doubtful[:8]
-        )
-        plain = not any(guess_treatment(kind) for kind in doubtful)
-        raise InputError(
-            f"{entry.file}: the code {codes} could mean absence or presence. "
-            + ask_kinds(entry, list(spelt.values()), plain)
-        )
+    named = stated_treatments(entry)
+    guesses = {key: guess_treatment(kind) for key, kind in codes.spelt.items() if key not in named}
+    refuse_doubtful_codes(codes, guesses, entry)
     if present := [key for key, how in guesses.items() if how == "present"]:
         findings.note(
-            f"{entry.file}: the code {quoted(spelt[key] for key in present)} is read as no absence."
+            f"{entry.file}: the code {quoted(codes.spelt[key] for key in present)} is read as no absence."
         )
     return set(present)
+
+
+def warn_if_mostly_away(codes: GridCodes, entry: Absences, findings: Findings) -> None:
+    """Warn if the key `kinds` makes most working days absences, as it would if it took a code for work for one."""
+    named = stated_treatments(entry)
+    working = codes.working_days
+    away = [key for key in working if named.get(key, "present") != "present"]
+    share = sum(working[key] for key in away) / max(working.total(), 1)
+    if (share > 0.5 and codes.long) or (share == 1 and len(away) > 1):
+        findings.warn(
+            f"{entry.file}: by its kinds, people are away on {share:.0%} of its working days. "
+            f"If one of {quoted(codes.spelt[key] for key in away[:8])} is a day at work, make that kind present."
+        )
+
+
+def refuse_doubtful_codes(
+    codes: GridCodes, guesses: dict[str, str | None], entry: Absences
+) -> None:
+    """Ask about a code that is unknown beside others, or that fills most working days and is no word for presence."""
+    common = {key for key in guesses if 2 * codes.working_days[key] > codes.working_days.total()}
+    doubtful = [
+        key
+        for key, how in guesses.items()
+        if (how is None and (len(codes.spelt) > 1 or key in common))
+        or (how != "present" and key in common and codes.long)
+    ]
+    if doubtful:
+        listed = ", ".join(
+            f'"{codes.spelt[key]}" ({counted(codes.days[key], "day")})' for key in doubtful[:8]
+        )
+        plain = not any(guesses[key] for key in doubtful)
+        raise InputError(
+            f"{entry.file}: the code {listed} could mean absence or presence. "
+            + ask_kinds(entry, list(codes.spelt.values()), plain)
+        )
 
 
 def lines_of(grid: Grid, entry: Absences, roster: Roster, year: Year) -> list[GridRow]:
