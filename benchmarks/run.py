@@ -1,4 +1,4 @@
-"""Speed and memory, with HiGHS on 2 cores, as ratios from one run. Linux only.
+"""Measure speed and memory, with HiGHS on 2 cores, as ratios from one run. It needs Linux.
 
 Usage: python benchmarks/run.py [NAME ...], with the names in README.md
 """
@@ -34,6 +34,7 @@ from annualhours.pipeline.tasks import cells_of
 from annualhours.workforce.translation import solve_cell
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-c2"]
+GREEDY = [*SNAKEMAKE, "--scheduler", "greedy"]  # the faster baseline
 RUN = [sys.executable, "-m", "annualhours", "run", "study.yaml"]
 TOUCHES = """
 rule all:
@@ -47,7 +48,7 @@ rule touch:
 def from_nothing(
     command: list[str], files: dict[str, str], watch: bool = False, allowed: tuple[int, ...] = (0,)
 ) -> tuple[float, float]:
-    """Seconds in an empty folder and, with `watch`, the peak MB of all its processes together."""
+    """Return a command's seconds in an empty folder and, with `watch`, the peak MB of all its processes."""
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():
             Path(folder, name).write_text(text)
@@ -74,7 +75,7 @@ def workflow(copies: int = 1, watch: bool = False) -> tuple[float, float]:
 
 @contextmanager
 def installed() -> Iterator[None]:
-    """The commands started within use the package as a plain `pip install .` leaves it."""
+    """Have the commands of this block use the package as a plain `pip install .` leaves it."""
     with tempfile.TemporaryDirectory() as folder:
         pip = [
             sys.executable,
@@ -91,16 +92,30 @@ def installed() -> Iterator[None]:
 
 
 def against_touches(what: str, files: dict[str, str], jobs: int = 132, most: float = 3) -> None:
-    greedy = [*SNAKEMAKE, "--scheduler", "greedy"]  # the faster baseline
+    """Report a run from nothing against Snakemake's own time for so many empty jobs."""
     touches = {"Snakefile": TOUCHES.replace("JOBS", str(jobs))}
     with installed():
-        runs = [(from_nothing(RUN, files)[0], from_nothing(greedy, touches)[0]) for _ in range(3)]
+        runs = [(from_nothing(RUN, files)[0], from_nothing(GREEDY, touches)[0]) for _ in range(3)]
     medians = map(statistics.median, zip(*runs, strict=True))
     report(f"{what} / {jobs:,} touch jobs", *medians, f"at most {most}")
 
 
 def paper() -> None:
-    against_touches("The paper", paper_study())
+    against_touches("The paper", paper_study(model_times=True), most=2.5)
+
+
+def nothing_to_do() -> None:
+    """Report a run of the paper that is up to date against Snakemake on 132 empty jobs that are done."""
+    files = paper_study(model_times=True) | {"touches/Snakefile": TOUCHES.replace("JOBS", "132")}
+    with tempfile.TemporaryDirectory() as folder, installed():
+        Path(folder, "touches").mkdir()
+        for name, text in files.items():
+            Path(folder, name).write_text(text)
+        call = partial(subprocess.run, capture_output=True, check=True)
+        sides = partial(call, RUN, cwd=folder), partial(call, GREEDY, cwd=f"{folder}/touches")
+        _, *runs = ([seconds(side) for side in sides] for _ in range(8))  # the first does the work
+    medians = map(statistics.median, zip(*runs, strict=True))
+    report("The paper with nothing to do / 132 touch jobs that are done", *medians, "at most 2")
 
 
 def extension() -> None:
@@ -110,7 +125,7 @@ def extension() -> None:
     medians = map(statistics.median, zip(*runs, strict=True))
     report("The paper with a week-to-week limit / without", *medians, "at most 1.5")
     cells = (distinct_workers(200, **keys) for keys in ({"extensions": ramp}, {}))
-    times = (seconds(partial(annualhours.solve, own, "fuzzy-and", 0.5), 3) for own in cells)
+    times = (seconds(partial(annualhours.solve, cell, "fuzzy-and", 0.5), 3) for cell in cells)
     report("A cell of 200 different workers with it / without", *times, "at most 3")
 
 
@@ -189,13 +204,13 @@ def reading() -> None:
     report(
         "check / pandas.read_csv, a million rows",
         *map(statistics.median, zip(*runs, strict=True)),
-        "at most 5",
+        "at most 3",
     )
     print(f"Peak memory of check: {from_nothing(check, files, watch=True)[1]:.0f} MB")
 
 
 def cluster() -> None:
-    """One submission of 22 cells, as shipped and as Snakemake would run it unaided."""
+    """Report one submission of 22 cells, as shipped and as Snakemake would run it unaided."""
     files = paper_study(tradeoff=False, gamma_ranges=False, published=None)
     keys = yaml.safe_load(files["study.yaml"])
     keys["demand"], keys["staff"][0]["sizes"] = keys["demand"][:1], [10]
@@ -204,8 +219,13 @@ from annualhours.pipeline.internals.session import Snakemake
 Snakemake.share_process = lambda *_: None
 """
     command = [*SNAKEMAKE[:-1], "all", "--configfile", "study.yaml", "--slurm-no-account"]
-    command += ["--profile", str(ROOT / "profiles/slurm"), "--slurm-status-command", "squeue"]
-    command += ["--workflow-profile", str(ROOT / "profiles/default")]
+    command += [
+        "--profile",
+        str(ROOT / "workflow/profiles/slurm"),
+        "--slurm-status-command",
+        "squeue",
+    ]
+    command += ["--workflow-profile", str(ROOT / "workflow/profiles/default")]
     with slurm_node():
         for prelude in (unaided, ""):
             snakefile = f'{prelude}include: "{ROOT / "workflow/Snakefile"}"\n'
@@ -233,6 +253,7 @@ if __name__ == "__main__":
         f.__name__: f
         for f in (
             paper,
+            nothing_to_do,
             extension,
             sweep,
             example,

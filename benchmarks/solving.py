@@ -1,17 +1,15 @@
-"""The benchmarks that run in this process."""
+"""These benchmarks run in this process."""
 
 import math
-import os
-import subprocess
-import sys
 import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import yaml
 from pages import served
-from timing import ROOT, paper_study, report, seconds
+from timing import paper_study, report, seconds
 from transcription import Printed
 from workforces import (
     KEYS,
@@ -97,30 +95,13 @@ def placing_of(what: str, scenario: annualhours.Scenario) -> None:
 
 
 def balance() -> None:
-    """Beside release 689d2f0, from the history of this repository."""
-    program = f"""
-import time, workforces
-from annualhours.workforce.leave.placing import place_leave
-scenario = workforces.unbooked_workers(100, contract={KEYS["contract"] | {"balance_min": -80, "balance_max": 160}})
-start = time.perf_counter()
-place_leave(scenario.problem, scenario.solver)
-print(time.perf_counter() - start)
-"""
-
-    def placing_by(source: Path) -> float:
-        paths = {"PYTHONPATH": f"{source}:{ROOT / 'benchmarks'}"}
-        return float(
-            subprocess.check_output([sys.executable, "-c", program], env=os.environ | paths)
-        )
-
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(
-            ["tar", "x", "-C", folder],
-            input=subprocess.check_output(["git", "archive", "689d2f0", "src"], cwd=ROOT),
-            check=True,
-        )
-        times = placing_by(ROOT / "src"), placing_by(Path(folder, "src"))
-    report("Placing leave within balance limits, 100 workers / at 689d2f0", *times, "at most 0.5")
+    """Report what limits on the balance add to the placing of leave."""
+    contract = KEYS["contract"] | {"balance_min": -80, "balance_max": 160}
+    scenarios = unbooked_workers(100, contract=contract), unbooked_workers(100)
+    times = (seconds(partial(placing.place_leave, s.problem, s.solver)) for s in scenarios)
+    report(
+        "Placing the leave of 100 workers within balance limits / without", *times, "at most 1.5"
+    )
 
 
 def days(**limits: int) -> None:
@@ -146,18 +127,19 @@ def days(**limits: int) -> None:
 
 
 def weekends() -> None:
-    """The rotation gives three teams every third weekend off, and its days are then split by the same code."""
+    """Compare our free weekends with a rotation that gives three teams every third one off."""
     days(weekends_in_a_row=2)
     for weekend in (1, 1.5, 2, 3):
         scenario = seven_day_service(30, weekend, weekends_in_a_row=2)
-        problem, own = scenario.problem, scenario.days
+        problem = scenario.problem
+        chosen = scenario.days
         hours = solve_cell(problem, "crisp", None, None, scenario.solver).hours
-        team, week = np.indices(own.most.shape)
-        off = ((team + week) % 3 == 0)[:, :, None] & own.weekend
-        rotation = replace(own, free=own.free * ~off, weekend_limits=None)
+        team, week = np.indices(chosen.most.shape)
+        off = ((team + week) % 3 == 0)[:, :, None] & chosen.weekend
+        rotation = replace(chosen, free=chosen.free * ~off, weekend_limits=None)
         ours, fixed = (
             split_plan(problem, each, hours, Tolerances(), None).short.sum()
-            for each in (own, rotation)
+            for each in (chosen, rotation)
         )
         print(
             f"Hours short with weekends x {weekend}: {ours:.0f}, and {fixed:.0f} in a rotation (target: no more)"
@@ -191,7 +173,7 @@ def hedged() -> None:
 
 
 def edit() -> None:
-    """From the request to the page's server to its answer, with the edit stored."""
+    """Time an edit, from the request to the page's server to its answer, with the edit stored."""
     files, random = study_files(200, figures=False), np.random.RandomState(1)
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():

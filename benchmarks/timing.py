@@ -1,4 +1,4 @@
-"""What the benchmarks share."""
+"""The benchmarks share these ways to time and to report, and the paper's study."""
 
 import statistics
 import time
@@ -11,6 +11,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """Return the median time of the work."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -20,15 +21,19 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 
 def report(what: str, ours: float, other: float, target: str) -> None:
+    """Print two times, their ratio and its target."""
     print(
         f"{what}: {ours:.3g} s / {other:.3g} s = {ours / other:.3g} (target: {target})", flush=True
     )
 
 
 def paper_study(copies: int = 1, **changes: object) -> dict[str, str]:
-    study = yaml.safe_load((ROOT / "config/config.yaml").read_text()) | {
-        "solver": {"name": "highs"}
-    }
+    """Return the files of the paper's study on HiGHS, without Figure 10's solves unless `changes` asks.
+
+    Each further copy repeats the three demand patterns at a slightly lower level.
+    """
+    study = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    study |= {"solver": {"name": "highs"}, "model_times": False}
     for entry in [*study["demand"], *study["staff"]]:
         entry["file"] = str(ROOT / "config" / entry["file"])
     study["published"] = {
