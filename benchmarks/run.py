@@ -25,6 +25,7 @@ from workforces import call_log, distinct_workers, study_files
 sys.path.append(str(ROOT / "tests/support"))
 
 import comparing
+import integers
 import solving
 from slurm_node import ask, slurm_node
 from transcription import Printed
@@ -260,6 +261,7 @@ if __name__ == "__main__":
             reading,
             comparing.compare,
             *here,
+            integers.integers,
             grid,
             distinct,
             without_plans,

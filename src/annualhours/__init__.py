@@ -49,7 +49,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    """The interface loads on first use, so that `--help` and each job start quickly."""
+    """Load the interface on first use, so that `--help` and each job start quickly."""
     if name in __all__:
         return getattr(import_module("annualhours.api"), name)
     raise AttributeError(f"module 'annualhours' has no attribute {name!r}")

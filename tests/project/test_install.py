@@ -23,7 +23,7 @@ def test_init_then_run_in_a_folder_with_spaces_and_accents(tmp_path, package):
 
 def test_your_own_model_as_the_manual_has_it(tmp_path):
     home, text = installed(tmp_path).parent, (ROOT / "docs/extending.md").read_text()
-    copy, code, study, commands = re.findall(r"```\w+\n(.*?)```", text, re.DOTALL)
+    copy, code, study, commands = re.findall(r"```\w+\n(.*?)```", text, re.DOTALL)[:4]
     env = {"PATH": f"{home}{os.pathsep}{os.environ['PATH']}"}
     call(["bash", "-ec", copy], tmp_path, env=env)
     (tmp_path / "mine/ramp.py").write_text(code)

@@ -29,8 +29,8 @@ def uses(grid: JobGrid) -> dict[str, Any]:
 
 def run(grid: JobGrid, output: Path, summary: Path, details: Path, timings: Path) -> None:
     table, seconds, measured = (of_batches if grid.batches else of_cells)(grid, output)
-    own = list(dict.fromkeys(name for row in measured for name in row))
-    for name in own:
+    measure_names = list(dict.fromkeys(name for row in measured for name in row))
+    for name in measure_names:
         table = table.append_column(
             name, pa.array([row.get(name) for row in measured], pa.float64())
         )
@@ -40,7 +40,7 @@ def run(grid: JobGrid, output: Path, summary: Path, details: Path, timings: Path
     def columns(names: list[str]) -> pa.Table:
         return table.select([n for n in table.column_names if n in names or n in key])
 
-    write_table(summary, columns(schemas.SUMMARY.names + own))
+    write_table(summary, columns(schemas.SUMMARY.names + measure_names))
     write_table(
         timings, columns(["solver"]).append_column("seconds", pa.array(seconds, pa.float64()))
     )
@@ -68,11 +68,11 @@ def of_cells(grid: JobGrid, output: Path) -> Gathered:
 def of_batches(grid: JobGrid, output: Path) -> Gathered:
     rows = batches.gathered(output, grid.batches, grid.members)
     paths = [
-        f"cells/{grid.folders[own.scenario]}/{option_name(own.operator, own.gamma)}"
-        for own in grid.members
+        f"cells/{grid.folders[member.scenario]}/{option_name(member.operator, member.gamma)}"
+        for member in grid.members
     ]
     table = filled(rows.select(schemas.DETAILS.names), "path", paths)
-    table = records.each_swept(table, [own.scenario.sweep for own in grid.members])
+    table = records.each_swept(table, [member.scenario.sweep for member in grid.members])
     return table, rows["seconds"].to_pylist(), batches.measures_in(rows) if grid.measuring else []
 
 

@@ -24,7 +24,7 @@ from annualhours.workforce.problem import WorkforceProblem
 from annualhours.workforce.translation import modelled
 
 
-class Cover(NamedTuple):
+class CrispCover(NamedTuple):
     """This is what a crisp plan leaves short."""
 
     hours_short: float
@@ -37,15 +37,15 @@ class Cover(NamedTuple):
 
 
 def crisp_cover(
-    problem: WorkforceProblem, options: SolverOptions, near: Cover | None = None
-) -> Cover:
+    problem: WorkforceProblem, options: SolverOptions, near: CrispCover | None = None
+) -> CrispCover:
     """Return what the crisp plan leaves short, by only the steps that settle that.
 
     The solve starts from that of a problem `near` this one. Without that, it keeps a start for others.
     """
     staff = modelled(problem, None, options.pool)
 
-    def work(settings: SolveSettings) -> Cover:
+    def work(settings: SolveSettings) -> CrispCover:
         with opened(staff, None, settings) as (model, optimiser):
             if near and near.passed:
                 optimiser.near = near.passed.renumbered(near.workers, staff.workers)
@@ -58,7 +58,7 @@ def crisp_cover(
             cover = model.cover.value(optimiser.values) * staff.unit
         short = np.maximum(staff.demand - cover, 0)
         figures = round(float(short.sum()), 4), round(shortage_figures(staff, short).mrcs, 8)
-        return Cover(*figures, settings.engine.name, staff.workers, *starts)
+        return CrispCover(*figures, settings.engine.name, staff.workers, *starts)
 
     return run(options, work)
 
@@ -88,7 +88,7 @@ def answer(question: Question) -> list[Row]:
         solver = solver._replace(name="highs")
         at_once = question.at_once
 
-    def tried(lever: Lever) -> tuple[Lever, Cover] | None:
+    def tried(lever: Lever) -> tuple[Lever, CrispCover] | None:
         try:
             return lever, crisp_cover(lever.problem, solver, now)
         except Infeasible:

@@ -1,4 +1,4 @@
-"""What each binding limit is worth, from the duals of each cell's first step."""
+"""This analysis says what each binding limit is worth, from the duals of each cell's first step."""
 
 from collections.abc import Iterator
 
@@ -46,7 +46,7 @@ def prices_of(
     tolerances: Tolerances | None,
     options: SolverOptions,
 ) -> list[Row]:
-    """A pooled class's price is shared among its staff rows by their counts."""
+    """Return a row for each limit with a price. A pooled class's is shared among its staff rows by count."""
     modelled, unfold = as_modelled(full_problem(problem, tolerances), pooled=True)
     classes, chosen = unfold(np.arange(len(modelled.workers))), operator_of(modelled, operator)
 
@@ -61,10 +61,10 @@ def prices_of(
             }
         found: dict[tuple[str, int, int, int], float] = {}
         for limits in limits_of(model):
-            own = gains[limits.kind][limits.members]
-            prices = own * per_hour(limits, model, optimiser.values, tolerances)
+            gain = gains[limits.kind][limits.members]
+            prices = gain * per_hour(limits, model, optimiser.values, tolerances)
             prices = prices / (optimiser.lift * chosen.scale(model))
-            for n in np.flatnonzero((np.abs(own) > PRICED) & (prices != 0)):
+            for n in np.flatnonzero((np.abs(gain) > PRICED) & (prices != 0)):
                 i, j, t = np.maximum(limits.places[n], -1).tolist()
                 # An extension's rows may share a place, and those of week_max are two bounds of one limit.
                 found[limits.name, i, j, t] = found.get((limits.name, i, j, t), 0) + prices[n]
@@ -91,7 +91,7 @@ def prices_of(
 def per_hour(
     limits: LimitBlock, model: Formulation, values: Array, tolerances: Tolerances | None
 ) -> Array | float:
-    """How far a row's right side moves when its limit is loosened by one of the user's units."""
+    """Return how far a row's right side moves when its limit is loosened by one of the user's units."""
     problem = model.problem
     if limits.name == "demand" and problem.minimises_z:
         # The relative shortage, and a tolerance that is a share, fall with the demand itself.

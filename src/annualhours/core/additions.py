@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from annualhours.core import equations
 from annualhours.core.algebra.program import Linear, Program
@@ -18,8 +18,10 @@ from annualhours.core.arrays import Floats
 from annualhours.core.memberships import Memberships, add_memberships
 from annualhours.core.outcome import Figures, Outcome, Variable
 from annualhours.core.problem import Problem, Tolerances
-from annualhours.core.solvers.optimiser import SolveSettings
 from annualhours.errors import SolverError
+
+if TYPE_CHECKING:
+    from annualhours.core.solvers.optimiser import SolveSettings
 
 
 @dataclass(frozen=True, eq=False)

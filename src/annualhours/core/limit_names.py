@@ -7,7 +7,7 @@ import numpy as np
 
 from annualhours.core.additions import Formulation
 from annualhours.core.algebra.places import TASK, WEEK, WORKER, places_along
-from annualhours.core.algebra.program import Array, Labels, spans_of
+from annualhours.core.algebra.program import Array, BlockLabels, spans_of
 from annualhours.core.problem import Problem
 
 # The paper's other rows and bounds only define a variable.
@@ -49,7 +49,7 @@ def limits_of(model: Formulation) -> Iterator[LimitBlock]:
                 yield LimitBlock(name, labels.owner, kind, columns[real], places)
 
 
-def name_of(labels: Labels, problem: Problem) -> str:
+def name_of(labels: BlockLabels, problem: Problem) -> str:
     """Return a block's name. Several rolling limits are told apart by their length."""
     if labels.name != "rolling_limit" or len(problem.limits.rolling) == 1:
         return labels.name
@@ -57,7 +57,7 @@ def name_of(labels: Labels, problem: Problem) -> str:
     return f"rolling_limit_{int(last) - int(first) + 1}"
 
 
-def places_of(labels: Labels, problem: Problem) -> Array:
+def places_of(labels: BlockLabels, problem: Problem) -> Array:
     """Return the worker, task and week of each member of a block."""
     if labels.places is not None:
         return np.asarray(labels.places[labels.exists]).reshape(-1, 3)

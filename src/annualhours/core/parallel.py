@@ -1,4 +1,4 @@
-"""Solves that do not depend on one another, side by side."""
+"""Solves that do not depend on one another run side by side here."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -12,7 +12,7 @@ MOST_AT_ONCE = 4  # the Python between the solver's calls leaves little to gain 
 
 
 def usable_cores() -> int:
-    """A container or a batch job may have fewer than the machine."""
+    """Return the cores that this process may use, which in a container or a job can be fewer than all."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -21,7 +21,7 @@ def solves_at_once(cores: int, threads_each: int) -> int:
 
 
 def side_by_side(work: Callable[[T], R], items: Iterable[T], at_once: int) -> Iterator[R]:
-    """`map`, in threads. It takes a few items at a time, so that they need not all fit in memory."""
+    """Do as `map` does, in threads. It takes a few items at a time, so that they need not all fit in memory."""
     if at_once == 1:
         yield from map(work, items)
         return

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from annualhours.core.additions import Formulation, Supply
 from annualhours.core.algebra.places import TASK, WEEK, WORKER, places_along
-from annualhours.core.algebra.program import Array, Labels, Linear
+from annualhours.core.algebra.program import Array, BlockLabels, Linear
 from annualhours.core.memberships import GROUPS
 from annualhours.core.outcome import Variable
 from annualhours.errors import Misuse
@@ -152,7 +152,7 @@ class Model:
             self._lp.add(name, constraint._constraint, exists)
             self._claim(self._lp.row_labels, constraint._places)
 
-    def _claim(self, labels: list[Labels], places: Array) -> None:
+    def _claim(self, labels: list[BlockLabels], places: Array) -> None:
         labels[-1] = labels[-1]._replace(owner=self._extension.name, places=places)
 
     @property
@@ -186,7 +186,7 @@ class Model:
         return lengths, axes | dict.fromkeys(list(weekly)[:1], WEEK)
 
 
-def check_name(name: Any, taken: list[Labels], reserved: tuple[str, ...], kind: str) -> None:
+def check_name(name: Any, taken: list[BlockLabels], reserved: tuple[str, ...], kind: str) -> None:
     if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name)):
         raise Misuse(f"a {kind}'s name should be letters, digits and _, not {name!r:.40}")
     owners = [labels.owner for labels in taken if labels.name == name] + [""] * (name in reserved)

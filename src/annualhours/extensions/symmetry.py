@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from annualhours.core.additions import Formulation, FullProblem
-from annualhours.core.algebra.program import Array, Labels, spans_of
+from annualhours.core.algebra.program import Array, BlockLabels, spans_of
 from annualhours.core.building import build
 from annualhours.core.pooling import pool
 from annualhours.core.problem import Tolerances
@@ -34,7 +34,7 @@ def first_unlike(problem: FullProblem, tolerances: Tolerances | None) -> str | N
     return None
 
 
-def by_block(blocks: list[Labels], values: Array) -> dict[str, Array]:
+def by_block(blocks: list[BlockLabels], values: Array) -> dict[str, Array]:
     """Return the values of each block in its own shape, with NaN where it has no member."""
     found = {}
     for labels, members in spans_of(blocks):

@@ -1,4 +1,4 @@
-"""Checksums of a problem and its days, by their meaning and not by the files they came from."""
+"""A problem and its days get their checksums from their meaning, and not from the files they came from."""
 
 from functools import lru_cache
 
@@ -32,7 +32,7 @@ COUNTED_IF_USED = {
 
 @per_problem
 def problem_checksum(problem: WorkforceProblem) -> str:
-    """Any other field counts only where it is used, so that a new one leaves stored checksums valid."""
+    """Return a problem's checksum. A newer field counts only where it is used, so stored ones stay valid."""
     found = {
         name: (declared.default, value)
         for name, declared, value in leaves(problem)
@@ -65,9 +65,9 @@ def as_bytes(value: object) -> list[bytes]:
 def days_checksum(days: Days) -> str:
     return checksum(
         *(
-            np.nan_to_num(np.asarray(own, dtype=float), nan=-1).tobytes()
-            for name, declared, own in leaves(days)
+            np.nan_to_num(np.asarray(value, dtype=float), nan=-1).tobytes()
+            for name, declared, value in leaves(days)
             if "uncounted" not in declared.metadata
-            if own is not None or name == "previous"  # later fields leave stored checksums valid
+            if value is not None or name == "previous"  # later fields leave stored checksums valid
         )
     )

@@ -17,14 +17,12 @@ from annualhours.errors import Findings, InputError
 from annualhours.extensions.extension import Code, Extension
 from annualhours.extensions.interface import SUPPLIED
 from annualhours.extensions.staff_facts import FurtherColumns
-from annualhours.extensions.symmetry import first_unlike
 from annualhours.study.contracted_staff import Workforce
 from annualhours.study.extension_files import place_of, read_extension
 from annualhours.study.extension_limits import Extended
 from annualhours.study.keys.settings import Settings
 from annualhours.workforce.operator_names import OPERATORS
 from annualhours.workforce.problem import WorkforceProblem
-from annualhours.workforce.translation import full_problem
 
 
 class ReadStaffAgain(Exception):
@@ -165,6 +163,10 @@ class Extensions:
         self, problem: WorkforceProblem, tolerances: Tolerances | None, compare: bool
     ) -> Formulation:
         """Build the model. A fault may come only from pooling, as where a person is named, so try apart too."""
+        # These load the solvers, which a study without extensions can be read without.
+        from annualhours.extensions.symmetry import first_unlike
+        from annualhours.workforce.translation import full_problem
+
         involved = {extension.name for extension in problem.all_extensions}
         full = full_problem(problem.with_previous(frozen_weeks=0), tolerances)
         try:

@@ -1,4 +1,7 @@
-"""The planning problem as arrays. Axes are always ordered worker, task, week."""
+"""A real workforce's year is kept here as arrays, with its leave, history and money.
+
+translation.py turns it into the paper's problem. Axes are always in the order worker, task, week.
+"""
 
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -18,12 +21,12 @@ TEMPORARY = "temporary"  # the name of the supply of temporary staff
 
 
 def iso_week(origin: int, week: int) -> tuple[int, int]:
-    """The ISO year and number of the week that holds most of its days. Week 1 starts on day `origin`."""
+    """Return the ISO year and number of the week with most of a week's days. Week 1 starts on day `origin`."""
     return date.fromordinal(origin + 7 * (int(week) - 1) + 3).isocalendar()[:2]
 
 
 class LongWeeks(NamedTuple):
-    """At most `most` weeks above `above` hours, and at most `in_a_row` of them running."""
+    """A worker may have `most` weeks above `above` hours, and `in_a_row` of them running."""
 
     above: float
     most: float  # infinite where there is no limit
@@ -31,7 +34,7 @@ class LongWeeks(NamedTuple):
 
 
 class Costs(NamedTuple):
-    """Money per hour."""
+    """These are the rates of money for an hour."""
 
     short: tuple[float, ...]  # by task
     overtime: tuple[tuple[float, float], ...]  # each tier's end, and its rate
@@ -42,7 +45,7 @@ class Costs(NamedTuple):
 
 
 class Errors(NamedTuple):
-    """How a year may differ from its forecast."""
+    """These say how a year may differ from its forecast."""
 
     demand: float  # the standard deviation of each task and week, as a share
     level: float  # and of the whole year
@@ -50,6 +53,8 @@ class Errors(NamedTuple):
 
 
 class LeaveRules(NamedTuple):
+    """Any placing of leave must keep these."""
+
     block: tuple[int, int, int] | None  # its weeks, and the first and last week that it may take
     most_away: int | None
     away: tuple[int, ...]  # people on booked leave, on the fullest day of each week ahead
@@ -57,7 +62,7 @@ class LeaveRules(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """What each worker's contract and the law allow."""
+    """These say what each worker's contract and the law allow."""
 
     week_min: Floats = by_worker()  # L_it, net of leave
     week_max: Floats = by_worker()  # U_it, net of leave
@@ -76,7 +81,7 @@ class Limits:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """What lies before the weeks to plan, and how weeks are counted."""
+    """This says what lies before the weeks to plan, and how weeks are counted."""
 
     worked: Floats = by_worker()  # NaN where a week of the year before is unknown
     lead: int = 0  # the weeks of `worked` that lie in the year before
@@ -94,7 +99,7 @@ class History:
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """What makes one plan better than another."""
+    """This says what makes one plan better than another."""
 
     alpha: float = 0.99
     equal_shortage: bool = False
@@ -108,7 +113,7 @@ class Goal:
 
 @dataclass(frozen=True, eq=False)
 class Previous:
-    """An earlier plan for the weeks ahead."""
+    """This is an earlier plan for the weeks ahead."""
 
     hours: Floats | None = by_worker(default=None)  # NaN where it is silent
     by_task: Floats | None = by_worker(default=None)
@@ -121,7 +126,7 @@ class Previous:
 
 @dataclass(frozen=True, eq=False)
 class Unbooked:
-    """Leave that is ours to place."""
+    """This is the leave that is still to be placed."""
 
     rules: LeaveRules | None = None
     left: Floats | None = by_worker(default=None)  # weeks still to place; None once they are placed
@@ -142,7 +147,7 @@ class Unbooked:
 
 @dataclass(frozen=True, eq=False)
 class WorkforceProblem(WorkerRows):
-    """One demand pattern and one staff. A worker stands for `counts` people; hours are per person.
+    """One demand is to be met by one staff, whose hours are per person.
 
     The weekly arrays of workers run over a timeline: `history.lead` weeks of the year before, then
     the year. `history.worked` fills the start of that timeline, and the weeks `ahead` are planned.
@@ -173,24 +178,26 @@ class WorkforceProblem(WorkerRows):
 
     @property
     def skills(self) -> Floats:
-        """The efficiency by worker, task and week ahead. The last axis is short if all weeks are alike."""
+        """Return the efficiency by worker, task and week ahead. The last axis has length 1 if none changes."""
         return self.efficiency[:, :, None] if self.changing_skills is None else self.changing_skills
 
     def in_week(self, t: int) -> "WorkforceProblem":
-        """With the skills of one week ahead."""
+        """Return the problem with the skills of one week ahead."""
         if self.changing_skills is None:
             return self
         return replace(self, efficiency=self.changing_skills[:, :, t], changing_skills=None)
 
     def threshold(self, weeks: slice = slice(None)) -> Floats | None:
-        """That of weekly overtime, by worker and for these weeks of the timeline."""
-        if (own := self.limits.weekly_overtime) is None:
+        """Return the threshold of weekly overtime, by worker and for these weeks of the timeline."""
+        if (threshold := self.limits.weekly_overtime) is None:
             return None
-        return np.broadcast_to(own.reshape(len(own), -1), self.availability.shape)[:, weeks]
+        return np.broadcast_to(threshold.reshape(len(threshold), -1), self.availability.shape)[
+            :, weeks
+        ]
 
     @property
     def past(self) -> slice:
-        """This year's weeks that are worked."""
+        """Return the places on the timeline of this year's weeks that are worked."""
         return slice(self.history.lead, self.history.worked.shape[1])
 
     @property
@@ -207,22 +214,22 @@ class WorkforceProblem(WorkerRows):
 
     @property
     def timeline(self) -> Ints:
-        """The number of every week on the timeline."""
+        """Return the number of every week on the timeline."""
         return np.arange(1 - self.history.lead, self.demand.shape[1] + 1)
 
     @property
     def weeks(self) -> Ints:
-        """The numbers of the weeks to plan."""
+        """Return the numbers of the weeks to plan."""
         return self.timeline[self.ahead]
 
     @property
     def first_week(self) -> int:
-        """Of those to plan; one past the last if the year is over."""
+        """Return the first week to plan, which is one past the last if the year is over."""
         return self.history.worked.shape[1] - self.history.lead + 1
 
     @property
     def forecast(self) -> Floats:
-        """Demand in the weeks to plan."""
+        """Return the demand in the weeks to plan."""
         return self.demand[:, self.first_week - 1 :]
 
     @property
@@ -247,7 +254,7 @@ class WorkforceProblem(WorkerRows):
         return np.zeros(len(self.workers)) if opening is None else opening
 
     def shown(self, week: int) -> int:
-        """The number by which people know a week."""
+        """Return the number by which people know a week."""
         origin = self.history.iso_origin
         return iso_week(origin, week)[1] if origin else int(week)
 
@@ -269,7 +276,7 @@ class WorkforceProblem(WorkerRows):
         return replace(priced, supplied=plan.supplies.get(SUPPLIED))
 
     def priced(self, costs: Costs | None, temporary: Floats | None) -> "WorkforceProblem":
-        """With the rates, and the temporary hours, by which a plan is costed."""
+        """Return the problem with the rates, and the temporary hours, by which a plan is costed."""
         return replace(self.with_goal(costs=costs), temporary=temporary)
 
 
@@ -279,4 +286,5 @@ def _unextended(problem: WorkforceProblem) -> WorkforceProblem:
 
 
 def without_extensions(problem: WorkforceProblem) -> WorkforceProblem:
+    """Return the problem as it would be in a study with no extensions."""
     return _unextended(problem) if problem.all_extensions or problem.further.words else problem

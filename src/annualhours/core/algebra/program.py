@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 Array = NDArray[Any]
 Axes = tuple[Iterable[object], ...]
@@ -134,7 +136,7 @@ class Rows(NamedTuple):
     equal: Array
 
 
-class Labels(NamedTuple):
+class BlockLabels(NamedTuple):
     """These say what a block's members are called, should the program be written out."""
 
     name: str
@@ -161,8 +163,8 @@ class Program:
     part: Array = field(default_factory=lambda: np.empty(0, dtype=int))  # -1: shared by all
     integer: Array = field(default_factory=lambda: np.empty(0, dtype=bool))
     blocks: list[Rows] = field(default_factory=list)
-    column_labels: list[Labels] = field(default_factory=list)
-    row_labels: list[Labels] = field(default_factory=list)
+    column_labels: list[BlockLabels] = field(default_factory=list)
+    row_labels: list[BlockLabels] = field(default_factory=list)
 
     def copy(self) -> Program:
         """Return a program that can grow without changing this."""
@@ -194,17 +196,19 @@ class Program:
         parts = np.nonzero(exists)[0] if parted else np.full(exists.sum(), -1)
         self.part = np.append(self.part, parts)
         self.integer = np.append(self.integer, np.full(exists.sum(), integer))
-        self.column_labels.append(Labels(name, exists, over))
+        self.column_labels.append(BlockLabels(name, exists, over))
         return Linear(columns[..., None], exists[..., None] * 1.0, np.zeros(exists.shape))
 
     def add(
         self, name: str, constraint: Constraint, where: ArrayLike = True, over: Axes = ()
     ) -> None:
+        from scipy import sparse  # reading a study needs no SciPy, which is slow to load
+
         exists = np.broadcast_to(where, constraint.expression.shape)
         rows = constraint.expression[exists]
         if not rows.constant.size:
             return
-        self.row_labels.append(Labels(name, exists, over))
+        self.row_labels.append(BlockLabels(name, exists, over))
         used = rows.weights != 0
         starts = np.append(0, used.sum(axis=1).cumsum()).astype(np.int32)
         matrix = sparse.csr_array(
@@ -238,6 +242,8 @@ class Program:
 
     def rows(self, first_block: int = 0) -> Rows:
         """Return the blocks from `first_block` on, stacked."""
+        from scipy import sparse
+
         blocks = self.blocks[first_block:]
         for block in blocks:
             block.matrix.resize(len(block.bound), len(self.lower))
@@ -262,7 +268,7 @@ class Program:
         return sum(len(block.bound) for block in self.blocks), len(self.lower)
 
 
-def spans_of(blocks: list[Labels]) -> Iterator[tuple[Labels, Array]]:
+def spans_of(blocks: list[BlockLabels]) -> Iterator[tuple[BlockLabels, Array]]:
     """Yield each block of rows or of columns, with the numbers of its members in the program."""
     start = 0
     for labels in blocks:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import highspy
 import numpy as np
 
-from annualhours.core.algebra.program import ExportedProgram, Labels
+from annualhours.core.algebra.program import BlockLabels, ExportedProgram
 from annualhours.core.solvers.highs import Highs, check
 from annualhours.errors import SolverError
 
@@ -37,7 +37,7 @@ def safe_label(label: object) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "_", letters)[:60]
 
 
-def names(blocks: list[Labels]) -> list[str]:
+def names(blocks: list[BlockLabels]) -> list[str]:
     """Return a name for each row or column of these blocks, such as task_hours(T01,tills,5)."""
     found = []
     for name, exists, over, *_ in blocks:
