@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 from highspy import HighsBasis, HighsBasisStatus
 
-from annualhours.core.algebra.program import Labels
+from annualhours.core.algebra.program import BlockLabels
 from annualhours.core.solvers.highs import Highs, check
 from annualhours.core.solvers.optimiser import Optimiser
 
@@ -46,7 +46,7 @@ class NamedBasis(NamedTuple):
         optimiser.warm = True
 
 
-def names_of(blocks: list[Labels]) -> Iterator[Hashable]:
+def names_of(blocks: list[BlockLabels]) -> Iterator[Hashable]:
     """Yield each member's block, with its label along each axis, or its place where the axes have no labels."""
     for block in blocks:
         shape = block.exists.shape
