@@ -194,8 +194,14 @@ def test_only_the_study_that_opened_a_year_renews_it(tmp_path, capsys):
     assert "was opened from" in capsys.readouterr().err
 
 
-def test_checking_a_year_runs_no_extension_of_the_last(tmp_path):
-    (tmp_path / "rule.py").write_text("def constraints(model, settings):\n    pass\n")
+def test_an_extension_is_copied_with_its_data_and_last_years_is_never_run(tmp_path):
+    (tmp_path / "most.txt").write_text("45")
+    (tmp_path / "rule.py").write_text(
+        "from pathlib import Path\n"
+        "MOST = float(Path(__file__).with_name('most.txt').read_text())\n"
+        "def constraints(model, settings):\n"
+        "    model.add('most', model.hours <= MOST)\n"
+    )
     keys = {"extensions": {"rule": {"file": "rule.py"}}}
     year(tmp_path, DEMAND, PAIR, tables={"worked": timesheet(A=[35] * 8, B=[35] * 8)}, **keys)
     roll(tmp_path)

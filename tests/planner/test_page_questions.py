@@ -63,3 +63,28 @@ def test_a_leave_grid_has_no_menu_for_each_day_and_a_timesheet_is_asked_about(tm
         expect(page.locator("#question")).to_have_count(0)
     rows = statement(load_study(tmp_path / "study.yaml").scenario())
     assert rows.worked.tolist() == [16] and rows.leave_left.tolist() == [0.4]
+
+
+def test_doubts_about_the_amounts_of_work_are_asked(tmp_path):
+    year(tmp_path, by_week(*[35] * 8), "worker,Desk\nA,1\n")
+    weeks = range(1, 9)
+
+    def total(name, text):
+        """Give the file as the work to be done, and return a way to read its hours."""
+        give(page, "demand-0", name, text)
+        return lambda: load_study(tmp_path / "study.yaml").scenario().problem.demand.sum()
+
+    with served(tmp_path) as server, visited(server) as page:
+        press(page, "study.yaml")
+        hours = total("rain.csv", "week,Desk,Rainfall\n" + "".join(f"{t},30,{t}\n" for t in weeks))
+        answer(page, {"What is right?": "take"})
+        assert hours() == 240
+
+        total("calls.csv", "week,Desk\n" + "".join(f"{t},600\n" for t in weeks))
+        page.get_by_label("How many hours of work does one take?").fill("0:03")
+        assert is_plain(press(page, "Answer")) and hours() == 240
+
+        total("shifts.csv", "week,Desk,people\n" + "".join(f"{t},300,{2 + t % 2}\n" for t in weeks))
+        answer(page, {"Column of the people needed": "people"})
+        expect(page.locator("#verdict")).to_have_text("Everything was read without doubt.")
+        assert hours() == 300

@@ -1,7 +1,7 @@
 """The page's handling of changes to the past, without a browser: what is undone, and who is asked about."""
 
 import pytest
-from years import by_week, timesheet, year
+from years import by_week, handed_out, timesheet, year
 
 from annualhours import InputError, statement
 from annualhours.planner.app.desk import Desk
@@ -85,6 +85,23 @@ def test_nothing_is_undone_after_an_edit_outside_the_page(desk):
     assert past["lines"] and not past["undo"]
     with pytest.raises(InputError, match="nothing was undone"):
         undo(desk)
+
+
+def test_a_study_that_is_spoilt_outside_the_page_says_why(desk):
+    edit(desk, (("contract", "year_min"), "240"))
+    desk.folder.path.write_text("demand: [{name: d, file: demand.csv}]\nstaff: nobody\n")
+    assert "staff" in desk.state()["messages"][0]["text"]
+
+
+def test_someone_whose_hours_are_only_in_the_workbook_is_asked_about_too(desk):
+    handed_out(desk.study.scenario(), desk.folder.home / "plan.xlsx")
+    staff = "worker,name,end\nE101,Ann Ash,\nE102,Bo Birch,\nE103,Cy Cedar,2027-01-17\n"
+    tables = {"worked": week(3, 35).partition("E103")[0]}
+    year(desk.folder.home, by_week(*[90] * 8), staff, {"previous_plan": "plan.xlsx"}, tables)
+    past = upload(desk, STAFF, "new.csv", staff.partition("E103")[0])["past"]
+    assert [asked["name"] for asked in past["leavers"]] == ["Cy Cedar (E103)"]
+    desk.keep_leaver("team", "E103", "2027-01-17", "")
+    assert account(desk).worked["E103"] == 70 and not any(desk.state()["past"].values())
 
 
 def test_those_missing_from_a_new_list_keep_their_contract_and_balance_to_their_last_day(desk):

@@ -10,7 +10,7 @@ from annualhours.planner.app.contracts import Period, changed_hours, contracts_o
 from annualhours.planner.app.folder import Folder, Outdated
 from annualhours.planner.app.leavers import FormerStaff
 from annualhours.planner.app.undoing import (
-    Part,
+    StudyPart,
     as_they_stand,
     changed_parts,
     goes_with_list,
@@ -134,7 +134,7 @@ class Pending:
             answering=False,
         )
 
-    def needed(self, parts: list[Part]) -> list[Part]:
+    def needed(self, parts: list[StudyPart]) -> list[StudyPart]:
         """Return the parts without each one that can stay, as taking back the others alone restores the past."""
         for part in [part for part in parts if not goes_with_list(part)]:
             others = [other for other in parts if other is not part]
@@ -160,7 +160,7 @@ class Pending:
         if self.kept:
             self.store(answering=True)
 
-    def to_undo(self, study: Study | None) -> list[Part]:
+    def to_undo(self, study: Study | None) -> list[StudyPart]:
         """Return the parts that undoing takes back. While the study has errors, a new staff list is among them."""
         if not self.kept:
             return []

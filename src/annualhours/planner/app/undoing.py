@@ -13,7 +13,7 @@ HARMLESS = ("export", "rolling_limits", "long_weeks", "frozen_weeks", "week_boun
 OF_STAFF_LIST = {"file", *HOW_READ}
 
 
-class Part(TypedDict):
+class StudyPart(TypedDict):
     """This is a part of the study that is taken back as a whole: a rule, or a table with the keys for reading it."""
 
     place: list[str | int]  # ends in the file's name for one of a list, such as a timesheet
@@ -27,7 +27,9 @@ def parts_of(keys: dict[str, Any]) -> Iterator[tuple[tuple[str | int, ...], Any,
     for section in SECTIONS:
         if section not in HARMLESS and isinstance(keys.get(section), dict):
             yield from (((section, key), value, 0) for key, value in keys[section].items())
-    for n, entry in enumerate(keys.get("staff") or ()):
+    for n, entry in enumerate(one_or_several(keys.get("staff"))):
+        if not isinstance(entry, dict):  # the study's own reading gives the error
+            continue
         yield ("staff", n), {key: entry[key] for key in entry if key in OF_STAFF_LIST}, 0
         for key, value in entry.items():
             if key in LISTS:
@@ -37,29 +39,31 @@ def parts_of(keys: dict[str, Any]) -> Iterator[tuple[tuple[str | int, ...], Any,
                 yield ("staff", n, key), value, 0
 
 
-def changed_parts(before: dict[str, Any], now: dict[str, Any]) -> list[Part]:
+def changed_parts(before: dict[str, Any], now: dict[str, Any]) -> list[StudyPart]:
     """Return each part of the study that is not as it was `before`."""
     old, new = ({place: rest for place, *rest in parts_of(keys)} for keys in (before, now))
     parts = []
     for place in new | old:
         was, position = old.get(place, (None, 0))
         if was != (value := new.get(place, [None])[0]):
-            parts.append(Part(place=list(place), was=was, now=value, position=position))
+            parts.append(StudyPart(place=list(place), was=was, now=value, position=position))
     return parts
 
 
-def as_they_stand(parts: list[Part], keys: dict[str, Any]) -> list[Part]:
+def as_they_stand(parts: list[StudyPart], keys: dict[str, Any]) -> list[StudyPart]:
     """Return the first of these parts for each place, with its present value, unless that is its old one again."""
     values = {place: value for place, value, _ in parts_of(keys)}
     first = {tuple(part["place"]): part for part in reversed(parts)}
     current = (
-        Part(place=part["place"], was=part["was"], now=values.get(place), position=part["position"])
+        StudyPart(
+            place=part["place"], was=part["was"], now=values.get(place), position=part["position"]
+        )
         for place, part in reversed(first.items())
     )
     return [part for part in current if part["was"] != part["now"]]
 
 
-def taken_back(parts: list[Part], keys: dict[str, Any]) -> list[Change]:
+def taken_back(parts: list[StudyPart], keys: dict[str, Any]) -> list[Change]:
     """Return the changes that give these parts their old values, and leave every other key as it is."""
     changes: list[Change] = []
     lists: dict[tuple[str | int, ...], list[Any]] = {}
@@ -79,7 +83,7 @@ def taken_back(parts: list[Part], keys: dict[str, Any]) -> list[Change]:
     return changes + [(place, tables or None) for place, tables in lists.items()]
 
 
-def goes_with_list(part: Part) -> bool:
+def goes_with_list(part: StudyPart) -> bool:
     """Return whether a part is a staff list, or one of the tables in which the page keeps what a list lacked."""
     return part["place"][0] == "staff" and part["place"][2:] in (
         [],
@@ -89,7 +93,7 @@ def goes_with_list(part: Part) -> bool:
     )
 
 
-def is_table(part: Part) -> bool:
+def is_table(part: StudyPart) -> bool:
     """Return whether a part is a file, and not a rule."""
     place = part["place"]
     return place[0] == "staff" and (len(place) == 2 or place[2] in Staff.TABLES)

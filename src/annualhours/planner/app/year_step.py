@@ -65,9 +65,13 @@ def next_years_folder(folder: Folder, study: Study) -> Path:
     year = study.year
     name = str((year.last + timedelta(days=1)).year) if year.dated else f"after {folder.home.name}"
     home = folder.home if folder.home == folder.root else folder.home.parent
-    target = home / name
-    # A year that is shorter than twelve months may be followed by another of the same number.
-    return folder.inside(home / f"after {folder.home.name}" if target == folder.home else target)
+    record = record_in(target := folder.inside(home / name))
+    # Years that are shorter than twelve months share a number, and so do two studies of one year.
+    if target == folder.home or (
+        record and record.last_study(target).resolve() != folder.path.resolve()
+    ):
+        return folder.inside(home / f"after {folder.home.name}")
+    return target
 
 
 def neighbours(folder: Folder, study: Study | None) -> dict[str, Any]:

@@ -103,7 +103,7 @@ class Rota:
         tallest = int(np.diff([0, *breaks]).max())
         names = min(max(map(len, (*self.plan.names, *self.plan.problem.tasks))) + 5, 26)
         across = max(
-            names + 7 * weeks * (17 if weeks == 1 else 6.2),
+            names + 7 * weeks * (17 if weeks == 1 else 5.6),
             ROW_HEIGHT * tallest * SHAPE / POINTS,
         )
         sheet.set_default_row(min(int(across * POINTS / SHAPE / tallest + 1e-6), 2 * ROW_HEIGHT))

@@ -28,7 +28,9 @@ class Wording:
         and languages with a decimal comma get 7,25 h and 7,0 h.
         """
         whole, hundredths = divmod(round(abs(hours) * 100), 100)
-        if get_decimal_symbol(self.locale) == ",":
+        if signed:  # a column of balances lines up, and its signs tell it from times
+            figure = format_decimal(whole + hundredths / 100, "#,##0.00", self.locale)
+        elif get_decimal_symbol(self.locale) == ",":
             figure = format_decimal(whole + hundredths / 100, "#,##0.0#", self.locale)
         elif hundredths in QUARTERS:
             figure = f"{whole:,}" * bool(whole) + QUARTERS[hundredths]

@@ -67,11 +67,22 @@ class NextYear:
         return {"start": start, "end": start + (old.end - old.start)}
 
     def extension(self, name: str) -> str:
-        """Add a copy of an extension's files, and return the path of its first."""
+        """Add a copy of an extension's code and of the data beside it, and return the path of its first."""
         code = self.study.extensions.code[name]
         home = PurePosixPath(code.file).parent
         for file, text in code.texts.items():
             self.files[f"extensions/{name}/{PurePosixPath(file).relative_to(home)}"] = text.encode()
+        for file in code.reads.files:
+            path = (self.study.folder / file).resolve()
+            if path.is_relative_to(beside := (self.study.folder / home).resolve()):
+                self.files[f"extensions/{name}/{path.relative_to(beside).as_posix()}"] = (
+                    path.read_bytes()
+                )
+            else:
+                self.notes.append(
+                    f"Extension {name} reads {file}, which is not beside it and was not copied. "
+                    "Check that it still finds that file."
+                )
         return f"extensions/{name}/{PurePosixPath(code.file).name}"
 
     def readings(self) -> str:
