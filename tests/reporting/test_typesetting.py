@@ -6,7 +6,7 @@ import pytest
 from typeset import manuscript, needs_latex, typeset
 
 from annualhours.reporting import words
-from annualhours.reporting.labels import Labels
+from annualhours.reporting.labels import StudyLabels
 from annualhours.reporting.typesetting.latex import as_latex
 from annualhours.reporting.typesetting.latex_text import latex_text
 from annualhours.reporting.typesetting.table import PrintedTable, symbol
@@ -44,7 +44,7 @@ def test_an_underscore_is_a_subscript_only_in_a_symbol():
     ],
 )
 def test_a_code_name_has_a_readable_default_unless_it_is_labelled(name, label):
-    assert Labels({"hours_short": "Uncovered"}).column(name) == label
+    assert StudyLabels({"hours_short": "Uncovered"}).column(name) == label
 
 
 def test_no_sentence_compares_plans_by_a_fraction_of_an_hour():

@@ -57,7 +57,7 @@ COLUMN_LABELS = {
 
 
 @dataclass(frozen=True)
-class Labels:
+class StudyLabels:
     """A study's `labels`, with a readable default for whatever they leave out."""
 
     given: Mapping[str, str] = field(default_factory=dict)

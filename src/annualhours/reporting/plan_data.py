@@ -30,7 +30,7 @@ MOST_INFLATED = 60_000  # weeks of all workers
 Json = dict[str, Any]
 
 
-class Cover(NamedTuple):
+class WeeklyCover(NamedTuple):
     """A plan's hours by task and week."""
 
     demand: np.ndarray
@@ -209,17 +209,17 @@ class PlanData:
             **self.changes(inputs.key, cell),
         }
 
-    def cover(self, inputs: ScenarioInputs, cell: ResultRow) -> Cover:
+    def cover(self, inputs: ScenarioInputs, cell: ResultRow) -> WeeklyCover:
         """Return a plan's cover by whole weeks. Results of earlier releases have nothing `supplied`."""
         table = read_table(self.results.output / cell.path / "coverage.parquet")
         nothing = np.zeros(len(table))
         columns = (
             table[name].to_numpy() if name in table.column_names else nothing
-            for name in Cover._fields
+            for name in WeeklyCover._fields
         )
-        return Cover(*(column.reshape(len(inputs.tasks), -1) for column in columns))
+        return WeeklyCover(*(column.reshape(len(inputs.tasks), -1) for column in columns))
 
-    def by_day(self, cell: ResultRow, weekly: Cover) -> tuple[Cover, Json]:
+    def by_day(self, cell: ResultRow, weekly: WeeklyCover) -> tuple[WeeklyCover, Json]:
         """Return the cover as the plan's days give it, and its sums by weekday."""
         days = read_table(self.results.output / cell.path / "days-cover.parquet")
         shape = (*weekly.demand.shape, 7)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from annualhours.core.outcome import FEASIBLE, PLANNED, TIME_LIMIT
-from annualhours.reporting.labels import Labels
+from annualhours.reporting.labels import StudyLabels
 from annualhours.results.store import read_table
 from annualhours.study.keys.sweep import POINT, REPLICATE
 from annualhours.text.phrases import counted
@@ -48,7 +48,7 @@ class Results:
 
     def __init__(self, output: Path, labels: Mapping[str, str] | None = None) -> None:
         self.output = output
-        self.labels = Labels(labels or {})
+        self.labels = StudyLabels(labels or {})
         self.frames: dict[str, pd.DataFrame] = {}
         self.row_numbers: dict[str, dict[Any, np.ndarray]] = {}
 

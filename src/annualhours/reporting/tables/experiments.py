@@ -6,7 +6,7 @@ import pandas as pd
 
 from annualhours.core.operators import CRISP
 from annualhours.reporting.differences import Choice, Contrasts, Difference, Effect
-from annualhours.reporting.labels import Labels
+from annualhours.reporting.labels import StudyLabels
 from annualhours.reporting.results import OPTION, Key, Results
 from annualhours.reporting.tables import entries
 from annualhours.reporting.tables.entries import Record, typeset
@@ -62,7 +62,7 @@ def difference_record(difference: Difference | None) -> Record:
     return dict(zip(DIFFERENCE_COLUMNS, values, strict=True))
 
 
-def option_name(labels: Labels, option: Choice) -> str:
+def option_name(labels: StudyLabels, option: Choice) -> str:
     """Return an operator and its γ for the side of a table."""
     operator, gamma = option
     return labels.operator(operator) + ("" if gamma is None else f", γ = {gamma:g}")
@@ -107,7 +107,7 @@ def options_table(contrasts: Contrasts) -> PrintedTable:
     return PrintedTable(caption, headings, 2, blocks, notes, data.astype({"pairs": "Int64"}))
 
 
-def values_in_words(labels: Labels, key: str, values: list[float | str]) -> str:
+def values_in_words(labels: StudyLabels, key: str, values: list[float | str]) -> str:
     """Return one value of a key, or the range of several, to four digits."""
     ends = (
         float(f"{end:.4g}") if len(values) > 1 and isinstance(end, float) else end
@@ -159,7 +159,7 @@ def effects_table(contrasts: Contrasts) -> PrintedTable:
     return PrintedTable(caption, headings, 3, blocks, notes, pd.DataFrame(records, columns=columns))
 
 
-def end_values(labels: Labels, effect: Effect) -> list[str]:
+def end_values(labels: StudyLabels, effect: Effect) -> list[str]:
     """Return the values from which and to which an effect's key goes."""
     ends = effect.low_values, effect.high_values
     return [values_in_words(labels, effect.key, values) for values in ends]
@@ -219,7 +219,7 @@ def years_table(results: Results) -> PrintedTable:
 
 
 def year_row(
-    labels: Labels,
+    labels: StudyLabels,
     option: Choice,
     options: dict[Choice, dict[str, Record]],
     is_paired: dict[str, bool],
