@@ -113,6 +113,17 @@ def test_an_unused_column_is_asked_about_only_if_it_could_be_people(study, colum
     assert ["people_column: <choose>" in warning for warning in warnings] == [True] * asked
 
 
+@pytest.mark.parametrize(
+    ("heading", "asked"),
+    [("Staff needed", True), ("Call count", False), ("Time to a full crew", False)],
+)
+def test_a_column_beside_the_listed_tasks_is_asked_about_only_if_named_as_people(
+    study, heading, asked
+):
+    found = study(f"week,ward,{heading}\n1,80,3\n2,80,2\n3,80,4\n", tasks=["ward"])
+    assert ["people_column" in warning for warning in found.warnings] == [True] * asked
+
+
 def test_a_warning_about_rows_has_their_count_their_hours_and_the_worst_in_the_calendar(study):
     (warning,) = study("week,ward,Total\n1,10,12\n2,20,25\n3,30,30\n4,1,900\n").warnings
     assert "in 2 rows, with 7 h in all. The worst is row 3, which says 25" in warning

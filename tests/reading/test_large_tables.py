@@ -1,10 +1,12 @@
 """Large tables are read quickly and only once, within limits of size."""
 
+import sys
+
 import pandas as pd
 import pytest
 from exports import demand_of, refusal
 from spreadsheets import changed, ods, xls, xlsx
-from studies import write_study
+from studies import ROOT, call, write_study
 
 from annualhours import load_study
 from annualhours.reading import reader as reading
@@ -88,3 +90,10 @@ def test_a_long_log_has_its_days_and_times_whether_or_not_arrow_parses_them(stud
 def test_an_impossible_time_in_a_long_log_is_named(study):
     content = log_of("%Y-%m-%d %H:%M:%S").replace("2027-01-05 00:10:00", "2027-01-35 00:10:00")
     assert 'row 147, column "Opened": "2027-01-35" is not' in refusal(study, "demand", content)
+
+
+def test_check_starts_without_loading_the_solvers():
+    program = (
+        "import sys, annualhours.commands.check; print({'scipy', 'highspy'} & set(sys.modules))"
+    )
+    assert call([sys.executable, "-c", program], ROOT).strip() == "set()"

@@ -84,8 +84,9 @@ def read_people(table: Table, column: int, amount: Floats) -> Floats:
 
 
 def is_named_people(table: Table, column: int) -> bool:
-    """Return whether the column's heading has a word for a number of people."""
-    return KNOWN.mentions("headings.people", table.header[column])
+    """Return whether the column has a short heading with a word for people, such as Staff needed."""
+    heading = KNOWN.plain(table.header[column])
+    return len(heading.split()) <= 3 and KNOWN.mentions("headings.people", heading)
 
 
 def could_multiply(table: Table, column: int) -> bool:

@@ -63,14 +63,7 @@ def find_layout(
     numeric = [
         c for c in table.unused if c not in aside and table.mostly(c, numerals.looks_numeric)
     ]
-    surely_long = bool(entry.count_rows or entry.value_column or not numeric)
-    task_column = table.find("task", usual=surely_long)
-    if entry.value_column and task_column is None:
-        if (likely := column_of_staff_tasks(table, staff_tasks)) is not None:
-            raise InputError(
-                f'{table.place()}: no column "task". {offer_task_column(table, likely)}'
-            )
-        table.require("task")
+    task_column = find_task_column(table, entry, bool(numeric), staff_tasks)
     log = entry.count_rows or is_log(table, entry, numeric, task_column)
     if task_column is not None:
         leave_out_totals(table, task_column, spared)
@@ -95,6 +88,19 @@ def find_layout(
     return DemandLayout(
         table, time, clock, tasks, task_column, amounts, total, people, unread_tasks
     )
+
+
+def find_task_column(
+    table: Table, entry: Demand, has_numbers: bool, staff_tasks: Collection[str]
+) -> int | None:
+    """Use and return the column that names each row's task, if the table is long."""
+    surely_long = bool(entry.count_rows or entry.value_column or not has_numbers)
+    column = table.find("task", usual=surely_long)
+    if column is not None or not entry.value_column:
+        return column
+    if (likely := column_of_staff_tasks(table, staff_tasks)) is not None:
+        raise InputError(f'{table.place()}: no column "task". {offer_task_column(table, likely)}')
+    return table.require("task")
 
 
 def people_column(table: Table, entry: Demand) -> int | None:

@@ -152,7 +152,8 @@ def xlsx_sheet_marks(file: IO[bytes]) -> SheetMarks:
         hidden = attributes.get("hidden") in ("1", "true")
         if event == "start":
             if tag == "row":
-                row, column = int(attributes.get("r", row + 2)) - 1, -1
+                row = int(attributes.get("r", row + 2)) - 1
+                column = -1
                 marks.hidden_rows.update([row] * hidden)
             elif tag == "col" and hidden:
                 marks.hidden_columns.update(
