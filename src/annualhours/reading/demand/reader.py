@@ -117,7 +117,7 @@ def rows_in_calendar(layout: DemandLayout, entry: Demand, year: Year) -> tuple[T
             f'{table.place(0, time)}: "{table.sample(time)[0]}" and every other row is outside the calendar, {span}.'
         )
     table.leave_out(~inside, "outside the calendar")
-    return times.at(inside), year
+    return (times if inside.all() else times.at(inside)), year
 
 
 def read_amounts(layout: DemandLayout, entry: Demand, times: Times) -> tuple[Times, list[Floats]]:
@@ -126,8 +126,9 @@ def read_amounts(layout: DemandLayout, entry: Demand, times: Times) -> tuple[Tim
     blank = BLANK if entry.missing == "error" else None
     read = amounts(table, dict.fromkeys(layout.amounts, "hours"), blank, summed=True)
     columns = list(map(np.nan_to_num, read.values())) or [np.ones(len(table))]
-    if entry.repeated == "sum" and not layout.is_log:
-        table.leave_out(sums := subtotals(table, np.sum(columns, axis=0)), "of subtotals")
+    summing = entry.repeated == "sum" and not layout.is_log
+    if summing and (sums := subtotals(table, np.sum(columns, axis=0))).any():
+        table.leave_out(sums, "of subtotals")
         times = times.at(~sums)
         columns = [column[~sums] for column in columns]
     for_one = np.sum(columns, axis=0)

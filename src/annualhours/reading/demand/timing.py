@@ -234,10 +234,9 @@ def read_when(table: Table, entry: Demand, time: int, clock: int | None, year: Y
 
 def as_months(table: Table, time: int, times: Times) -> Times:
     """Return the times as months if the dates are all the same day of their months, or all the last."""
-    known = times.at(times.known)
-    if (known.kind != Kind.DAY).any() or (known.clock > 0).any():
+    if (times.known & ((times.kind != Kind.DAY) | (times.clock > 0))).any():
         return times
-    days, places = np.unique(known.day, return_inverse=True)
+    days, places = np.unique(times.day[times.known], return_inverse=True)
     if not 1 < len(days) < 2000:
         return times
     of_month = np.array([date.fromordinal(day).day for day in days.tolist()])
