@@ -1,15 +1,13 @@
-# conda env create -f envs/environment.yaml && conda activate annualhours && pip install -c envs/constraints.txt -e .
+# For a cluster where Python comes from conda. In a clone:
+#   conda env create -f envs/environment.yaml && conda activate annualhours
+# Only Python and pip come from conda-forge. pip installs the clone, with the versions in constraints.txt.
 name: annualhours
 channels:
   - conda-forge
-  - bioconda
+  - nodefaults
 dependencies:
-  - python >=3.11
+  - python =3.11
   - pip
-  - matplotlib-base >=3.9
-  - numpy >=2.1
-  - pandas >=2.2.2
-  - pyarrow >=18
-  - pydantic >=2.11
-  - scipy >=1.15
-  - snakemake-minimal >=9.27,<10
+  - pip:
+      - --constraint constraints.txt
+      - --editable ..[slurm]

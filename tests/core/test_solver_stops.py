@@ -5,9 +5,10 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from extended import example
 from gurobipy import GRB
 from highspy import HighsModelStatus
-from studies import read
+from studies import read, scenario, weekly
 
 from annualhours import InputError, SolverError, solve
 from annualhours.core.algebra.program import Program
@@ -145,3 +146,26 @@ def test_a_gurobi_env_file_does_not_turn_off_the_crossover(tmp_path, monkeypatch
         values = engine.minimise(costs, Method("barrier"), 60).values[:40]
     gurobi.close_environments()
     assert ((values > 1e-9) & (values < 1 - 1e-9)).sum() <= 5  # a vertex has one for each row
+
+
+def with_a_finite_set(solver, **options):
+    staff = {"worker": ["A", "B"], "a": [0.5, 0.35]}
+    keys = {"name": solver, "options": {solver: options}}
+    extensions = example("finite_set", weeks=[15, 22, 31, 40])
+    demand = {"a": [13, 41, 27, 33]}
+    return scenario(demand, staff, extensions=extensions, contract={"year_max": 110}, solver=keys)
+
+
+def test_a_cell_keeps_the_plan_in_hand_and_does_not_blame_time():
+    """With no iterations allowed, the linear steps after the search would fail if the limit held there."""
+    case = with_a_finite_set(
+        "gurobi", NoRelHeurWork=1, SolutionLimit=1, IterationLimit=0, Presolve=0
+    )
+    result = solve(case)
+    assert result.summary.status == "feasible" and set(weekly(result)) <= {15, 22, 31, 40}
+    assert "Limit" in result.summary.message and "time" not in result.summary.message
+
+
+def test_a_search_that_an_option_stops_before_any_plan_names_it():
+    with pytest.raises(SolverError, match="mip_max_nodes"):
+        solve(with_a_finite_set("highs", mip_max_nodes=0))
