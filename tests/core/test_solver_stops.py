@@ -16,7 +16,7 @@ from annualhours.core.solvers import gurobi, highs
 from annualhours.core.solvers.engine import Infeasible, Method, OutOfTime
 from annualhours.core.solvers.gurobi import Gurobi
 from annualhours.core.solvers.highs import Highs
-from annualhours.core.solvers.optimiser import SolveSettings
+from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
 from annualhours.core.solvers.options import SolverOptions
 
 WEIGHTS = np.random.default_rng(0).integers(0, 100, (5, 40))
@@ -148,24 +148,26 @@ def test_a_gurobi_env_file_does_not_turn_off_the_crossover(tmp_path, monkeypatch
     assert ((values > 1e-9) & (values < 1 - 1e-9)).sum() <= 5  # a vertex has one for each row
 
 
-def with_a_finite_set(solver, **options):
-    staff = {"worker": ["A", "B"], "a": [0.5, 0.35]}
-    keys = {"name": solver, "options": {solver: options}}
-    extensions = example("finite_set", weeks=[15, 22, 31, 40])
-    demand = {"a": [13, 41, 27, 33]}
-    return scenario(demand, staff, extensions=extensions, contract={"year_max": 110}, solver=keys)
-
-
-def test_a_cell_keeps_the_plan_in_hand_and_does_not_blame_time():
-    """With no iterations allowed, the linear steps after the search would fail if the limit held there."""
-    case = with_a_finite_set(
-        "gurobi", NoRelHeurWork=1, SolutionLimit=1, IterationLimit=0, Presolve=0
+def test_a_cell_keeps_the_plan_in_hand_and_does_not_blame_time(solver):
+    options = {"gurobi": {"SolutionLimit": 1}, "highs": {"mip_max_nodes": 0}}
+    case = scenario(
+        {"a": [13, 41, 27, 33]},
+        {"worker": ["A", "B"], "a": [0.5, 0.35]},
+        extensions=example("finite_set", weeks=[15, 22, 31, 40]),
+        contract={"year_max": 110},
+        solver={"name": solver, "options": options},
     )
     result = solve(case)
     assert result.summary.status == "feasible" and set(weekly(result)) <= {15, 22, 31, 40}
-    assert "Limit" in result.summary.message and "time" not in result.summary.message
+    (option,) = options[solver]
+    assert option in result.summary.message and "time" not in result.summary.message
 
 
-def test_a_search_that_an_option_stops_before_any_plan_names_it():
-    with pytest.raises(SolverError, match="mip_max_nodes"):
-        solve(with_a_finite_set("highs", mip_max_nodes=0))
+def test_a_limit_on_work_cannot_lose_the_plan_in_the_steps_after_its_search():
+    lp, _ = market_split()
+    spare = lp.variable("spare", upper=np.full(3, 9.0))
+    lp.add("shared", spare + spare[[1, 2, 0]] >= 2)
+    options = SolverOptions(options=(("gurobi", "WorkLimit", "0"), ("gurobi", "Presolve", "0")))
+    with Optimiser(lp, SolveSettings(Gurobi, 1, np.inf, options)) as optimiser:
+        optimiser.fix_integers(EXACT)
+        assert optimiser.minimise(spare.sum()) == pytest.approx(3)

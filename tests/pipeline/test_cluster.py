@@ -59,7 +59,7 @@ def test_unrelated_cells_share_a_submission_and_a_process(tmp_path):
 
 def test_plain_snakemake_sends_the_paper_in_few_submissions(tmp_path):
     profile = ["--profile", ROOT / "profiles" / "slurm", *QUICK]
-    snakemake(tmp_path, "-s", ROOT / "Snakefile", *profile)
+    snakemake(tmp_path, "-s", ROOT / "Snakefile", *profile, "--config", "model_times=false")
     jobs = sorted(submissions(tmp_path, "SubmitTime:25,EndTime:25,State"))
     assert [state for *_, state in jobs] == ["COMPLETED"] * 6
     assert jobs[-1][0] <= min(end for _, end, _ in jobs)  # the bundled licence holds none back
@@ -210,7 +210,7 @@ def test_a_new_run_cancels_only_the_old_run_s_jobs_and_one_that_it_misses_writes
 def test_the_paper_gives_the_same_summary_after_its_controller_is_killed_half_way(tmp_path):
     here, there, paper = tmp_path / "local", tmp_path / "cluster", ROOT / "config/config.yaml"
     here.mkdir(), there.mkdir()
-    options = "--config", "figures=false"
+    options = "--config", "figures=false", "model_times=false"
     run(here, *options, study=paper)
     with started(there, "--jobs", "2", *options, study=paper):
         wait_until(lambda: len(solved_at(there / "results/paper")) >= 66, lambda: "too slow", 200)

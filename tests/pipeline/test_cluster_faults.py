@@ -28,6 +28,15 @@ def job_in_mishap(folder, process):
     return (folder / "happened").read_text()
 
 
+def wrapped(folder, **scripts):
+    """Return an environment in which each command is a shell script, which may call the `$real` one."""
+    (folder / "bin").mkdir()
+    for name, script in scripts.items():
+        (folder / "bin" / name).write_text(f"#!/bin/sh\nreal={shutil.which(name)}\n{script}\n")
+        (folder / "bin" / name).chmod(0o755)
+    return {"PATH": f"{folder}/bin{os.pathsep}{os.environ['PATH']}"}
+
+
 def account(name, *limits):
     manage("add", "account", name)
     manage("add", "user", "root", f"account={name}", *limits)
@@ -60,13 +69,8 @@ def test_a_controller_that_is_down_at_first_is_named_and_waited_for(tmp_path, sl
 def test_a_busy_controller_loses_no_job_and_gets_none_twice(tmp_path, slurm, closed):
     """The second job's sbatch times out, though the controller takes that job when it wakes."""
     write_study(tmp_path, **TWO_SUBMISSIONS)
-    (tmp_path / "bin").mkdir()
-    (tmp_path / "bin/sbatch").write_text(
-        "#!/bin/sh\ntest -e first && until test -e busy; do sleep 0.1; done\n"
-        f'touch first\nexec {shutil.which("sbatch")} "$@"\n'
-    )
-    (tmp_path / "bin/sbatch").chmod(0o755)
-    env = {"PATH": f"{tmp_path}/bin{os.pathsep}{os.environ['PATH']}"}
+    second_waits = "test -e first && until test -e busy; do sleep 0.1; done; touch first"
+    env = wrapped(tmp_path, sbatch=f'{second_waits}; exec $real "$@"')
     with started(tmp_path, *APART, *on("closed"), env=env) as process:
         with slurm.controller_busy():
             (tmp_path / "busy").touch()
@@ -82,16 +86,21 @@ def test_a_busy_controller_loses_no_job_and_gets_none_twice(tmp_path, slurm, clo
 
 def test_jobs_on_another_cluster_are_followed_whatever_the_user_s_defaults(tmp_path, slurm):
     write_study(tmp_path, **ONE_CELL)
-    (tmp_path / "bin").mkdir()  # that cluster's nodes have their own configuration
-    (tmp_path / "bin/srun").write_text(
-        f'#!/bin/sh\nSLURM_CONF={slurm.folder}/away/slurm.conf exec {shutil.which("srun")} "$@"\n'
-    )
-    (tmp_path / "bin/srun").chmod(0o755)
-    env = {"PATH": f"{tmp_path}/bin{os.pathsep}{os.environ['PATH']}"}
+    # That cluster's nodes have their own configuration.
+    env = wrapped(tmp_path, srun=f'SLURM_CONF={slurm.folder}/away/slurm.conf exec $real "$@"')
     env |= {"SQUEUE_PARTITION": "closed", "SQUEUE_ACCOUNT": "other", "SQUEUE_FORMAT2": "Name"}
     said = run(tmp_path, *SLURM, "--default-resources", "clusters=away", env=env)
     assert "submitted again" not in said
     assert (submissions(tmp_path, cluster="away"), submissions(tmp_path)) == ([["COMPLETED"]], [])
+
+
+def test_without_accounting_a_job_that_slurm_has_forgotten_is_judged_by_its_files(tmp_path):
+    write_study(tmp_path, **ONE_CELL)
+    forgetful = """case "$*" in *--jobs=*) echo 'Invalid job id specified' >&2; exit 1;; esac
+        $real "$@" | sed /COMPLETED/d"""
+    env = wrapped(tmp_path, squeue=forgetful, sacct="exit 1", sacctmgr="exit 1")
+    assert "1 of 1 cell optimal" in run(tmp_path, *SLURM, env=env)
+    assert submissions(tmp_path) == [["COMPLETED"]]
 
 
 def test_a_limit_on_submitted_jobs_holds_the_rest_back(tmp_path):

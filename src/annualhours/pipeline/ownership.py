@@ -53,7 +53,12 @@ class Ownership:
             )
             slurm.cancel(name, clusters)
             return slurm.wait_for_end(name, clusters, LONGEST_WAIT)
-        except slurm.Unanswered:
+        except slurm.Unanswered as error:
+            if slurm.NO_CONTROLLER.search(str(error)):
+                logging.getLogger("annualhours").warning(
+                    f"Slurm is busy or down ({error}), so any jobs that an earlier run left behind are not "
+                    "cancelled yet. They will write nothing."
+                )
             return False
 
     def note_slurm_jobs(self, name: str, clusters: str) -> None:

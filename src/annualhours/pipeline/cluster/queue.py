@@ -14,11 +14,6 @@ from annualhours.pipeline.internals.executor import FORGOTTEN, Submission
 PATIENCE = 15  # seconds, before an ordinary wait is mentioned
 PAUSE = 10  # seconds, between tries of a submission that is held back
 TOO_MANY_JOBS = re.compile(r"\w*SubmitJob\w*")
-NO_CONTROLLER = re.compile(
-    r"(?i)timed out|temporarily|unable to contact|connection (refused|failure)|zero bytes"
-    r"|backup controller|standby mode|persistent connection|problem talking to the database"
-)
-SILENCE = "silence"  # the subject of each notice that Slurm does not answer
 
 
 class Sighting(NamedTuple):
@@ -71,8 +66,8 @@ class SlurmQueue:
                         "some have ended. If you have none in the queue, ask the cluster's administrators."
                     )
                     self.pause()
-                elif NO_CONTROLLER.search(answer):
-                    self.say_silent(answer)
+                elif slurm.NO_CONTROLLER.search(answer):
+                    self.notices.say_silent(answer)
                     self.wait_for_controller(clusters)
                 else:
                     return answer
@@ -96,18 +91,11 @@ class SlurmQueue:
                     slurm.cancel(self.name, clusters, strays)
                 return
 
-    def say_silent(self, said: str) -> None:
-        self.notices.say(
-            f"Slurm is busy or down ({' '.join(said.split()).rstrip('.')}). This run keeps trying, and "
-            "gives up no job. You may also press Ctrl-C, and give the same command when Slurm is back.",
-            about=SILENCE,
-        )
-
     def ended(self, active: list[Submission]) -> dict[Submission, slurm.SlurmJob]:
         """Look at the queue once, say what the jobs wait for, and return those that have ended."""
         began = self.sbatch_began
         if began is not None and time.monotonic() - began > PATIENCE:
-            self.say_silent(f"it has not taken a submission in {PATIENCE} s")
+            self.notices.say_silent(f"it has not taken a submission in {PATIENCE} s")
         before, self.sightings = self.sightings, {}
         ended = {}
         for submission, job in self.look_up(active).items():
@@ -139,9 +127,9 @@ class SlurmQueue:
                     id = str(submission.id)
                     found[submission] = listed.get(id) or slurm.missing_job(id, clusters)
             except slurm.Unanswered as error:
-                self.say_silent(str(error))
+                self.notices.say_silent(str(error))
         if active and len(found) == len(active) and not self.one_at_a_time.locked():
-            self.notices.forget(SILENCE)
+            self.notices.forget_silence()
         return found
 
     def explain_wait(self, submission: Submission, seen: Sighting) -> None:

@@ -22,6 +22,11 @@ ENDED = (
 USERS_DEFAULTS = "SQUEUE_", "SINFO_", "SACCT_", "SCANCEL_"
 JOB_FIELDS = "--Format=JobArrayID:|,State:|,PreemptTime:|,NodeList:|,Reason:|"
 LONGEST_ANSWER = 30  # seconds
+# With these words, a command says that Slurm is busy or down, and not that the request is wrong.
+NO_CONTROLLER = re.compile(
+    r"(?i)timed out|temporarily|unable to contact|connection (refused|failure)|zero bytes|no answer"
+    r"|backup controller|standby mode|persistent connection|problem talking to the database"
+)
 
 
 class Unanswered(Exception):

@@ -57,8 +57,10 @@ class Submissions:
         if clusters not in self.partitions:
             try:
                 self.partitions[clusters] = slurm.partition_limits(clusters)
-            except slurm.Unanswered:  # the submission will meet the same fault, and name it
+            except slurm.Unanswered as error:
                 self.partitions[clusters] = {}
+                if slurm.NO_CONTROLLER.search(str(error)):  # the submission names any other fault
+                    self.notices.say_silent(str(error))
         named = str(job.resources.get("slurm_partition") or "").split(",")
         return min(ceiling, *(self.partitions[clusters].get(name, math.inf) for name in named))
 

@@ -63,6 +63,14 @@ class Notices:
             self.said.add(about or message)
             logging.getLogger("annualhours").warning(message)
 
-    def forget(self, about: str) -> None:
-        """Let a subject be told of again, should it come back."""
-        self.said.discard(about)
+    def say_silent(self, said: str) -> None:
+        """Say that Slurm does not answer, in the words of the command that asked it."""
+        self.say(
+            f"Slurm is busy or down ({' '.join(said.split()).rstrip('.')}). This run keeps trying, and "
+            "gives up no job. You may also press Ctrl-C, and give the same command when Slurm is back.",
+            about="silence",
+        )
+
+    def forget_silence(self) -> None:
+        """Let Slurm's next silence be told of too, now that it answers again."""
+        self.said.discard("silence")
