@@ -96,7 +96,9 @@ def test_the_french_study_gives_1607_hours_and_five_weeks_with_a_summer_fortnigh
 
 def test_links_lead_somewhere():
     links = [
-        (page, link) for page in PAGES for link in re.findall(r"\]\(([^)]+)", page.read_text())
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\((?!https://)([^)]+)", page.read_text())
     ]
     assert len(links) > 20
     for page, link in links:
