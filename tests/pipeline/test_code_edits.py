@@ -60,11 +60,8 @@ def test_an_edit_to_a_script_or_a_rule_reruns_just_its_jobs_and_the_commit_is_re
         "modified": False,
     }
     shutil.rmtree(clone / ".git")
-    edit(
-        clone / "workflow/scripts/report.py",
-        "report.write_report(output, page)",
-        "page.write_text('mine')",
-    )
+    script = clone / "workflow/scripts/report.py"
+    script.write_text(script.read_text() + "    page.write_text('mine')\n")
     assert (
         jobs_run(clone) == {"record", "report"}
         and (clone / "out/report.html").read_text() == "mine"

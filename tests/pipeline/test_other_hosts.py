@@ -15,11 +15,11 @@ pytestmark = pytest.mark.workflow
 PLAN = "out/cells/low.team.3/crisp/plan.parquet"
 
 
-def run_apart(folder, prelude, **settings):
+def run_apart(folder, prelude, target=PLAN, **settings):
     """Run the one-cell study with a process for each job, from a Snakefile that begins with `prelude`."""
     write_study(folder, **ONE_CELL)
     (folder / "Snakefile").write_text(f'{prelude}\ninclude: "{ROOT / "workflow/Snakefile"}"\n')
-    return snakemake(folder, PLAN, "--configfile", "study.yaml", **settings)
+    return snakemake(folder, target, "--configfile", "study.yaml", **settings)
 
 
 def once_queued(file, text):
@@ -85,6 +85,12 @@ def test_an_edit_that_alters_a_queued_job_is_named(tmp_path, named):
     said = run_apart(tmp_path, EDITS[named], expect=1)
     assert named in said and "jobs were queued" in said
     assert not list(tmp_path.glob("*/cells/*/*/plan.parquet"))
+
+
+def test_a_job_that_solves_nothing_and_meets_an_edit_names_it_too(tmp_path):
+    edit = once_queued("low.csv", TABLES["low.csv"].replace("75", "85"))
+    said = run_apart(tmp_path, edit, "out/inputs/demand.parquet", expect=1)
+    assert "made after this changed during the run: low.csv" in said
 
 
 def test_jobs_go_on_after_an_edit_that_does_not_alter_them(tmp_path):

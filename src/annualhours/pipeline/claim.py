@@ -5,6 +5,7 @@ import errno
 import os
 import platform
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -54,9 +55,8 @@ def system_lock(path: Path) -> bool:
         if isinstance(error, BlockingIOError):
             raise
         return False
-    os.register_at_fork(
-        after_in_child=lambda: os.close(file)
-    )  # or a worker would hold the lock too
+    # A worker closes its copy, or it would hold the lock too. Its own children must not close it again.
+    os.register_at_fork(after_in_child=cache(lambda: os.close(file)))
     return True
 
 

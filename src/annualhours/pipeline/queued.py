@@ -111,7 +111,7 @@ def refuse_if_edited(found: FoundStudy, loaded: LoadedStudy | Exception, scripts
 
 @contextmanager
 def blaming_edits(is_spawned: bool) -> Iterator[None]:
-    """In a job, explain a fault in the study's keys: its run could read them, so they have changed."""
+    """Explain a fault that a job finds in the study's keys: its run could read them, so they changed."""
     try:
         yield
     except InputError as error:

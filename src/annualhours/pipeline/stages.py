@@ -203,14 +203,11 @@ class Stages:
                 "If the file system is that slow, raise --latency-wait"
             )
         # A job in another process reads the study anew, and notes the snapshot of what it found.
-        notes = (
-            receipts.read(self.judge.receipt_of(job.log[0]))
-            for job in ours
-            if not self.judge.done(job)
-        )
-        for later in filter(None, map(self.reasons.snapshot_of, notes)):
-            if self.runner.snapshot and (edits := later.changes_since(self.reasons.now)):
-                return f"made after this changed during the run: {listed(edits)}"
+        for job in ours:
+            if job in self.judge.outdated and not (self.judge.is_late(job) or self.judge.done(job)):
+                found = self.reasons.snapshot_of(receipts.read(self.judge.receipt_of(job.log[0])))
+                if found and (edits := found.changes_since(self.reasons.now)):
+                    return f"made after this changed during the run: {listed(edits)}"
         return (
             "not what this study and this code give, though Snakemake has finished. "
             "Something changed them after their rule's script"
