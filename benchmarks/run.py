@@ -27,7 +27,7 @@ sys.path.append(str(ROOT / "tests/support"))
 import comparing
 import integers
 import solving
-from slurm_node import ask, slurm_node
+from slurm_node import ask, slurm_clusters
 from transcription import Printed
 
 import annualhours
@@ -227,7 +227,7 @@ Snakemake.share_process = lambda *_: None
         "squeue",
     ]
     command += ["--workflow-profile", str(ROOT / "workflow/profiles/default")]
-    with slurm_node():
+    with slurm_clusters():
         for prelude in (unaided, ""):
             snakefile = f'{prelude}include: "{ROOT / "workflow/Snakefile"}"\n'
             from_nothing(command, {"study.yaml": yaml.safe_dump(keys), "Snakefile": snakefile})
