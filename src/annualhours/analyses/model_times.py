@@ -112,6 +112,7 @@ def uses(scenario: Scenario) -> object:
         list(map(repr, scenario.extended.operators.values())),
         is_priced and [scenario.costs, settings.stress],
         scenario.solver.gap,
+        scenario.solver.time_limit,  # a solve that it stopped has a row all the same
     ]
 
 

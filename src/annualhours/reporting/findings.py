@@ -147,23 +147,25 @@ def effect_in_words(results: Results, effects: list[Effect]) -> str:
 
 
 def matters(measure: str, difference: Difference) -> bool:
-    """Return whether the mean difference, or an end of its interval, is large enough to mention."""
-    sizes = (difference.mean, difference.low, difference.high)
-    return any(words.matters(size, difference.before, "hours" in measure) for size in sizes)
+    """Return whether the mean difference is large enough to mention, or its spread is so in both directions."""
+
+    def is_large(size: float) -> bool:
+        return words.matters(size, difference.before, "hours" in measure)
+
+    goes_both_ways = is_large(min(difference.low, 0)) and is_large(max(difference.high, 0))
+    return is_large(difference.mean) or goes_both_ways
 
 
 def changes_in_words(results: Results, differences: dict[str, Difference]) -> str:
     """Return a predicate such as `lowers Z by 0.0512, but makes no difference that matters to hours short`."""
-    mattering = [
-        measure for measure, difference in differences.items() if matters(measure, difference)
-    ]
+    mattering = [name for name, difference in differences.items() if matters(name, difference)]
     if not mattering:
         return "makes no difference that matters"
     text = listed([change_in_words(results, m, differences[m]) for m in mattering[:MOST_MEASURES]])
-    if "hours_short" not in mattering:
-        text += (
-            f", but makes no difference that matters to {measure_in_words(results, 'hours_short')}"
-        )
+    unmoved = [m for m in differences if m.startswith("hours_short") and m not in mattering]
+    if unmoved:
+        names = listed([measure_in_words(results, measure) for measure in unmoved], "or to")
+        text += f", but makes no difference that matters to {names}"
     return text
 
 

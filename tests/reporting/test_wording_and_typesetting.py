@@ -1,11 +1,15 @@
 """Tables and text in LaTeX, labels, and which differences are worth a sentence."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 from typeset import manuscript, needs_latex, typeset
 
 from annualhours.reporting import words
+from annualhours.reporting.differences import Difference
+from annualhours.reporting.findings import changes_in_words
 from annualhours.reporting.labels import StudyLabels
 from annualhours.reporting.typesetting.latex import as_latex
 from annualhours.reporting.typesetting.latex_text import latex_text
@@ -62,3 +66,15 @@ def test_what_extensions_supply_is_told_only_where_it_is_not_nothing():
         "Extensions add 10 h to the cover of ward, in week 2.",
         "Extensions take 10 h from the cover of ward, in week 1.",
     ]
+
+
+def test_a_finding_names_only_the_differences_that_matter():
+    results = SimpleNamespace(labels=StudyLabels(), years=1)
+    slight = Difference(before=5304, after=5299, low=-7.7, high=-0.3, pairs=3, stopped=False)
+    lower = Difference(before=0.25, after=0.15, low=-0.15, high=-0.05, pairs=3, stopped=False)
+    assert changes_in_words(results, {"hours_short": slight, "z": lower}) == (
+        "lowers Z by 0.1000 (range 0.0500 to 0.1500), but makes no difference that matters to hours short"
+    )
+    assert changes_in_words(results, {"hours_short": slight._replace(low=-90, high=80)}) == (
+        "makes no clear difference to hours short (range −90.0 to +80.0 h)"
+    )
