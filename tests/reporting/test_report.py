@@ -99,9 +99,9 @@ def test_the_page_opens_with_the_answer_and_shows_each_plan_once(tmp_path):
     # Weeks 2 and 3 remain, with 80 h of the annual maximum left for 100 h of demand.
     tables = {
         "low.csv": "week,ward\n1,40\n2,60\n3,40\n",
-        "staff.csv": "worker,ward\nA,1\n",
-        "worked.csv": "worker,week,hours\nA,1,70\n",
-        "before.csv": "worker,week,hours\nA,2,40\nA,3,40\n",
+        "staff.csv": "Employee number,Name,ward\nE1,Ann Ash,1\n",
+        "worked.csv": "worker,week,hours\nE1,1,70\n",
+        "before.csv": "worker,week,hours\nE1,2,40\nE1,3,40\n",
     }
     keys = {
         "demand": KEYS["demand"][:1],
@@ -122,11 +122,11 @@ def test_the_page_opens_with_the_answer_and_shows_each_plan_once(tmp_path):
         assert texts(page, "#comparisons li") == [
             "Option 2 takes 10 h more than Option 1, and covers 10 h more demand."
         ]
-        assert texts(page, "#heat tbody td") == ["A", "70", "48", "32", "150", "+30 h"]
-        assert texts(page, "#load tbody td") == ["A", "120 h", "30 h", "25%", "1", "70 h"]
+        assert texts(page, "#heat tbody td") == ["Ann Ash", "70", "48", "32", "150", "+30 h"]
+        assert texts(page, "#load tbody td") == ["Ann Ash", "120 h", "30 h", "25%", "1", "70 h"]
         assert texts(page, "#spare li") == ["No hours are spare."]
-        assert "week 1: 70 h is above week_max 65 h" in page.inner_text("#replan")
-        assert texts(page, "#changes tbody td")[:5] == ["A", "week 2", "40 h", "48 h", "+8 h"]
+        assert "Ann Ash, week 1: 70 h is above week_max 65 h" in page.inner_text("#replan")
+        assert texts(page, "#changes tbody td")[:5] == ["Ann Ash", "week 2", "40 h", "48 h", "+8 h"]
         assert "With no overtime, the best plan leaves 50 h short." in texts(
             page, "#tradeoff-lines li"
         )
