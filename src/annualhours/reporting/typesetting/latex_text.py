@@ -65,10 +65,11 @@ def latex_character(character: str) -> str:
             letter = rf"\{ACCENTS[accent]}{{{letter}}}"
         return letter
     number = f"{{[U+{ord(character):04X}]}}"
+    if character <= "\xa0":  # it controls, and has no letter in any font
+        return number
     # XeLaTeX and LuaLaTeX, which define \Umathchar, take any letter that the document's font has.
-    return (
-        rf"{{\ifdefined\Umathchar {character}\else{number}\fi}}" if character > "\xa0" else number
-    )
+    if_in_font = rf"\iffontchar\font{ord(character)} {character}\else{number}\fi"
+    return rf"{{\ifdefined\Umathchar{if_in_font}\else{number}\fi}}"
 
 
 def latex_text(text: str) -> str:
