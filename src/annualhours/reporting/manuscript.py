@@ -14,7 +14,7 @@ from annualhours.results.store import write_bytes
 PREAMBLE = r"""% Every table and figure of this study. Each run writes this file anew, so copy what you want to edit.
 \documentclass[a4paper]{article}
 \usepackage[margin=2cm]{geometry}
-\usepackage[T1]{fontenc}
+\ifdefined\Umathchar\else\usepackage[T1]{fontenc}\fi % XeLaTeX and LuaLaTeX have Unicode fonts
 \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
 \usepackage{booktabs,graphicx}
 \input{numbers.tex}

@@ -65,7 +65,7 @@ def latex_character(character: str) -> str:
             letter = rf"\{ACCENTS[accent]}{{{letter}}}"
         return letter
     number = f"{{[U+{ord(character):04X}]}}"
-    if character <= "\xa0":  # it controls, and has no letter in any font
+    if character <= "\xff":  # in a font of 256 letters, its place may hold another
         return number
     # XeLaTeX and LuaLaTeX, which define \Umathchar, take any letter that the document's font has.
     if_in_font = rf"\iffontchar\font{ord(character)} {character}\else{number}\fi"
