@@ -149,7 +149,7 @@ def test_a_gurobi_env_file_does_not_turn_off_the_crossover(tmp_path, monkeypatch
 
 
 def test_a_cell_keeps_the_plan_in_hand_and_does_not_blame_time(solver):
-    options = {"gurobi": {"SolutionLimit": 1}, "highs": {"mip_max_nodes": 0}}
+    options = {"gurobi": {"SolutionLimit": 1}, "highs": {"objective_target": 1e9}}
     case = scenario(
         {"a": [13, 41, 27, 33]},
         {"worker": ["A", "B"], "a": [0.5, 0.35]},

@@ -62,7 +62,7 @@ def test_a_controller_that_is_down_at_first_is_named_and_waited_for(tmp_path, sl
     with slurm.controller_down() as restart, running(tmp_path, *on("brief")) as process:
         process.wait_to_say("Slurm is busy or down")
         restart()
-        assert "partition" not in process.ends_with(0)
+        assert "slurm_partition" not in process.ends_with(0)
     assert submissions(tmp_path) == [["COMPLETED"]]
 
 

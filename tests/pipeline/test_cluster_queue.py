@@ -98,8 +98,9 @@ def test_every_wait_is_named_once(answers, watcher, caplog, monkeypatch, state, 
     assert [words in message for message in caplog.messages] == [True]
 
 
-def test_a_short_wait_for_one_s_turn_is_not_mentioned(answers, watcher, caplog):
-    answers(squeue="echo '7|PENDING|N/A||Priority|'")
+@pytest.mark.parametrize("reason", ["Priority", "ReqNodeNotAvail, UnavailableNodes:n1"])
+def test_a_short_wait_for_a_node_is_not_mentioned(answers, watcher, caplog, reason):
+    answers(squeue=f"echo '7|PENDING|N/A||{reason}|'")
     watcher.ended([JOB]), watcher.ended([JOB])
     assert not caplog.messages
 

@@ -135,6 +135,9 @@ class SlurmQueue:
     def explain_wait(self, submission: Submission, seen: Sighting) -> None:
         """Say why a job waits, and cancel one of ours that Slurm would never start."""
         id, reason = str(submission.id), seen.reason
+        is_long = time.monotonic() - seen.since >= PATIENCE
+        if reason.startswith(("ReqNodeNotAvail", "Nodes required")) and not is_long:
+            return  # a controller that has just started has yet to hear from its nodes
         for_good = waits.words_for(waits.FOR_GOOD, reason)
         if for_good and submission.is_ours:
             cause = f"Slurm would never start job {id} ({reason}), so it was cancelled. {for_good}."
@@ -143,7 +146,7 @@ class SlurmQueue:
                 slurm.cancel(self.name, slurm.clusters_of(submission.resource), [id])
         elif advice := for_good or waits.words_for(waits.UNTIL_LIFTED, reason):
             self.notices.say(f"Slurm holds job {id}: {reason}. {advice.format(id=id)}.", reason)
-        elif time.monotonic() - seen.since >= PATIENCE:
+        elif is_long:
             what = waits.words_for(waits.IN_TURN, reason)
             self.notices.say(f"Job {id} waits for {what} ({reason}).", about=reason)
 
