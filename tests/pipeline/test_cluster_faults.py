@@ -115,7 +115,8 @@ def test_a_limit_on_submitted_jobs_holds_the_rest_back(tmp_path):
     said = run(tmp_path, *SLURM, *APART, *options)
     assert "takes no more of your jobs for now (AssocMaxSubmitJobLimit)" in said
     assert submissions(tmp_path) == [["COMPLETED"]] * 2
-    assert "--mem" not in ask("sacct", "--accounts=few", "--parsable2", "--format=SubmitLine", "-X")
+    asked = ask("sacct", "--accounts=few", "--parsable2", "--format=SubmitLine", "--allocations")
+    assert "--cpus-per-task" in asked and "--mem" not in asked
 
 
 def test_a_job_that_waits_for_computing_time_says_so_and_ctrl_c_cancels_it(tmp_path):

@@ -26,6 +26,7 @@ SlurmctldPort={controller_port}
 SlurmdPort={node_port}
 CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
 MessageTimeout=5
+KillWait=2
 SlurmUser=root
 AuthType=auth/munge
 AuthInfo=socket={folder}/munge.socket
