@@ -1,100 +1,148 @@
-"""A good integer plan is built here one worker at a time, and then improved in the same way.
+"""A good integer plan is built here one worker at a time, and then improved for a few workers at a time.
 
 A solver's own search is slow on these programs, since identical workers give it countless equal
 branches. But one worker's integers are quickly found, and the workers who are still relaxed make up
-for what the rounding costs.
+for what the rounding costs. No one makes up for the last worker, which is what the improving mends.
 """
 
 import time
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from annualhours.core.additions import Formulation
-from annualhours.core.algebra.program import Array, Program
+from annualhours.core.algebra.places import WEEK
+from annualhours.core.algebra.program import Array, Program, spans_of
+from annualhours.core.limit_names import places_of
 from annualhours.core.pooling import traits
 from annualhours.core.solvers.optimiser import SolveSettings
-from annualhours.extensions.integers.neighbourhoods import Neighbourhoods
+from annualhours.extensions.integers.neighbourhoods import Neighbourhood, Neighbourhoods
 
 PARTNERS = 2  # kinds of worker that stay relaxed and free, while one worker is made whole
-LOSS = 0.004  # the share of the objective that all workers' searches together may leave unproved
-LONGEST = 3  # seconds for one worker, however much time there is
-IDLE_ROUNDS = 2  # of improvement that gain nothing, before it ends
+LOSS = 0.01  # the share of the objective that all workers' searches together may leave unproved
+LONGEST = 3  # seconds for one small solve, however much time there is
+TEAM, WINDOW = 3, 9  # the workers and weeks whose integers change in one move
+HELPERS = 7  # further workers, whose tasks may change in it
+PATIENCE = 60  # moves without a gain, after which the improving ends
+# In HiGHS, these take most of the time of a small solve, and gain little in it.
+SLOW_IN_HIGHS = (
+    "mip_allow_restart",
+    "mip_detect_symmetry",
+    "mip_heuristic_run_feasibility_jump",
+    "mip_heuristic_run_rens",
+    "mip_heuristic_run_root_reduced_cost",
+)
 
 
-def kinds_of_worker(model: Formulation) -> list[list[int]]:
-    """Return the workers who have integer variables, in groups of those whose variables are alike."""
-    lp, kinds = model.lp, dict[tuple[bytes, ...], list[int]]()
-    for worker, trait in enumerate(traits(model.problem)):
-        columns = lp.part == worker
-        if lp.integer[columns].any():
-            kind = trait, lp.lower[columns].tobytes(), lp.upper[columns].tobytes()
-            kinds.setdefault(kind, []).append(worker)
-    return list(kinds.values())
+def brief(settings: SolveSettings, nodes: int, without: tuple[str, ...] = ()) -> SolveSettings:
+    """Return the settings for a search of so many nodes, without these parts of HiGHS and without a log."""
+    ours = [("highs", "mip_max_nodes", str(nodes)), ("gurobi", "NodeLimit", str(nodes))]
+    ours += [
+        ("highs", "mip_pscost_minreliable", "0"),
+        *(("highs", name, "false") for name in without),
+    ]
+    options = settings.options.without_work_limits()
+    return replace(settings, options=options._replace(options=(*ours, *options.options), log=False))
 
 
-def in_turns(kinds: Sequence[Sequence[int]]) -> list[int]:
-    """Return the workers in an order in which every kind runs out as late as it can."""
-    shares = [((n + 0.5) / len(kind), worker) for kind in kinds for n, worker in enumerate(kind)]
-    return [worker for _, worker in sorted(shares)]
+class WorkerSearch:
+    """This knows which of a model's columns are each worker's, and works on them in turn."""
+
+    def __init__(self, model: Formulation, settings: SolveSettings) -> None:
+        lp = model.lp
+        self.model = model
+        self.settings = settings
+        self.random = np.random.default_rng(0)
+        self.columns = [np.flatnonzero(lp.part == i) for i in range(len(model.problem.workers))]
+        self.week = np.full(len(lp.lower), -1)
+        for labels, columns in spans_of(lp.column_labels):
+            self.week[columns] = places_of(labels, model.problem)[:, WEEK]
+
+        kinds: dict[tuple[bytes, ...], list[int]] = {}
+        for worker, trait in enumerate(traits(model.problem)):
+            if lp.integer[columns := self.columns[worker]].any():
+                kind = trait, lp.lower[columns].tobytes(), lp.upper[columns].tobytes()
+                kinds.setdefault(kind, []).append(worker)
+        self.kind_of = {worker: kind for kind, alike in kinds.items() for worker in alike}
+        # In this order, every kind of worker runs out as late as it can.
+        turns = {w: (n + 0.5) / len(alike) for alike in kinds.values() for n, w in enumerate(alike)}
+        self.order = sorted(turns, key=turns.__getitem__)
+
+    def made_whole(self, lp: Program, relaxed: Array, costs: Array, aim: float) -> Array | None:
+        """Return an integer point near the `relaxed` optimum, or None if some worker gets no whole plan.
+
+        It tries to be done at the moment `aim`, and gives up at the deadline of the whole cell.
+        """
+        parts = Neighbourhoods(lp, brief(self.settings, nodes=30))
+        point = relaxed
+        for done, worker in enumerate(self.order):
+            waiting: dict[tuple[bytes, ...], list[Array]] = {}
+            for other in self.order[done + 1 :]:
+                waiting.setdefault(self.kind_of[other], []).append(self.columns[other])
+            partners = [np.array(group) for group in list(waiting.values())[:PARTNERS]]
+            free = Neighbourhood(self.columns[worker], partners)
+            seconds = seconds_each(aim, len(self.order) - done)
+            for patience in (seconds, 8 * seconds):
+                left = self.settings.deadline - time.monotonic()
+                found = parts.best(point, costs, free, LOSS / len(self.order), min(patience, left))
+                if found is not None:
+                    break
+            else:
+                return None
+            point = found
+        return point
+
+    def each_again(self, lp: Program, point: Array, costs: Array, deadline: float) -> Array:
+        """Return a point that is no worse, by solving for each worker's whole year once more."""
+        parts = Neighbourhoods(lp, brief(self.settings, 30, SLOW_IN_HIGHS))
+        for done, worker in enumerate(self.order):
+            if time.monotonic() >= deadline:
+                break
+            limits = LOSS / 10 / len(self.order), seconds_each(deadline, len(self.order) - done)
+            found = parts.best(point, costs, Neighbourhood(self.columns[worker]), *limits)
+            if found is not None and costs @ found < costs @ point:
+                point = found
+        return point
+
+    def improved(
+        self, lp: Program, point: Array, goal: Array, guide: Array | None, deadline: float
+    ) -> Array:
+        """Return a point whose `goal` is no worse, by solving for a few workers in a few weeks at a time.
+
+        No move can lower a maximum that several weeks reach. So with a `guide`, each move minimises
+        that within its own weeks alone, and is kept if the goal of the whole plan is then no worse.
+        """
+        parts = Neighbourhoods(lp, brief(self.settings, 200, SLOW_IN_HIGHS))
+        costs, gap = goal if guide is None else guide, LOSS / 2 / len(self.order)
+        idle = 0
+        while idle < PATIENCE and time.monotonic() < deadline:
+            free = Neighbourhood(self.move(point, idle), local=guide is not None)
+            found = parts.best(point, costs, free, gap, seconds_each(deadline, 1))
+            if found is not None and free.local:
+                found = parts.best(found, costs, Neighbourhood(free.columns[:0]), 0, LONGEST)
+            gain = -np.inf if found is None else goal @ (point - found)
+            idle = 0 if gain > 1e-6 * abs(goal @ point) else idle + 1
+            if found is not None and gain >= -1e-7:
+                point = found
+        return point
+
+    def move(self, point: Array, idle: int) -> Array:
+        """Return the columns of one move. Half of all moves are at the worst week, and idle ones grow."""
+        problem, random = self.model.problem, self.random
+        weeks = len(problem.weeks)
+        short = problem.demand - self.model.cover.value(point) * problem.unit
+        worst = (short / np.where(problem.demand > 0, problem.demand, np.inf)).max(axis=0).argmax()
+        centre = worst if random.random() < 0.5 else random.integers(weeks)
+        width = min(WINDOW + min(idle // 2, 8) * random.integers(2), weeks)
+        first = np.clip(centre - random.integers(width), 0, weeks - width)
+        team = TEAM + (idle > 8) * random.integers(2)
+        workers = random.permutation(self.order)
+        lp = self.model.lp
+        helping = np.isin(lp.part, workers[: team + HELPERS]) & ~lp.integer
+        within = (self.week < 0) | ((self.week >= first) & (self.week < first + width))
+        return np.flatnonzero((np.isin(lp.part, workers[:team]) | helping) & within)
 
 
 def seconds_each(deadline: float, solves: int) -> float:
-    return min(max(deadline - time.monotonic(), 0) / solves, LONGEST)
-
-
-def made_whole(
-    lp: Program,
-    kinds: list[list[int]],
-    relaxed: Array,
-    costs: Array,
-    settings: SolveSettings,
-    aim: float,
-) -> Array | None:
-    """Return an integer point near the `relaxed` optimum, or None if some worker has no whole plan.
-
-    It tries to be done at the time `aim`, and gives up at the deadline of the `settings`.
-    """
-    parts, order = Neighbourhoods(lp, settings), in_turns(kinds)
-    kind_of = {worker: n for n, kind in enumerate(kinds) for worker in kind}
-    point = relaxed
-    for done, worker in enumerate(order):
-        waiting: dict[int, list[int]] = {}
-        for other in order[done + 1 :]:
-            waiting.setdefault(kind_of[other], []).append(other)
-        partners = list(waiting.values())[:PARTNERS]
-        seconds = max(seconds_each(aim, len(order) - done), 0.05)
-        for patience in (seconds, 4 * seconds, 16 * seconds):
-            limits = LOSS / len(order), min(patience, settings.deadline - time.monotonic())
-            if (
-                found := parts.best(point, costs, [worker], partners, limits, start=False)
-            ) is not None:
-                break
-        else:
-            return None
-        point = found
-    return point
-
-
-def improved(
-    lp: Program, kinds: list[list[int]], point: Array, costs: Array, settings: SolveSettings
-) -> Array:
-    """Return a point that is no worse, by solving for each worker again, until the deadline at most."""
-    parts, order = Neighbourhoods(lp, settings), in_turns(kinds)
-    random, idle = np.random.default_rng(0), 0
-    while idle < IDLE_ROUNDS:
-        before = costs @ point
-        for done, worker in enumerate(order):
-            if time.monotonic() >= settings.deadline:
-                return point
-            # Once single workers gain nothing, pairs of them may.
-            whole = list({worker, int(random.choice(order))} if idle else [worker])
-            seconds = max(seconds_each(settings.deadline, len(order) - done), 0.1)
-            found = parts.best(
-                point, costs, whole, [], (LOSS / 10 / len(order), seconds), start=True
-            )
-            if found is not None and costs @ found < costs @ point:
-                point = found
-        if before - costs @ point <= settings.options.gap * abs(before):
-            idle += 1
-    return point
+    """Return the time for each of so many small solves before a deadline."""
+    return float(np.clip((deadline - time.monotonic()) / solves, 0.1, LONGEST))

@@ -1,11 +1,12 @@
-"""A large integer program is solved here for a few workers at a time, while the others keep their hours.
+"""A large integer program is solved here for a few of its variables at a time, while the rest stay as they are.
 
-Identical workers whose integers are still relaxed share one set of variables. So a staff of few kinds
-gives a small program, however many people it has.
+Identical workers whose integers are still relaxed can share one set of variables. So a staff of few
+kinds gives a small program, however many people it has.
 """
 
 from collections.abc import Sequence
 from contextlib import closing
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,8 +16,17 @@ from annualhours.core.solvers.engine import Infeasible
 from annualhours.core.solvers.optimiser import SolveSettings
 
 
+class Neighbourhood(NamedTuple):
+    """These variables of the workers may change. Those that belong to no worker always may."""
+
+    columns: Array  # they keep their integrality
+    # Each of these has a row of columns for each of some workers, who are relaxed and get the same values.
+    groups: Sequence[Array] = ()
+    local: bool = False  # the rows that hold only other workers' or weeks' variables are left out
+
+
 class Neighbourhoods:
-    """This solves the parts of one program that belong to some of its workers."""
+    """This solves parts of one program."""
 
     def __init__(self, lp: Program, settings: SolveSettings) -> None:
         self.lp = lp
@@ -24,59 +34,58 @@ class Neighbourhoods:
         self.rows = lp.rows()
         self.by_column = sparse.csc_array(self.rows.matrix)
         self.shared = np.flatnonzero(lp.part < 0)
-        self.columns = [np.flatnonzero(lp.part == worker) for worker in range(lp.part.max() + 1)]
+        self.hold_workers = abs(self.rows.matrix) @ (lp.part >= 0) > 0
 
     def best(
-        self,
-        point: Array,
-        costs: Array,
-        whole: Sequence[int],
-        relaxed: Sequence[Sequence[int]],
-        limits: tuple[float, float],
-        start: bool,
+        self, point: Array, costs: Array, free: Neighbourhood, gap: float, seconds: float
     ) -> Array | None:
-        """Return the best point that differs from `point` only for these workers, or None if none is found.
+        """Return the best point found that differs from `point` only in the neighbourhood, if any is.
 
-        The `whole` workers keep their integers. In each `relaxed` group they may be fractions, and all
-        members get the same values. `limits` are the relative gap and the seconds at which to stop.
+        Unless the neighbourhood has relaxed workers, the search starts from the point.
         """
-        first, spread = self.substitution([*([worker] for worker in whole), *relaxed])
+        single = np.concatenate([self.shared, free.columns])
+        first, spread = self.substitution([single[None], *free.groups])
         fixed = np.where(spread.sum(axis=1) > 0, 0, point)
-        size = len(self.shared) + sum(len(self.columns[worker]) for worker in whole)
-        integers = np.flatnonzero(self.lp.integer[first[:size]])
+        integers = np.flatnonzero(self.lp.integer[single])
+        is_whole = np.allclose(point[first][integers], point[first][integers].round())
         with closing(self.settings.new_engine()) as engine:
             engine.add_columns(self.lp.lower[first], self.lp.upper[first])
-            engine.add_rows(self.rows_over(spread, fixed))
+            engine.add_rows(self.rows_over(spread, fixed, free.local))
             try:
                 found = engine.minimise_integer(
                     spread.T @ costs,
                     float(costs @ fixed),
                     integers,
-                    *limits,
-                    point[first] if start else None,
+                    gap,
+                    seconds,
+                    point[first] if is_whole else None,
                 )
             except Infeasible:
                 return None
         return None if found.values is None else fixed + spread @ found.values
 
-    def substitution(self, groups: Sequence[Sequence[int]]) -> tuple[Array, sparse.csc_array]:
-        """Return the columns of the small program, and the matrix that copies them to all members of a group."""
-        first = [self.shared, *(self.columns[group[0]] for group in groups)]
-        starts = np.cumsum([len(columns) for columns in first])
-        large, small = [self.shared], [np.arange(len(self.shared))]
-        for group, start in zip(groups, starts, strict=False):
-            for worker in group:
-                large.append(self.columns[worker])
-                small.append(start + np.arange(len(large[-1])))
-        places = np.concatenate(large), np.concatenate(small)
-        shape = len(self.lp.lower), starts[-1]
-        return np.concatenate(first), sparse.csc_array((np.ones(len(places[0])), places), shape)
+    def substitution(self, groups: Sequence[Array]) -> tuple[Array, sparse.csc_array]:
+        """Return the columns of the small program, and the matrix that copies them to all of their group."""
+        starts = np.cumsum([0, *(group.shape[1] for group in groups)])
+        large = np.concatenate([group.ravel() for group in groups])
+        small = np.concatenate(
+            [
+                np.tile(start + np.arange(group.shape[1]), len(group))
+                for group, start in zip(groups, starts, strict=False)
+            ]
+        )
+        spread = sparse.csc_array(
+            (np.ones(len(large)), (large, small)), (len(self.lp.lower), starts[-1])
+        )
+        return np.concatenate([group[0] for group in groups]), spread
 
-    def rows_over(self, spread: sparse.csc_array, fixed: Array) -> Rows:
+    def rows_over(self, spread: sparse.csc_array, fixed: Array, local: bool) -> Rows:
         """Return the rows of the small program, without those that are empty or repeat another."""
         matrix = sparse.csr_array(self.by_column @ spread)
         bound = self.rows.bound - self.rows.matrix @ fixed
-        used = np.flatnonzero(np.diff(matrix.indptr))
+        used = np.diff(matrix.indptr) > 0
+        if local:
+            used &= ~self.hold_workers | (np.diff(matrix[:, len(self.shared) :].indptr) > 0)
         matrix, bound, equal = matrix[used], bound[used], self.rows.equal[used]
         matrix.sort_indices()
         fingerprint = matrix @ np.random.default_rng(0).random(matrix.shape[1])

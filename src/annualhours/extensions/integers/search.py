@@ -7,7 +7,6 @@ bound, then works on the plan worker by worker, and then gives the solver that p
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +17,14 @@ from annualhours.core.session import by_blocks
 from annualhours.core.solvers.engine import Infeasible, OutOfTime, Search
 from annualhours.core.solvers.optimiser import Optimiser, SolveSettings
 from annualhours.errors import SolverError
-from annualhours.extensions.integers.by_workers import improved, kinds_of_worker, made_whole
+from annualhours.extensions.integers.by_workers import WorkerSearch
 
-FIRST_SHARE = 0.7  # of the time, for the first objective if others follow
-BY_WORKERS = 0.8  # of a step's time, for the work on single workers
+FIRST_SHARE = 0.75  # of the time, for the first objective if others follow
+BY_WORKERS = 0.9  # of a step's time, for the work on single workers
 SHORT_WEIGHT = (
     0.1  # of the share of demand that is short, beside the first objective, in a first plan
 )
+FEW_INTEGERS = 200  # with no more than these, the solver improves a plan faster by itself
 LEAST_PATIENCE = 2  # seconds for each step that is not needed
 
 
@@ -71,7 +71,7 @@ class IntegerSearch:
     def __init__(self, model: Formulation, steps: Steps, settings: SolveSettings) -> None:
         self.settings = settings
         self.by_blocks = by_blocks(model.problem, settings)
-        self.kinds = kinds_of_worker(model)
+        self.workers = WorkerSearch(model, settings)
         self.branches = [Branch(model.lp, None)]
         self.stop: SolverError | None = None  # what first ended a step before its proof
         problem = model.problem
@@ -126,7 +126,7 @@ class IntegerSearch:
             value = np.inf if point is None else float(goal.value(point))
             return point is not None and value - bound <= gap * abs(value) + slack(value)
 
-        if sum(map(len, self.kinds)) > 1 and not is_proved():
+        if len(self.workers.order) > 1 and not is_proved():
             point = self.by_workers(branch, goal, part_of(deadline, BY_WORKERS))
         if is_proved():
             return Search(point, bound, True)
@@ -142,17 +142,16 @@ class IntegerSearch:
     def by_workers(self, branch: Branch, goal: Linear, deadline: float) -> Array | None:
         """Return the branch's plan, or a first one, improved worker by worker."""
         lp, point = branch
-        costs = lp.costs(goal)
+        costs, guide = lp.costs(goal), None
         if point is None:
-            costs = costs + self.ahead
-            _, relaxed = self.relaxation(lp, Linear(np.arange(len(costs)), costs, np.zeros(())))
-            point = made_whole(
-                lp, self.kinds, relaxed, costs, self.settings, part_of(deadline, 0.8)
-            )
-        if point is None:
-            return None
-        better = improved(lp, self.kinds, point, costs, replace(self.settings, deadline=deadline))
-        return better if goal.value(better) <= goal.value(point) or branch.point is None else point
+            guide = costs + self.ahead
+            _, relaxed = self.relaxation(lp, Linear(np.arange(len(guide)), guide, np.zeros(())))
+            point = self.workers.made_whole(lp, relaxed, guide, part_of(deadline, 0.75))
+        if point is None or lp.integer.sum() <= FEW_INTEGERS:
+            return point
+        if guide is None:
+            point = self.workers.each_again(lp, point, costs, deadline)
+        return self.workers.improved(lp, point, costs, guide, deadline)
 
     def by_solver(self, lp: Program, goal: Linear, start: Array | None, deadline: float) -> Search:
         """Let the solver search the whole program, from the start if there is one."""
