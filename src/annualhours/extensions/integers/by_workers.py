@@ -6,6 +6,7 @@ for what the rounding costs. No one makes up for the last worker, which is what 
 """
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,14 +16,19 @@ from annualhours.core.algebra.places import WEEK
 from annualhours.core.algebra.program import Array, Program, spans_of
 from annualhours.core.limit_names import places_of
 from annualhours.core.pooling import traits
+from annualhours.core.solvers.engine import Infeasible
 from annualhours.core.solvers.optimiser import SolveSettings
+from annualhours.errors import SolverError
+from annualhours.extensions.integers.by_prices import PricedRounding
 from annualhours.extensions.integers.neighbourhoods import Neighbourhood, Neighbourhoods
 
-PARTNERS = 2  # kinds of worker that stay relaxed and free, while one worker is made whole
+LAST = 10  # workers who are each made whole together with all who are still relaxed
+KINDS = 3  # of worker, above which a larger staff is made whole by prices to the last one
 LOSS = 0.01  # the share of the objective that all workers' searches together may leave unproved
 LONGEST = 3  # seconds for one small solve, however much time there is
 TEAM, WINDOW = 3, 9  # the workers and weeks whose integers change in one move
 HELPERS = 7  # further workers, whose tasks may change in it
+REFRESH = 8  # moves without a gain, after which everyone's tasks are assigned anew
 PATIENCE = 60  # moves without a gain, after which the improving ends
 # In HiGHS, these take most of the time of a small solve, and gain little in it.
 SLOW_IN_HIGHS = (
@@ -68,18 +74,31 @@ class WorkerSearch:
         turns = {w: (n + 0.5) / len(alike) for alike in kinds.values() for n, w in enumerate(alike)}
         self.order = sorted(turns, key=turns.__getitem__)
 
-    def made_whole(self, lp: Program, relaxed: Array, costs: Array, aim: float) -> Array | None:
-        """Return an integer point near the `relaxed` optimum, or None if some worker gets no whole plan.
+    def made_whole(self, lp: Program, costs: Array, aim: float) -> Array | None:
+        """Return an integer point near the relaxation's optimum, or None if some worker gets no whole plan.
 
         It tries to be done at the moment `aim`, and gives up at the deadline of the whole cell.
         """
+        # The last few are solved with all who are left, which works well only if those are of few kinds.
+        staff = len(self.order)
+        early = (
+            max(staff - LAST, 0)
+            if len(set(self.kind_of.values())) <= KINDS or staff <= LAST
+            else staff
+        )
+        rounding = PricedRounding(self.model, lp, costs, self.settings)
+        seconds = seconds_each(aim, early + LAST)
+        if not rounding.make_whole(
+            self.order, early, brief(self.settings, 100, SLOW_IN_HIGHS), seconds
+        ):
+            return None
         parts = Neighbourhoods(lp, brief(self.settings, nodes=30))
-        point = relaxed
-        for done, worker in enumerate(self.order):
+        point = rounding.point
+        for done, worker in list(enumerate(self.order))[early:]:
             waiting: dict[tuple[bytes, ...], list[Array]] = {}
             for other in self.order[done + 1 :]:
                 waiting.setdefault(self.kind_of[other], []).append(self.columns[other])
-            partners = [np.array(group) for group in list(waiting.values())[:PARTNERS]]
+            partners = [np.array(group) for group in waiting.values()]
             free = Neighbourhood(self.columns[worker], partners)
             seconds = seconds_each(aim, len(self.order) - done)
             for patience in (seconds, 8 * seconds):
@@ -120,18 +139,30 @@ class WorkerSearch:
             found = parts.best(point, costs, free, gap, seconds_each(deadline, 1))
             if found is not None and free.local:
                 found = parts.best(found, costs, Neighbourhood(free.columns[:0]), 0, LONGEST)
+            if idle % REFRESH == REFRESH - 1 and len(self.order) > TEAM + HELPERS:
+                found = self.with_best_tasks(lp, point if found is None else found, costs)
             gain = -np.inf if found is None else goal @ (point - found)
             idle = 0 if gain > 1e-6 * abs(goal @ point) else idle + 1
             if found is not None and gain >= -1e-7:
                 point = found
         return point
 
+    def with_best_tasks(self, lp: Program, point: Array, costs: Array) -> Array | None:
+        """Return the best point with the same integers, which a move over a few workers cannot reach."""
+        fixed = lp.copy()
+        fixed.lower[lp.integer] = fixed.upper[lp.integer] = point[lp.integer].round()
+        with suppress(SolverError, Infeasible):
+            return PricedRounding(self.model, fixed, costs, self.settings).point
+        return None
+
     def move(self, point: Array, idle: int) -> Array:
         """Return the columns of one move. Half of all moves are at the worst week, and idle ones grow."""
         problem, random = self.model.problem, self.random
         weeks = len(problem.weeks)
         short = problem.demand - self.model.cover.value(point) * problem.unit
-        worst = (short / np.where(problem.demand > 0, problem.demand, np.inf)).max(axis=0).argmax()
+        by_task = (short / np.where(problem.demand > 0, problem.demand, np.inf)).max(axis=0)
+        together = short.sum(axis=0) / np.maximum(problem.demand.sum(axis=0), 1e-9)
+        worst = np.lexsort([together, by_task.round(6)])[-1]
         centre = worst if random.random() < 0.5 else random.integers(weeks)
         width = min(WINDOW + min(idle // 2, 8) * random.integers(2), weeks)
         first = np.clip(centre - random.integers(width), 0, weeks - width)

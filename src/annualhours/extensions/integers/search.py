@@ -104,15 +104,11 @@ class IntegerSearch:
         self.branches = [held(*one) for one in reached if one[0] <= best + slack(best)]
         return min(*relaxed, best)
 
-    def relaxation(self, lp: Program, goal: Linear) -> tuple[float, Array]:
-        """Return the least of the goal if integers may be fractions, and a point that has it."""
-        with Optimiser(lp, self.settings, self.by_blocks) as optimiser:
-            return optimiser.minimise(goal), optimiser.values
-
     def bound(self, branch: Branch, goal: Linear) -> float:
         """Return a value that the goal cannot be below. With a plan in hand, no fault may stop the search."""
         try:
-            return self.relaxation(branch.lp, goal)[0]
+            with Optimiser(branch.lp, self.settings, self.by_blocks) as optimiser:
+                return optimiser.minimise(goal)
         except (SolverError, Infeasible):
             if branch.point is None:
                 raise
@@ -145,8 +141,7 @@ class IntegerSearch:
         costs, guide = lp.costs(goal), None
         if point is None:
             guide = costs + self.ahead
-            _, relaxed = self.relaxation(lp, Linear(np.arange(len(guide)), guide, np.zeros(())))
-            point = self.workers.made_whole(lp, relaxed, guide, part_of(deadline, 0.75))
+            point = self.workers.made_whole(lp, guide, part_of(deadline, 0.75))
         if point is None or lp.integer.sum() <= FEW_INTEGERS:
             return point
         if guide is None:
