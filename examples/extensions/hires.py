@@ -8,6 +8,8 @@ import numpy as np
 
 
 def constraints(model, settings):
+    if not settings["budget"]:
+        return
     stay, weeks = settings["stay"], np.arange(len(model.weeks))
     present = model.variable("present", over="week", upper=settings["budget"], integer=True)
     starting = model.variable(
