@@ -22,9 +22,10 @@ from annualhours.core.outcome import TIME_LIMIT, Outcome
 from annualhours.core.parallel import usable_cores
 from annualhours.core.problem import Tolerances
 from annualhours.core.solvers.engine import OutOfTime
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
 from annualhours.extensions.expressions import Expression as Expression
 from annualhours.extensions.interface import Model as Model
+from annualhours.findings import Findings
 from annualhours.pipeline.tasks import cells_of
 from annualhours.results import cell_records, records, schemas
 from annualhours.study.extensions import Extensions

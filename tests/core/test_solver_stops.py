@@ -44,7 +44,7 @@ def test_a_search_begins_with_the_point_that_it_is_given(solver, missed):
     start = np.append(EXACT, np.full(5, missed))
     with engine_with(lp, solver) as engine:
         found = engine.minimise_integer(costs, 0, np.arange(40), 0, 10, start)
-    assert found.finished and (found.values[:40] == EXACT).all()
+    assert not found.stop and (found.values[:40] == EXACT).all()
 
 
 def test_each_status_of_each_solver_has_words_of_its_own():
@@ -79,7 +79,7 @@ def test_a_search_that_an_option_stops_names_it_and_keeps_its_point(name, option
     lp, costs = market_split()
     with engine_with(lp, name, **{option: value}) as engine:
         found = engine.minimise_integer(costs, 0, np.arange(40), 0, 60)
-    assert not found.finished and not isinstance(found.stop, OutOfTime)
+    assert found.stop and not isinstance(found.stop, OutOfTime)
     assert option in str(found.stop)
     assert WEIGHTS @ found.values[:40] + found.values[40:] == pytest.approx(WEIGHTS @ EXACT)
 

@@ -59,7 +59,7 @@ def test_an_operator_with_several_objectives_agrees_with_its_single_program(gamm
 
 def test_a_plan_made_worker_by_worker_is_kept_when_the_solver_stops(monkeypatch):
     def stopped(*_):
-        return Search(None, -np.inf, False, search.OutOfTime())
+        return Search(None, -np.inf, search.OutOfTime())
 
     monkeypatch.setattr(search.IntegerSearch, "by_solver", stopped)
     result = solve(finite([137, 95, 118, 71], 3, contract={"year_max": 115}))

@@ -3,7 +3,7 @@
 import pytest
 from years import by_week, year
 
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.reader import Reader
 from annualhours.study.staff_files import StaffFiles
 

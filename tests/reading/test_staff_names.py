@@ -34,7 +34,7 @@ def test_the_name_is_shown_and_finds_its_worker(study, staff, keys, expected):
 def test_a_timesheet_may_have_the_name_beside_the_number_and_messages_give_both(tmp_path):
     staff = "worker,name\nE1,Ann Ash\nE2,Bo Birch\n"
     worked = "worker,name,date,hours\nE1,Ann Ash,2027-01-08,8\n"
-    (warning,) = year(tmp_path, DEMAND, staff, tables={"worked": worked}).study.warnings
+    (warning,) = year(tmp_path, DEMAND, staff, tables={"worked": worked}).context.warnings
     assert 'no row for worker "E2" (Bo Birch)' in warning
 
 
@@ -65,7 +65,7 @@ def test_a_leaver_with_a_last_day_is_settled(tmp_path, staff, leavers):
     tables = {"worked": timesheet(E101=[37.5] * 4, E102=[40, 40])}
     tables |= {"leavers": leavers} if leavers else {}
     found = year(tmp_path, DEMAND, staff, tables=tables, contract=CONTRACT)
-    assert statement(found).balance.tolist() == [0, 80 - 75] and not found.study.warnings
+    assert statement(found).balance.tolist() == [0, 80 - 75] and not found.context.warnings
     assert found.workforce.files.roster.display_names == {"E101": "Ann", "E102": "Bo"}
 
 
@@ -78,7 +78,7 @@ def test_a_leaver_keeps_earlier_contracts_and_needs_a_last_day(tmp_path):
         "earlier_contracts": "worker,name,bar,fte,end\nB,Bo,1,0.5,2027-01-10\n",
     }
     found = year(tmp_path, demand, staff, tables=tables, contract=CONTRACT)
-    assert statement(found).due.tolist() == [75, 18.75 + 37.5] and not found.study.warnings
+    assert statement(found).due.tolist() == [75, 18.75 + 37.5] and not found.context.warnings
     message = refusal(year, tmp_path, demand, staff, tables={"leavers": "worker\nB\n"})
     assert message == 'leavers.csv, row 2 (worker "B"): needs its last day, in a column end.'
 

@@ -26,7 +26,7 @@ def scenario(folder, *sheets, staff="worker\nA\nB\n", replaces=None, entry=None,
 
 def read(folder, *sheets, **keys):
     found = scenario(folder, *sheets, **keys)
-    return statement(found).worked.tolist(), found.study.warnings
+    return statement(found).worked.tolist(), found.context.warnings
 
 
 def test_a_moved_shift_is_asked_about_with_both_totals_and_either_answer_settles_it(tmp_path):

@@ -14,7 +14,8 @@ from annualhours.core.audit import SLACK, Breach
 from annualhours.core.measures import shortage_figures
 from annualhours.core.operators import CRISP
 from annualhours.core.problem import Tolerances
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.hours.plan_file import TASK_SHEET, WEEKLY_SHEET, EarlierPlan, PlanFile
 from annualhours.reading.hours.table import HoursTable
 from annualhours.reading.keys.sources import Source

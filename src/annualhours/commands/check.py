@@ -8,7 +8,8 @@ from pathlib import Path
 from annualhours.commands.check_summary import absences, annual_hours, what_was_read
 from annualhours.commands.main import DONE, NO_PLAN_OR_BREACH
 from annualhours.core.problem import Tolerances
-from annualhours.errors import Findings, YearIsOver
+from annualhours.errors import YearIsOver
+from annualhours.findings import Findings
 from annualhours.planner.handout.listings import as_csv, write_listings
 from annualhours.results.store import write_bytes
 from annualhours.study.keys.study_file import read_settings

@@ -13,7 +13,6 @@ from annualhours.study.keys.sweep import POINT
 from annualhours.study.scenario import Scenario
 from annualhours.study.study import Study
 from annualhours.text.phrases import abridged, counted, hours, plain
-from annualhours.workforce.operator_names import has_gamma
 
 
 def what_was_read(study: Study) -> Iterator[str]:
@@ -89,8 +88,7 @@ def grid_lines(study: Study) -> Iterator[str]:
 
 def cells_in(scenario: Scenario) -> int:
     """Return the number of plans that the scenario asks for, without loading the code that makes them."""
-    settings = scenario.settings
-    return sum(len(settings.gammas) if has_gamma(name) else 1 for name in settings.operators)
+    return sum(len(scenario.gammas_of(name)) for name in scenario.settings.operators)
 
 
 def absences(scenario: Scenario) -> Iterator[str]:

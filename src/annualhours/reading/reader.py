@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.fingerprints.checksums import checksum
 from annualhours.fingerprints.code import code_checksum
 from annualhours.reading.keys.sources import Source

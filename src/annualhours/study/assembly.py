@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from annualhours.core.problem import RollingLimit
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.demand.advice import advice_on_task
 from annualhours.reading.demand.table import DemandTable
 from annualhours.reading.keys.values import name_key

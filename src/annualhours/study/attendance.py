@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from annualhours.core.arrays import Floats, Ints, sums_by
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.absences.kinds import CREDITED, HOLIDAY, TIME_OFF, TREATMENTS, UNPAID, WISH
 from annualhours.reading.absences.table import Spells
 from annualhours.reading.keys.year import Year

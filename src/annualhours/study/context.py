@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.study.keys.settings import Settings
 from annualhours.study.keys.sweep import Swept, place_of, value_at
 

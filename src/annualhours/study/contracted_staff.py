@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from annualhours.core.arrays import Flags, Floats, Ints
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.hours.plan_file import Record
 from annualhours.reading.hours.timesheets import history, missing_weeks
 from annualhours.reading.keys.terms import Contract, DayKeys, Leave

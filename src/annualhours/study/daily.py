@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from annualhours.core.arrays import Floats
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.demand.table import DemandTable
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.tables.headings import quoted

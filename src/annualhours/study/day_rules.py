@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from annualhours.core.arrays import Floats, Ints
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.keys.terms import DayKeys
 from annualhours.reading.staff.roster import Roster
 from annualhours.reading.tables.headings import quoted

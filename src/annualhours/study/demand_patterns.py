@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cached_property, partial
 
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.demand.generated import generated
 from annualhours.reading.demand.reader import read_demand
 from annualhours.reading.demand.staff_tasks import possible_tasks

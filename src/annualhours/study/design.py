@@ -3,7 +3,8 @@
 import re
 from functools import partial
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.keys.sources import Source
 from annualhours.reading.reader import Reader
 from annualhours.reading.tables import numerals

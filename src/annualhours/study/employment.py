@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from annualhours.core.arrays import Floats, Ints, sums_by
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.absences.kinds import CREDITED, HOLIDAY, TIME_OFF, UNPAID
 from annualhours.reading.keys.terms import BOUNDS, Contract, Leave
 from annualhours.reading.keys.values import percent

@@ -3,7 +3,7 @@
 import numpy as np
 
 from annualhours.core.arrays import Flags, Floats, trailing
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.absences.kinds import HOLIDAY, WISH
 from annualhours.reading.keys.terms import Leave
 from annualhours.reading.keys.year import Year

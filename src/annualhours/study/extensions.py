@@ -13,10 +13,11 @@ from annualhours.core.algebra.program import spans_of
 from annualhours.core.building import build
 from annualhours.core.outcome import Variable
 from annualhours.core.problem import Tolerances
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
 from annualhours.extensions.extension import Code, Extension
 from annualhours.extensions.interface import SUPPLIED
 from annualhours.extensions.staff_facts import FurtherColumns
+from annualhours.findings import Findings
 from annualhours.study.contracted_staff import Workforce
 from annualhours.study.extension_files import place_of, read_extension
 from annualhours.study.extension_limits import Extended

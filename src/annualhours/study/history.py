@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.hours.plan_file import PlanFile
 from annualhours.reading.keys.sources import Source
 from annualhours.reading.reader import Reader

@@ -3,7 +3,7 @@
 import numpy as np
 
 from annualhours.core.arrays import Flags
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.absences.kinds import WISH
 from annualhours.reading.keys.terms import Leave
 from annualhours.reading.tables.headings import quoted

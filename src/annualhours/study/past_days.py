@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from annualhours.core.arrays import Flags, Floats, Ints
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.study.attendance import Attendance
 from annualhours.study.staff_files import StaffFiles
 

@@ -5,7 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.keys.sources import Staff
 from annualhours.reading.reader import Reader
 from annualhours.reading.staff.table import apportion

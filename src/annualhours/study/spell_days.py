@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from annualhours.core.arrays import Flags, Floats, Ints, sums_by
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.absences.kinds import HOLIDAY, TREATMENTS, WISH
 from annualhours.reading.absences.table import Lengths, Spells
 from annualhours.reading.staff.roster import expanded

@@ -7,7 +7,8 @@ from typing import TypeVar
 import numpy as np
 
 from annualhours.core.arrays import Flags, Floats
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.absences.files import read_absence_file
 from annualhours.reading.absences.table import Spells
 from annualhours.reading.hours.corrections import joined_timesheets

@@ -3,7 +3,7 @@
 import numpy as np
 
 from annualhours.core.arrays import Flags
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.tables.headings import quoted
 from annualhours.study.contracted_staff import Workforce
 from annualhours.workforce.days.data import NO_LIMIT, WeekendCount, WeekendLimits, by_weekend

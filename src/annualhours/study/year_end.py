@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from annualhours.core.arrays import Floats
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.absences.files import read_absence_file
 from annualhours.reading.absences.kinds import HOLIDAY, WISH
 from annualhours.reading.reader import Reader

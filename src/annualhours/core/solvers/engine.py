@@ -72,7 +72,6 @@ class Search(NamedTuple):
 
     values: Array | None  # the best point found
     bound: float  # on any point's objective
-    finished: bool  # within the gap
     stop: SolverError | None = None  # why not, which the caller raises if there is no point
 
 

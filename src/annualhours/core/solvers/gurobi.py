@@ -238,7 +238,7 @@ class Gurobi(Engine):
         if values is not None:
             values[integers] = values[integers].round()
         bound = getattr(model, "ObjBound", -np.inf)  # there is none after numerical trouble
-        return Search(values, bound, not stop, stop)
+        return Search(values, bound, stop)
 
     @plain_errors()
     def conflict(self, seconds: float) -> Conflict | None:

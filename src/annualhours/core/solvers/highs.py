@@ -197,7 +197,7 @@ class Highs(Engine):
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
             values = np.array(highs.getSolution().col_value)
             values[integers] = values[integers].round()
-        return Search(values, info.mip_dual_bound, not stop, stop)
+        return Search(values, info.mip_dual_bound, stop)
 
     def conflict(self, seconds: float) -> Conflict | None:
         """Return HiGHS's irreducible conflict. It finds none in a program with integer variables."""

@@ -107,7 +107,9 @@ class IntegerSearch:
     def bound(self, branch: Branch, goal: Linear) -> float:
         """Return a value that the goal cannot be below. With a plan in hand, no fault may stop the search."""
         try:
-            with Optimiser(branch.lp, self.settings, self.by_blocks) as optimiser:
+            # A late bound still tells the gap, so it gets the time limit anew.
+            settings = self.settings.renewed(self.settings.options.time_limit)
+            with Optimiser(branch.lp, settings, self.by_blocks) as optimiser:
                 return optimiser.minimise(goal)
         except (SolverError, Infeasible):
             if branch.point is None:
@@ -125,10 +127,12 @@ class IntegerSearch:
         if len(self.workers.order) > 1 and not is_proved():
             point = self.by_workers(branch, goal, part_of(deadline, BY_WORKERS))
         if is_proved():
-            return Search(point, bound, True)
-        if point is None:
-            deadline = self.settings.deadline  # any plan is worth more than the later steps
+            return Search(point, bound)
         found = self.by_solver(lp, goal, point, deadline)
+        if point is None and found.values is None and isinstance(found.stop, OutOfTime):
+            found = self.by_solver(
+                lp, goal, None, self.settings.deadline
+            )  # any plan is better than none
         if found.values is not None and (
             point is None or goal.value(found.values) < goal.value(point)
         ):
@@ -152,7 +156,7 @@ class IntegerSearch:
         """Let the solver search the whole program, from the start if there is one."""
         seconds, integers = deadline - time.monotonic(), np.flatnonzero(lp.integer)
         if seconds <= 0:
-            return Search(None, -np.inf, False, OutOfTime())
+            return Search(None, -np.inf, OutOfTime())
         with self.settings.engine_with(lp) as engine:
             try:
                 return engine.minimise_integer(
@@ -166,7 +170,7 @@ class IntegerSearch:
             except Infeasible:
                 if start is None:
                     raise
-                return Search(None, -np.inf, True)  # nothing else reaches the values that are held
+                return Search(None, -np.inf)  # nothing else reaches the values that are held
 
 
 def slack(value: float) -> float:

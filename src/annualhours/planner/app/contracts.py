@@ -6,7 +6,8 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from annualhours.errors import Findings, InputError, Listing
+from annualhours.errors import InputError
+from annualhours.findings import Findings, Listing
 from annualhours.planner.app.folder import Folder, Place, value_at
 from annualhours.planner.handout.listings import as_csv, as_rows, contract_columns
 from annualhours.reading.keys.year import Year

@@ -8,7 +8,8 @@ from typing import Any
 import yaml
 
 from annualhours.core.outcome import OPTIMAL
-from annualhours.errors import Findings, InputError, Listing
+from annualhours.errors import InputError
+from annualhours.findings import Findings, Listing
 from annualhours.pipeline.tasks import Cell, cells_of
 from annualhours.planner.app.contracts import keep_carried
 from annualhours.planner.app.draft import Draft, in_plain_words

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from annualhours.errors import Findings, InputError, Listing
+from annualhours.errors import InputError
+from annualhours.findings import Findings, Listing
 from annualhours.planner.app.contracts import Period, Row, as_table, contracts_of, dated_row, day_in
 from annualhours.planner.app.folder import Folder, file_of, value_at
 from annualhours.planner.next_year.staff_tables import name_columns

@@ -5,7 +5,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from annualhours.errors import Findings, InputError, Listing
+from annualhours.errors import InputError
+from annualhours.findings import Findings, Listing
 from annualhours.planner.app.folder import LISTS, Folder, Place, role_at, value_at
 from annualhours.planner.app.leavers import FormerStaff
 from annualhours.planner.app.questions import asked, stranger_in

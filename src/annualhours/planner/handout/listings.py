@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from annualhours.core.arrays import Ints
-from annualhours.errors import InputError, Listing
+from annualhours.errors import InputError
+from annualhours.findings import Listing
 from annualhours.reading.keys.calendar import DAYS
 from annualhours.reading.keys.year import Year
 from annualhours.reading.staff.table import StaffTable

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.fingerprints.checksums import checksum
 from annualhours.planner.handout.listings import as_csv
 from annualhours.planner.handout.saving import save

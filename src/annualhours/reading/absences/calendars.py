@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from annualhours.core.arrays import Ints
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.keys.sources import Absences
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.keys.year import Year

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.absences.calendars import calendar_list
 from annualhours.reading.absences.grid_days import FEWEST_DAYS
 from annualhours.reading.absences.leave_grid import leave_grid

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.absences.grid_days import FEWEST_DAYS, days_in, month_of, numbers_weeks
 from annualhours.reading.absences.kinds import ask_kinds, guess_treatment, stated_treatments
 from annualhours.reading.keys.sources import Absences

@@ -2,7 +2,8 @@
 
 import re
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.keys.sources import Source, Staff
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.reader import Reader

@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 
 from annualhours.core.arrays import Flags, Ints
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.hours.table import HoursTable, day_slots
 from annualhours.reading.keys.year import Year
 from annualhours.reading.staff.roster import Roster

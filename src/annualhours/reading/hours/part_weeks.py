@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from annualhours.core.arrays import Flags, Ints
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.absences.kinds import WISH
 from annualhours.reading.absences.table import Spells
 from annualhours.reading.hours.table import HoursTable

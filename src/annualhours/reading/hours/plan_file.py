@@ -12,7 +12,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from annualhours.core.arrays import Floats
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.absences.spell_times import flags
 from annualhours.reading.hours.reader import read_planned_hours
 from annualhours.reading.hours.table import HoursTable

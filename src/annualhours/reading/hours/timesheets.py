@@ -3,7 +3,8 @@
 import numpy as np
 
 from annualhours.core.arrays import Floats
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.hours.table import HoursTable
 from annualhours.reading.keys.year import Year
 from annualhours.reading.staff.roster import Roster

@@ -6,7 +6,7 @@ from itertools import zip_longest
 import numpy as np
 
 from annualhours.core.arrays import Floats, Ints
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.staff.days import NEVER
 from annualhours.reading.staff.table import StaffTable

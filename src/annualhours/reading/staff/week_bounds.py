@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from annualhours.core.arrays import Floats, Ints
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.keys.year import Year
 from annualhours.reading.staff.roster import Roster
 from annualhours.reading.tables.amounts import amounts

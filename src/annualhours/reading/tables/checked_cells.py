@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from annualhours.core.arrays import Flags, Ints
-from annualhours.errors import Findings
+from annualhours.findings import Findings
 from annualhours.reading.tables.cells import Cells
 from annualhours.reading.tables.grid import FAULT, as_text, distinct, unguarded
 from annualhours.reading.tables.headings import Header

@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.keys.sources import Source
 from annualhours.reading.tables.grid import Grid, as_cell, of_values, refuse_over
 from annualhours.reading.tables.text import text_grid

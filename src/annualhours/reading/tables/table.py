@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from annualhours.errors import Findings, InputError, Listing
+from annualhours.errors import InputError
+from annualhours.findings import Findings, Listing
 from annualhours.reading.keys.sources import Source
 from annualhours.reading.keys.values import name_key
 from annualhours.reading.tables.asking import ask, ask_for_columns

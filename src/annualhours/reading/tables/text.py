@@ -12,7 +12,8 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from annualhours.errors import Findings, InputError
+from annualhours.errors import InputError
+from annualhours.findings import Findings
 from annualhours.reading.keys.sources import Source
 from annualhours.reading.tables.grid import MARKS, MOST_CELLS, Grid, matches, refuse_over
 from annualhours.text.byte_order import unicode_form
