@@ -164,7 +164,7 @@ class WorkerSearch:
         together = short.sum(axis=0) / np.maximum(problem.demand.sum(axis=0), 1e-9)
         worst = np.lexsort([together, by_task.round(6)])[-1]
         centre = worst if random.random() < 0.5 else random.integers(weeks)
-        width = min(WINDOW + min(idle // 2, 8) * random.integers(2), weeks)
+        width = min(WINDOW + min(idle // 2, 8) * int(random.integers(2)), weeks)
         first = np.clip(centre - random.integers(width), 0, weeks - width)
         team = TEAM + (idle > 8) * random.integers(2)
         workers = random.permutation(self.order)
