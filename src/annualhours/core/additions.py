@@ -157,12 +157,12 @@ class Formulation:
         floor = self.problem.weights.floor if self.tolerances is None else 0
         return equations.objective(self.lp, self.problem, self.problem.models_equal_shortage, floor)
 
-    @property
+    @cached_property
     def satisfaction(self) -> Linear:
         """Return μ for each group of limits."""
         return 1 - self.memberships.used
 
-    @property
+    @cached_property
     def least_satisfaction(self) -> Linear:
         """Return λ."""
         return 1 - self.memberships.most_used

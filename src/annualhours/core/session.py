@@ -59,7 +59,9 @@ def fix_integers(optimiser: Optimiser, model: Formulation, steps: Steps) -> Inte
 @lru_cache(maxsize=256)
 def built(problem: FullProblem, tolerances: Tolerances | None) -> Formulation:
     """Build one model for all the cells of a small scenario, whose solves take no longer than building."""
-    return build(problem, tolerances)
+    model = build(problem, tolerances)
+    model.lp.stack()
+    return model
 
 
 @contextmanager

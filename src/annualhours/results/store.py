@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all, and Parquet that carries its format version."""
+"""Files are written so that they appear whole or not at all, and Parquet carries its format version."""
 
 import uuid
 from collections.abc import Callable, Iterable, Mapping
@@ -12,6 +12,7 @@ from annualhours.errors import InputError
 from annualhours.results.schemas import FORMAT_VERSION, VERSION_KEY
 
 UNFINISHED = ".unfinished"
+FEW_ROWS = 200  # for no more, dictionaries and statistics cost more time than they save
 guards: list[Callable[[], None]] = []  # each may stop a file from being written
 
 
@@ -32,7 +33,9 @@ def write_bytes(path: Path, data: bytes) -> None:
 
 def write_table(path: Path, table: pa.Table) -> None:
     buffer = pa.BufferOutputStream()
-    pq.write_table(table.combine_chunks(), buffer, write_page_checksum=True)
+    large = len(table) > FEW_ROWS
+    options = {"use_dictionary": large, "write_statistics": large}
+    pq.write_table(table.combine_chunks(), buffer, write_page_checksum=True, **options)
     write_bytes(path, buffer.getvalue().to_pybytes())
 
 

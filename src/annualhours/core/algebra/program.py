@@ -165,13 +165,20 @@ class Program:
     blocks: list[Rows] = field(default_factory=list)
     column_labels: list[BlockLabels] = field(default_factory=list)
     row_labels: list[BlockLabels] = field(default_factory=list)
+    stacked: Rows | None = None  # all rows, as they were when `stack` was called
 
     def copy(self) -> Program:
         """Return a program that can grow without changing this."""
         blocks = [block._replace(matrix=copy(block.matrix)) for block in self.blocks]
         labels = [*self.column_labels], [*self.row_labels]
         return Program(
-            self.lower.copy(), self.upper.copy(), self.part, self.integer, blocks, *labels
+            self.lower.copy(),
+            self.upper.copy(),
+            self.part,
+            self.integer,
+            blocks,
+            *labels,
+            self.stacked,
         )
 
     def variable(
@@ -244,6 +251,8 @@ class Program:
         """Return the blocks from `first_block` on, stacked."""
         from scipy import sparse
 
+        if not first_block and self.stacked and self.stacked.matrix.shape == self.shape:
+            return self.stacked._replace(matrix=copy(self.stacked.matrix))
         blocks = self.blocks[first_block:]
         for block in blocks:
             block.matrix.resize(len(block.bound), len(self.lower))
@@ -253,6 +262,10 @@ class Program:
             np.concatenate([block.bound for block in blocks]),
             np.concatenate([block.equal for block in blocks]),
         )
+
+    def stack(self) -> None:
+        """Stack the rows once, for all the copies of this program that will be solved."""
+        self.stacked = self.rows()
 
     def places_of(self, name: str) -> Array:
         """Return the numbers of the rows of the first block of this name."""

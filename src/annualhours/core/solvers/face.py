@@ -21,6 +21,8 @@ class Face(NamedTuple):
 
     def grown(self, whole: "Face") -> "Face":
         """Return the face with the columns and rows that have since joined the `whole` program."""
+        if (len(self.lower), len(self.bound)) == (len(whole.lower), len(whole.bound)):
+            return self
         pairs = zip(self, whole, strict=True)
         return Face(*(np.concatenate([known, full[len(known) :]]) for known, full in pairs))
 

@@ -195,10 +195,12 @@ class Optimiser:
 
     def note_growth(self) -> None:
         lp, bound, equal = self.lp, self.whole.bound, self.whole.equal
-        self.matrix.resize(len(bound), len(lp.lower))
+        if self.matrix.shape[1] < len(lp.lower):
+            self.matrix.resize(len(bound), len(lp.lower))
         if len(lp.blocks) > self.blocks_known:
             rows = lp.rows(self.blocks_known)
-            self.matrix = sparse.vstack([self.matrix, rows.matrix], format="csr")
+            stacked = [self.matrix, rows.matrix]
+            self.matrix = sparse.vstack(stacked, format="csr") if len(bound) else rows.matrix
             bound, equal = np.append(bound, rows.bound), np.append(equal, rows.equal)
             self.blocks_known = len(lp.blocks)
         self.whole = Face(lp.lower, lp.upper, bound, equal, *np.zeros((2, len(lp.lower))))
@@ -208,9 +210,8 @@ class Optimiser:
         if len(whole.lower) > columns:
             self.engine.add_columns(whole.lower[columns:], whole.upper[columns:])
         if len(whole.bound) > rows:
-            self.engine.add_rows(
-                Rows("new", self.matrix[rows:], whole.bound[rows:], whole.equal[rows:])
-            )
+            matrix = self.matrix[rows:] if rows else self.matrix
+            self.engine.add_rows(Rows("new", matrix, whole.bound[rows:], whole.equal[rows:]))
             if len(whole.lower) >= BARRIER_FROM and 3 * (len(whole.bound) - rows) > rows:
                 self.warm = False  # the old basis says too little of so many new rows
         loaded = self.loaded.grown(whole)
