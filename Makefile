@@ -15,7 +15,7 @@ pdf: $(if $(OUT),,paper)
 	@cd "$(FOLDER)" && if command -v latexmk >/dev/null; then \
 	  latexmk -pdf $(LATEX_OPTIONS) results.tex >/dev/null 2>&1; \
 	elif command -v pdflatex >/dev/null; then \
-	  pdflatex $(LATEX_OPTIONS) results.tex >/dev/null && pdflatex $(LATEX_OPTIONS) results.tex >/dev/null; \
+	  pdflatex $(LATEX_OPTIONS) results.tex >/dev/null 2>&1 && pdflatex $(LATEX_OPTIONS) results.tex >/dev/null 2>&1; \
 	else \
 	  echo "make pdf needs latexmk or pdflatex on the PATH. On Debian, install texlive-latex-recommended." >&2; exit 1; \
 	fi || { grep -A4 '^!' results.log >&2; echo "LaTeX stopped. Its log is $(FOLDER)/results.log." >&2; exit 1; }
