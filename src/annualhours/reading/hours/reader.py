@@ -117,9 +117,10 @@ def read_timesheet(table: Table, roster: Roster, year: Year) -> HoursTable:
     dated = certainly_days or (daily and matched.are_days(year))
     early = before_start(table, time, times, hours, year)[matched.rows]
     spill, spill_days = spill_of(table, matched.at(early), dated, len(roster.workers), year)
+    of_weeks = matched.are_weeks(year) or matched.at(~early).are_weeks(year)
     matched = matched.at(~early)
 
-    if daily and (certainly_days or not matched.are_weeks(year)):
+    if daily and (certainly_days or not of_weeks):
         check_days(table, amount, matched, hours, inside, shifts)
     else:
         refuse_overfull_weeks(table, amount, hours)
