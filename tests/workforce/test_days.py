@@ -183,13 +183,14 @@ def test_a_calendar_has_every_day_so_that_a_moved_one_is_replaced(tmp_path):
     )
     events = icalendar.Calendar.from_ical(files["A.ics"]).walk("VEVENT")
     assert [str(event["summary"]) for event in events] == [
-        "Work 31:30",
-        *["Work 8:00"] * 3,
+        "31½\xa0h of work",
+        *["8\xa0h of work"] * 3,
         *["Day off"] * 2,
-        "Work 7:30",
+        "7½\xa0h of work",
         "Day off",
     ]
-    assert len({event["uid"] for event in events}) == 8 and b"<td>7:30</td>" in files["A.html"]
+    assert len({event["uid"] for event in events}) == 8
+    assert "<td>7½\xa0h</td>" in files["A.html"].decode()
 
 
 @pytest.mark.workflow
@@ -208,7 +209,7 @@ def test_the_workflow_splits_equal_plans_once_and_audits_the_sheet_of_days(tmp_p
     )
     study = tmp_path / "study.yaml"
     study.write_text(study.read_text().replace("sweep: {}", "sweep: {days.day_max: [8, 10]}"))
-    assert "128 h" in run(tmp_path)
+    assert "of demand day by day, and leaves 128 h short" in run(tmp_path)
     summary = pd.read_parquet(tmp_path / "out/summary.parquet")
     assert summary.hours_short_by_day.tolist() == pytest.approx([128] * 6, abs=0.01)
     assert sum("same_as" in log.read_text() for log in tmp_path.glob("out/logs/days/*/*.log")) == 4

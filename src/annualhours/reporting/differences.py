@@ -60,6 +60,8 @@ class Contrasts:
         self.results = results
         self.measures = ["hours_short", "z", *results.added_measures]
         cells = results.cells.assign(objective=measured(results.cells, "objective"))
+        if cells.hours_short_by_day.notna().any():
+            self.measures.insert(0, "hours_short_by_day")
         if results.has("stress"):
             by = [*results.scenario_columns, *OPTION]
             cells = cells.merge(results.frame("stress")[[*by, "hours_short_mean"]], how="left")

@@ -113,15 +113,17 @@ def what_differs(contrasts: Contrasts) -> list[str]:
         return [f"None of the {counted(len(contrasts.cells), 'cell')} has a plan."]
     baseline = option_in_words(results, contrasts.baseline)
     plans = contrasts.plans[contrasts.baseline]
-    covered = words.covered(plans.forecast.sum(), plans.hours_short.sum())
-    short = words.hours(plans.hours_short.mean()) + STOPPED * bool(plans.stopped.any())
+    uncovered = plans.hours_short_by_day.fillna(plans.hours_short)
+    covered = words.covered(plans.forecast.sum(), uncovered.sum())
+    short = words.hours(uncovered.mean()) + STOPPED * bool(plans.stopped.any())
+    by_day = " day by day" * bool(plans.hours_short_by_day.notna().any())
     scope = (
         f"Over {counted(len(plans), 'scenario')}"
         if len(results.scenarios) > 1
         else "In this scenario"
     )
     lines = [
-        f"{scope}, {baseline} covers {covered} of demand, "
+        f"{scope}, {baseline} covers {covered} of demand{by_day}, "
         f"and leaves {short} short{' on average' * (len(plans) > 1)}."
     ]
     for option in contrasts.best[1:]:
