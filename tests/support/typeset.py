@@ -44,7 +44,8 @@ def typeset(folder, name="results", margin_cm=1.9):
 def manuscript(folder, body):
     """Write a 12-point article that takes in numbers.tex, and return its name."""
     preamble = (
-        r"\documentclass[12pt]{article}\usepackage[T1]{fontenc}\usepackage{booktabs,graphicx}"
+        r"\documentclass[12pt]{article}\usepackage{cmap}"
+        r"\usepackage[T1]{fontenc}\usepackage{booktabs,graphicx}"
     )
     fonts = r"\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}"
     lines = [preamble, fonts, r"\input{numbers.tex}", r"\begin{document}", body, r"\end{document}"]

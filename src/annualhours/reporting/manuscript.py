@@ -14,7 +14,10 @@ from annualhours.results.store import write_bytes
 PREAMBLE = r"""% Every table and figure of this study. Each run writes this file anew, so copy what you want to edit.
 \documentclass[a4paper]{article}
 \usepackage[margin=2cm]{geometry}
-\ifdefined\Umathchar\else\usepackage[T1]{fontenc}\fi % XeLaTeX and LuaLaTeX have Unicode fonts
+\ifdefined\Umathchar\else % XeLaTeX and LuaLaTeX have Unicode fonts
+  \IfFileExists{cmap.sty}{\usepackage{cmap}}{} % so that text in bitmap fonts can be searched and copied
+  \usepackage[T1]{fontenc}
+\fi
 \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
 \usepackage{booktabs,graphicx}
 \input{numbers.tex}
