@@ -173,22 +173,22 @@ def test_a_data_file_is_followed_and_a_supply_reaches_the_files_the_audit_and_th
 ):
     tables = {"low.csv": "week,ward\n1,20\n2,60\n", "staff.csv": "worker\nA\n", "own.py": CAPS}
     keys = ONE_CELL | {"contract": {"week_min": 0, "week_max": 48, "year_min": 0, "year_max": 99}}
-    for cap, short in ((40, 0), (30, 10)):
+    # With a cap of 30 h, making 12.5 h ahead leaves both weeks short by an eighth.
+    for cap, short, made in ((40, 0, 20), (30, 10, 12.5)):
         tables["caps.csv"] = f"most\n{cap}\n40\n"
         write_study(
             tmp_path, tables, **keys, rolling_limits=[], extensions={"own": {"file": "own.py"}}
         )
         run(tmp_path)
         summary = pd.read_parquet(tmp_path / "out/summary.parquet").iloc[0]
-        assert summary[["hours_short", "own.made"]].tolist() == pytest.approx([short, cap - 20])
+        assert summary[["hours_short", "own.made"]].tolist() == pytest.approx([short, made])
     cell = tmp_path / "out" / summary.path
-    assert pd.read_parquet(cell / "variables.parquet").value.tolist() == [10, -10]
-    assert pd.read_parquet(cell / "coverage.parquet").supplied.tolist() == pytest.approx([-10, 10])
+    drawn = pytest.approx([-12.5, 12.5])
+    assert (-pd.read_parquet(cell / "variables.parquet").value).tolist() == drawn
+    assert pd.read_parquet(cell / "coverage.parquet").supplied.tolist() == drawn
     sizes = pd.read_parquet(tmp_path / "out/inputs/model_sizes.parquet").iloc[0]
-    assert (sizes.constraints, sizes.variables) == (
-        8 + 6,
-        7 + 2,
-    )  # the paper's, and the extension's
+    # These are the paper's, and then the extension's.
+    assert (sizes.constraints, sizes.variables) == (8 + 6, 7 + 2)
 
     monkeypatch.chdir(tmp_path)
     assert main(["audit", "study.yaml", str(cell / "plan.parquet")]) == 0

@@ -50,10 +50,7 @@ use rule * from hours
 @workflow
 def test_a_module_from_git_runs_its_own_scripts(tmp_path, repository):
     script = repository / "workflow/scripts/report.py"
-    mine = script.read_text().replace(
-        "report.write_report(output, page)", "page.write_text('mine')"
-    )
-    script.write_text(mine)
+    script.write_text(script.read_text() + "    page.write_text('mine')\n")
     commit_all(repository)
     deployed(tmp_path / "use", f'gitfile("{repository}", path="workflow/Snakefile", ref="HEAD")')
     assert (tmp_path / "use/out/report.html").read_text() == "mine"

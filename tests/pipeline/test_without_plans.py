@@ -114,13 +114,10 @@ def test_a_kill_loses_only_the_running_jobs_and_few_files_are_left(tmp_path):
     assert len(list(tmp_path.rglob("*"))) < 1200 / 3
 
 
-def test_snakemake_keeps_no_records_of_cells_and_its_report_still_has_their_times(tmp_path):
+def test_snakemake_keeps_no_records_of_our_jobs_and_its_report_still_has_their_times(tmp_path):
     options = "-s", ROOT / "Snakefile", "--configfile", "study.yaml"
-    counts = []
-    for gammas in ([0.2], [0.2, 0.5, 0.8]):
-        write_study(tmp_path, **ONE_CELL | {"operators": KEYS["operators"]}, gammas=gammas)
-        snakemake(tmp_path, *options)
-        counts.append(len(list(tmp_path.glob(".snakemake/metadata/*"))))
-    assert counts[0] == counts[1] > 0
+    write_study(tmp_path, **ONE_CELL | {"operators": KEYS["operators"]})
+    snakemake(tmp_path, *options)
+    assert list((tmp_path / ".snakemake/metadata").iterdir()) == []
     assert "Missing metadata" not in snakemake(tmp_path, *options, "--report", "report.html")
     assert re.search(r'"rule": "cell"', (tmp_path / "report.html").read_text())

@@ -38,10 +38,11 @@ def test_a_new_analysis_is_two_files_and_two_lines_and_a_new_operator_a_line(tmp
     operator = '"fuzzy-new": Operator(lambda model, _: [model.satisfaction[0]]),'
     for file, table, line in (
         ("analyses/__init__", "NAMES = (", '"peaks",'),
-        ("study/keys/settings", "class Settings(Keys):", "\n    peaks: bool = False"),
+        ("study/keys/analyses", "class AnalysisKeys(Keys):", "\n    peaks: bool = False"),
         ("core/operators", "FUZZY = {", operator),
     ):
         path = code / f"{file}.py"
+        assert table in path.read_text()
         path.write_text(path.read_text().replace(table, table + line))
 
     keys = {"demand": KEYS["demand"][:1], "operators": ["fuzzy-new", "fuzzy-and"], "gammas": [0.5]}
