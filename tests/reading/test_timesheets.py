@@ -271,6 +271,27 @@ def test_a_timesheet_may_have_a_column_for_each_day(tmp_path, name):
     assert days_worked(tmp_path) == {"2027-01-13": 7.5, "2027-01-18": 4, "2027-01-20": 8}
 
 
+@pytest.mark.parametrize(
+    "days",
+    [
+        "11/01/2027,13/01/2027",
+        "01/11/2027,01/13/2027",
+        "11.01.2027,13.01.2027",
+        "Mon 11/01,Wed 13/01",
+    ],
+)
+def test_days_across_that_are_no_run_are_read_in_the_order_that_they_prove(tmp_path, days):
+    of_ann(tmp_path, f"worker,{days}\nAnn Ash,7.5,4\n")
+    assert days_worked(tmp_path) == {"2027-01-11": 7.5, "2027-01-13": 4}
+
+
+def test_days_across_that_prove_no_order_ask_for_it(tmp_path):
+    text = "worker,11/01/2027,12/01/2027\nAnn Ash,7.5,4\n"
+    assert "Set date_order: day-first" in refusal(of_ann, tmp_path, text)
+    of_ann(tmp_path, text, date_order="day-first")
+    assert days_worked(tmp_path) == {"2027-01-11": 7.5, "2027-01-12": 4}
+
+
 def days_worked(folder):
     worked = load_study(folder / "study.yaml").scenario().workforce.files.worked
     entries = zip(worked.dates, worked.hours, strict=True)

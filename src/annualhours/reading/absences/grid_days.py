@@ -86,19 +86,26 @@ def days_from(month: date, numbers: dict[int, int]) -> dict[int, int]:
 
 
 def dates_in(row: list[str], entry: Source, year: Year) -> dict[int, int]:
-    """Return the day of each cell that is a date, under the order of day and month that makes them a run."""
+    """Return the day of each cell that is a date, under the order of day and month that makes them a run.
+
+    Without a run, the order is the one that the dates prove. If they prove none, there are no days.
+    """
     row = [AFTER_WEEKDAY.sub("", cell) if re.search(r"\d", cell) else "" for cell in row]
     phrases = {words for cell in row if (words := dates.name_words(cell))}
     language = entry.language or next(iter(months.languages_for(phrases)), None)
+    readings = {}
     for order in [entry.date_order] if entry.date_order else ["day-first", "month-first"]:
-        found = {
+        readings[order] = {
             c: day
             for c, cell in enumerate(row)
             if cell and (day := day_of(cell, order, language, year))
         }
-        if is_run(found):
-            break
-    return found
+        if is_run(readings[order]):
+            return readings[order]
+    most = max(map(len, readings.values()))
+    proven = dates.orders_in_use(row) & readings.keys() or readings.keys()
+    fitting = [readings[order] for order in proven if len(readings[order]) == most]
+    return fitting[0] if fitting and fitting[0] == fitting[-1] else {}
 
 
 def day_of(cell: str, order: str, language: str | None, year: Year) -> int | None:
