@@ -16,6 +16,7 @@ from studies import (
     KEYS,
     ROOT,
     call,
+    heed_signals,
     outcome,
     run,
     snakemake,
@@ -40,12 +41,6 @@ def undisturbed(tmp_path_factory):
 def finished_cells(output):
     names = {f"{stamp.parent.name}/{stamp.stem}" for stamp in output.glob(".state/cell/*/*.json")}
     return {cell: moment for cell, moment in solved_at(output).items() if cell in names}
-
-
-def heed_signals():
-    """Undo what `nohup make test` or a shell's `&` passes on: a run would rightly go on ignoring them."""
-    for number in (signal.SIGINT, signal.SIGHUP):
-        signal.signal(number, signal.SIG_DFL)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 from slurm_node import ask, wait_until
-from studies import COMMAND, KEYS, write_study
+from studies import COMMAND, KEYS, heed_signals, write_study
 
 QUICK = ["--slurm-init-seconds-before-status-checks", "1"]
 SLURM = ["--profile", "slurm", *QUICK]
@@ -52,7 +52,14 @@ class Run(subprocess.Popen):
         self.file = folder / "said"
         command = [*COMMAND, "run", str(study), *SLURM, *options]
         with self.file.open("w") as said:
-            super().__init__(command, cwd=folder, stdout=said, stderr=said, env=os.environ | env)
+            super().__init__(
+                command,
+                cwd=folder,
+                stdout=said,
+                stderr=said,
+                env=os.environ | env,
+                preexec_fn=heed_signals,
+            )
 
     def children(self):
         return psutil.Process(self.pid).children(recursive=True)

@@ -1,6 +1,7 @@
 """Tests write small studies to disk with these, and run the real commands on them."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -59,6 +60,12 @@ def scenario(demand, staff=None, **keys):
 
 def weekly(result, worker="A"):
     return result.plan[result.plan.worker == worker].groupby("week").hours.sum().tolist()
+
+
+def heed_signals():
+    """Undo what `nohup make test` or a shell's `&` passes on: a run would rightly go on ignoring them."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
 
 
 def call(command, folder, expect=0, env=None, traceback=False, **options):
