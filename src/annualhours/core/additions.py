@@ -78,6 +78,11 @@ class Addition:
         """Return figures of a plan, which join or replace those that the core has measured."""
         return {}
 
+    @property
+    def figures_need_fairness(self) -> bool:
+        """Return whether the addition's figures can differ among plans that only the last tie-break tells apart."""
+        return False
+
     def faults(self, plan: Outcome, above: float, below: float) -> list[str]:
         """Audit a plan, whose annual hours may pass their bounds by so much `above` and `below`."""
         return []

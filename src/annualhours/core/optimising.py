@@ -165,11 +165,11 @@ def fairness_moves_figures(model: Formulation, values: Floats) -> bool:
     """Return whether the fairest plan can have other figures than the other plans that are still tied.
 
     It can where a slack aspiration leaves the counted shortage open, where some may end below
-    year_min, and with any addition.
+    year_min, and where an addition says so.
     """
     mu = dict(zip(GROUPS, model.satisfaction.value(values), strict=True))
     return (
         mu["year_min"] < 1 - 1e-9
         or mu["demand"] < 1 - 1e-9 < mu["objective"]
-        or bool(model.problem.additions)
+        or any(addition.figures_need_fairness for addition in model.problem.additions)
     )

@@ -34,6 +34,11 @@ class WrittenTerms(Addition):
         assert plan.hours is not None
         return measures.annual_figures(self.problem, plan.hours)
 
+    @property
+    def figures_need_fairness(self) -> bool:
+        """Return whether there is history. It can leave someone below year_min, and so the overtime open."""
+        return bool(self.problem.history.worked.size)
+
     def remarks(self) -> list[str]:
         breaches = audit_history(self.problem) + unkeepable_frozen_weeks(self.problem)
         return [breach.text(self.problem) for breach in breaches]
