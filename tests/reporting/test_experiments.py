@@ -221,3 +221,11 @@ def test_the_round_trip_with_salib_as_the_manual_has_it(tmp_path, monkeypatch):
     assert effects.mu["rolling_limits.average"] < 0
     point = annualhours.load_study("study.yaml").scenario(sweep={"point": 7})
     assert names["short"][6] == pytest.approx(annualhours.solve(point).summary.hours_short)
+
+
+@pytest.mark.workflow
+def test_the_answer_says_when_a_lower_z_rests_on_the_demand_tolerance(tmp_path):
+    for tolerance in (10, 0):
+        fuzzy = {"aspiration": 0, "year_max": 0, "year_min": 0, "demand": tolerance}
+        write_study(tmp_path, fuzzy=fuzzy, gammas=[0.5], sweep={"contract.week_max": [40, 41]})
+        assert ("after a tolerance has been taken off demand" in run(tmp_path)) == bool(tolerance)

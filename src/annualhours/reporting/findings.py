@@ -130,6 +130,12 @@ def what_differs(contrasts: Contrasts) -> list[str]:
         if differences := contrasts.against_baseline(option):
             changes = changes_in_words(results, differences)
             lines.append(f"Against {baseline}, {option_in_words(results, option)} {changes}.")
+    shown = (contrasts.plans[option] for option in contrasts.best)
+    if any((plans.true_mrcs - plans.mrcs > words.SHARE_THAT_MATTERS).any() for plans in shown):
+        lines.append(
+            "A fuzzy plan's Z counts shortage after a tolerance has been taken off demand. "
+            "Hours short are against the forecast itself."
+        )
     by_key = [list(run) for _, run in groupby(contrasts.effects, lambda effect: effect.key)]
     by_key.sort(key=lambda effects: -abs(effects[0].differences["hours_short"].mean))
     return lines + [effect_in_words(results, effects) for effects in by_key]
