@@ -117,10 +117,9 @@ def read_timesheet(table: Table, roster: Roster, year: Year) -> HoursTable:
     dated = certainly_days or (daily and matched.are_days(year))
     early = before_start(table, time, times, hours, year)[matched.rows]
     spill, spill_days = spill_of(table, matched.at(early), dated, len(roster.workers), year)
-    of_weeks = matched.are_weeks(year) or matched.at(~early).are_weeks(year)
-    matched = matched.at(~early)
+    with_early, matched = matched, matched.at(~early)
 
-    if daily and (certainly_days or not of_weeks):
+    if certainly_days or (daily and not (with_early.are_weeks(year) or matched.are_weeks(year))):
         check_days(table, amount, matched, hours, inside, shifts)
     else:
         refuse_overfull_weeks(table, amount, hours)
