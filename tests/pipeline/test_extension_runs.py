@@ -183,9 +183,9 @@ def test_a_data_file_is_followed_and_a_supply_reaches_the_files_the_audit_and_th
         summary = pd.read_parquet(tmp_path / "out/summary.parquet").iloc[0]
         assert summary[["hours_short", "own.made"]].tolist() == pytest.approx([short, made])
     cell = tmp_path / "out" / summary.path
-    drawn = pytest.approx([-12.5, 12.5])
-    assert (-pd.read_parquet(cell / "variables.parquet").value).tolist() == drawn
-    assert pd.read_parquet(cell / "coverage.parquet").supplied.tolist() == drawn
+    assert pd.read_parquet(cell / "variables.parquet").value.tolist() == [12.5, -12.5]
+    supplied = pd.read_parquet(cell / "coverage.parquet").supplied
+    assert supplied.tolist() == pytest.approx([-12.5, 12.5])
     sizes = pd.read_parquet(tmp_path / "out/inputs/model_sizes.parquet").iloc[0]
     # These are the paper's, and then the extension's.
     assert (sizes.constraints, sizes.variables) == (8 + 6, 7 + 2)
