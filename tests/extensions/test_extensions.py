@@ -1,28 +1,16 @@
 """A user's own constraints, operators and measures, through the Python interface."""
 
-import itertools
-
-import highspy
 import numpy as np
 import pandas as pd
 import pytest
-from extended import RAMP, constraints, example, with_own
+from extended import CONTRACT, PEAK, RAMP, SEASON, TEAM, constraints, example, with_own
 from studies import scenario, weekly
-from transcription import Printed
 
 import annualhours
 from annualhours import InputError, solve
 from annualhours.core import session
 from annualhours.core.algebra.program import Program
 from annualhours.extensions.expressions import Expression
-from annualhours.workforce.extension_audit import audit_extensions
-
-PEAK = {"a": [10, 40, 10]}
-TEAM = {"worker": ["A", "B"], "count": [2, 1], "a": [1, 0.8], "b": [0, 1]}
-SEASON = {"a": [50, 60, 95, 70, 50, 40], "b": [20, 30, 45, 30, 20, 10]}
-CONTRACT = {"week_min": 10, "week_max": 40, "year_min": 130, "year_max": 150}
-FUZZY = {"aspiration": 0.01, "objective": 0.3, "year_max": 10, "year_min": 20, "demand": 4}
-WEIGHTS = {"objective": 0.4, "year_max": 0.3, "year_min": 0.1, "demand": 0.2}
 
 
 def test_expressions_follow_numpy():
@@ -47,98 +35,6 @@ def test_expressions_follow_numpy():
         lambda a: np.outer([1, 2], factor) @ a[0, 0] + factor @ a[1, 1],
     ):
         assert np.allclose(work(x)._linear.value(values), work(values.reshape(2, 3, 4)))
-
-
-def test_a_ramp_as_calculated_by_hand(solver):
-    """With 60 h, weeks of y - 6, y, y - 6 give y = 24."""
-    own = scenario(
-        PEAK, contract={"year_max": 60}, extensions=example("ramp", step=6), solver={"name": solver}
-    )
-    result = solve(own)
-    assert weekly(result) == pytest.approx([18, 24, 18])
-    assert result.summary["ramp.largest_change"] == pytest.approx(6)
-    assert result.summary.true_mrcs == pytest.approx(0.4)
-
-
-def test_a_budget_as_calculated_by_hand():
-    """The level week is 20 h, and 10% of 60 h may lie above it."""
-    own = scenario(PEAK, contract={"year_min": 60}, extensions=example("budget", share="10%"))
-    assert weekly(solve(own)) == pytest.approx([17, 26, 17])
-
-
-def test_a_finite_set_is_the_best_of_all_its_plans(solver):
-    allowed, demand = [10, 25, 30], np.array([22, 70, 41, 52])
-    own = scenario(
-        {"a": demand},
-        {"worker": ["A"], "count": [2], "a": [1]},
-        contract={"year_max": 85},
-        extensions=example("finite_set", weeks=allowed),
-        solver={"name": solver},
-    )
-    years = [np.array(year) for year in itertools.product(allowed, repeat=4) if sum(year) <= 85]
-    shorts = (np.maximum(1 - (one + other) / demand, 0) for one in years for other in years)
-    result = solve(own)
-    assert result.summary.objective == pytest.approx(
-        min(0.99 * s.max() + 0.01 * s.mean() for s in shorts), rel=2e-4
-    )
-    assert (result.summary.status, result.summary.gap <= 1e-4) == ("optimal", True)
-    assert set(result.plan.worker) == {"A (person 1)", "A (person 2)"}
-    assert set(result.plan.hours.round(6)) <= set(allowed)
-    model = annualhours.gurobi_model(own)
-    model.optimize()
-    assert model.ObjVal == pytest.approx(result.summary.objective, rel=3e-4)
-    broken = audit_extensions(
-        own.problem, np.array([[10, 25, 25, 25], [10, 26, 10, 30.0]]), own.allowed("crisp")
-    )
-    assert [breach[:3] for breach in broken] == [("A (person 2)", 2, "finite_set")]
-
-
-class Others(Printed):
-    def satisfactions(self, least=0):
-        found = [self.variable(least * (n > 0), 1) for n in range(4)]
-        for mu, group in zip(found, self.groups(), strict=True):
-            for left, right, tolerance in group:
-                self.row(left | {mu: tolerance}, upper=right + tolerance)
-        return found
-
-    def torabi_hassini(self, gamma):
-        each, least = self.satisfactions(), self.variable(0, 1)
-        for mu in each:
-            self.row({least: 1, mu: -1}, upper=0)
-        goal = {mu: (1 - gamma) * theta for mu, theta in zip(each, WEIGHTS.values(), strict=True)}
-        self.optimise(goal | {least: gamma}, -1)
-
-    def fuzzy_or(self, gamma):
-        each, most = self.satisfactions(), self.variable(0, 1)
-        switches = [self.variable(0, 1) for _ in each]
-        for mu, off in zip(each, switches, strict=True):
-            self.highs.changeColIntegrality(off, highspy.HighsVarType.kInteger)
-            self.row({most: 1, mu: -1, off: -1}, upper=0)
-        self.row(dict.fromkeys(switches, 1), upper=3)
-        self.optimise(dict.fromkeys(each, (1 - gamma) / 4) | {most: gamma}, -1)
-
-    def cut(self, gamma):
-        self.satisfactions(least=gamma)
-        self.optimise({column: -weight for column, weight in self.Z.items()}, -1e4)
-
-
-@pytest.mark.parametrize("operator", ["torabi-hassini", "fuzzy-or", "cut"])
-@pytest.mark.parametrize("gamma", [0.2, 0.7])
-def test_each_operator_agrees_with_an_independent_model(solver, operator, gamma):
-    keys = {"contract": CONTRACT, "fuzzy": FUZZY, "operators": [operator], "gammas": [0.5]}
-    own = scenario(
-        SEASON,
-        TEAM,
-        extensions=example("operators", weights=WEIGHTS),
-        solver={"name": solver},
-        **keys,
-    )
-    expected = Others(own.problem, operator, gamma, own.tolerances).solve(mip_rel_gap=0)
-    assert solve(own, operator, gamma).summary.objective == pytest.approx(expected, abs=1e-7)
-    model = annualhours.gurobi_model(own, operator, gamma)
-    model.Params.MIPGap = 0
-    model.optimize()
-    assert model.ObjVal == pytest.approx(expected, abs=1e-5)
 
 
 def test_an_operator_needs_no_tolerances_and_one_without_a_maximum_is_named(tmp_path):
@@ -238,77 +134,6 @@ def test_a_constraint_on_a_week_of_leave_and_whole_numbers_that_do_not_fit_are_n
     message = solve(own).summary.message
     assert 'finite_set (extension finite_set): worker "A", week 3\n' in message
     assert "week 2" not in message and 'week_max: worker "A", week 3' in message
-
-
-@pytest.mark.parametrize(
-    ("line", "cause"),
-    [
-        ('model.add("x", model.hours <= [1, 2])', r"the shapes \(1, 3\) and \(2,\) do not fit"),
-        ('model.add("x", model.hours <= 1, where=np.ones(2) > 0)', "where has the shape"),
-        ('model.add("x", model.hours <= 1, where=model.availability)', "true or false"),
-        ('model.add("x", model.hours * model.hours <= 1)', "a product of variables"),
-        ('model.add("x", 0 <= model.hours <= 1)', "0 <= x <= 1"),
-        ('model.add("x", abs(model.hours) <= 1)', "not linear"),
-        ('model.add("x", model.hours < 1)', "not linear"),
-        ('model.add("x", 1 / model.hours <= 1)', "not linear"),
-        ('model.add("x", model.hours <= [1, np.nan, 1])', r"NaN or an infinity, first at \[0, 1\]"),
-        ('model.add("x", model.z / 0 <= 1)', "NaN"),
-        ('model.add("x", model.demand <= 1)', "should compare an expression"),
-        ('model.add("x", model.z <= 1); model.add("x", model.z <= 2)', "x is used twice"),
-        ('model.add("year_max", model.z <= 1)', "used twice: the model itself"),
-        ('model.variable("x", 2, lower=3, upper=2)', "lower is above upper"),
-        ('model.add("x", model.hours <= settings["stepp"])', "no setting stepp. Did you mean step"),
-        ("model.demand[0] = 0", "ValueError: .*read-only"),
-        ("model.huors", "AttributeError"),
-        ("raise SystemExit(0)", "SystemExit"),
-        ("model.add(", "not valid Python"),
-    ],
-)
-def test_a_fault_gives_its_line_and_cause_when_the_study_is_read(tmp_path, line, cause):
-    with pytest.raises(InputError, match=rf"own\.py, line 4: .*{cause}"):
-        with_own(tmp_path, constraints(line), settings={"step": 1})
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("def constraint(model, settings): pass", "defines none of .* Did you mean constraints"),
-        ('OPERATORS = {"Crisp": print}', "line 1: the name Crisp is used twice"),
-        (
-            '\nOPERATORS = {"mine": lambda m, g, s: m.hours}',
-            "line 2: an operator should return one",
-        ),
-        ('OPERATORS = {"other": print}', "operators: mine is not one of"),
-        (
-            'OPERATORS = {"mine": lambda m, g, s: -m.z}\ndef measures(r, s):\n  return {"x": r.plan}',
-            "line 2: the measure x should be one number",
-        ),
-    ],
-)
-def test_a_faulty_definition_is_refused(tmp_path, text, cause):
-    with pytest.raises(InputError, match=cause):
-        with_own(tmp_path, text, operators=["mine"], gammas=[0.5])
-
-
-def test_a_setting_that_is_never_read_is_named(tmp_path):
-    warning = with_own(tmp_path, RAMP, settings={"step": 4, "setp": 2}).context.warnings[-1]
-    assert warning.endswith("own.py never reads setp.")
-
-
-def test_modules_beside_it_are_read_afresh_and_count_as_its_text(tmp_path):
-    (tmp_path / "pack").mkdir()
-    (tmp_path / "pack/__init__.py").write_text("from .inner import MOST")
-    (tmp_path / "rules.py").write_text("import json\nfrom pack import MOST")
-    text, checksums = (
-        constraints("import rules", 'model.add("most", model.hours <= rules.MOST)'),
-        set(),
-    )
-    for most in (7, 8):
-        (tmp_path / "pack/inner.py").write_text(f"MOST = {most}")
-        own = with_own(tmp_path, text)
-        assert weekly(solve(own)) == pytest.approx([most] * 3)
-        checksums.add(repr(own.problem.extensions))
-    assert len(checksums) == 2
 
 
 def test_replans_hedging_and_analyses_keep_the_constraints(tmp_path):
